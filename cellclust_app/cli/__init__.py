@@ -1,0 +1,59 @@
+"""The `cellclust` command. Each subcommand is a module with `configure(parser)` and `run(args)`."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from cellclust_core.errors import InputError
+
+COMMANDS = {
+    "solve": "cluster a network and report its total interference",
+    "inspect": "say what a data file holds",
+    "simulate": "move the users and compare re-clustering policies",
+    "experiment": "run the paper's experiments or a sweep of your own",
+    "bench": "measure speed and memory against their targets",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see '{self.prog} --help')")
+
+
+def _run(words: Sequence[str]) -> int | None:
+    # Without abbreviations, a new flag can never break a command line that works today.
+    if words and words[0] in COMMANDS:
+        name, words = words[0], words[1:]
+        parser = _Parser(prog=f"cellclust {name}", description=COMMANDS[name], allow_abbrev=False)
+    else:
+        name = "serve"
+        listing = "\n".join(f"  cellclust {command:<12}{purpose}" for command, purpose in COMMANDS.items())
+        parser = _Parser(
+            prog="cellclust",
+            description="start the Cellclust app",
+            epilog=f"other commands, each with its own --help:\n{listing}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+    module = importlib.import_module(f"{__name__}.{name}")
+    module.configure(parser)
+    return module.run(parser.parse_args(words))
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Bad input ends with status 2 and one plain message on standard error."""
+    try:
+        return _run(sys.argv[1:] if argv is None else argv) or 0
+    except BrokenPipeError:
+        # The reader (`head`, say) has gone. Python flushes once more at exit, which must not fail too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (InputError, OSError) as error:
+        print(f"cellclust: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("cellclust: interrupted", file=sys.stderr)
+        return 130

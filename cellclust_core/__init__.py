@@ -1,0 +1,24 @@
+"""Cluster base stations and users so that the clusters interfere as little as possible.
+
+The names in `__all__` are the library's interface and stay in every release. Submodules are internal.
+"""
+
+from cellclust_core.bound import lower_bound
+from cellclust_core.clustering import Clustering
+from cellclust_core.errors import InputError
+from cellclust_core.experience import sinr
+from cellclust_core.layouts import random_network
+from cellclust_core.objective import tinf
+from cellclust_core.signal import signal_matrix
+from cellclust_core.solver import solve
+
+__all__ = [
+    "Clustering",
+    "InputError",
+    "lower_bound",
+    "random_network",
+    "signal_matrix",
+    "sinr",
+    "solve",
+    "tinf",
+]

@@ -1,0 +1,50 @@
+"""What every method is given, and what it gives back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from scipy import sparse
+
+from cellclust_core import limits
+from cellclust_core.arrays import Floats, Ints
+from cellclust_core.checks import one_of, whole_number
+
+EFFORTS = ("quick", "thorough")
+MAX_RESTARTS = 100
+
+Progress = Callable[[float], None]
+"""Told now and then which share of the work is done. It may raise, to call the work off."""
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """The keywords of `solve`. Each method reads those that concern it."""
+
+    seed: int = 0
+    restarts: int = 10
+    max_stations: int | None = None
+    effort: str = "quick"
+    station_xy: Floats | None = None
+    """One row for each row of the W that the method is given."""
+    progress: Progress = lambda done: None
+
+    def __post_init__(self) -> None:
+        whole_number(self.seed, "seed", 0, limits.MAX_SEED)
+        whole_number(self.restarts, "restarts", 1, MAX_RESTARTS)
+        one_of(self.effort, "effort", EFFORTS)
+        if self.max_stations is not None:
+            whole_number(self.max_stations, "max_stations", 1)
+
+
+Cutter = Callable[[int], tuple[Ints, Ints]]
+"""From M to int64 station labels and user labels."""
+
+
+@dataclass(frozen=True)
+class Method:
+    title: str
+    prepare: Callable[[sparse.csr_array, int, int, Options], Cutter]
+    """Does the work that all M from `fewest` to `most` share, on a W in which everyone takes part."""
+    uses_restarts: bool = False
+    honours_cap: bool = False
+    needs_positions: bool = False

@@ -1,0 +1,19 @@
+"""Spectral clustering of stations and users together. Its result may be invalid, and is never repaired."""
+
+from scipy import sparse
+
+from cellclust_core.arrays import Ints
+from cellclust_core.methods.assignment import renumbered
+from cellclust_core.methods.base import Cutter, Options
+from cellclust_core.methods.kmeans import kmeans
+from cellclust_core.spectrum import spectrum
+
+
+def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cutter:
+    decomposition = spectrum(W, most)
+
+    def cut(n_clusters: int) -> tuple[Ints, Ints]:
+        labels = kmeans(decomposition.embedding(n_clusters), n_clusters, options)
+        return renumbered(labels[: W.shape[0]], labels[W.shape[0] :])
+
+    return cut

@@ -1,0 +1,62 @@
+"""The paper's definitions written out literally, dense and slow, for the library to be tested against."""
+
+from itertools import combinations
+
+import numpy as np
+from hypothesis import strategies as st
+
+
+def signal(station_xy, user_xy, alpha=2.0, dist_min=1.0, dist_max=200.0):
+    W = np.zeros((len(station_xy), len(user_xy)))
+    for i, station in enumerate(station_xy):
+        for j, user in enumerate(user_xy):
+            distance = np.hypot(*np.subtract(station, user))
+            if distance <= dist_max:
+                W[i, j] = max(distance, dist_min) ** -alpha
+    return W
+
+
+def first_largest(values):
+    values = np.asarray(values)
+    return int(np.argmax(values >= values.max() * (1 - 1e-13)))
+
+
+def dot_product(W, M):
+    clusters = [[i] for i in range(len(W)) if W[i].any()]
+    while len(clusters) > M:
+        vec = [W[cluster].sum(axis=0) for cluster in clusters]
+        pairs = list(combinations(range(len(clusters)), 2))
+        rho = [vec[k] @ vec[m] / np.linalg.norm(vec[k]) / np.linalg.norm(vec[m]) for k, m in pairs]
+        k, m = pairs[first_largest(rho)]
+        clusters[k] += clusters.pop(m)
+    stations = np.full(len(W), -1)
+    for label, cluster in enumerate(clusters):
+        stations[cluster] = label
+    users = [first_largest([column[c].sum() for c in clusters]) if column.any() else -1 for column in W.T]
+    return stations, np.array(users)
+
+
+def tinf(W, stations, users):
+    """None for an invalid clustering."""
+    W = np.where(np.asarray(stations)[:, None] >= 0, W, 0.0)
+    if any(W[:, j].any() and not W[stations == users[j], j].any() for j in range(W.shape[1])):
+        return None
+    total = 0.0
+    for label in set(users[W.any(axis=0)]):
+        rows, columns = stations == label, users == label
+        total += (W[rows][:, ~columns].sum() + W[~rows][:, columns].sum()) / W[rows][:, columns].sum()
+    return total
+
+
+@st.composite
+def problems(draw, most_stations=14, most_users=25):
+    """A dense W with at least one link, and a possible M. Often disconnected, or with points that coincide."""
+    rng = np.random.default_rng(draw(st.integers(0, 2**32 - 1)))
+    side = draw(st.sampled_from([200, 500, 1000]))
+    stations = rng.uniform(0, side, (draw(st.integers(1, most_stations)), 2))
+    users = rng.uniform(0, side, (draw(st.integers(1, most_users)), 2))
+    users[0] = stations[0] + 30
+    if draw(st.booleans()):
+        stations[-1] = stations[0]
+    W = signal(stations, users, alpha=draw(st.sampled_from([1.0, 2.0, 3.0])))
+    return W, draw(st.integers(1, int(W.any(axis=1).sum())))
