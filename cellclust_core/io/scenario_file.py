@@ -1,0 +1,132 @@
+"""A scenario as versioned JSON. Every later release must still open what this one writes."""
+
+import json
+from dataclasses import asdict, fields
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from cellclust_core.arrays import Floats
+from cellclust_core.checks import number, one_of, positions, whole_number
+from cellclust_core.errors import InputError
+from cellclust_core.io.safe_json import parse_json
+from cellclust_core.network import MeasuredNetwork, Network, Points
+from cellclust_core.scenario import Scenario, Settings
+from cellclust_core.weights import checked_weights
+
+FORMAT = "cellclust-scenario"
+VERSION = 1
+
+
+def dump_scenario(scenario: Scenario) -> bytes:
+    """Positions are written even for a generated network, so the file does not depend on the generator."""
+    network = scenario.network
+    document: dict[str, Any] = {
+        "format": FORMAT,
+        "version": VERSION,
+        "source": scenario.source,
+        "settings": asdict(scenario.settings),
+        "network": "positions" if isinstance(network, Network) else "measured",
+        "stations": {"id": network.station_ids},
+        "users": {"id": network.user_ids},
+    }
+    if isinstance(network, Network):
+        document["origin"] = network.origin and {
+            "latitude": network.origin[0],
+            "longitude": network.origin[1],
+        }
+        for key, points in (("stations", network.stations), ("users", network.users)):
+            document[key]["x"], document[key]["y"] = points.xy.T.tolist()
+    else:
+        links = network.W.tocoo()
+        document["links"] = {
+            "station": links.row.tolist(),
+            "user": links.col.tolist(),
+            "power": links.data.tolist(),
+        }
+    lines = (f'  "{key}": {json.dumps(value, allow_nan=False)}' for key, value in document.items())
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def load_scenario(data: bytes) -> Scenario:
+    text = data.removeprefix(b"\xef\xbb\xbf")
+    document = parse_json(text) if text.lstrip().startswith(b"{") else {}
+    if document.get("format") != FORMAT:
+        raise InputError("This is not a Cellclust scenario file.")
+    version = whole_number(document.get("version"), "The scenario file's version", 1)
+    if version > VERSION:
+        raise InputError(
+            f"This scenario file is version {version}, from a newer Cellclust; this one reads up to "
+            f"version {VERSION}. Upgrade Cellclust to open it."
+        )
+    try:
+        return _scenario(document)
+    except InputError as error:
+        raise InputError(f"This scenario file cannot be used. {error}") from None
+
+
+def _scenario(document: dict[str, Any]) -> Scenario:
+    settings = _part(document, "settings", dict)
+    unknown = sorted(set(settings) - {setting.name for setting in fields(Settings)})
+    if unknown:
+        raise InputError(f"It has a setting that this Cellclust does not know: {unknown[0]!r:.40}.")
+    measured = one_of(document.get("network"), "network", ("positions", "measured")) == "measured"
+    network = _measured(document) if measured else _placed(document)
+    return Scenario(Settings(**settings), network, _part(document, "source", str))
+
+
+def _part(parent: dict[str, Any], key: str, kind: type) -> Any:
+    if not isinstance(parent.get(key), kind):
+        raise InputError(f'Its "{key}" is missing or of the wrong type.')
+    return parent[key]
+
+
+def _ids(document: dict[str, Any], key: str) -> tuple[str, ...]:
+    ids = _part(_part(document, key, dict), "id", list)
+    try:
+        "".join(ids).encode()
+    except (TypeError, UnicodeError):
+        raise InputError(f"The ids of its {key} must be text.") from None
+    return tuple(ids)
+
+
+def _numbers(document: dict[str, Any], key: str, column: str, count: int) -> Floats:
+    values = _part(_part(document, key, dict), column, list)
+    if len(values) != count or not all(
+        type(value) in (int, float) and abs(value) < 1e308 for value in values
+    ):
+        raise InputError(f'The "{column}" of its {key} must be a list of {count:,} finite numbers.')
+    return np.array(values, dtype=float)
+
+
+def _placed(document: dict[str, Any]) -> Network:
+    def points(key: str) -> Points:
+        ids = _ids(document, key)
+        xy = np.column_stack([_numbers(document, key, axis, len(ids)) for axis in "xy"])
+        return Points(positions(xy, f"The positions of its {key}"), ids)
+
+    origin = None
+    if document.get("origin") is not None:
+        given = _part(document, "origin", dict)
+        origin = (
+            number(given.get("latitude"), "The origin's latitude", -90, 90),
+            number(given.get("longitude"), "The origin's longitude", -180, 180),
+        )
+    return Network(points("stations"), points("users"), origin)
+
+
+def _measured(document: dict[str, Any]) -> MeasuredNetwork:
+    station_ids, user_ids = _ids(document, "stations"), _ids(document, "users")
+    shape = len(station_ids), len(user_ids)
+    count = len(_part(_part(document, "links", dict), "power", list))
+    ends = []
+    for column, size in zip(("station", "user"), shape, strict=True):
+        indices = _numbers(document, "links", column, count)
+        if ((indices < 0) | (indices >= size) | (indices % 1 != 0)).any():
+            raise InputError(f"One of its links names a {column} that it does not list.")
+        ends.append(indices.astype(np.int32))
+    W = sparse.csr_array((_numbers(document, "links", "power", count), tuple(ends)), shape=shape)
+    if W.nnz != count:
+        raise InputError("It lists a link twice.")
+    return MeasuredNetwork(checked_weights(W), station_ids, user_ids)
