@@ -1,0 +1,60 @@
+"""What each re-clustering policy gives and costs, over seeds, speeds and thresholds. Prints Markdown."""
+
+import argparse
+from typing import Any
+
+import numpy as np
+
+from cellclust_core.scenario import Settings
+from cellclust_core.simulation import DEFAULT_STEPS, POLICIES, simulate
+
+CASES: list[dict[str, Any]] = [
+    {},
+    *({"threshold": threshold} for threshold in (1.05, 1.25, 1.5)),
+    *({"speed": speed} for speed in (0.5, 5, 15)),
+    *({"movement": "hotspot", "speed": speed} for speed in (1.5, 5)),
+]
+SIDE_BY_SIDE = {"mean_tinf": ".1f", "mean_serving": ".1f", "handovers": ".0f", "station_changes": ".0f"}
+
+
+def row(case: dict[str, Any], seeds: int) -> list[str]:
+    results = []
+    for seed in range(seeds):
+        settings = Settings(seed=seed)
+        network, square = settings.generate(), ((0, 0), (settings.side, settings.side))
+        results.append(
+            simulate(network.stations.xy, network.users.xy, settings.clusters, seed=seed, area=square, **case)
+        )
+
+    def figures(key: str) -> np.ndarray:
+        return np.array([[run.policies[name].summary()[key] for run in results] for name in POLICIES], float)
+
+    counts, kept = figures("reclusterings")[1], np.array([run.gain_kept for run in results], float)
+    seconds = figures("seconds").mean(axis=1)
+    return [
+        ", ".join(f"{name} {value}" for name, value in case.items()) or "defaults",
+        f"{counts.mean():.0f} ({counts.min():.0f} to {counts.max():.0f})",
+        f"{np.nanmedian(kept):.0%} ({np.nanmin(kept):.0%})",
+        str(((counts <= DEFAULT_STEPS / 4) & (kept >= 0.8)).sum()),
+        *(
+            " / ".join(format(x, form) for x in figures(key).mean(axis=1))
+            for key, form in SIDE_BY_SIDE.items()
+        ),
+        f"{seconds[1] / seconds[2]:.0%}",
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=30, help="networks and movements for each row")
+    seeds = parser.parse_args().seeds
+    print(
+        "| Settings | Re-clusterings | Gain kept: median (worst) | Seeds meeting the aim | Mean tinf "
+        "| Serving | Handovers | Station changes | Time against always |\n" + "|---" * 9 + "|"
+    )
+    for case in CASES:
+        print(f"| {' | '.join(row(case, seeds))} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,141 @@
+"""`cellclust simulate`: move the users and compare re-clustering policies."""
+
+import argparse
+import math
+from dataclasses import fields
+from typing import Any
+
+from cellclust_app.cli.file_options import show
+from cellclust_app.cli.network_source import add_source_flags, network_of, or_else, read_sources
+from cellclust_app.cli.solve import _MODEL_FLAGS
+from cellclust_core import simulation
+from cellclust_core.errors import InputError
+from cellclust_core.mobility import MOVEMENTS
+from cellclust_core.network import Network
+from cellclust_core.scenario import Scenario, Settings
+from cellclust_core.signal import SignalModel
+
+_SERIES = ("tinf", "serving", "reclustered", "handovers", "station_changes", "seconds")
+_ROWS = {
+    "mean_tinf": ("Mean tinf", ".2f"),
+    "median_tinf": ("Median tinf", ".2f"),
+    "max_tinf": ("Highest tinf", ".2f"),
+    "mean_serving": ("Serving clusters", ".1f"),
+    "reclusterings": ("Re-clusterings", ","),
+    "handovers": ("Handovers", ","),
+    "station_changes": ("Station changes", ","),
+    "seconds": ("Seconds", ".3f"),
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s [FILE | --stations FILE [--users FILE] | --scenario FILE] [options]"
+    add = parser.add_argument_group("the run").add_argument
+    add("--clusters", type=int, metavar="M", help=f"default {Settings.clusters}")
+    add("--steps", type=int, default=simulation.DEFAULT_STEPS, metavar="N", help="default %(default)s")
+    add("--seed", type=int, metavar="N", help=f"for all that is random; default {Settings.seed}")
+    add("--movement", choices=MOVEMENTS, default=MOVEMENTS[0], help="default %(default)s")
+    add(
+        "--speed",
+        type=float,
+        default=simulation.DEFAULT_SPEED,
+        metavar="METRES",
+        help="walked in a step; default %(default)s",
+    )
+    add(
+        "--departures",
+        type=float,
+        default=simulation.DEFAULT_DEPARTURES,
+        metavar="CHANCE",
+        help="that a user leaves at a step; default %(default)s",
+    )
+    add("--arrivals", type=float, metavar="N", help="mean new users a step; default as many as leave")
+    add("--fail", action="append", metavar="ID@STEP", help="fail a station, as in S7@40; may be repeated")
+    add("--json", action="store_true", help="print one JSON object, with each step's figures")
+    add = parser.add_argument_group("the threshold policy").add_mutually_exclusive_group().add_argument
+    add(
+        "--threshold",
+        type=float,
+        metavar="FACTOR",
+        help=f"re-cluster past FACTOR times the last fresh tinf; default {simulation.DEFAULT_THRESHOLD}",
+    )
+    add("--absolute-threshold", type=float, metavar="TINF", help="re-cluster past this tinf")
+    add = parser.add_argument_group("the signal model").add_argument
+    for name, (metavar, purpose) in _MODEL_FLAGS.items():
+        default = getattr(Settings, name[2:].replace("-", "_"))
+        add(name, type=float, metavar=metavar, help=f"{purpose}; default {default:g}")
+    add_source_flags(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    notes: list[str] = []
+    content, users = read_sources(args, notes)
+    saved = content.settings if isinstance(content, Scenario) else Settings()
+    model = {f.name: or_else(getattr(args, f.name), getattr(saved, f.name)) for f in fields(SignalModel)}
+    network = network_of(args, content, users, SignalModel(**model), notes)
+    if not isinstance(network, Network):
+        raise InputError("Measured signals have no positions, so their users cannot be moved.")
+    on_square = content is None or (isinstance(content, Scenario) and content.source != "imported")
+    side, clusters = or_else(args.side, saved.side), or_else(args.clusters, saved.clusters)
+    if saved.max_stations or saved.switch_off or saved.left != Settings.left:
+        notes.append("The simulation uses plain dot-product clustering, with no cap and every station on.")
+    keywords = ("steps", "speed", "movement", "departures", "arrivals", "threshold", "absolute_threshold")
+    result = simulation.simulate(
+        network.stations.xy,
+        network.users.xy,
+        clusters,
+        failures=[failure for term in args.fail or () for failure in _failures(term, network)],
+        area=((0, 0), (side, side)) if on_square else None,
+        **{name: getattr(args, name) for name in keywords},
+        **model,
+    )
+    short = int(((result.policies["always"].station_labels[1:] >= 0).sum(axis=1) < clusters).sum())
+    if short:
+        notes.append(f"On {short:,} of the steps fewer than M stations were heard, so clusters were fewer.")
+    report = {
+        "clusters": clusters,
+        "steps": result.steps,
+        "seed": model["seed"],
+        "stations": len(network.stations),
+        "users": len(network.users),
+        "gain_kept": result.gain_kept,
+        "signal_seconds": float(result.signal_seconds[1:].sum()),
+        "policies": {name: run.summary() | {"series": _series(run)} for name, run in result.policies.items()},
+        "notes": notes,
+    }
+    show(report, _lines(report), args.json)
+
+
+def _failures(term: str, network: Network) -> list[tuple[int, int]]:
+    """Ids may repeat, and then all the stations with that id fail."""
+    name, _, step = term.rpartition("@")
+    if not (name and step.isdecimal() and len(step) < 20):
+        raise InputError(f"--fail takes a station's id and a step, as in S7@40, not {term!r:.40}.")
+    found = [(index, int(step)) for index, known in enumerate(network.station_ids) if known == name]
+    if not found:
+        some = ", ".join(f"{known!r:.40}" for known in network.station_ids[:3])
+        raise InputError(f"--fail: no station has the id {name!r:.40}. The ids begin: {some or 'none'}.")
+    return found
+
+
+def _series(run: simulation.PolicyRun) -> dict[str, list[Any]]:
+    return {name: [None if math.isnan(x) else x for x in getattr(run, name).tolist()] for name in _SERIES}
+
+
+def _lines(report: dict[str, Any]) -> dict[str, str]:
+    lines = {
+        "Network": "{stations:,} stations, {users:,} users, M = {clusters:,}, {steps:,} steps".format(
+            **report
+        ),
+        "Policy": "".join(f"{name:>11}" for name in report["policies"]),
+    }
+    for key, (label, form) in _ROWS.items():
+        figures = (policy[key] for policy in report["policies"].values())
+        lines[label] = "".join(f"{'none' if x is None else format(x, form):>11}" for x in figures)
+    lines["Updating W"] = f"{report['signal_seconds']:.3f} s more, under any policy"
+    lines["Gain kept"] = (
+        "none to keep: re-clustering always did not lower the mean tinf"
+        if report["gain_kept"] is None
+        else f"{report['gain_kept']:.0%} of what always gains over never in mean tinf"
+    )
+    return lines
