@@ -16,6 +16,7 @@ from cellclust_core.errors import InputError
 from cellclust_core.layouts import random_network
 from cellclust_core.methods import METHODS
 from cellclust_core.methods.base import Cutter, Options, Progress
+from cellclust_core.methods.switch_off import switched_off
 from cellclust_core.objective import terms_of
 from cellclust_core.signal import signal_matrix
 from cellclust_core.weights import Graph, Matrix
@@ -82,6 +83,7 @@ def sweep(
 def warm_up(method: str, capped: bool = False, switch_off: bool = False) -> None:
     """Compile or load all that such a run needs, so that its timing leaves that out."""
     station_xy, user_xy = random_network(12, 40, side=300)
+    # Four clusters of three hold these stations exactly: greedy merging gets stuck, and the repair runs.
     cap = 3 if capped and METHODS[method].honours_cap else None
     options = Options(restarts=1, max_stations=cap, station_xy=station_xy)
     _timed(signal_matrix(station_xy, user_xy), 4, method, options, switch_off)
@@ -119,7 +121,8 @@ def _prepare(graph: Graph, fewest: int, most: int, name: str, options: Options) 
 
 
 def _labels(graph: Graph, cut: Cutter, n_clusters: int, switch_off: bool) -> tuple[Ints, Ints]:
-    return graph.spread(*cut(n_clusters))
+    stations, users = cut(n_clusters)
+    return graph.spread(switched_off(graph.W, stations, users) if switch_off else stations, users)
 
 
 def _result(

@@ -48,3 +48,5 @@ class Method:
     uses_restarts: bool = False
     honours_cap: bool = False
     needs_positions: bool = False
+    always_serves: bool = False
+    """All M clusters serve users, or the method raises an error."""

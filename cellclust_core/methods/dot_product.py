@@ -1,18 +1,24 @@
-"""Dot-product clustering: the paper's Algorithms 1 and 2."""
+"""Dot-product clustering: the paper's Algorithms 1 and 2, with an optional cap on stations per cluster."""
 
 from scipy import sparse
 
 from cellclust_core.arrays import Ints
 from cellclust_core.methods.assignment import assign_users
 from cellclust_core.methods.base import Cutter, Options
+from cellclust_core.methods.cap import check_cap, repaired
 from cellclust_core.methods.merge_tree import merge_tree
 
 
 def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cutter:
-    tree = merge_tree(W, fewest)
+    cap = options.max_stations
+    tree = merge_tree(W, fewest, cap)
 
     def cut(n_clusters: int) -> tuple[Ints, Ints]:
         station_labels = tree.cut(n_clusters)
+        if cap is not None:
+            check_cap(W.shape[0], n_clusters, cap)
+            if station_labels.max() >= n_clusters:
+                station_labels = repaired(W, station_labels, n_clusters, int(min(cap, W.shape[0])))
         return station_labels, assign_users(W, station_labels)
 
     return cut

@@ -1,0 +1,20 @@
+"""Geographic clustering: k-means on the stations' positions, then each user to its strongest cluster."""
+
+from scipy import sparse
+
+from cellclust_core.arrays import Ints
+from cellclust_core.methods.assignment import assign_users, renumbered
+from cellclust_core.methods.base import Cutter, Options
+from cellclust_core.methods.kmeans import kmeans
+
+
+def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cutter:
+    station_xy = options.station_xy
+    assert station_xy is not None  # The solver checks it for a method that `needs_positions`.
+
+    def cut(n_clusters: int) -> tuple[Ints, Ints]:
+        found = kmeans(station_xy, n_clusters, options)
+        station_labels, _ = renumbered(found, found[:0])
+        return station_labels, assign_users(W, station_labels)
+
+    return cut
