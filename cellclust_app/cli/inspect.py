@@ -1,0 +1,145 @@
+"""`cellclust inspect`: say what a data file holds, and what was assumed in reading it."""
+
+import argparse
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from cellclust_app.cli.file_options import (
+    add_file_flags,
+    crop_flag,
+    explained,
+    read_files,
+    show,
+    window_of,
+    worded,
+)
+from cellclust_core.errors import InputError
+from cellclust_core.experience import decibels
+from cellclust_core.io.assemble import cropped, radius_m
+from cellclust_core.io.notes import Note, names_of
+from cellclust_core.io.places import in_words
+from cellclust_core.io.positions import Positions
+from cellclust_core.io.projection import MAX_RADIUS_M, centre, to_lat_lon
+from cellclust_core.io.signals import Signals
+from cellclust_core.io.table import Table
+from cellclust_core.io.window import densest_window
+from cellclust_core.network import MeasuredNetwork
+from cellclust_core.scenario import MAX_STATIONS, Scenario
+
+Report = tuple[dict[str, Any], dict[str, str]]
+"""The facts as JSON, and as labelled lines."""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", help="positions, a signal matrix or a scenario")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_file_flags(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    notes: list[str] = []
+    table, content = read_files(args, {"station": args.file}, notes)["station"]
+    window = window_of(args)
+    if window and not isinstance(content, Positions):
+        raise InputError("--crop applies only to a file of positions.")
+    if isinstance(content, Positions):
+        said: list[Note] = []
+        with explained(args.file):
+            report, lines = _positions(cropped(content, window, "point", said) if window else content, said)
+        notes += map(worded, said)
+    else:
+        report, lines = _signals(content) if isinstance(content, Signals) else _scenario(content)
+    if isinstance(table, Table):
+        report |= {"rows": len(table), "columns": table.names, "sheets": table.sheets}
+        lines["Columns"] = names_of(table.names, 20)
+    show(report | {"notes": notes}, lines, args.json)
+
+
+def _extent(values: np.ndarray, geographic: bool) -> Report:
+    report: dict[str, Any] = {"points": len(values), "geographic": geographic}
+    lines = {"Points": f"{len(values):,}"}
+    if len(values):
+        axes = (
+            {"lat": "Latitude (degrees)", "lon": "Longitude (degrees)"}
+            if geographic
+            else {"x": "x (m)", "y": "y (m)"}
+        )
+        for (key, label), column in zip(axes.items(), values.T, strict=True):
+            report[f"{key}_range"] = [float(column.min()), float(column.max())]
+            lines[label] = f"{column.min():.10g} to {column.max():.10g}"
+    return report, lines
+
+
+def _positions(points: Positions, notes: list[Note]) -> Report:
+    report, lines = _extent(points.values, points.geographic)
+    first = points.only(np.arange(len(points)) < 5)
+    report = {"content": "positions", **report, "read_columns": points.columns, "first_ids": first.ids("")}
+    if points.is_user is not None:
+        report |= {"stations": int((~points.is_user).sum()), "users": int(points.is_user.sum())}
+        lines["Points"] += f" ({report['stations']:,} stations, {report['users']:,} users)"
+    too_wide = points.geographic and radius_m(points.values) > MAX_RADIUS_M
+    if points.geographic:
+        report["too_wide"] = too_wide
+        if not too_wide:
+            report["place"] = lines["Centre"] = in_words(centre(points.values))
+    if too_wide or len(points) > MAX_STATIONS:
+        window = densest_window(points.values, points.geographic)
+        report["suggested_crop"] = [*window.centre, window.side_m]
+        lines["Densest place"] = crop_flag(window) + (
+            f" ({in_words(window.centre)})" if points.geographic else ""
+        )
+    if too_wide:
+        notes.append(
+            Note("The points are too far apart for one flat map. Filter or crop them before solving.")
+        )
+    lines |= {f"{role.capitalize()} from": names_of(names) for role, names in points.columns.items()}
+    return report, lines
+
+
+def _matrix(network: MeasuredNetwork) -> Report:
+    n_stations, n_users = network.W.shape
+    report = {
+        "points": 0,
+        "stations": n_stations,
+        "users": n_users,
+        "links": network.W.nnz,
+        "unheard_stations": int((np.diff(network.W.indptr) == 0).sum()),
+        "out_of_range_users": n_users - len(np.unique(network.W.indices)),
+    }
+    return report, {
+        "Stations": f"{n_stations:,} ({report['unheard_stations']:,} never heard)",
+        "Users": f"{n_users:,} ({report['out_of_range_users']:,} hear nothing)",
+        "Links": f"{network.W.nnz:,}",
+    }
+
+
+def _signals(signals: Signals) -> Report:
+    report, lines = _matrix(signals.network)
+    span = np.array([signals.network.W.data.min(), signals.network.W.data.max()])
+    if signals.unit != "linear":
+        span = np.sort(decibels(span).round(9) * (-1 if signals.unit == "loss-db" else 1))
+    report |= {
+        "orientation": signals.orientation,
+        "unit": signals.unit,
+        "signal_range": span.tolist(),
+        "left_out_columns": signals.left_out,
+    }
+    title = {"Signal matrix": f"{signals.orientation}, {span[0]:g} to {span[1]:g} ({signals.unit})"}
+    return {"content": "matrix", **report}, title | lines
+
+
+def _scenario(scenario: Scenario) -> Report:
+    network = scenario.network
+    if isinstance(network, MeasuredNetwork):
+        report, lines = _matrix(network)
+    else:
+        xy = np.vstack([network.stations.xy, network.users.xy])
+        report, lines = _extent(
+            xy if network.origin is None else to_lat_lon(network.origin, xy), network.origin is not None
+        )
+        report |= {"stations": len(network.stations), "users": len(network.users)}
+        lines["Points"] += f" ({len(network.stations):,} stations, {len(network.users):,} users)"
+    report |= {"source": scenario.source, "settings": asdict(scenario.settings)}
+    return {"content": "scenario", **report}, {"Scenario": scenario.source} | lines

@@ -1,0 +1,74 @@
+"""GeoJSON points, and plain JSON lists of records, as a table. Rows are numbered as the features are."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from cellclust_core.errors import InputError
+from cellclust_core.io import limits
+from cellclust_core.io.header import unique_names
+from cellclust_core.io.safe_json import parse_json
+from cellclust_core.io.table import Table, blocks_of, table_of
+from cellclust_core.limits import check_limit
+
+Record = tuple[int, dict[str, Any]]
+_GEOMETRY = "geometry"
+
+
+def read_json(text: bytes) -> Table:
+    # Numbers stay as written, like the cells of any other table.
+    document = parse_json(text, parse_float=str, parse_int=str, parse_constant=str)
+    kind = document.get("type") if isinstance(document, dict) else None
+    if kind in ("FeatureCollection", "Feature", "Point", "MultiPoint"):
+        items = document.get("features") if kind == "FeatureCollection" else [document]
+    else:
+        items = document
+    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
+        raise InputError(
+            "This JSON file is neither GeoJSON points, a list of records nor a Cellclust scenario."
+        )
+    if not items:
+        raise InputError("This JSON file has no features.")
+    features = kind is not None or items[0].get("type") == "Feature"
+    records = list(_features(items) if features else enumerate(items, 1))
+    keys = list(dict.fromkeys(key for _, record in records for key in record))
+    check_limit(len(keys), limits.MAX_COLUMNS, "different properties")
+    check_limit(len(keys) * len(records), limits.MAX_JSON_VALUES, "values in this JSON file")
+    rows = ((number, [_text(record.get(key)) for key in keys]) for number, record in records)
+    table = table_of(blocks_of(rows))
+    names = unique_names([key.encode(errors="replace").decode() for key in keys])
+    return replace(
+        table, names=names, geometry=keys.index(_GEOMETRY) if features else None, crs=_crs(document)
+    )
+
+
+def _text(value: Any) -> str:
+    return "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _member(parent: Any, key: str) -> dict[str, Any]:
+    value = parent.get(key) if isinstance(parent, dict) else None
+    return value if isinstance(value, dict) else {}
+
+
+def _features(features: list[dict[str, Any]]) -> Iterator[Record]:
+    """A record for each point, with its position as WKT. Any other shape leaves just its type there."""
+    n_values = 0
+    for number, feature in enumerate(features, 1):
+        geometry = feature if "coordinates" in feature else _member(feature, "geometry")
+        kind, coordinates = geometry.get("type"), geometry.get("coordinates")
+        own = ({"id": feature["id"]} if "id" in feature else {}) | _member(feature, "properties")
+        several = kind == "MultiPoint" and isinstance(coordinates, list) and coordinates
+        for point in several or [coordinates]:
+            n_values += len(own)
+            check_limit(n_values, limits.MAX_JSON_VALUES, "values in this JSON file")
+            usable = kind in ("Point", "MultiPoint") and isinstance(point, list)
+            shape = f"POINT ({' '.join(map(_text, point))})" if usable else kind or "no geometry"
+            yield number, own | {_GEOMETRY: shape}
+
+
+def _crs(document: Any) -> str | None:
+    """The coordinate system that GeoJSON from before RFC 7946 may name."""
+    name = _member(_member(document, "crs"), "properties").get("name")
+    return name if isinstance(name, str) else None
