@@ -1,0 +1,176 @@
+"""`cellclust experiment`: the paper's experiments, or a sweep of your own."""
+
+import argparse
+import logging
+import math
+import os
+import sys
+from contextlib import nullcontext
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import joblib
+
+from cellclust_app.cli.file_options import show
+from cellclust_app.cli.network_source import or_else
+from cellclust_app.experiments.panels import held_fixed, method_label
+from cellclust_core.errors import InputError
+from cellclust_core.experiments import plan
+from cellclust_core.experiments.plan import PRESETS, Setup, Sweep
+from cellclust_core.experiments.results import Results
+from cellclust_core.experiments.runner import MAX_WORKERS, check_workers, run_sweep
+from cellclust_core.experiments.sample import Measured
+from cellclust_core.experiments.summary import Summary, summarise
+from cellclust_core.experiments.tidy_csv import checkpoint
+from cellclust_core.experiments.values import USUAL_VALUES, parse_values
+from cellclust_core.io.atomic import write_file
+from cellclust_core.layouts import LAYOUTS
+from cellclust_core.methods import METHODS
+from cellclust_core.methods.base import EFFORTS
+
+_NUMBERS = {
+    "stations": ("N", "stations in a network"),
+    "users": ("N", "users in a network"),
+    "clusters": ("M", "the number of clusters"),
+    "alpha": ("A", "the path-loss exponent"),
+    "side": ("METRES", "the side of the square"),
+    "dist_min": ("METRES", "the distance within which a signal grows no more"),
+    "dist_max": ("METRES", "a station's range"),
+    "shadowing_db": ("DB", "the standard deviation of log-normal shadowing"),
+    "max_stations": ("N", "a cap on the stations in a cluster, 0 for none"),
+    "restarts": ("N", "k-means runs"),
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s [figure2 | figure3] [options]"
+    parser.add_argument(
+        "preset", nargs="?", choices=PRESETS, help="one of the paper's figures; flags overrule its settings"
+    )
+    add = parser.add_argument_group("the sweep").add_argument
+    add("--methods", metavar="A,B", help=f"of {', '.join(METHODS)}; default {','.join(plan.DEFAULT_METHODS)}")
+    variables = [name.replace("_", "-") for name in plan.VARIABLES]
+    add("--vary", choices=variables, default=variables[0], help="default %(default)s")
+    add("--values", metavar="LIST", help="as in 1..20, 1..4:0.5 (with a step) or 5,10,20")
+    add(
+        "--samples", type=int, default=plan.DEFAULT_SAMPLES, metavar="N", help="networks; default %(default)s"
+    )
+    add("--seed", type=int, default=0, metavar="N", help="that of the first network; default %(default)s")
+    add("--timing-users", metavar="LIST", help="the user counts at which methods are timed")
+    add = parser.add_argument_group(
+        "what stays fixed",
+        "Defaults are those without a preset. The varied one, if given, is used for timing.",
+    ).add_argument
+    for name, (metavar, purpose) in _NUMBERS.items():
+        default = getattr(Setup, name)
+        add(
+            f"--{name.replace('_', '-')}", type=type(default), metavar=metavar, help=f"{purpose}; {default:g}"
+        )
+    add("--layout", choices=LAYOUTS, help=f"default {Setup.layout}")
+    add("--effort", choices=EFFORTS, help=f"for the refined method; default {Setup.effort}")
+    add("--switch-off", action="store_true", help="drop stations that do more harm than good")
+    add = parser.add_argument_group("where it runs").add_mutually_exclusive_group().add_argument
+    add("--workers", type=int, metavar="N", help="local processes; default one a core")
+    add("--scheduler", metavar="ADDRESS", help="a Dask scheduler; needs cellclust[dask]")
+    add = parser.add_argument_group("results").add_argument
+    add("--output", metavar="FILE", help="write every run as CSV; a file with part of the sweep is resumed")
+    add("--figure", metavar="FILE", help="draw the four panels, as .png or .svg")
+    add("--json", action="store_true", help="print the panels' figures as one JSON object")
+
+
+def run(args: argparse.Namespace) -> None:
+    results = Results(_sweep(args))
+    workers = check_workers(or_else(args.workers, min(joblib.cpu_count(), MAX_WORKERS)))
+    kind = None if args.figure is None else _picture_kind(args.figure, args.output)
+    resumed = _carry_out(results, args.output, workers, args.scheduler)
+    summary = summarise(results)
+    if summary.quality.refused.sum() == results.panels["quality"].size:
+        raise InputError(f"No run could be made. {results.panels['quality']['reason'].flat[0]}")
+    report = {
+        "sweep": asdict(results.sweep),
+        **{panel: summary.rows(panel) for panel in plan.PANELS},
+        "resumed_runs": resumed,
+        "notes": summary.notes,
+    }
+    show(report, _lines(summary, resumed), args.json)
+    if kind:
+        from cellclust_app.experiments.picture import picture  # Matplotlib is slow to import.
+
+        write_file(args.figure, picture(results, kind))
+
+
+def _sweep(args: argparse.Namespace) -> Sweep:
+    vary, preset = args.vary.replace("-", "_"), PRESETS.get(args.preset)
+    settings: dict[str, Any] = asdict(preset.setup) if preset else {}
+    settings |= {name: getattr(args, name) for name in plan.SETUP_NAMES if getattr(args, name) is not None}
+    if args.values is None and preset and vary == preset.vary:
+        values = preset.values
+    else:
+        values = parse_values(or_else(args.values, USUAL_VALUES[vary]))
+    methods = plan.DEFAULT_METHODS if args.methods is None else map(str.strip, args.methods.split(","))
+    sweep = plan.custom_sweep(tuple(methods), vary, values, args.samples, args.seed, **settings)
+    if args.timing_users is not None:
+        return replace(sweep, timing_users=parse_values(args.timing_users))
+    return replace(sweep, timing_users=preset.timing_users) if preset else sweep
+
+
+def _picture_kind(path: str, output: str | None) -> str:
+    """Checked first, so that a long sweep does not end in a slip of the pen."""
+    file = Path(path)
+    kind = file.suffix.lower()[1:]
+    if kind not in ("png", "svg"):
+        raise InputError(f"--figure takes a file that ends in .png or .svg, not {path!r:.80}.")
+    if file.is_dir() or not file.parent.is_dir() or not os.access(file.parent, os.W_OK):
+        raise InputError(f"Cannot write {path}: it must be a file in a folder that exists and is writable.")
+    if output is not None and file.resolve() == Path(output).resolve():
+        raise InputError("--figure and --output name the same file.")
+    return kind
+
+
+def _carry_out(results: Results, output: str | None, workers: int, scheduler: str | None) -> int:
+    """Returns how many runs the output file held already."""
+    watched, total = sys.stderr.isatty(), results.sweep.samples
+    with nullcontext(None) if output is None else checkpoint(output, results) as append:
+        resumed, done = results.runs_done, results.samples_done
+
+        def arrived(measured: Measured) -> None:
+            nonlocal done
+            done += 1
+            if append:
+                append(measured)
+            if watched:
+                print(f"\r{done:,} of {total:,} samples", end="", file=sys.stderr, flush=True)
+
+        logging.disable()  # Dask logs tracebacks for what is reported here in one line.
+        try:
+            run_sweep(results, arrived, workers, scheduler)
+        finally:
+            logging.disable(logging.NOTSET)
+            if watched:
+                print(file=sys.stderr)
+    return resumed
+
+
+def _cell(value: float, form: str) -> str:
+    return "-" if math.isnan(value) else format(value, form)
+
+
+def _lines(summary: Summary, resumed: int) -> dict[str, str]:
+    sweep, quality = summary.sweep, summary.quality
+    short = {"clusters": "M", "max_stations": "cap"}.get(sweep.vary, sweep.vary)
+    lines = {"Networks": f"{held_fixed(sweep)}; seeds {sweep.seeds[0]} to {sweep.seeds[-1]}"}
+    if resumed:
+        lines["Resumed"] = f"{resumed:,} of {sweep.size:,} runs were in the output file"
+    lines["Method"] = "".join(f"{method_label(sweep, name):>34}" for name in sweep.methods)
+    lines["Quality"] = f"{'mean tinf':>12}{'s.d.':>9}{'fails':>7}{'wins':>6}" * len(sweep.methods)
+    for v, value in enumerate(sweep.values):
+        lines[f"  {short} = {value}"] = "".join(
+            f"{_cell(quality.mean_tinf[m, v], '.2f'):>12}{_cell(quality.std_tinf[m, v], '.2f'):>9}"
+            f"{_cell(quality.failure_rate[m, v], '.0%'):>7}{_cell(quality.win_share[m, v], '.0%'):>6}"
+            for m in range(len(sweep.methods))
+        )
+    lines["Timing"] = f"median ms; {held_fixed(sweep, 'timing')}"
+    for users, seconds in zip(sweep.timing_users, summary.timing.median_seconds.T, strict=True):
+        lines[f"  {users:,} users"] = "".join(f"{_cell(1000 * each, '.2f'):>34}" for each in seconds)
+    return lines

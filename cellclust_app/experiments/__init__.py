@@ -1,0 +1,1 @@
+"""The Experiments page, and the pictures that it shares with `cellclust experiment`."""

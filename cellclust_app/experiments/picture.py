@@ -1,0 +1,55 @@
+"""The four panels as one picture file."""
+
+import io
+import textwrap
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator
+
+from cellclust_app.experiments.panels import LOOKS, Panel, held_fixed, panels_of
+from cellclust_core.experiments.results import Results
+from cellclust_core.experiments.summary import summarise
+
+_DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-."}
+
+
+def _draw(axes: Axes, panel: Panel) -> None:
+    for curve in panel.curves:
+        colour, dash = LOOKS[curve.key]
+        axes.plot(panel.x, curve.y, _DASHES[dash], color=colour, marker="o", markersize=3, label=curve.label)
+        if curve.spread is not None:
+            low, high = np.maximum(curve.y - curve.spread, 0), curve.y + curve.spread
+            axes.fill_between(panel.x, low, high, color=colour, alpha=0.18, linewidth=0)
+    axes.set_title(panel.title, loc="left", fontweight="bold", pad=28)
+    about = textwrap.fill(panel.about, 80)
+    axes.annotate(
+        about, (0, 1), (0, 24), "axes fraction", "offset points", va="top", fontsize=8, color="0.35"
+    )
+    axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=panel.whole_x, steps=[1, 2, 5, 10]))
+    if panel.scale == "percent":
+        axes.set_ylim(-3, 103)
+    elif panel.scale == "log" and any((curve.y > 0).any() for curve in panel.curves):
+        axes.set_yscale("log")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter("")
+    axes.grid(alpha=0.3)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False, fontsize=9)
+
+
+def picture(results: Results, kind: str) -> bytes:
+    """`kind` is "png" or "svg"."""
+    figure = Figure(figsize=(11, 8.5), layout="constrained")
+    for axes, panel in zip(figure.subplots(2, 2).flat, panels_of(summarise(results)), strict=True):
+        _draw(axes, panel)
+    sweep = results.sweep
+    figure.suptitle(
+        f"{held_fixed(sweep)}; {results.samples_done:,} random networks, from seed {sweep.seed}", wrap=True
+    )
+    file = io.BytesIO()
+    figure.savefig(file, format=kind, dpi=150)
+    return file.getvalue()

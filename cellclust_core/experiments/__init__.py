@@ -1,0 +1,1 @@
+"""Sweeps: methods compared over many random networks, as in the paper's experiments."""
