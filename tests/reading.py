@@ -1,7 +1,9 @@
-"""Short ways for tests to call the reader."""
+"""Short ways for tests to call the reader, directly or from the command line."""
 
 import io
+import json
 
+from cellclust_app.cli import main
 from cellclust_core.io.options import ReadOptions, TableOptions
 from cellclust_core.io.reader import interpret, open_file
 
@@ -41,3 +43,24 @@ def xls(rows):
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
+
+
+def run(capsys, *words):
+    """The JSON that a command prints."""
+    status = main([*map(str, words), "--json"])
+    printed = capsys.readouterr()
+    assert (status, printed.err) == (0, "")
+    return json.loads(printed.out)
+
+
+def refusal(capsys, *words):
+    """The one line with which a command refuses."""
+    assert main([*map(str, words)]) == 2
+    printed = capsys.readouterr()
+    assert (printed.out, printed.err.count("\n")) == ("", 1)
+    return printed.err
+
+
+def saved(folder, name, text):
+    (folder / name).write_text(text, "utf-8")
+    return folder / name

@@ -15,11 +15,17 @@ _ANGLE = (
     rf"(?:(?: *['m:-] *| +)(?P<seconds>{_PART}) *(?:\"|''|s)?| *['m])?| *°)? *(?P<last>[NSEWnew])?$"
 )
 _SIGNS = (("[−–]", "-"), ("[º˚]", "°"), ("[′’‘´`]", "'"), ("[″”“]", '"'), ("\xa0", " "))
+# Registers also write the digits without signs between them: 0083233E and 08E3233 are 8°32'33"E.
+_PACKED = (
+    (r"^(\d{2,3})(\d\d)(\d\d(?:[.,]\d+)?) *([NSEW])$", r"\1 \2 \3 \4"),
+    (r"^(\d{1,3})([NSEW])(\d\d)(\d\d(?:[.,]\d+)?)$", r"\1 \3 \4 \2"),
+)
 _NUMBER = r"[-+]?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?"
 _GEOMETRIES = (
     rf"(?i)^(?:SRID=\d+; *)?(?:MULTI)?POINT *(?:ZM|Z|M)? *\(+ *"
     rf"(?P<a>{_NUMBER}) +(?P<b>{_NUMBER})(?: +{_NUMBER})* *\)+$",
-    rf"^\{{.*coordinates[\"']\s*:\s*\[\s*(?P<a>{_NUMBER})\s*,\s*(?P<b>{_NUMBER})\s*(?:,\s*{_NUMBER}\s*)?\]",
+    rf"^\{{.*coordinates[\"']\s*:\s*\[\s*\"?(?P<a>{_NUMBER})\"?\s*,"
+    rf"\s*\"?(?P<b>{_NUMBER})\"?\s*(?:,[^,\]]*)?\]",
 )
 _OPEN, _CLOSE = r"^[(\[]? *", r" *[)\]]?$"
 _PAIRS = (
@@ -29,13 +35,14 @@ _PAIRS = (
     rf"{_OPEN}(?P<a>\d[^NSEW]*[NSEW])[,;/ ]*(?P<b>\d[^NSEW]*[NSEW]){_CLOSE}",
     rf"{_OPEN}(?P<a>[NSEW] *\d[^NSEW]*?)[,;/ ]*(?P<b>[NSEW] *\d[^NSEW]*){_CLOSE}",
     rf"{_OPEN}(?P<a>[-+]?\d+°[^;]*?) *(?:;|, | ) *(?P<b>[-+]?\d+°.*?){_CLOSE}",
+    r"\n\((?P<a>[-+]?\d+\.\d+), *(?P<b>[-+]?\d+\.\d+)\)$",  # Under an address.
 )
 
 NORTH_SOUTH, EAST_WEST = "[NSn]", "[EWew]"
 
 
 def _plain_signs(cells: Cells) -> Cells:
-    for pattern, replacement in _SIGNS:
+    for pattern, replacement in (*_SIGNS, *_PACKED):
         cells = pc.replace_substring_regex(cells, pattern, replacement)
     return cells
 
@@ -43,6 +50,8 @@ def _plain_signs(cells: Cells) -> Cells:
 def degrees(cells: Cells) -> Floats:
     """Each cell's angle in decimal degrees, or NaN."""
     values = numbers(cells, "either")
+    if (np.abs(values) > 1e9).any():
+        values[matches(cells, r"^\d{1,3}E\d{4}$")] = np.nan  # East, and no exponent.
     rest = np.flatnonzero(np.isnan(values) & filled(cells))
     if len(rest) == 0:
         return values
@@ -64,9 +73,8 @@ def degrees(cells: Cells) -> Floats:
 
 def lettered(cells: Cells, letters: str) -> bool:
     """Whether most cells name a hemisphere with one of `letters`."""
-    return bool(
-        matches(cells, rf"^{letters} *\d|\d.*{letters}$|^\d+{letters}\d+['′]").sum() > filled(cells).sum() / 2
-    )
+    pattern = rf"^{letters} *\d|\d.*{letters}$|^\d+{letters}(\d+['′]|\d{{4}})"
+    return bool(matches(cells, pattern).sum() > filled(cells).sum() / 2)
 
 
 def is_geometry(cells: Cells) -> Flags:

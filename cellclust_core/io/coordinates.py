@@ -66,11 +66,11 @@ def coordinates(
 
 
 def _declared_crs(table: Table, where: PositionColumns) -> str | None:
-    if where.style != "geometry":
+    if where.style not in ("geometry", "x-y"):
         return None
     srid = re.match(r"SRID=(\d+);", table.sample().block(where.first)[0].as_py(), re.IGNORECASE)
     crs = f"EPSG:{srid[1]}" if srid else table.crs
-    return None if crs is None or crs.endswith(("CRS84", ":4326")) else crs
+    return "EPSG:4326" if crs and crs.endswith("CRS84") else crs
 
 
 def _system(name: str) -> "CRS":
@@ -92,6 +92,8 @@ def _to_wgs84(xy: Floats, system: "CRS", notes: list[Note]) -> Floats:
     from pyproj import Transformer
     from pyproj.exceptions import ProjError
 
+    if system.to_epsg() == 4326:
+        return xy[:, ::-1]
     try:
         lon, lat = Transformer.from_crs(system, 4326, always_xy=True).transform(*np.array(xy.T))
     except ProjError:

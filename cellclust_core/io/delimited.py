@@ -67,7 +67,8 @@ def _records(text: bytes, mark: str) -> Iterator[tuple[int, list[str]]]:
     def feed() -> Iterator[str]:
         for piece in _pieces(text):
             for line in io.StringIO(piece + "\n"):
-                lines.append(" ".join(line.split()) + "\n" if mark == " " else line)
+                # numpy.savetxt puts "# " before its header, which is no column of its own.
+                lines.append(" ".join(line.removeprefix("# ").split()) + "\n" if mark == " " else line)
                 yield lines[-1]
 
     number = 1

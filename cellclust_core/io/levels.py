@@ -94,7 +94,9 @@ def _markers(levels: Floats, counts: np.ndarray, sign: int, notes: list[Note]) -
         # One value that stands apart above the signals, or is far commoner than they are.
         top = int(high[counts[high].argmax()])
         apart = levels[top] - levels[top - 1] >= 15 and top == len(levels) - 1
-        if apart or levels[top] > STRONGEST_DBM or counts[top] > 2 * np.delete(counts, top).max():
+        if len(high) <= 3 and levels[high[0]] - levels[high[0] - 1] >= 15:
+            found += high.tolist()  # Surveys that were joined may each have a marker of their own.
+        elif apart or levels[top] > STRONGEST_DBM or counts[top] > 2 * np.delete(counts, top).max():
             found.append(top)
     if not found and counts[0] >= counts.sum() / 10 and counts[0] > counts[1:].max():
         if counts[0] >= 5 * counts[1:].max():

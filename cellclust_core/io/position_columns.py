@@ -1,21 +1,25 @@
-"""Decide which columns hold the positions, the ids and the kind of each row."""
+"""Decide which columns hold the positions and the ids."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 import pyarrow.compute as pc
 
+from cellclust_core.arrays import Floats
 from cellclust_core.io import vocabulary
-from cellclust_core.io.angles import degrees, halves, is_geometry, is_pair
+from cellclust_core.io.angles import EAST_WEST, NORTH_SOUTH, degrees, halves, is_geometry, is_pair, lettered
 from cellclust_core.io.notes import ChoiceError, names_of
 from cellclust_core.io.numerals import matches
 from cellclust_core.io.options import ReadOptions
-from cellclust_core.io.table import Cells, Table, distinct, filled
-from cellclust_core.io.vocabulary import kind_of, match, words
+from cellclust_core.io.table import Cells, Table, filled
+from cellclust_core.io.vocabulary import folded, match, words
 
 PICK = ("lat_column", "lon_column", "x_column", "y_column", "point_column")
 _WIDEST_LOOK = 200
 _PARTS = (vocabulary.DEGREES, vocabulary.MINUTES, vocabulary.SECONDS, vocabulary.HEMISPHERE)
+
+Candidates = list[tuple[int, ...]]
 
 
 @dataclass(frozen=True)
@@ -72,20 +76,60 @@ def named_columns(table: Table) -> PositionColumns | None:
         return PositionColumns("geometry", (table.geometry,))
     sample = table.sample()
     blank = None
-    for style, axes in (
-        ("lat-lon", (vocabulary.LATITUDE, vocabulary.LONGITUDE)),
-        ("x-y", (vocabulary.X, vocabulary.Y)),
+    for style, (first, second) in (
+        ("lat-lon", _axes(sample, vocabulary.LATITUDE, vocabulary.LONGITUDE)),
+        ("lat-lon", _twins(sample.names)),
+        ("x-y", _axes(sample, vocabulary.X, vocabulary.Y)),
     ):
-        first, second = _axis(sample, *axes), _axis(sample, *axes[::-1])
         if first and second:
             found = PositionColumns(style, _one(table, first), _one(table, second))
             if np.isfinite(degrees(found.cells(sample)[0])).any():
                 return found
             blank = blank or found
-    return _point_column(sample) or blank
+    return _point_column(sample) or _with_hemispheres(sample) or blank
 
 
-def _axis(sample: Table, own: frozenset[str], other: frozenset[str]) -> list[tuple[int, ...]]:
+def has_positions(table: Table) -> bool:
+    try:
+        return named_columns(table) is not None
+    except ChoiceError:
+        return True
+
+
+def _twins(names: tuple[str, ...]) -> tuple[Candidates, Candidates]:
+    """Names that differ only by "lat" and "lon" inside a word, such as Sitelat and Sitelng."""
+    rests = [
+        {
+            re.sub(axis, "/", folded(name)): at
+            for at, name in enumerate(names)
+            if re.search(axis, folded(name))
+        }
+        for axis in ("lati?(tude)?", "lon(gitude|g)?|lng")
+    ]
+    shared = [rest for rest in rests[0] if rest in rests[1]]
+    return [(rests[0][rest],) for rest in shared], [(rests[1][rest],) for rest in shared]
+
+
+def _with_hemispheres(sample: Table) -> PositionColumns | None:
+    """Whatever their names, the one column of angles marked N or S and the one marked E or W."""
+    columns = [sample.column(at) for at in range(min(len(sample.names), _WIDEST_LOOK))]
+    lat, lon = (
+        [at for at, cells in enumerate(columns) if lettered(cells, letters) and _are_angles(cells)]
+        for letters in (NORTH_SOUTH, EAST_WEST)
+    )
+    return PositionColumns("lat-lon", (*lat,), (*lon,)) if len(lat) == len(lon) == 1 and lat != lon else None
+
+
+def _are_angles(cells: Cells) -> bool:
+    """S1 and E2 would do as angles, but are names."""
+    return bool((degrees(cells).clip(-360, 360) % 1 > 0).mean() > 0.5)
+
+
+def _axes(sample: Table, first: frozenset[str], second: frozenset[str]) -> tuple[Candidates, Candidates]:
+    return _axis(sample, first, second), _axis(sample, second, first)
+
+
+def _axis(sample: Table, own: frozenset[str], other: frozenset[str]) -> Candidates:
     """The best candidates for one coordinate."""
     rank = {column: match(name, own) for column, name in enumerate(sample.names) if not match(name, other)}
     named = [column for column in rank if rank[column]][:_WIDEST_LOOK]
@@ -105,14 +149,20 @@ def _axis(sample: Table, own: frozenset[str], other: frozenset[str]) -> list[tup
     ]
 
 
-def _one(table: Table, candidates: list[tuple[int, ...]]) -> tuple[int, ...]:
-    """The first candidate, if the others say the same."""
+def _one(table: Table, candidates: Candidates) -> tuple[int, ...]:
+    """The fullest candidate, if the others say the same."""
     if len(candidates) > 1:
         values = [degrees(table.sample().block(columns)) for columns in candidates]
-        if not all(np.allclose(values[0], other, rtol=0, atol=3e-4, equal_nan=True) for other in values):
+        if not _agree(values):
             names = names_of(table.names[columns[0]] for columns in candidates)
             raise ChoiceError(f"Several columns could hold the position: {names}.", *PICK)
+        return candidates[int(np.argmax([np.isfinite(angles).sum() for angles in values]))]
     return candidates[0]
+
+
+def _agree(angles: list[Floats]) -> bool:
+    """To a second of arc, in the rows that have both."""
+    return not any((np.abs(angles[0].clip(-1e9, 1e9) - other) > 3e-4).any() for other in angles[1:])
 
 
 def _point_column(sample: Table) -> PositionColumns | None:
@@ -127,11 +177,12 @@ def _point_column(sample: Table) -> PositionColumns | None:
     most = pairs.sum(axis=0) > filled(cells).reshape(-1, width).sum(axis=0) / 2
     for style, fits in (("geometry", is_geometry(cells).reshape(-1, width).any(axis=0)), ("pair", most)):
         columns = np.flatnonzero(fits).tolist()
-        if len(columns) > 1:
+        if not _agree([np.column_stack([*map(degrees, halves(sample.column(at)))]) for at in columns]):
             names = names_of(sample.names[column] for column in columns)
             raise ChoiceError(f"Several columns could hold the position: {names}.", "point_column")
         if columns:
-            return PositionColumns(style, (columns[0],))
+            fullest = max(columns, key=lambda at: filled(sample.column(at)).sum())
+            return PositionColumns(style, (fullest,))
     return None
 
 
@@ -175,21 +226,3 @@ def id_column(table: Table, options: ReadOptions, taken: set[int]) -> int | None
 
     free = [column for column in range(len(table.names)) if column not in taken and merit(column)]
     return max(free, key=merit, default=None)
-
-
-def kind_column(table: Table, options: ReadOptions) -> int | None:
-    """The column whose values tell stations from users."""
-    if options.kind_column:
-        return table.find(options.kind_column, "kind_column")
-    sample = table.sample()
-    for column, name in enumerate(table.names[:_WIDEST_LOOK]):
-        texts = [text for text in distinct(sample.column(column))[0] if text]
-        said = [text for text in texts if match(text, vocabulary.STATION | vocabulary.USER) == 2]
-        if len(texts) <= 12 and (
-            said or (len(texts) <= 2 and any(map(kind_of, texts)) and match(name, vocabulary.KIND))
-        ):
-            # The few stations of a long file may all have missed the sample.
-            kinds = {kind_of(text) for text in distinct(table.column(column))[0][:50]}
-            if kinds >= {"station", "user"} or (match(name, vocabulary.KIND) == 2 and None not in kinds):
-                return column
-    return None

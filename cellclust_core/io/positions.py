@@ -6,12 +6,12 @@ import numpy as np
 
 from cellclust_core.arrays import Flags, Floats, Ints
 from cellclust_core.io.coordinates import coordinates
-from cellclust_core.io.notes import ChoiceError, Note, names_of, quoted
+from cellclust_core.io.kinds import kind_column, split_kinds
+from cellclust_core.io.notes import ChoiceError, Note, names_of
 from cellclust_core.io.options import ReadOptions
-from cellclust_core.io.position_columns import PICK, PositionColumns, id_column, kind_column, position_columns
+from cellclust_core.io.position_columns import PICK, PositionColumns, id_column, position_columns
 from cellclust_core.io.selection import filtered, ids_of
-from cellclust_core.io.table import Cells, Table, distinct
-from cellclust_core.io.vocabulary import kind_of
+from cellclust_core.io.table import Cells, Table
 from cellclust_core.limits import MAX_COORDINATE_M
 
 
@@ -49,11 +49,11 @@ class Positions:
 
 def read_positions(table: Table, options: ReadOptions) -> Positions:
     notes = list(table.notes)
-    where, kinds = position_columns(table, options), kind_column(table, options)
+    where, kinds = position_columns(table, options), kind_column(table, options, notes)
     ids = id_column(table, options, {*where.first, *where.second, -1 if kinds is None else kinds})
     is_user, ordinals = None, np.arange(1, len(table) + 1)
     if kinds is not None:
-        table, is_user = _kinds(table, kinds, notes)
+        table, is_user = split_kinds(table, kinds, notes)
         ordinals = np.where(is_user, np.cumsum(is_user), np.cumsum(~is_user))
     keep = filtered(table, options, notes, is_user)
     table = table.rows(keep)
@@ -72,23 +72,6 @@ def read_positions(table: Table, options: ReadOptions) -> Positions:
         columns,
         tuple(notes),
     ).only(usable)
-
-
-def _kinds(table: Table, column: int, notes: list[Note]) -> tuple[Table, Flags]:
-    """The rows that are a station or a user, and which are users."""
-    texts, which = distinct(table.column(column))
-    kinds = [kind_of(text) for text in texts[:1000]] + [None] * (len(texts) - 1000)
-    known = np.array([kind is not None for kind in kinds])[which]
-    if not known.any():
-        raise ChoiceError(
-            f'{quoted(table.names[column])} holds {names_of(texts)}, not "station" and "user". '
-            "Give the file once for the stations and once for the users, each with a filter.",
-            "kind_column",
-        )
-    if not known.all():
-        others = names_of((text for text, kind in zip(texts, kinds, strict=True) if kind is None), 3)
-        notes.append(table.left_out(~known, f"marked as neither station nor user ({others})"))
-    return table.rows(known), np.array([kind == "user" for kind in kinds])[which][known]
 
 
 def _usable(

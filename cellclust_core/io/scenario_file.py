@@ -51,7 +51,7 @@ def dump_scenario(scenario: Scenario) -> bytes:
 
 def load_scenario(data: bytes) -> Scenario:
     text = data.removeprefix(b"\xef\xbb\xbf")
-    document = parse_json(text) if text.lstrip().startswith(b"{") else {}
+    document = parse_json(text) if text.lstrip().startswith((b"{", b"//")) else {}
     if document.get("format") != FORMAT:
         raise InputError("This is not a Cellclust scenario file.")
     version = whole_number(document.get("version"), "The scenario file's version", 1)

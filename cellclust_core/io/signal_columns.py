@@ -6,78 +6,30 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cellclust_core.arrays import Floats
+from cellclust_core.arrays import Flags, Floats
 from cellclust_core.io import vocabulary
+from cellclust_core.io.levels import WEAKEST_DBM
+from cellclust_core.io.link_columns import link_columns
 from cellclust_core.io.notes import ChoiceError, Note, counted
+from cellclust_core.io.numbered_names import kind_named, stem_of
 from cellclust_core.io.numerals import matches, numbers
 from cellclust_core.io.options import ReadOptions
-from cellclust_core.io.position_columns import named_columns
+from cellclust_core.io.position_columns import has_positions
 from cellclust_core.io.table import Table, distinct
-from cellclust_core.io.vocabulary import kind_of, match, words
+from cellclust_core.io.vocabulary import kind_of, match
 
-LINK = ("station_column", "user_column", "value_column")
-_MAC = re.compile(r"(?i)([0-9a-f]{2}[:-]){5}[0-9a-f]{2}")
 _WORD = r"(?i)^(|na|n/a|#n/a|nan|null|none|-+|–|—|\?)$"
-
-
-def _stem(name: str) -> str | None:
-    """What numbered names share: "wap" for WAP001. None for a name without a number."""
-    if _MAC.search(name):
-        return "mac"
-    parts = words(name)
-    return " ".join(word for word in parts if not word.isdigit()) if any(map(str.isdigit, parts)) else None
 
 
 def not_signals(names: Sequence[str]) -> list[int]:
     """The names, such as FLOOR or x, that stand for something else. X1, X2, X3 do not."""
-    stems = Counter(map(_stem, names))
+    stems = Counter(map(stem_of, names))
     numbered = {stem for stem, count in stems.items() if stem is not None and count > 2}
     return [
         at
         for at, name in enumerate(names)
-        if _stem(name) not in numbered and match(name, vocabulary.NOT_SIGNAL)
+        if match(name, vocabulary.QUALITY if stem_of(name) in numbered else vocabulary.NOT_SIGNAL)
     ]
-
-
-def link_columns(table: Table, options: ReadOptions) -> tuple[int, int, int] | None:
-    """The station, user and value columns of a long table."""
-    if options.orientation not in (None, "long"):
-        return None
-    found = {
-        at: table.find(getattr(options, name), name) for at, name in enumerate(LINK) if getattr(options, name)
-    }
-    groups = (
-        (vocabulary.STATION,),
-        (vocabulary.USER, vocabulary.SAMPLE),
-        (vocabulary.DBM, vocabulary.SIGNAL),
-    )
-    plain = [at for at, name in enumerate(table.names) if _stem(name) is None and not _is_coordinate(name)]
-    for role in (2, 0, 1):
-        for group in groups[role]:
-            rank = {at: _rank(table.names[at], group) for at in plain if at not in found.values()}
-            best = [at for at in rank if rank[at] == max(rank.values()) > 0]
-            if role not in found and len(best) == 1:
-                found[role] = best[0]
-            if best:
-                break
-    asked = options.orientation == "long" or options.picks_links
-    if asked and len(table.names) == 3 and (len(found) == 2 or not table.has_header):
-        rest = (at for at in range(3) if at not in found.values())
-        found = {role: found[role] if role in found else next(rest) for role in range(3)}
-    if len(set(found.values())) == 3:
-        return found[0], found[1], found[2]
-    if asked:
-        raise ChoiceError("A long table needs three different columns: station, user and signal.", *LINK)
-    return None
-
-
-def _is_coordinate(name: str) -> bool:
-    return bool(match(name, vocabulary.LATITUDE | vocabulary.LONGITUDE | vocabulary.X | vocabulary.Y))
-
-
-def _rank(name: str, group: frozenset[str]) -> int:
-    bare = "".join(word for word in words(name) if word not in vocabulary.ID | vocabulary.NAME)
-    return 2 if bare in group or bare.removesuffix("id") in group else match(name, group)
 
 
 def row_id_column(table: Table, options: ReadOptions) -> int | None:
@@ -86,7 +38,7 @@ def row_id_column(table: Table, options: ReadOptions) -> int | None:
     name, cells = table.names[0], table.column(0)
     values = numbers(cells, "either")
     naming = vocabulary.ID | vocabulary.NAME | vocabulary.STATION | vocabulary.USER | vocabulary.SAMPLE
-    named = table.has_header and (name == "column 1" or (_stem(name) is None and match(name, naming)))
+    named = table.has_header and (name == "column 1" or (stem_of(name) is None and match(name, naming)))
     counting = (
         not table.has_header
         and len(values) > 2
@@ -97,7 +49,7 @@ def row_id_column(table: Table, options: ReadOptions) -> int | None:
         return None if options.not_heard and options.not_heard in cells[:50].to_pylist() else 0
     for at, name in enumerate(table.names):
         if (
-            _stem(name) is None
+            stem_of(name) is None
             and match(name, naming) == 2
             and len(distinct(table.column(at))[0]) == len(table)
         ):
@@ -108,6 +60,19 @@ def row_id_column(table: Table, options: ReadOptions) -> int | None:
 def _in_dbm(values: Floats) -> np.ndarray:
     """For each column, whether it has negative values and most of them are as low as received power is."""
     return (values <= -20).sum(axis=0) > ((values < 0) & (values > -20)).sum(axis=0)
+
+
+def _like_the_signals(values: Floats, dbm: Flags, family: Flags) -> Flags:
+    """For each column, whether it holds what the `dbm` columns do: received power, or their marker."""
+    heard = (values <= -10) & (values > WEAKEST_DBM)
+    others = values[:, dbm][~heard[:, dbm]]
+    levels, counts = np.unique(others[np.isfinite(others)], return_counts=True)
+    unheard = ~np.isfinite(values) | (values == (levels[counts.argmax()] if len(levels) else np.nan))
+    alike = (~heard & ~unheard).sum(axis=0) <= heard.sum(axis=0) / 4
+    # Beside a family of stations that come and go, a column without a gap is something else: a coordinate.
+    if family.sum() >= 0.8 * dbm.sum() and len(values) >= 10 and unheard[:, family].mean() > 0.3:
+        alike &= unheard.any(axis=0)
+    return alike
 
 
 def signal_columns(table: Table, options: ReadOptions, ids: int | None) -> tuple[list[int], Floats]:
@@ -121,12 +86,9 @@ def signal_columns(table: Table, options: ReadOptions, ids: int | None) -> tuple
         text &= np.array([vocabulary.folded(cell) != vocabulary.folded(options.not_heard) for cell in texts])[
             which
         ].reshape(-1, width)
-    stems = [_stem(name) for name in table.names]
-    stem, count = (
-        Counter(stem for stem in stems if stem is not None).most_common(1)[0]
-        if any(s is not None for s in stems)
-        else (None, 0)
-    )
+    stems = [stem_of(name) for name in table.names]
+    sizes = Counter(stem for stem in stems if stem is not None and not match(stem, vocabulary.QUALITY))
+    stem, count = sizes.most_common(1)[0] if sizes else (None, 0)
     family = (
         np.array([other == stem for other in stems]) & (count > 1) & table.has_header & (stem != "column")
     )
@@ -140,10 +102,7 @@ def signal_columns(table: Table, options: ReadOptions, ids: int | None) -> tuple
         signal[ids] = False
     dbm = signal & _in_dbm(values)
     if dbm.sum() > 1 and options.unit in (None, "dbm"):
-        levels, counts = np.unique(values[:, dbm][values[:, dbm] >= 0], return_counts=True)
-        marker = levels[counts.argmax()] if len(levels) else np.nan
-        odd = ((values > -10) & (values != marker)).sum(axis=0) > (values <= -10).sum(axis=0) / 4
-        signal &= family | ~odd
+        signal &= family | _like_the_signals(values, dbm, family & signal)
     elif (family & signal).sum() >= max(3, 0.6 * signal.sum()):
         signal &= family
     for names, wanted, option in ((options.keep, True, "keep"), (options.leave_out, False, "leave_out")):
@@ -170,26 +129,13 @@ def is_matrix(table: Table, options: ReadOptions) -> bool:
             len(columns) >= max(4, len(table.names) - 1) and fractions != 2 and fractions + len(columns) > 4
         )
     names = [table.names[at] for at in columns]
-    said = len(names) > 1 and len(set(map(_stem, names))) == 1 and _kind_named(names) is not None
-    try:
-        placed = named_columns(table) is not None
-    except ChoiceError:
-        placed = True
-    if placed:
+    stems = set(map(stem_of, names))
+    said = len(names) > 1 and len(stems) == 1 and None not in stems and kind_named(names) is not None
+    if has_positions(table):
         return (in_dbm > 2 and len(columns) >= len(table.names) / 3) or (
             said and (in_dbm > 1 or len(names) > 4)
         )
     return said or (in_dbm > 1 and len(columns) > 2) or len(columns) >= max(3, len(table.names) - 1)
-
-
-def _kind_named(names: Sequence[str]) -> str | None:
-    """ "station" for names like AP1, AP2, and "user" for names like UE1, UE2."""
-    stem, count = Counter(_stem(name) or "" for name in names[:500]).most_common(1)[0]
-    if count <= len(names[:500]) / 2:
-        return None
-    if stem in ("s", "b") or (not kind_of(stem) and match(stem, vocabulary.DBM)):
-        return "station"
-    return "user" if stem == "u" or match(stem, vocabulary.SAMPLE) == 2 else kind_of(stem)
 
 
 def users_in_rows(
@@ -198,15 +144,16 @@ def users_in_rows(
     """Worked out from names alone: a network may have more stations than users, so shape proves nothing."""
     if options.orientation:
         return options.orientation == "users-in-rows"
-    across = _kind_named([table.names[at] for at in columns])
+    across = kind_named([table.names[at] for at in columns])
     votes = {across == "station"} if across else set()
     if ids is not None:
         # A corner such as "station/user" names the rows first.
         corner = re.split(r"[/\\]", table.names[ids])[0]
-        down = _kind_named(table.column(ids)[:500].to_pylist()) or kind_of(corner)
+        down = kind_named(table.column(ids)[:500].to_pylist()) or kind_of(corner)
         votes |= {down == "user"} if down else set()
-    surveyed = vocabulary.SAMPLE | {"time", "timestamp", "date", "room", "floor"}
-    if not votes and any(match(name, surveyed) == 2 for name in table.names):
+    # A survey notes when and where each row was measured.
+    surveyed = vocabulary.SAMPLE | vocabulary.TIME | {"room", "floor"}
+    if not votes and (any(match(name, surveyed) == 2 for name in table.names) or has_positions(table)):
         votes = {True}
     if len(votes) != 1:
         raise ChoiceError(

@@ -11,11 +11,11 @@ from cellclust_core.arrays import Ints
 from cellclust_core.errors import InputError
 from cellclust_core.io import limits, vocabulary
 from cellclust_core.io.levels import linear_power
-from cellclust_core.io.notes import ChoiceError, Note, counted, names_of, quoted
+from cellclust_core.io.link_columns import LINK, LinkColumns, link_columns
+from cellclust_core.io.notes import ChoiceError, Note, counted, listed, names_of, quoted
 from cellclust_core.io.options import ReadOptions
 from cellclust_core.io.selection import clean_id, filtered, ids_of
 from cellclust_core.io.signal_columns import (
-    link_columns,
     not_signals,
     row_id_column,
     signal_columns,
@@ -116,26 +116,30 @@ def _ends(cells: Cells, limit: int, what: str) -> tuple[tuple[str, ...], Ints]:
     return tuple(places), merged[which]
 
 
-def _long(table: Table, columns: tuple[int, int, int], options: ReadOptions, notes: list[Note]) -> Signals:
-    station, user, value = (quoted(table.names[at]) for at in columns)
+def _long(table: Table, links: LinkColumns, options: ReadOptions, notes: list[Note]) -> Signals:
+    station, value = quoted(table.names[links.station]), quoted(table.names[links.value])
+    user = names_of(table.names[at] for at in links.user)
     if not options.picks_links:
         text = (
             f"Each row is a link from the station in {station} to the user in {user}, with the signal in "
             f"{value}."
         )
-        notes.append(Note(text, ("station_column", "user_column", "value_column")))
-    named = filled(table.column(columns[0])) & filled(table.column(columns[1]))
+        notes.append(Note(text, LINK))
+    named = filled(table.column(links.station)) & filled(links.user_cells(table))
     if not named.any():
         raise InputError(f"No row has both a station in {station} and a user in {user}.")
     if not named.all():
         notes.append(table.left_out(~named, "without a station or a user"))
         table = table.rows(named)
-    station_ids, rows = _ends(table.column(columns[0]), library_limits.MAX_STATIONS, "stations")
-    user_ids, users = _ends(table.column(columns[1]), library_limits.MAX_USERS, "users")
+    if (blank := ~filled(table.column(links.value))).any():
+        rows_said = listed(table.numbers[blank], int(blank.sum()))
+        notes.append(Note(f"Rows without a signal were read as not heard: {rows_said}."))
+    station_ids, rows = _ends(table.column(links.station), library_limits.MAX_STATIONS, "stations")
+    user_ids, users = _ends(links.user_cells(table), library_limits.MAX_USERS, "users")
     power, unit = linear_power(
-        table.column(columns[2]),
+        table.column(links.value),
         options,
-        _named_unit([table.names[columns[2]]]),
+        _named_unit([table.names[links.value]]),
         lambda row: f"Row {table.numbers[row]}, column {value},",
         notes,
     )
@@ -149,7 +153,9 @@ def _long(table: Table, columns: tuple[int, int, int], options: ReadOptions, not
         notes.append(
             Note(f"Took the mean, in linear power, for {counted(repeated, 'link')} measured more than once.")
         )
-    others = tuple(name for at, name in enumerate(table.names) if at not in columns)
+    others = tuple(
+        name for at, name in enumerate(table.names) if at not in (links.station, *links.user, links.value)
+    )
     return Signals(
         MeasuredNetwork(checked_weights(W), station_ids, user_ids), "long", unit, others, tuple(notes)
     )

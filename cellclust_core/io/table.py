@@ -22,7 +22,7 @@ Block = tuple[Cells, Ints, Ints]
 
 SAMPLE_ROWS = 200
 _BLOCK_CELLS = 200_000
-_PADDING = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff\x1a"
+_PADDING = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff\x1a\0"
 
 
 @dataclass(frozen=True, eq=False)

@@ -71,11 +71,16 @@ LOSS = _set("loss pathloss attenuation")
 LINEAR = _set("linear mw watt watts")
 SIGNAL = DBM | LOSS | LINEAR | _set("signal power value weight w gain level strength pegel wert valeur")
 ID = _set(
-    "id ids identifier identifiant code codigo codice kennung nr no number numero ref key siteid cellid "
-    "stationid userid cid номер 编号"
+    "id ids identifier identifiant code codigo codice kennung nr no num number numero ref key siteid cellid "
+    "stationid userid cid fid objectid номер 编号"
 )
 NAME = _set("name nom nombre nome naam nazwa label bezeichnung название имя 名称 名前 이름")
 KIND = _set("kind role")
+TYPE = KIND | _set("type typ tipo category class")
+"""Names for a column that may tell stations from users, but more often tells masts from rooftops."""
+TIME = _set("time timestamp date datetime")
+QUALITY = _set("rsrq sinr snr")
+"""Measured in dB beside each signal, and easily taken for one."""
 NOT_SIGNAL = (
     LATITUDE
     | LONGITUDE
@@ -83,11 +88,13 @@ NOT_SIGNAL = (
     | Y
     | ID
     | NAME
+    | TIME
+    | QUALITY
     | _set(
         "z floor floorid building buildingid space spaceid room zone area relativeposition position pos "
-        "coord location phoneid deviceid time timestamp date datetime height altitude alt elevation "
+        "coord location phoneid deviceid height altitude alt elevation "
         "heading azimuth orientation direction speed accuracy class target index unnamed total sum mean "
-        "average count frequency freq channel rsrq sinr snr"
+        "average count frequency freq channel"
     )
 )
 TOTAL = _set("total totals grandtotal sum summe gesamt somme totaal totale suma итого всего 合计 合計 합계")

@@ -78,6 +78,27 @@ SAVINGS = {
     ),
     "dms in columns": "id,LAT_DEG,LAT_MIN,LAT_SEC,LAT_DIR,LON_DEG,LON_MIN,LON_SEC,LON_DIR\n"
     "007,47,22,30,N,8,32,33,E\nZürich,47,22,39,N,8,32,24,E\n007,47,22,48,N,8,32,42,E",
+    "dms without signs": "id,lat,lon\n007,472230N,0083233E\nZürich,47N2239,08E3224\n007,472248N,8E3242",
+    "dms under unknown names": "id;Dł geogr;Szer geogr\n007;8E32'33\";47N22'30\"\n"
+    "Zürich;8E32'24\";47N22'39\"\n007;8E32'42\";47N22'48\"",
+    "names run together": table("id,X,Y,Sitelng,Sitelat", "{id},2683000,1247000,{lon},{lat}"),
+    "the same position twice": table("id;coordonnees;coord", "{id};{lat} , {lon};{lat}°N {lon}°E"),
+    "under an address": table("id,Location 1", '{id},"1 Main St\nTown\n({lat}, {lon})"'),
+    "numpy.savetxt": table("# id lat lon", "{id} {lat} {lon}"),
+    "json lines": table("", '{{"id": "{id}", "lat": {lat}, "lon": {lon}}}'),
+    "json, wrapped and nested": json.dumps(
+        {"count": 3, "results": [{"id": name, "at": {"lon": lon, "lat": lat}} for name, lat, lon in ROWS[1:]]}
+    ),
+    "json with geometries": json.dumps(
+        [{"id": name, "shape": point(lon, lat)} for name, lat, lon in ROWS[1:]]
+    ),
+    "arcgis": json.dumps(
+        {
+            "spatialReference": {"wkid": 4326},
+            "fields": [{"name": "id"}],
+            "features": [{"attributes": {"id": n}, "geometry": {"x": x, "y": y}} for n, y, x in ROWS[1:]],
+        }
+    ),
     "gzip": gzip.compress(CLEAN.encode()),
     "bzip2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode()),
@@ -198,6 +219,21 @@ def test_a_column_tells_stations_from_users_and_a_filter_spares_the_users():
     assert points.is_user.tolist() == [True, False, True]
     assert points.ids("P") == ("P1", "P2", "P2")
     assert '("relay"): row 6.' in said(points)
+
+
+@pytest.mark.parametrize(
+    ("name", "station", "user"), [("type", "S", "U"), ("is_station", "TRUE", "false"), ("isUser", "0", "1")]
+)
+def test_initials_and_flags_tell_stations_from_users(name, station, user):
+    text = f"x,y,{name}\n0,0,{station}\n500,5,{user}\n900,9,{user}"
+    assert read(text).is_user.tolist() == [False, True, True]
+
+
+def test_a_column_that_may_tell_them_apart_is_pointed_out():
+    text = "type,x,y\nBS,0,0\nlaptop,500,5"
+    assert read(text).is_user is None
+    assert '"type" holds "BS", "laptop"' in said(read(text))
+    assert read(text, kind_column="type").is_user.tolist() == [False, True]
 
 
 def test_a_filter_that_matches_nothing_lists_the_values():

@@ -7,13 +7,39 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cellclust_core import InputError
+from cellclust_core.io.projection import to_lat_lon
 from cellclust_core.io.scenario_file import dump_scenario, load_scenario
 from cellclust_core.network import Network, Points
 from cellclust_core.scenario import Scenario, Settings
 
-FIXTURES = Path(__file__).parent / "fixtures"
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 PLACED = (FIXTURES / "scenario_v1_placed.json").read_bytes()
 MEASURED = (FIXTURES / "scenario_v1_measured.json").read_bytes()
+
+
+@pytest.mark.parametrize("case", ["generated", "placed", "geographic", "measured"])
+def test_version_1_loses_nothing(case):
+    data = (FIXTURES / f"scenario_v1_{case}.json").read_bytes()
+    saved, again = json.loads(data), json.loads(dump_scenario(load_scenario(data)))
+    assert saved.pop("version") == 1
+    assert saved.pop("settings").items() <= again["settings"].items()
+    assert saved.items() <= again.items()
+
+
+def test_version_1_with_a_generated_network_still_opens():
+    scenario = load_scenario((FIXTURES / "scenario_v1_generated.json").read_bytes())
+    assert scenario.source == "generated"
+    assert scenario.settings == Settings(
+        "hotspots", 6, 12, 3, 400, 2, 2.5, 2, 250, 4, "refined", "dot-product", 3, "thorough", 4, True
+    )
+    assert scenario.network.users.xy.tolist() == scenario.settings.generate().users.xy.tolist()
+
+
+def test_version_1_with_latitudes_and_longitudes_still_opens():
+    network = load_scenario((FIXTURES / "scenario_v1_geographic.json").read_bytes()).network
+    assert network.station_ids == ("007", "=Zürich <b>HB</b>", "007")
+    expected = np.array([[47.375, 8.5425], [47.3775, 8.54], [47.376, 8.541]])
+    assert to_lat_lon(network.origin, network.stations.xy) == pytest.approx(expected, abs=1e-9)
 
 
 def test_version_1_with_hand_placed_points_still_opens():

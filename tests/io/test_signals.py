@@ -34,6 +34,14 @@ SAVINGS = {
     "long with other names": "BSSID,Point ID,RSSI (dBm),lat,lon\n"
     + LONG.replace("\n", ",1.5,2.5\n")
     + ",1.5,2.5",
+    "long without names": LONG,
+    "long as an edge list": "source,target,weight\n" + LONG,
+    "long by time": "bssid,timestamp,rssi\n" + LONG,
+    "long by place": "mac,x,y,rssi\n"
+    + LONG.translate({ord(user): f"{n},0.5" for n, user in enumerate("abcd")}),
+    "two markers": wide().replace("100", "0", 2),
+    "named networks": wide(before=("x,y,", "{n},2,")).replace("AP1,AP2,AP3", "eduroam,guest,lab"),
+    "quality beside power": wide(after=(",RSRQ_1,RSRQ_2,RSRQ_3", ",-11,-12,-19.5")).replace("AP", "RSRP_"),
     "long path loss": "cell_id,ue_id,pathloss\n" + LONG.replace("-", ""),
 }
 
@@ -94,6 +102,20 @@ def test_repeated_readings_are_averaged_as_power():
 def test_bad_weights_are_refused_by_name_and_place(cell, name):
     with pytest.raises(InputError, match=f'Row 3, column "U2", holds "{cell}", {name} weight'):
         read(SAVINGS["linear"].replace("0.0001", cell))
+
+
+@pytest.mark.parametrize(("header", "cell"), [(True, "-37.5"), (False, "-7515.9")])
+def test_a_negative_coordinate_is_not_taken_for_a_station(header, cell):
+    rows = [
+        ",".join("-60" if (row + n) % 3 == 0 else "100" for n in range(6)) + f",{cell}" for row in range(12)
+    ]
+    text = "\n".join(["M1,M2,M3,M4,M5,M6,NCoord"] * header + rows)
+    assert read(text, orientation="users-in-rows").network.W.shape == (6, 12)
+
+
+def test_a_site_list_with_a_location_and_a_power_is_not_a_matrix():
+    points = read("Site,Location,Power,lat,lon\nA,Roof,20,47.5,8.5\nB,Mast,40,47.6,8.6\nC,Roof,20,47.7,8.6")
+    assert points.ids("S") == ("A", "B", "C")
 
 
 def test_positions_with_a_few_levels_are_not_a_matrix():
