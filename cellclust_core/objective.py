@@ -55,19 +55,16 @@ _NO_LINK, _OUTER_LINK, _INNER_LINK = 1, 2, 4
 
 @kernel
 def _sum_links(
-    starts: Ints, columns: Ints, data: Floats, station_labels: Ints, user_labels: Ints, n_clusters: int
-) -> tuple[Floats, Floats, Ints, Ints, Ints]:
-    weight = np.zeros(n_clusters)
-    cut = np.zeros(n_clusters + 1)  # The spare last entry is where label -1 points.
-    stations = np.zeros(n_clusters, np.int64)
-    seen = np.zeros(len(user_labels), np.uint8)
+    links: tuple[Ints, Ints, Floats], station_labels: Ints, user_labels: Ints, sums: Floats, seen: Ints
+) -> None:
+    """Add each cluster's weight and cut to the two rows of `sums`, and the kinds of a user's links to `seen`."""
+    (starts, columns, data), weight, cut = links, sums[0], sums[1]
     for station in range(len(station_labels)):
         own = station_labels[station]
         if own < 0:
             for link in range(starts[station], starts[station + 1]):
                 seen[columns[link]] |= _NO_LINK
             continue
-        stations[own] += 1
         inner = outer = 0.0
         for link in range(starts[station], starts[station + 1]):
             user = columns[link]
@@ -79,21 +76,22 @@ def _sum_links(
             seen[user] |= _INNER_LINK if inside else _OUTER_LINK
         weight[own] += inner
         cut[own] += outer
-    users = np.zeros(n_clusters, np.int64)
-    stranded = np.zeros(len(user_labels), np.bool_)
-    for user in range(len(user_labels)):
-        if user_labels[user] >= 0 and seen[user]:
-            users[user_labels[user]] += 1
-            stranded[user] = seen[user] < _INNER_LINK
-        else:
-            stranded[user] = seen[user] >= _OUTER_LINK
-    return weight, cut[:-1], stations, users, np.flatnonzero(stranded)
 
 
 def terms_of(W: sparse.csr_array, station_labels: Ints, user_labels: Ints) -> ClusterTerms:
     """The terms for a checked W and int64 labels from -1 up, with no further checks."""
     n_clusters = int(max(station_labels.max(initial=-1), user_labels.max(initial=-1))) + 1
-    return ClusterTerms(*_sum_links(*raw(W), station_labels, user_labels, n_clusters))
+    sums = np.zeros((2, n_clusters + 1))  # The spare last column is where label -1 points.
+    seen = np.zeros(len(user_labels), np.uint8)
+    _sum_links(raw(W), station_labels, user_labels.astype(np.int32), sums, seen)
+    placed = (user_labels >= 0) & (seen > 0)
+    return ClusterTerms(
+        weight=sums[0, :-1],
+        cut=sums[1, :-1],
+        stations=np.bincount(station_labels + 1, minlength=n_clusters + 1)[1:],
+        users=np.bincount(user_labels[placed], minlength=n_clusters),
+        stranded_users=np.flatnonzero(np.where(placed, seen < _INNER_LINK, seen >= _OUTER_LINK)),
+    )
 
 
 def checked_labels(

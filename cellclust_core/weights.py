@@ -78,11 +78,9 @@ def _as_csr(W: Matrix) -> sparse.csr_array:
 
 
 @kernel
-def _in_use(columns: Ints, n_users: int) -> Flags:
-    used = np.zeros(n_users, np.bool_)
+def _mark(columns: Ints, used: Flags) -> None:
     for user in columns:
         used[user] = True
-    return used
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +107,8 @@ class Graph:
             # Scaling by a power of two rounds nothing.
             data = np.ldexp(whole.data, -(math.frexp(weakest)[1] + math.frexp(strongest)[1]) // 2)
         stations = np.flatnonzero(whole.indptr[1:] > whole.indptr[:-1])
-        heard = _in_use(raw(whole)[1], whole.shape[1])
+        heard = np.zeros(whole.shape[1], np.bool_)
+        _mark(raw(whole)[1], heard)
         users = np.flatnonzero(heard)
         if (len(stations), len(users)) == whole.shape and data is whole.data:
             return cls(whole, stations, users, whole)

@@ -11,14 +11,12 @@ _CLEARLY_MORE = 1 + 1e-12
 
 
 @kernel
-def _strongest(starts: Ints, columns: Ints, data: Floats, labels: Ints, order: Ints, n_users: int) -> Ints:
+def _strongest(starts: Ints, columns: Ints, data: Floats, labels: Ints, order: Ints, state: Floats) -> None:
     # A user's state shares a cache line: the cluster being summed and its power, the best and its power.
-    state = np.zeros((n_users, 4))
-    state[:, 0] = -1.0
-    state[:, 2] = -1.0
+    # Clusters count from 1 here, so that 0 is none.
     for station in order:
-        cluster = float(labels[station])
-        if cluster < 0:
+        cluster = labels[station] + 1.0
+        if cluster == 0:
             continue
         for link in range(starts[station], starts[station + 1]):
             user = columns[link]
@@ -28,12 +26,13 @@ def _strongest(starts: Ints, columns: Ints, data: Floats, labels: Ints, order: I
             if power > state[user, 3] * _CLEARLY_MORE or state[user, 2] == cluster:
                 state[user, 2] = cluster
                 state[user, 3] = power
-    return state[:, 2].astype(np.int64)
 
 
 def assign_users(W: sparse.csr_array, station_labels: Ints) -> Ints:
     """For a checked W, each user's strongest cluster (the lowest in a tie), or -1 if it hears none."""
-    return _strongest(*raw(W), station_labels, np.argsort(station_labels, kind="stable"), W.shape[1])
+    state = np.zeros((W.shape[1], 4))
+    _strongest(*raw(W), station_labels, np.argsort(station_labels, kind="stable"), state)
+    return state[:, 2].astype(np.int64) - 1
 
 
 def renumbered(station_labels: Ints, user_labels: Ints) -> tuple[Ints, Ints]:

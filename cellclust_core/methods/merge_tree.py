@@ -1,12 +1,11 @@
 """Algorithm 1 of the paper: merge the two most similar clusters of stations, again and again.
 
 The similarity ρ is the cosine between two clusters' summed rows of W. A merge can raise it, which rules
-out the nearest-neighbour chain. Instead each cluster puts its best partner on a heap. Of any two
-clusters, the one that looked last saw the other as it is now, so the heap's top is never below the best
+out the nearest-neighbour chain. Instead each cluster enters a tournament with its best partner. Of any
+two clusters, the one that looked last saw the other as it is now, so the winner is never below the best
 pair; it *is* the best pair unless the partner has changed, and then the cluster looks again.
 """
 
-import heapq
 import math
 from dataclasses import dataclass
 
@@ -14,7 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from cellclust_core.arrays import Floats, Ints, kernel
-from cellclust_core.methods.gram import gram
+from cellclust_core.methods.gram import Gram, gram
+from cellclust_core.methods.inner import inner
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,119 +32,170 @@ class MergeTree:
 
         A tree that stopped short of that many gives the clusters that it ended with.
         """
-        return _labels_after(self.pairs[: self.n_stations - n_clusters], self.n_stations)
+        labels = np.arange(self.n_stations)
+        _label(self.pairs[: self.n_stations - n_clusters], labels)
+        return labels
 
 
 @kernel
-def _labels_after(pairs: Ints, n_stations: int) -> Ints:
-    joined = np.arange(n_stations)
+def _label(pairs: Ints, labels: Ints) -> None:
+    """Turn `labels` from each station's index into its cluster's number."""
     for step in range(len(pairs)):
-        joined[pairs[step, 1]] = pairs[step, 0]
-    labels = np.empty(n_stations, np.int64)
+        labels[pairs[step, 1]] = pairs[step, 0]
     count = 0
-    for station in range(n_stations):
-        if joined[station] == station:
+    for station in range(len(labels)):
+        if labels[station] == station:
             labels[station] = count
             count += 1
         else:
-            labels[station] = labels[joined[station]]
-    return labels
+            labels[station] = labels[labels[station]]
 
 
-@kernel
-def _rounded(value: float) -> float:
-    """`value` to 40 bits (Veltkamp's split), so that a tie stays a tie whatever the unit of W."""
-    scaled = value * 8193.0
-    return scaled - (scaled - value)
+_CLUSTER = np.dtype(
+    [
+        ("square", "f8"),  # Of the length of its summed rows.
+        ("scale", "f8"),  # 1 / that length.
+        ("name", "i4"),  # Its lowest station.
+        ("size", "i4"),
+        ("changed_at", "i4"),  # Times are counts of merges.
+        ("looked_at", "i4"),
+        ("partner", "i4"),
+        ("ring", "i4"),  # Its stations are a circular list.
+        ("partner_dot", "f8"),
+        # Its neighbours are listed in a chain of its stations' rows of the Gram matrix, which never fills up.
+        ("length", "u4"),
+        ("next_row", "i4"),
+        ("last_row", "i4"),
+    ],
+    align=True,
+)
+_ENTRANT = np.dtype([("rho", "f8"), ("pair", "i8"), ("cluster", "i8")], align=True)
+Rows = tuple[Ints, Ints, Floats]
 
 
-@kernel
-def _tidy(cluster: int, others: Ints, dots: Floats, home: Ints, sums: Floats) -> int:
-    """Gather a neighbour list's entries by the cluster that each is in now, in place. Returns its length.
+@inner
+def _gather(cluster: int, clusters: np.ndarray, rows: Rows, home: Ints, found: Ints, sums: Floats) -> int:
+    """Sum a cluster's dot products by the cluster that each neighbour is in now. Returns how many there are.
 
     Dot products are linear in each cluster, so a merge need not touch its neighbours' lists.
     """
-    count = np.uint64(0)
+    starts, others, dots = rows
+    count, row = np.uint64(0), cluster
     sums[cluster] = 1.0  # Not 0, so that entries inside the cluster are dropped.
-    for entry in range(len(others)):
-        other = home[others[entry]]
-        others[count] = other
-        count += np.uint64(sums[other] == 0.0)
-        sums[other] += dots[entry]
-    for entry in range(np.int64(count)):
-        dots[entry] = sums[others[entry]]
-        sums[others[entry]] = 0.0
+    while row >= 0:
+        for entry in range(np.uint64(starts[row]), np.uint64(starts[row]) + clusters[row].length):
+            other = home[others[entry]]
+            found[count] = other
+            count += np.uint64(sums[other] == 0.0)
+            sums[other] += dots[entry]
+        row = clusters[row].next_row
     sums[cluster] = 0.0
-    return int(count)
+    return np.int64(count)  # type: ignore[return-value]
 
 
-@kernel
-def _best_partner(
-    cluster: int, others: Ints, dots: Floats, scale: Floats, name: Ints, size: Ints, max_size: int
-) -> tuple[float, int, float]:
-    """ρ, the partner (-1 if there is none) and the dot product with it."""
-    best, partner, dot = 0.0, -1, 0.0
-    own_scale, room = scale[cluster], max_size - size[cluster]
-    for entry in range(len(others)):
-        other = others[entry]
-        rho = _rounded(dots[entry] * (own_scale * scale[other]))
-        if rho >= best and size[other] <= room and (rho > best or partner < 0 or name[other] < name[partner]):
-            best, partner, dot = rho, np.int64(other), dots[entry]  # type: ignore[assignment]
-    return best, partner, dot
+@inner
+def _look(cluster: int, clusters: np.ndarray, rows: Rows, found: Ints, sums: Floats, cap: int) -> float:
+    """Store what was gathered as the cluster's list, and note its best partner. Returns their ρ, or -1."""
+    (starts, others, dots), this = rows, clusters[cluster]
+    best, partner, row, entry = -1.0, cluster, cluster, starts[cluster]
+    for place in range(len(found)):
+        while entry == starts[row + 1]:
+            clusters[row].length = entry - starts[row]
+            row = clusters[row].next_row
+            entry = starts[row]
+        other, dot = clusters[found[place]], sums[found[place]]
+        others[entry], dots[entry], sums[found[place]] = found[place], dot, 0.0
+        entry += 1
+        # Rounded to 40 bits (Veltkamp's split), so that a tie stays a tie whatever the unit of W.
+        exact = dot * (this.scale * other.scale)
+        rho = exact * 8193.0 - (exact * 8193.0 - exact)
+        if (
+            rho >= best
+            and this.size + other.size <= cap
+            and (rho > best or other.name < clusters[partner].name)
+        ):
+            best, partner, this.partner_dot = rho, np.int64(found[place]), dot  # type: ignore[assignment]
+    clusters[row].length, clusters[row].next_row = entry - starts[row], -1
+    this.partner, this.last_row = partner, row
+    return best
+
+
+@inner
+def _enter(tournament: np.ndarray, cluster: int, rho: float, pair: int) -> None:
+    """Replay a cluster's matches. Place k holds the winner of places 2k and 2k + 1."""
+    place = (len(tournament) >> 1) + cluster
+    while place:
+        seat, rival = tournament[place], tournament[place ^ 1]
+        seat.rho, seat.pair, seat.cluster = rho, pair, cluster
+        if rival.rho > rho or (rival.rho == rho and rival.pair < pair):
+            rho, pair, cluster = rival.rho, rival.pair, rival.cluster
+        place >>= 1
+
+
+@inner
+def _join(a: int, b: int, clusters: np.ndarray, home: Ints, time: int) -> None:
+    kept, gone, station = clusters[a], clusters[b], b
+    for _ in range(gone.size):
+        home[station] = a
+        station = clusters[station].ring
+    kept.ring, gone.ring = gone.ring, kept.ring
+    kept.size += gone.size
+    kept.changed_at = gone.changed_at = time
+    clusters[kept.last_row].next_row = b
 
 
 @kernel
 def _merge(
-    order: Ints, starts: Ints, all_others: Ints, all_dots: Floats, square: Floats, merges: int, max_size: int
-) -> tuple[Ints, Floats]:
-    n = len(order)
-    others = [all_others[starts[row] : starts[row + 1]] for row in range(n)]
-    dots = [all_dots[starts[row] : starts[row + 1]] for row in range(n)]
-    name, size, scale = order.copy(), np.ones(n, np.int64), 1 / np.sqrt(square)
-    home = np.arange(n).astype(np.uint32)  # Each station's cluster.
-    ring = np.arange(n)  # Each cluster's stations, as a circular list.
-    partner, partner_dot = np.empty(n, np.int64), np.empty(n)
-    changed_at, sums = np.zeros(n, np.int64), np.zeros(n)
-    pairs, similarity = np.empty((merges, 2), np.int64), np.empty(merges)
-    heap = [(0.0, 0, 0, 0)][:0]
-    done = unseen = 0
-    while done < merges:
+    clusters: np.ndarray,
+    rows: Rows,
+    tournament: np.ndarray,
+    scratch: tuple[Ints, Ints, Floats],
+    cap: int,
+    pairs: Ints,
+    similarity: Floats,
+) -> int:
+    """Fill `pairs` and `similarity` as far as there are pairs to merge. Returns how far that is."""
+    (home, found, sums), n = scratch, len(clusters)
+    done, unseen = np.int64(0), 0
+    while done < len(pairs):
         if unseen < n:
             a = unseen
             unseen += 1
-        elif not heap:
+        elif tournament[1].rho < 0:
             break
         else:
-            minus_rho, _, a, stamp = heapq.heappop(heap)
-            b = partner[a]
-            if changed_at[a] > stamp:
-                continue
-            if changed_at[b] <= stamp:
-                pairs[done, 0], pairs[done, 1] = min(name[a], name[b]), max(name[a], name[b])
-                similarity[done] = -minus_rho
-                joint_square = square[a] + square[b] + 2 * partner_dot[a]
-                if size[a] < size[b]:
-                    a, b = b, a
-                station = b
-                for _ in range(size[b]):
-                    home[station] = a
-                    station = ring[station]
-                ring[a], ring[b] = ring[b], ring[a]
-                name[a], size[a] = pairs[done, 0], size[a] + size[b]
-                square[a], scale[a] = joint_square, 1 / math.sqrt(joint_square)
-                others[a], dots[a] = (
-                    np.concatenate((others[a], others[b])),
-                    np.concatenate((dots[a], dots[b])),
-                )
-                others[b], dots[b] = all_others[:0], all_dots[:0]
+            a = tournament[1].cluster
+            b = np.int64(clusters[a].partner)
+            if clusters[b].changed_at <= clusters[a].looked_at:
+                pairs[done, 0], pairs[done, 1] = tournament[1].pair >> 32, tournament[1].pair & 0xFFFFFFFF
+                similarity[done] = tournament[1].rho
+                square = clusters[a].square + clusters[b].square + 2 * clusters[a].partner_dot
+                if clusters[a].size < clusters[b].size:
+                    a, b = b, a  # type: ignore[assignment]
+                clusters[a].name, clusters[a].square = pairs[done, 0], square
+                clusters[a].scale = 1 / math.sqrt(square)
                 done += 1
-                changed_at[a] = changed_at[b] = done
-            count = _tidy(a, others[a], dots[a], home, sums)
-            others[a], dots[a] = others[a][:count], dots[a][:count]
-        rho, b, partner_dot[a] = _best_partner(a, others[a], dots[a], scale, name, size, max_size)
-        partner[a] = b
-        if b >= 0:
-            heapq.heappush(heap, (-rho, min(name[a], name[b]) * n + max(name[a], name[b]), a, done))
+                _join(a, b, clusters, home, done)
+                _enter(tournament, b, -1.0, done)
+        count = _gather(a, clusters, rows, home, found, sums)
+        rho = _look(a, clusters, rows, found[:count], sums, cap)
+        clusters[a].looked_at = done
+        own, other = np.int64(clusters[a].name), np.int64(clusters[clusters[a].partner].name)
+        _enter(tournament, a, rho, own << 32 | other if own < other else other << 32 | own)
+    return done  # type: ignore[return-value]
+
+
+def _merges(products: Gram, count: int, cap: int) -> tuple[Ints, Floats]:
+    n = len(products.order)
+    clusters, tournament = np.zeros(n, _CLUSTER), np.zeros(2 * n, _ENTRANT)
+    clusters["square"], clusters["scale"] = products.diagonal, 1 / np.sqrt(products.diagonal)
+    clusters["name"], clusters["size"], clusters["ring"] = products.order, 1, np.arange(n)
+    clusters["length"], clusters["next_row"] = np.diff(products.starts), -1
+    tournament["rho"] = -1.0
+    scratch = (np.arange(n, dtype=np.uint32), np.empty(n + 1, np.uint32), np.zeros(n))
+    pairs, similarity = np.empty((count, 2), np.int64), np.empty(count)
+    rows = (products.starts, products.others, products.dots)
+    done = _merge(clusters, rows, tournament, scratch, cap, pairs, similarity)
     return pairs[:done], similarity[:done]
 
 
@@ -153,11 +204,9 @@ def merge_tree(W: sparse.csr_array, fewest: int = 1, max_stations: int | None = 
 
     With `max_stations`, only clusters that share a user and fit together merge, so the tree may stop short.
     """
-    n, products = W.shape[0], gram(W)
+    n = W.shape[0]
     cap = n if max_stations is None else int(min(max_stations, n))
-    pairs, similarity = _merge(
-        products.order, products.starts, products.others, products.dots, products.diagonal, n - fewest, cap
-    )
+    pairs, similarity = _merges(gram(W), n - fewest, cap)
     missing = n - fewest - len(pairs)
     if missing and max_stations is None:
         # What is left shares no user: every ρ is 0, and the tie goes to the lowest pair each time.
