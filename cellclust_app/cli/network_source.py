@@ -14,7 +14,7 @@ from cellclust_app.cli.file_options import (
     worded,
 )
 from cellclust_core.errors import InputError
-from cellclust_core.io.assemble import assemble, usual_user_count, with_generated_users
+from cellclust_core.io.assemble import assemble, range_advice, usual_user_count, with_generated_users
 from cellclust_core.io.notes import Note, names_of
 from cellclust_core.io.places import in_words
 from cellclust_core.io.positions import Positions
@@ -124,7 +124,7 @@ def network_of(
     else:
         count = or_else(args.generate_users, usual_user_count(len(network.stations)))
         network = with_generated_users(network, count, model.dist_max, model.seed, said)
-    notes += map(worded, said)
+    notes += map(worded, said + range_advice(network, model.dist_max))
     return network
 
 

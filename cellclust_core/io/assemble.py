@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from cellclust_core import limits
 from cellclust_core.arrays import Floats
@@ -67,7 +68,11 @@ def cropped(points: Positions, window: Window, noun: str, notes: list[Note]) -> 
 
 
 def assemble(
-    stations: Positions, users: Positions | None, window: Window | None, notes: list[Note]
+    stations: Positions,
+    users: Positions | None,
+    window: Window | None,
+    notes: list[Note],
+    most_stations: int = limits.MAX_STATIONS,
 ) -> Network:
     """The network, cropped and projected. It has no users if no file gave any."""
     stations, users = by_kind(stations, users, notes)
@@ -75,9 +80,9 @@ def assemble(
         stations = cropped(stations, window, "station", notes)
         users = None if users is None else cropped(users, window, "user", notes)
     origin = _origin(stations, users) if stations.geographic else None
-    if len(stations) > limits.MAX_STATIONS:
+    if len(stations) > most_stations:
         raise TooWideError(
-            f"Too many stations: {len(stations):,}, and the limit is {limits.MAX_STATIONS:,}.",
+            f"Too many stations: {len(stations):,}, and the limit is {most_stations:,}.",
             stations,
         )
     limits.check_limit(len(users or ()), limits.MAX_USERS, "users", _CUT_DOWN)
@@ -109,6 +114,19 @@ def _origin(stations: Positions, users: Positions | None) -> Origin:
         f"{MAX_RADIUS_M / 1000:,.0f} km.",
         stations,
     )
+
+
+def range_advice(network: Network, reach_m: float) -> list[Note]:
+    """A note if the sites stand so far apart that they would hardly interfere."""
+    sites = np.unique(network.stations.xy, axis=0)
+    spacing = float(np.median(KDTree(sites).query(sites, 2)[0][:, 1])) if len(sites) > 1 else 0.0
+    if spacing <= 1.5 * reach_m:
+        return []
+    text = (
+        f"Neighbouring sites are typically {spacing:,.0f} m apart, so with a range of {reach_m:g} m they "
+        f"hardly interfere. Try about {float(f'{2 * spacing:.1g}'):,.0f} m."
+    )
+    return [Note(text, ("dist_max",))]
 
 
 def usual_user_count(n_stations: int) -> int:

@@ -2,21 +2,22 @@
 
 import re
 import unicodedata
-from collections import Counter
 
 import numpy as np
 
 from cellclust_core.arrays import Flags, Ints
 from cellclust_core.io.formulas import restored
-from cellclust_core.io.notes import ChoiceError, Note, names_of, quoted
+from cellclust_core.io.notes import ChoiceError, Note, listed, names_of, quoted
 from cellclust_core.io.options import ReadOptions
 from cellclust_core.io.table import Cells, Table, distinct, filled
 from cellclust_core.io.vocabulary import folded
 
 
-def value_counts(cells: Cells) -> Counter[str]:
-    texts, which = distinct(cells)
-    return Counter(dict(zip(texts, np.bincount(which).tolist(), strict=True)))
+def commonest(cells: Cells, most: int) -> dict[str, int]:
+    """Up to `most` values, each with its count, the commonest first."""
+    values, counts = cells.value_counts().flatten()
+    top = np.argsort(-counts.to_numpy(), kind="stable")[:most]
+    return dict(zip(values.take(top).to_pylist(), counts.take(top).to_pylist(), strict=True))
 
 
 def filtered(table: Table, options: ReadOptions, notes: list[Note], users: Flags | None = None) -> Flags:
@@ -28,7 +29,7 @@ def filtered(table: Table, options: ReadOptions, notes: list[Note], users: Flags
         texts, which = distinct(cells)
         plain, wanted = [folded(text) for text in texts], {folded(value) for value in values}
         if absent := sorted(wanted - set(plain)):
-            common = names_of(text for text, _ in value_counts(cells).most_common())
+            common = listed(map(quoted, commonest(cells, 12)), len(texts), 12)
             raise ChoiceError(f"No row has {quoted(absent[0])} in {title}, which holds {common}.", "filter")
         passes = np.array([text in wanted for text in plain])[which]
         if users is not None and not filled(cells)[users].any():

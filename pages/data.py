@@ -1,0 +1,37 @@
+"""Data: bring in a network of your own, save the scenario, and take the results away."""
+
+from functools import partial
+
+import streamlit as st
+
+from cellclust_app.importing.draft import draft_of
+from cellclust_app.importing.files import file_panel
+from cellclust_app.importing.preview import described, preview_panel
+from cellclust_app.shell import open_page
+from cellclust_core.io.scenario_file import dump_scenario
+
+workspace = open_page("Data")
+draft = draft_of(workspace)
+
+st.subheader("Bring your own network", anchor=False)
+files, preview = st.columns([5, 6], gap="large")
+with files:
+    file_panel(draft, "station")
+    file_panel(draft, "user")
+with preview:
+    preview_panel(workspace, draft)
+
+st.divider()
+st.subheader("Save your work", anchor=False)
+st.markdown(
+    f"Compare now has {described(workspace.scenario)}. A scenario file holds them with every setting, "
+    "hand-placed points included. Open it again above."
+)
+st.download_button(
+    "Save the scenario",
+    partial(dump_scenario, workspace.scenario),
+    "cellclust-scenario.json",
+    "application/json",
+    on_click="ignore",
+    icon=":material/save:",
+)
