@@ -55,3 +55,15 @@ def user_figures(ratio: Floats) -> dict[str, float]:
     typical = np.array(median_and_edge(ratio))
     names = ("median_sinr_db", "edge_sinr_db", "median_rate", "edge_rate")
     return dict(zip(names, map(float, (*decibels(typical), *rate(typical))), strict=True))
+
+
+def distribution(values: Floats, most: int = 400) -> tuple[Floats, Floats]:
+    """Values in rising order, and the percentage of users at or below each. NaN takes no part."""
+    ordered = np.sort(values[~np.isnan(values)])
+    kept = np.linspace(0, len(ordered) - 1, min(most, len(ordered))).round().astype(int)
+    return ordered[kept], 100 * (kept + 1) / max(len(ordered), 1)
+
+
+def sent_power(W: Matrix, station_labels: ArrayLike, user_labels: ArrayLike) -> tuple[Floats, Floats]:
+    """Per station, the linear power that reaches the users of its own cluster, and all other users."""
+    return received_power(checked_weights(W).T, user_labels, station_labels)

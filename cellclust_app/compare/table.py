@@ -1,0 +1,75 @@
+"""The coordinate tables, for editing by keyboard."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+import streamlit as st
+
+from cellclust_app.shell import show_error
+from cellclust_app.workspace import Workspace
+from cellclust_core import editing
+from cellclust_core.errors import InputError
+from cellclust_core.network import Network, Points
+
+_COLUMNS = {
+    "id": st.column_config.TextColumn("Id", max_chars=200),
+    "x": st.column_config.NumberColumn("Metres east", format="%.2f", required=True),
+    "y": st.column_config.NumberColumn("Metres north", format="%.2f", required=True),
+}
+
+
+@dataclass
+class _Table:
+    """An editor loses edits if its output is fed back to it, so its input changes only with its key."""
+
+    points: Points | None = None
+    version: int = 0
+    given: pd.DataFrame = field(default_factory=pd.DataFrame)
+    taken: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def key(self, kind: str) -> str:
+        return f"table-{kind}-{self.version}"
+
+
+def coordinate_tables(workspace: Workspace) -> None:
+    if not isinstance(workspace.scenario.network, Network):
+        return
+    with st.expander("Edit coordinates in a table", key="tables", on_change="rerun") as expander:
+        if expander.open:
+            st.caption("Type over a value, add a row at the end, or select rows and press Delete.")
+            for kind, column in zip(editing.KINDS, st.columns(2), strict=True):
+                with column:
+                    st.markdown(f"**{kind.capitalize()}**")
+                    _table(workspace, kind)
+
+
+def _table(workspace: Workspace, kind: str) -> None:
+    table, network = workspace.kept(f"table {kind}", _Table), workspace.scenario.network
+    assert isinstance(network, Network)
+    points = getattr(network, kind)
+    if table.points is not points or table.key(kind) not in st.session_state:
+        frame = pd.DataFrame(
+            {"id": pd.Series(points.ids, dtype=str), "x": points.xy[:, 0], "y": points.xy[:, 1]}
+        )
+        table.points, table.version, table.given, table.taken = points, table.version + 1, frame, frame
+    edited = st.data_editor(
+        table.given,
+        key=table.key(kind),
+        column_config=_COLUMNS,
+        num_rows="dynamic",
+        hide_index=True,
+        height=320,
+    ).dropna(subset=["x", "y"])
+    if edited.equals(table.taken):
+        return
+    ids = tuple(edited["id"].fillna(""))
+    for row in [row for row, name in enumerate(ids) if not name]:
+        ids = (*ids[:row], editing.fresh_id(kind, ids), *ids[row + 1 :])
+    try:
+        changed = editing.with_points(network, kind, edited[["x", "y"]].to_numpy(float), ids)
+        workspace.edit(changed)
+    except InputError as error:
+        show_error(error)
+    else:
+        table.points, table.taken = getattr(changed, kind), edited
+        st.rerun()

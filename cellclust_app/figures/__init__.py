@@ -1,0 +1,1 @@
+"""Plotly figures as plain dicts, which cost far less to build than Plotly's objects. No Streamlit here."""

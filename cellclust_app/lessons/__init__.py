@@ -1,0 +1,1 @@
+"""The steps of the How it works page, one module each."""

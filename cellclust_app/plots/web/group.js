@@ -1,0 +1,94 @@
+// What the maps and the toolbar of one group share: the zoom, the tool, and the queue of gestures.
+const CLIENT = Math.random().toString(36).slice(2);
+const RESEND_MS = 4000;
+const MOST_AT_ONCE = 500;
+const groups = new Map();
+
+export function groupOf(name) {
+  if (!name) return new Group();
+  if (!groups.has(name)) groups.set(name, new Group());
+  return groups.get(name);
+}
+
+class Group {
+  members = new Set();
+  tool = "stations";
+  frame = null;
+  view = null;
+  queue = [];
+  count = 0;
+  sent = 0;
+  sendings = 0;
+
+  tell(news) {
+    for (const member of this.members) member[news]?.();
+  }
+
+  /** Queue a gesture. It goes out at once, unless earlier ones are still being drawn. */
+  push(gesture) {
+    this.queue.push({ ...gesture, number: ++this.count });
+    this.tell("queueChanged");
+    this.send();
+  }
+
+  /** The last gesture whose effect is in `data`. */
+  seenIn(data) {
+    return data.client === CLIENT ? data.seen : 0;
+  }
+
+  get senders() {
+    return [...this.members].filter((member) => member.send && member.root.isConnected);
+  }
+
+  /** Drop the gestures that every sender has drawn. */
+  settle() {
+    const { senders } = this;
+    if (!senders.length) return;
+    const drawn = Math.min(...senders.map((member) => member.seen));
+    this.queue = this.queue.filter((gesture) => gesture.number > drawn);
+    this.tell("queueChanged");
+    this.send();
+  }
+
+  send(again = false) {
+    const [sender] = this.senders;
+    if (!this.queue.length || !sender || (this.queue[0].number <= this.sent && !again)) return;
+    const queue = this.queue.slice(0, MOST_AT_ONCE);
+    this.sent = queue.at(-1).number;
+    sender.send("gestures", { client: CLIENT, queue, sending: ++this.sendings });
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.send(true), RESEND_MS);
+  }
+
+  /** A new frame, as another network has, ends the zoom. */
+  setFrame(frame) {
+    if (String(frame) === String(this.frame)) return;
+    this.frame = frame;
+    this.fit();
+  }
+
+  get wholeSpan() {
+    return (this.frame[2] - this.frame[0]) * 1.03;
+  }
+
+  fit() {
+    if (this.frame) this.look(0, 0, Infinity);
+  }
+
+  /** Show a square of side `span` round (x, y), as far as the frame allows. */
+  look(x, y, span) {
+    const [west, south, east, north] = this.frame;
+    span = Math.min(this.wholeSpan, Math.max(span, this.wholeSpan / 2000, 2));
+    const slack = (this.wholeSpan - span) / 2;
+    const near = (value, centre) => Math.min(centre + slack, Math.max(centre - slack, value));
+    this.view = { x: near(x, (west + east) / 2), y: near(y, (south + north) / 2), span };
+    this.tell("viewChanged");
+  }
+
+  /** Zoom in by `factor`, keeping the place `fixed` where it is on the screen. */
+  zoom(factor, fixed = this.view) {
+    if (!this.view) return;
+    const { x, y, span } = this.view;
+    this.look(fixed.x + (x - fixed.x) / factor, fixed.y + (y - fixed.y) / factor, span / factor);
+  }
+}

@@ -1,0 +1,55 @@
+// The component's entry: keeps one view alive in each mounted element, and hands it each new data.
+import { ChartView } from "./chart.js";
+import { MapView } from "./map.js";
+import { PlayerView } from "./player.js";
+import { element, loadPlotly, themeOf } from "./plotting.js";
+import { ToolbarView } from "./toolbar.js";
+
+const VIEWS = { chart: ChartView, map: MapView, player: PlayerView, toolbar: ToolbarView };
+const mounted = new Map();
+let ready;
+
+function loadStyles(folder) {
+  return new Promise((resolve) => {
+    const link = element("link", "", document.head);
+    Object.assign(link, { rel: "stylesheet", href: `${folder}plots.css`, onload: resolve, onerror: resolve });
+  });
+}
+
+export async function update({ parentElement, data, setStateValue }, folder, plotlyFolder) {
+  ready ??= Promise.all([loadStyles(folder), loadPlotly(plotlyFolder)]);
+  await ready;
+  if (!parentElement.isConnected) return;
+  let entry = mounted.get(parentElement);
+  // Streamlit may hand the same element to another component.
+  if (entry && (entry.key !== data.key || !entry.root.isConnected)) entry = unmount(parentElement);
+  if (!entry) {
+    const root = element("div", `cc-${data.kind}`, parentElement);
+    root.dataset.key = data.key;
+    entry = { root, key: data.key, theme: JSON.stringify(themeOf(root)), view: new VIEWS[data.kind](root, data) };
+    mounted.set(parentElement, entry);
+  }
+  entry.view.update(data, setStateValue);
+}
+
+function unmount(parent) {
+  const { view, root } = mounted.get(parent);
+  mounted.delete(parent);
+  view.destroy();
+  root.remove();
+}
+
+// Streamlit's clean-up hook also fires on mounted components, and nothing reports a change of theme.
+setInterval(() => {
+  for (const [parent, entry] of mounted) {
+    if (!entry.root.isConnected) {
+      unmount(parent);
+      continue;
+    }
+    const theme = JSON.stringify(themeOf(entry.root));
+    if (theme !== entry.theme) {
+      entry.theme = theme;
+      entry.view.restyle();
+    }
+  }
+}, 400);

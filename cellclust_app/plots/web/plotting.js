@@ -1,0 +1,77 @@
+// Plotly, the theme's colours, and the few DOM helpers that all views use.
+export let Plotly;
+
+export function loadPlotly(folder) {
+  return new Promise((resolve, reject) => {
+    const script = element("script", "", document.head);
+    script.onerror = reject;
+    // Our own reference, since Streamlit's charts overwrite window.Plotly.
+    script.onload = () => resolve((Plotly = window.Plotly));
+    script.src = `${folder}plotly.min.js`;
+  });
+}
+
+export function element(tag, className, parent, text = "") {
+  const made = document.createElement(tag);
+  if (className) made.className = className;
+  made.textContent = text;
+  parent?.append(made);
+  return made;
+}
+
+export function button(parent, text, title, onClick) {
+  const made = element("button", "cc-button", parent, text);
+  Object.assign(made, { type: "button", title, onclick: onClick });
+  return made;
+}
+
+export function themeOf(root) {
+  const style = getComputedStyle(root);
+  const read = (name, fallback) => style.getPropertyValue(name).trim() || fallback;
+  return {
+    ink: read("--st-text-color", "#1d2433"),
+    paper: read("--st-background-color", "#ffffff"),
+    grid: "rgba(128,134,148,0.28)",
+    faint: "rgba(128,134,148,0.12)",
+    font: read("--st-font", "sans-serif"),
+  };
+}
+
+/** Parse a figure's JSON, with the theme's colours in place of "$ink" and the like. */
+export function themed(text, root) {
+  const theme = themeOf(root);
+  return JSON.parse(text.replace(/"\$(ink|paper|grid|faint)"/g, (_, name) => JSON.stringify(theme[name])));
+}
+
+let webgl;
+function drawable(trace) {
+  if (trace.type !== "scattergl") return trace;
+  webgl ??= Boolean(document.createElement("canvas").getContext("webgl"));
+  return webgl ? trace : { ...trace, type: "scatter" };
+}
+
+export function draw(target, traces, layout, config = {}) {
+  const { ink, paper, grid, font } = themeOf(target);
+  const full = {
+    paper_bgcolor: "rgba(0,0,0,0)",
+    plot_bgcolor: "rgba(0,0,0,0)",
+    font: { family: font, size: 13, color: ink },
+    hoverlabel: { bgcolor: paper, bordercolor: grid, align: "left", font: { family: font, color: ink } },
+    modebar: { bgcolor: "rgba(0,0,0,0)", color: "#8b919c", activecolor: ink },
+    ...layout,
+  };
+  const options = { displaylogo: false, showSendToCloud: false, displayModeBar: false, ...config };
+  return Plotly.react(target, traces.map(drawable), full, options);
+}
+
+/** Call `onResize` when the width or height of `target` changes. Returns the observer. */
+export function watchSize(target, onResize) {
+  let last = "";
+  const observer = new ResizeObserver(() => {
+    const size = `${target.clientWidth} ${target.clientHeight}`;
+    if (last && size !== last) onResize();
+    last = size;
+  });
+  observer.observe(target);
+  return observer;
+}

@@ -1,0 +1,57 @@
+"""Named examples, each picked to show one thing. The Experiments page says what is typical."""
+
+from dataclasses import dataclass
+
+from cellclust_core.scenario import Scenario, Settings
+
+
+@dataclass(frozen=True)
+class Preset:
+    name: str
+    notice: str
+    settings: Settings
+
+
+PRESETS = (
+    Preset(
+        "The paper's set-up",
+        "Dot-product has less interference, but its largest cluster is bigger.",
+        Settings(),
+    ),
+    Preset(
+        "A stadium crowd",
+        "Dot-product gives a quarter of all users or more to one cluster, at the stadium.",
+        Settings(layout="stadium", users=400),
+    ),
+    Preset(
+        "A highway",
+        "Dot-product's busy clusters follow one another along the road.",
+        Settings(layout="highway", stations=60, clusters=10),
+    ),
+    Preset(
+        "A hexagonal grid",
+        "With no natural groups, dot-product grows a cluster over twice the size of spectral's largest.",
+        Settings(layout="hexagonal", stations=90, users=900, clusters=15),
+    ),
+    Preset(
+        "Sparse rural cover",
+        "tinf is 0, yet over a third of the users hear no station: tinf says nothing of coverage.",
+        Settings(stations=30, side=5000, dist_max=500, alpha=3, clusters=8),
+    ),
+    Preset(
+        "Spectral can win",
+        "At α = 1 far links matter more, and spectral has the lower tinf here.",
+        Settings(alpha=1, clusters=10, seed=2),
+    ),
+    Preset(
+        "A spectral failure",
+        "Spectral puts the ringed users in a cluster with no station. Dot-product cannot do that.",
+        Settings(clusters=40),
+    ),
+)
+
+
+def preset_of(scenario: Scenario) -> Preset | None:
+    """The example that `scenario` is, if it is one."""
+    matches = (preset for preset in PRESETS if preset.settings == scenario.settings)
+    return next(matches, None) if scenario.source == "generated" else None

@@ -1,0 +1,40 @@
+"""Numbers as people read them, and outside text made safe to show."""
+
+import html
+import math
+import re
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit turns these into links, emoji and icons after it has read the backslashes.
+_TRIGGERS = re.compile(r"(?<=:)(?=\S)|(?=@)|(?<=www)(?=\.)", re.IGNORECASE)
+_WORD_JOINER = "\u2060"
+
+
+def plain(text: object) -> str:
+    """`text` for any Streamlit element that reads Markdown, so that it shows as typed."""
+    return _PUNCTUATION.sub(r"\\\g<0>", _TRIGGERS.sub(_WORD_JOINER, " ".join(str(text).split())))
+
+
+def hover_text(text: str, longest: int = 60) -> str:
+    """`text` for a Plotly label, which reads some HTML. "$" would start a formula or a theme colour."""
+    short = text if len(text) <= longest else text[: longest - 1] + "…"
+    return html.escape(short, quote=False).replace("$", "&#36;")
+
+
+def counted(count: int, noun: str) -> str:
+    """ "1 user", "2,000 users"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def tinf_text(value: float) -> str:
+    """Four decimals, and at least three significant digits."""
+    if value and not 1e-2 <= abs(value) < 1e6:
+        return f"{value:.3g}"
+    return f"{value:,.{4 if abs(value) < 100 else 2}f}"
+
+
+def duration(seconds: float) -> str:
+    if seconds >= 1:
+        return f"{seconds:.1f} s"
+    milliseconds = seconds * 1000
+    return f"{milliseconds:.{max(0, 1 - math.floor(math.log10(max(milliseconds, 0.1))))}f} ms"

@@ -1,0 +1,34 @@
+"""Compare: two methods on one network, side by side."""
+
+from functools import partial
+
+import streamlit as st
+
+from cellclust_app.compare.bound_widgets import BoundWidgets
+from cellclust_app.compare.details import show_details
+from cellclust_app.compare.edits import apply_gesture
+from cellclust_app.compare.running import run_both
+from cellclust_app.compare.sidebar import read_buttons, sidebar
+from cellclust_app.compare.sides import asked_sides, show_sides
+from cellclust_app.compare.table import coordinate_tables
+from cellclust_app.exporting.panel import download_buttons
+from cellclust_app.jobs import foreground
+from cellclust_app.plots import Inbox
+from cellclust_app.shell import announce, open_page
+
+workspace = open_page("Compare")
+with foreground():
+    widgets = BoundWidgets.read(workspace)
+    inbox = Inbox.open(workspace, "compare", partial(apply_gesture, workspace))
+    read_buttons(workspace)
+    sidebar(workspace, widgets)
+    with st.container(key="waiting"):
+        runs = run_both(workspace, asked_sides())
+    show_sides(workspace, runs, widgets, inbox)
+announce(workspace)
+with st.container():
+    show_details(workspace, runs)
+with st.container():
+    coordinate_tables(workspace)
+st.subheader("Downloads", anchor=False)
+download_buttons(runs.comparison)

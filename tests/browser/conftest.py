@@ -1,0 +1,60 @@
+import os
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from serving import BROWSER_FLAGS, find_chromium, served
+
+# Long enough for a first visit, which compiles.
+PATIENCE_MS = 120_000
+
+
+@pytest.fixture(scope="session")
+def browser():
+    path = find_chromium()
+    if path is None:
+        reason = "no Chromium on PATH or in CELLCLUST_CHROMIUM"
+        pytest.fail(reason) if os.environ.get("CELLCLUST_REQUIRE_BROWSER") else pytest.skip(reason)
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=path, args=BROWSER_FLAGS)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture(scope="session")
+def server_log(tmp_path_factory):
+    return tmp_path_factory.mktemp("server") / "log.txt"
+
+
+@pytest.fixture(scope="session")
+def server(browser, server_log):
+    with served(server_log) as (url, _):
+        yield url
+
+
+@pytest.fixture
+def visit(browser, server, server_log):
+    """`visit("data")` or `visit("?clusters=5", color_scheme="dark")` opens a page as a new visitor.
+
+    Each test also fails on a traceback, a script error, or a request to any other server.
+    """
+    contexts, faults, logged = [], [], server_log.stat().st_size
+
+    def check_request(request):
+        if not request.url.removeprefix("blob:").startswith((server, "data:")):
+            faults.append(f"request to {request.url}")
+
+    def open_page(path="", **options):
+        contexts.append(browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **options}))
+        page = contexts[-1].new_page()
+        page.set_default_timeout(PATIENCE_MS)
+        page.on("request", check_request)
+        page.on("pageerror", lambda error: faults.append(f"script error: {error.stack}"))
+        page.goto(f"{server}/{path}")
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert not faults
+    assert "Traceback" not in server_log.read_bytes()[logged:].decode(errors="replace")
