@@ -2,19 +2,18 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from cellclust_app.figures.style import GREY, METHOD_COLOURS
 from cellclust_core.arrays import Floats
 from cellclust_core.experiments.plan import VARIABLES, Sweep
 from cellclust_core.experiments.summary import Summary
 from cellclust_core.methods import METHODS
 
 TIE = "tie"
-LOOKS = {
-    "dot-product": ("#2b7bd6", "solid"),
-    "spectral": ("#e0701a", "dash"),
-    "refined": ("#1f9e6e", "dashdot"),
-    "geographic": ("#b05bc4", "dot"),
-    TIE: ("#8a8f98", "dot"),
-}
+_DASHES = {"spectral": "dash", "refined": "dashdot", "geographic": "dot"}
+LOOKS = {name: (colour, _DASHES.get(name, "solid")) for name, colour in METHOD_COLOURS.items()}
+LOOKS[TIE] = (GREY, "dot")
 """Each curve's colour and dashes."""
 
 
@@ -24,8 +23,8 @@ class Curve:
     """A method's name, or TIE."""
     label: str
     y: Floats
-    spread: Floats | None = None
-    """Half the height of a ribbon round `y`."""
+    band: tuple[Floats, Floats] | None = None
+    """The lower and upper edges of a ribbon round `y`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,12 +66,16 @@ def held_fixed(sweep: Sweep, panel: str = "quality") -> str:
     return ", ".join(str(text) for name, text in words.items() if text and name != sweep.variable(panel))
 
 
+def _band(mean: Floats, spread: Floats) -> tuple[Floats, Floats]:
+    return np.maximum(mean - spread, 0), mean + spread
+
+
 def panels_of(summary: Summary) -> list[Panel]:
     sweep, quality = summary.sweep, summary.quality
 
     def curves(y: Floats, spread: Floats | None = None) -> list[Curve]:
         return [
-            Curve(name, method_label(sweep, name), y[m], None if spread is None else spread[m])
+            Curve(name, method_label(sweep, name), y[m], None if spread is None else _band(y[m], spread[m]))
             for m, name in enumerate(sweep.methods)
         ]
 
@@ -82,30 +85,30 @@ def panels_of(summary: Summary) -> list[Panel]:
     return [
         by_value(
             "Failure rate",
-            "Clusterings that leave a user with no station that it hears.",
+            "A user's cluster has no station that it hears.",
             "Failed samples (%)",
             curves(100 * quality.failure_rate),
             "percent",
         ),
         by_value(
             "Mean total interference",
-            "Lower is better. Ribbons are one standard deviation; failures are left out.",
-            "Mean tinf (a sum of ratios)",
+            "± one standard deviation, failures left out.",
+            "Mean tinf",
             curves(quality.mean_tinf, quality.std_tinf),
             "linear",
         ),
         by_value(
             "Win share",
-            "Samples in which a method has the lowest tinf. A failure loses.",
+            "The lowest tinf wins, and a failure loses.",
             "Samples won (%)",
             [*curves(100 * quality.win_share), Curve(TIE, "Tie", 100 * summary.tie_share)],
             "percent",
         ),
         Panel(
             "Running time",
-            f"Whole runs on one thread: {held_fixed(sweep, 'timing')}.",
+            f"Whole runs: {held_fixed(sweep, 'timing')}.",
             "Users",
-            "Median time (ms, log scale)",
+            "Median (ms, log scale)",
             sweep.timing_users,
             curves(1000 * summary.timing.median_seconds),
             "log",

@@ -3,7 +3,6 @@
 import io
 import textwrap
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
@@ -19,9 +18,8 @@ def _draw(axes: Axes, panel: Panel) -> None:
     for curve in panel.curves:
         colour, dash = LOOKS[curve.key]
         axes.plot(panel.x, curve.y, _DASHES[dash], color=colour, marker="o", markersize=3, label=curve.label)
-        if curve.spread is not None:
-            low, high = np.maximum(curve.y - curve.spread, 0), curve.y + curve.spread
-            axes.fill_between(panel.x, low, high, color=colour, alpha=0.18, linewidth=0)
+        if curve.band is not None:
+            axes.fill_between(panel.x, *curve.band, color=colour, alpha=0.18, linewidth=0)
     axes.set_title(panel.title, loc="left", fontweight="bold", pad=28)
     about = textwrap.fill(panel.about, 80)
     axes.annotate(

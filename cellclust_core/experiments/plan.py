@@ -152,7 +152,9 @@ def custom_sweep(
 ) -> Sweep:
     """A sweep timed at a tenth to all of its users and, unless `settings` has another, at its last value."""
     one_of(vary, "The variable to vary", VARIABLES)
-    setup = Setup(**({vary: values[-1]} if values else {}) | settings)
+    if values:
+        settings.setdefault(vary, values[-1])
+    setup = Setup(**settings)
     timing_users = tuple(sorted({max(1, round(setup.users * share)) for share in (0.1, 0.25, 0.5, 1)}))
     return Sweep(methods, vary, values, setup, timing_users, samples, seed)
 

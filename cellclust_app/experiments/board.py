@@ -1,0 +1,81 @@
+"""A sweep's progress, panels and downloads."""
+
+import streamlit as st
+
+from cellclust_app.experiments.charts import chart
+from cellclust_app.experiments.desk import POOL, Desk
+from cellclust_app.experiments.panels import Panel, held_fixed, panels_of
+from cellclust_app.plots import show_chart
+from cellclust_app.shell import show_error
+from cellclust_app.words import counted, plain
+from cellclust_core.experiments.pool import SweepJob
+from cellclust_core.experiments.results import Results
+from cellclust_core.experiments.summary import summarise
+from cellclust_core.experiments.tidy_csv import to_csv
+
+_REFRESH_S = 1.0
+
+
+def _picture(job: SweepJob) -> bytes:
+    from cellclust_app.experiments.picture import picture  # Matplotlib is slow to import.
+
+    return picture(job.results(), "png")
+
+
+def _state(job: SweepJob, results: Results) -> str:
+    done = f"{results.samples_done:,} of {counted(job.sweep.samples, 'sample')}"
+    if not job.running:
+        return f"Finished: {done}" if job.complete else f"Stopped at {done}"
+    others = POOL.sweeps - 1
+    turns = f", taking turns with {counted(others, 'other sweep')}" if others > 0 else ""
+    if not results.runs_done:
+        return f"Starting{turns}. The first sweep on a computer can take half a minute"
+    return f"Running: {done}{turns}"
+
+
+def _bar(desk: Desk, results: Results) -> None:
+    job, stem = desk.job, desk.name.lower().replace(" ", "-")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        with st.container(key="sweep-state"):
+            text = f"**{desk.name}** ({held_fixed(job.sweep)}). {_state(job, results)}."
+            st.progress(results.runs_done / job.sweep.size, text)
+        with st.container(horizontal=True, width="content"):
+            if job.stopped and not job.complete:
+                st.button("Continue", on_click=POOL.run, args=(job,))
+            else:
+                st.button("Stop", on_click=job.stop, disabled=job.complete)
+            for label, make, name, kind in (
+                ("Download CSV", lambda: to_csv(job.results()), f"{stem}.csv", "text/csv"),
+                ("Download PNG", lambda: _picture(job), f"{stem}.png", "image/png"),
+            ):
+                st.download_button(label, make, name, kind, on_click="ignore", disabled=not results.runs_done)
+
+
+def _panel(panel: Panel, key: str) -> None:
+    st.markdown(f"**{panel.title}** &nbsp;:small[{panel.about}]")
+    show_chart(chart(panel), key=key, height=250)
+
+
+def show_board(desk: Desk) -> None:
+    """While the sweep runs, this part of the page refreshes by itself."""
+    job, was_running = desk.job, desk.job.running
+
+    @st.fragment(run_every=_REFRESH_S if was_running else None)
+    def board() -> None:
+        if job.running != was_running:
+            st.rerun()
+        desk.keep_going()
+        results = job.results()
+        summary = summarise(results)
+        _bar(desk, results)
+        with st.container():
+            if job.error:
+                show_error(job.error)
+            for note in summary.notes:
+                st.info(plain(note))
+        columns = [*st.columns(2), *st.columns(2)]
+        for number, (column, panel) in enumerate(zip(columns, panels_of(summary), strict=True)):
+            with column:
+                _panel(panel, f"sweep-panel-{number}")
+
+    board()

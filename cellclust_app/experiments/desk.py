@@ -1,0 +1,68 @@
+"""A visitor's sweeps, and the pool that all visitors share."""
+
+from dataclasses import replace
+
+import joblib
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from cellclust_core.experiments.plan import PRESETS, Sweep
+from cellclust_core.experiments.pool import SweepJob, SweepPool
+from cellclust_core.limits import check_limit
+
+# What one visitor may ask for. They keep a single run, which cannot be cut into turns, to seconds.
+MAX_STATIONS = 500
+MAX_USERS = 2000
+MAX_RESTARTS = 10
+MAX_SAMPLES = 1000
+MAX_RUNS = 100_000
+
+# One core is left to the pages.
+POOL = SweepPool(min(max(joblib.cpu_count() - 1, 1), 4))
+
+OWN = "Your own sweep"
+READY_MADE = {
+    "Quick preview": replace(PRESETS["figure2"], samples=10),
+    "Figure 2": PRESETS["figure2"],
+    "Figure 3": PRESETS["figure3"],
+}
+
+
+def check_size(sweep: Sweep) -> None:
+    advice = "The command line (cellclust experiment) takes more."
+    setups = sweep.setups()
+    check_limit(max(setup.stations for setup in setups), MAX_STATIONS, "stations for this page", advice)
+    check_limit(max(setup.users for setup in setups), MAX_USERS, "users for this page", advice)
+    check_limit(sweep.size, MAX_RUNS, "runs for this page", f"Use fewer samples, values or methods. {advice}")
+
+
+class Desk:
+    """Keeps the last sweep under each name. Only the one that is shown may run. It opens on the preview."""
+
+    def __init__(self) -> None:
+        context = get_script_run_ctx()
+        visitor = context.session_id if context else ""
+        # A visitor on another page of the app is still here; one who closed the tab is not.
+        self._present = lambda: runtime.exists() and runtime.get_instance().is_active_session(visitor)
+        self._jobs: dict[str, SweepJob] = {}
+        self.name = next(iter(READY_MADE))
+        self.run(self.name, READY_MADE[self.name])
+
+    @property
+    def job(self) -> SweepJob:
+        return self._jobs[self.name]
+
+    def run(self, name: str, sweep: Sweep) -> None:
+        """Show `sweep`, and do what is left of it."""
+        check_size(sweep)
+        if self._jobs:
+            self.job.stop()
+        if name not in self._jobs or self._jobs[name].sweep != sweep:
+            self._jobs[name] = SweepJob(sweep, self._present)
+        self.name = name
+        POOL.run(self.job)
+
+    def keep_going(self) -> None:
+        """The pool lets go of a sweep while its visitor's connection is down."""
+        if self.job.running:
+            POOL.run(self.job)

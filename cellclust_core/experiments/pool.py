@@ -1,0 +1,163 @@
+"""Share a few low-priority worker processes among the sweeps of many people."""
+
+import copy
+import logging
+import os
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from concurrent import futures
+
+from joblib.externals.loky import ProcessPoolExecutor
+
+from cellclust_core.errors import InputError
+from cellclust_core.experiments.plan import Run, Sweep
+from cellclust_core.experiments.results import Results
+from cellclust_core.experiments.runner import WORKER_LOST
+from cellclust_core.experiments.sample import Measured, measure
+from cellclust_core.experiments.workers import start_worker
+
+TURN_S = 0.2
+"""A turn ends with its sample, or with the first run to end after this long."""
+GRACE_S = 5.0
+"""A turn that nobody wants any more may last this long, enough for a worker to start. Then it is killed."""
+IDLE_S = 120.0
+"""A worker with nothing to do for this long ends."""
+_NICENESS = 10
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class SweepJob:
+    """One person's sweep. It gets turns while `wanted()` holds, until it is complete or stopped."""
+
+    def __init__(self, sweep: Sweep, wanted: Callable[[], bool]) -> None:
+        self.sweep, self.wanted = sweep, wanted
+        self.stopped = False
+        self.error = ""
+        self.runs_done = 0
+        self._results = Results(sweep)
+        self._free_seeds = deque(sweep.seeds)
+        self._lock = threading.Lock()
+
+    @property
+    def complete(self) -> bool:
+        return self.runs_done == self.sweep.size
+
+    @property
+    def running(self) -> bool:
+        return not (self.complete or self.stopped)
+
+    def stop(self, error: str = "") -> None:
+        """Keep what is done. Nothing more arrives until a pool runs the job again."""
+        with self._lock:
+            self.stopped, self.error = True, error
+
+    def results(self) -> Results:
+        """A copy, which no worker adds to."""
+        with self._lock:
+            results = copy.copy(self._results)
+            results.panels = {name: runs.copy() for name, runs in results.panels.items()}
+        return results
+
+    def claim(self) -> list[Run]:
+        """What is left of the first sample that no worker has. It must be handed back."""
+        with self._lock:
+            return self._results.pending(self._free_seeds.popleft()) if self._free_seeds else []
+
+    def hand_back(self, claimed: list[Run], measured: Measured) -> None:
+        with self._lock:
+            kept = [] if self.stopped else measured
+            self._results.add(kept)
+            self.runs_done += len(kept)
+            if len(kept) < len(claimed):
+                self._free_seeds.appendleft(claimed[0].seed)
+
+
+class _Worker:
+    """A process that starts when it is first needed, and again after it was lost."""
+
+    def __init__(self) -> None:
+        self._executor: ProcessPoolExecutor | None = None
+
+    def take_turn(self, job: SweepJob, runs: list[Run]) -> Measured:
+        # Unlike multiprocessing, loky does not run the main module again, which here is a page.
+        self._executor = self._executor or ProcessPoolExecutor(
+            1, initializer=start_worker, initargs=(os.getpid(), _NICENESS), env=_ONE_THREAD
+        )
+        turn, last_wanted = self._executor.submit(measure, job.sweep, runs, TURN_S), time.monotonic()
+        while not futures.wait([turn], 0.25).done:
+            if job.running and job.wanted():
+                last_wanted = time.monotonic()
+            elif time.monotonic() - last_wanted > GRACE_S:
+                self.end()
+                return []
+        return turn.result()
+
+    def end(self) -> None:
+        executor, self._executor = self._executor, None
+        if executor:
+            executor.shutdown(kill_workers=True)
+
+
+class SweepPool:
+    """Gives the sweeps short turns, one after another, on at most `size` processes."""
+
+    def __init__(self, size: int) -> None:
+        self._size, self._threads = size, 0
+        self._queue: deque[SweepJob] = deque()
+        self._changed = threading.Condition()
+
+    def run(self, job: SweepJob) -> None:
+        """Start `job`, or go on with it. Nothing happens if it is under way."""
+        with self._changed:
+            job.stopped, job.error = False, ""
+            if job not in self._queue:
+                self._queue.append(job)
+            while self._threads < self._size:
+                threading.Thread(target=self._serve, name="cellclust-sweeps", daemon=True).start()
+                self._threads += 1
+            self._changed.notify_all()
+
+    @property
+    def sweeps(self) -> int:
+        """How many are taking turns."""
+        with self._changed:
+            return sum(job.running for job in self._queue)
+
+    def _next_turn(self) -> tuple[SweepJob, list[Run]] | None:
+        self._queue = deque(job for job in self._queue if job.running and job.wanted())
+        for _ in range(len(self._queue)):
+            job = self._queue[0]
+            self._queue.rotate(-1)
+            if runs := job.claim():
+                return job, runs
+        return None
+
+    def _serve(self) -> None:
+        worker = _Worker()
+        while True:
+            with self._changed:
+                turn = self._changed.wait_for(self._next_turn, IDLE_S)
+                if turn is None:
+                    self._threads -= 1
+                    break
+            _play(worker, *turn)
+            del turn  # It would keep a departed visitor's results alive.
+        worker.end()
+
+
+def _play(worker: _Worker, job: SweepJob, runs: list[Run]) -> None:
+    measured: Measured = []
+    try:
+        measured = worker.take_turn(job, runs)
+    except InputError as error:
+        job.stop(str(error))
+    except Exception as error:
+        # One sweep's fault must not end the thread that serves all the others.
+        lost = isinstance(error, futures.BrokenExecutor | MemoryError)
+        if job.wanted() and not lost:
+            logging.getLogger(__name__).exception("A sweep failed")
+        worker.end()
+        job.stop(WORKER_LOST if lost else "The sweep met an unexpected error. The server's log has it.")
+    job.hand_back(runs, measured)

@@ -1,0 +1,128 @@
+import os
+import threading
+import time
+
+import numpy as np
+import psutil
+import pytest
+
+from cellclust_core.experiments import pool as pool_module
+from cellclust_core.experiments.plan import custom_sweep
+from cellclust_core.experiments.pool import SweepJob, SweepPool
+from cellclust_core.experiments.results import Results
+from cellclust_core.experiments.runner import run_sweep
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def workers(pool):
+    return [
+        child for child in psutil.Process().children() if child not in pool.strangers and is_worker(child)
+    ]
+
+
+def is_worker(process):
+    try:
+        return "LokyProcess" in " ".join(process.cmdline())
+    except psutil.Error:
+        return False
+
+
+@pytest.fixture(scope="module")
+def pool():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pool_module, "IDLE_S", 1.0)
+        pool = SweepPool(1)
+        pool.strangers = psutil.Process().children()
+        yield pool
+        wait_until(lambda: not workers(pool))
+
+
+@pytest.fixture
+def start(pool):
+    """Starts a sweep, whose visitor stays until `job.left` is set."""
+    jobs = []
+
+    def start(samples, method="dot-product", values=(2, 4), **settings):
+        sweep = custom_sweep(
+            (method,), "clusters", values, samples, 0, **{"stations": 20, "users": 40} | settings
+        )
+        left = threading.Event()
+        job = SweepJob(sweep, lambda: not left.is_set())
+        job.left = left
+        jobs.append(job)
+        pool.run(job)
+        return job
+
+    yield start
+    for job in jobs:
+        job.stop()
+
+
+def test_a_short_sweep_overtakes_a_long_one_on_one_low_priority_worker(pool, start):
+    long = start(10_000)
+    wait_until(lambda: long.runs_done)
+    short = start(3)
+    wait_until(lambda: short.complete)
+    assert long.running
+    [worker] = workers(pool)
+    if hasattr(os, "nice"):
+        assert worker.nice() == min(os.nice(0) + 10, 19)
+
+
+def test_a_stopped_sweep_keeps_what_is_done_and_goes_on_to_the_same_results(pool, start):
+    job = start(150)
+    wait_until(lambda: job.runs_done)
+    job.stop()
+    done, other = job.runs_done, start(5)
+    wait_until(lambda: other.complete)
+    assert 0 < done == job.results().runs_done < job.sweep.size
+    pool.run(job)
+    wait_until(lambda: job.complete)
+    run_sweep(expected := Results(job.sweep), lambda measured: None)
+    np.testing.assert_array_equal(job.results().panels["quality"]["tinf"], expected.panels["quality"]["tinf"])
+
+
+def test_a_sweep_gets_no_turns_once_its_visitor_has_left(pool, start):
+    job = start(10_000)
+    wait_until(lambda: job.runs_done)
+    job.left.set()
+    counts = []
+    for _ in range(2):
+        other = start(5)
+        wait_until(lambda other=other: other.complete)
+        counts.append(job.runs_done)
+    assert counts[0] == counts[1]
+    assert pool.sweeps == 0
+
+
+def test_a_sweep_that_cannot_run_says_why(start):
+    job = start(1, stations=7000, users=7000, side=10)
+    wait_until(lambda: job.stopped)
+    assert "Too many links" in job.error
+
+
+def test_a_lost_worker_costs_one_sweep_a_message_and_nothing_else(pool, start):
+    job = start(10_000)
+    wait_until(lambda: job.runs_done)
+    workers(pool)[0].kill()
+    wait_until(lambda: job.stopped)
+    assert "ended unexpectedly" in job.error
+    done = job.runs_done
+    pool.run(job)
+    wait_until(lambda: job.runs_done > done)
+    assert not job.error
+
+
+def test_stopping_ends_a_run_that_would_take_minutes(pool, start, monkeypatch):
+    monkeypatch.setattr(pool_module, "GRACE_S", 0.0)
+    job = start(1, "spectral", (900,), stations=1000, users=10_000, restarts=100)
+    wait_until(lambda: workers(pool) and not job._free_seeds)
+    job.stop()
+    wait_until(lambda: not workers(pool))
+    assert (job.runs_done, job.error) == (0, "")
