@@ -50,7 +50,7 @@ class PolicyRun:
     station_changes: Ints
     """Stations whose cluster differs from the step before."""
     seconds: Floats
-    """Users joining, tinf and re-clustering; without compilation, and without updating W."""
+    """Processor time for users joining, tinf and re-clustering; not for compiling or updating W."""
     station_labels: Ints
     """Steps x stations. -1 for a station that has failed or that nobody hears."""
     user_labels: tuple[Ints, ...]
@@ -82,7 +82,7 @@ class Simulation:
     failed: Flags
     """Steps x stations."""
     signal_seconds: Floats
-    """Time spent updating W, which every policy needs."""
+    """Processor time spent updating W, which every policy needs."""
     area: Floats
     """[[west, south], [east, north]]."""
     hotspot: Floats | None
@@ -99,6 +99,17 @@ class Simulation:
             return None
         return (never - threshold) / (never - always)
 
+    def switched(self, policy: str, step: int) -> tuple[Flags, Flags]:
+        """Which stations, and which of that step's users, are in another cluster than at the step before."""
+        run, last = self.policies[policy], max(step - 1, 0)
+        before = np.full(len(self.user_ids[step]), -1)
+        stayed = np.isin(self.user_ids[last], self.user_ids[step])
+        before[np.isin(self.user_ids[step], self.user_ids[last])] = run.user_labels[last][stayed]
+        return (
+            _differing(run.station_labels[last], run.station_labels[step]),
+            _differing(before, run.user_labels[step]),
+        )
+
 
 class _Step(NamedTuple):
     """One entry of each series in a `PolicyRun`."""
@@ -114,8 +125,8 @@ class _Step(NamedTuple):
     user_labels: Ints
 
 
-def _differing(before: Ints, after: Ints) -> int:
-    return int(np.count_nonzero((before != after) & (before >= 0) & (after >= 0)))
+def _differing(before: Ints, after: Ints) -> Flags:
+    return (before != after) & (before >= 0) & (after >= 0)
 
 
 class _Policy:
@@ -132,7 +143,7 @@ class _Policy:
         before = self.labels[0], change.carried(self.labels[1])
         started, in_range = clustering.started, clustering.network.W.nnz > 0
 
-        start = time.perf_counter()
+        start = time.thread_time()
         due = in_range and (self.name == "always" or not started)
         if not due:
             clustering.follow(change)
@@ -142,13 +153,13 @@ class _Policy:
         if due:
             clustering.recluster(*before)
             terms = clustering.terms()
-        seconds = time.perf_counter() - start
+        seconds = time.thread_time() - start
 
         tinf = float(terms.ratio.sum()) if in_range else math.nan
         if due and self.name == "threshold":
             self.limit = self.factor * tinf if self.absolute is None else self.absolute
         self.labels = clustering.station_labels.astype(np.int32), clustering.user_labels.astype(np.int32)
-        station_changes, handovers = map(_differing, before, self.labels)
+        station_changes, handovers = (int(flags.sum()) for flags in map(_differing, before, self.labels))
         again = due and started
         self.record.append(
             _Step(tinf, limit, terms.serving, again, handovers, station_changes, seconds, *self.labels)
@@ -247,9 +258,9 @@ def simulate(
     ]
     frames, failed, signal_seconds = [], [], []
     for step, present in zip(range(steps + 1), mobility.walk(users), strict=False):
-        start = time.perf_counter()
+        start = time.thread_time()
         change = network.update(present, schedule.get(step, ()))
-        signal_seconds.append(time.perf_counter() - start)
+        signal_seconds.append(time.thread_time() - start)
         frames.append(present)
         failed.append(~network.working)
         for policy in policies:

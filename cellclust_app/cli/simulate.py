@@ -8,6 +8,7 @@ from typing import Any
 from cellclust_app.cli.file_options import show
 from cellclust_app.cli.network_source import add_source_flags, network_of, or_else, read_sources
 from cellclust_app.cli.solve import _MODEL_FLAGS
+from cellclust_app.live.findings import cautions, totals
 from cellclust_core import simulation
 from cellclust_core.errors import InputError
 from cellclust_core.mobility import MOVEMENTS
@@ -16,16 +17,6 @@ from cellclust_core.scenario import Scenario, Settings
 from cellclust_core.signal import SignalModel
 
 _SERIES = ("tinf", "serving", "reclustered", "handovers", "station_changes", "seconds")
-_ROWS = {
-    "mean_tinf": ("Mean tinf", ".2f"),
-    "median_tinf": ("Median tinf", ".2f"),
-    "max_tinf": ("Highest tinf", ".2f"),
-    "mean_serving": ("Serving clusters", ".1f"),
-    "reclusterings": ("Re-clusterings", ","),
-    "handovers": ("Handovers", ","),
-    "station_changes": ("Station changes", ","),
-    "seconds": ("Seconds", ".3f"),
-}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -89,9 +80,7 @@ def run(args: argparse.Namespace) -> None:
         **{name: getattr(args, name) for name in keywords},
         **model,
     )
-    short = int(((result.policies["always"].station_labels[1:] >= 0).sum(axis=1) < clusters).sum())
-    if short:
-        notes.append(f"On {short:,} of the steps fewer than M stations were heard, so clusters were fewer.")
+    notes += cautions(result, clusters)
     report = {
         "clusters": clusters,
         "steps": result.steps,
@@ -103,7 +92,7 @@ def run(args: argparse.Namespace) -> None:
         "policies": {name: run.summary() | {"series": _series(run)} for name, run in result.policies.items()},
         "notes": notes,
     }
-    show(report, _lines(report), args.json)
+    show(report, _lines(report, result), args.json)
 
 
 def _failures(term: str, network: Network) -> list[tuple[int, int]]:
@@ -122,16 +111,14 @@ def _series(run: simulation.PolicyRun) -> dict[str, list[Any]]:
     return {name: [None if math.isnan(x) else x for x in getattr(run, name).tolist()] for name in _SERIES}
 
 
-def _lines(report: dict[str, Any]) -> dict[str, str]:
+def _lines(report: dict[str, Any], result: simulation.Simulation) -> dict[str, str]:
     lines = {
         "Network": "{stations:,} stations, {users:,} users, M = {clusters:,}, {steps:,} steps".format(
             **report
         ),
         "Policy": "".join(f"{name:>11}" for name in report["policies"]),
     }
-    for key, (label, form) in _ROWS.items():
-        figures = (policy[key] for policy in report["policies"].values())
-        lines[label] = "".join(f"{'none' if x is None else format(x, form):>11}" for x in figures)
+    lines |= {label: "".join(f"{cell:>11}" for cell in cells) for label, cells in totals(result).items()}
     lines["Updating W"] = f"{report['signal_seconds']:.3f} s more, under any policy"
     lines["Gain kept"] = (
         "none to keep: re-clustering always did not lower the mean tinf"

@@ -102,7 +102,7 @@ def test_each_series_follows_from_the_frames(eventful):
     assert result.failed.sum(axis=0).tolist() == [31 * (s in (4, 9)) for s in range(30)]
     for step in range(1, 41):
         W = oracle.signal(stations, result.user_xy[step]) * ~result.failed[step][:, None]
-        for run in result.policies.values():
+        for name, run in result.policies.items():
             now, users = run.station_labels[step], run.user_labels[step]
             assert (now >= 0).tolist() == W.any(axis=1).tolist()
             assert (users >= 0).tolist() == W.any(axis=0).tolist()
@@ -112,7 +112,9 @@ def test_each_series_follows_from_the_frames(eventful):
             pairs = [
                 (was.get(who, -1), label) for who, label in zip(result.user_ids[step], users, strict=True)
             ]
-            assert run.handovers[step] == sum(a != b and min(a, b) >= 0 for a, b in pairs)
+            handed_over = [a != b and min(a, b) >= 0 for a, b in pairs]
+            assert run.handovers[step] == sum(handed_over)
+            assert result.switched(name, step)[1].tolist() == handed_over
             pairs = zip(run.station_labels[step - 1], now, strict=True)
             assert run.station_changes[step] == sum(a != b and min(a, b) >= 0 for a, b in pairs)
             if run.reclustered[step]:

@@ -1,0 +1,30 @@
+"""Live network: users move, and three policies decide when to cluster again."""
+
+import streamlit as st
+
+from cellclust_app.live import controls
+from cellclust_app.live.board import show_simulation
+from cellclust_app.live.request import SMALL, obstacle
+from cellclust_app.shell import open_page
+from cellclust_app.words import counted
+
+workspace = open_page("Live network")
+with st.sidebar:
+    own = controls.wants_own_network()
+    problem = obstacle(workspace) if own else None
+    scenario = workspace.scenario if own and not problem else SMALL
+    shown = controls.shown_policies()
+    request = controls.request_for(scenario)
+
+with st.container():
+    if problem:
+        st.info(f"{problem} Here is a small network instead.")
+    settings = scenario.settings
+    st.caption(
+        f"{counted(len(request.network.stations), 'station')} stay in their {settings.clusters:,} "
+        "dot-product clusters while users walk and join the strongest. A policy says when to cluster "
+        "again: never, when total interference (tinf) passes a threshold, or always."
+        + " Your cap and switch-off settings do not apply here."
+        * bool(settings.max_stations or settings.switch_off)
+    )
+show_simulation(workspace, request, shown)
