@@ -4,14 +4,17 @@ from functools import partial
 
 import streamlit as st
 
+from cellclust_app.exporting.panel import downloads
 from cellclust_app.importing.draft import draft_of
-from cellclust_app.importing.files import file_panel
-from cellclust_app.importing.preview import described, preview_panel
+from cellclust_app.importing.files import file_panel, take_changes
+from cellclust_app.importing.preview import accept_if_asked, described, preview_panel
 from cellclust_app.shell import open_page
 from cellclust_core.io.scenario_file import dump_scenario
 
 workspace = open_page("Data")
 draft = draft_of(workspace)
+take_changes(draft)
+accept_if_asked(workspace, draft)
 
 st.subheader("Bring your own network", anchor=False)
 files, preview = st.columns([5, 6], gap="large")
@@ -35,3 +38,4 @@ st.download_button(
     on_click="ignore",
     icon=":material/save:",
 )
+downloads(workspace)

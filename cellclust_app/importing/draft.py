@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from cellclust_app.importing.binding import Bindings
 from cellclust_app.importing.upload import Upload
 from cellclust_app.workspace import Workspace
 from cellclust_core.errors import InputError
@@ -55,6 +56,9 @@ class Draft:
     uploads: dict[str, Upload] = field(default_factory=dict)
     """By role: "station" for the main file, whatever it holds, and "user"."""
     area: Area = Area()
+    widgets: Bindings = field(default_factory=Bindings)
+    in_uploader: dict[str, str | None] = field(default_factory=dict)
+    """The token of the file that each of the Data page's uploaders held when it was last looked at."""
     _made: tuple[tuple[Any, ...], Preview] | None = None
 
     def put(self, role: str, upload: Upload | None) -> None:
@@ -86,11 +90,12 @@ class Draft:
     def _scenario(self, settings: Settings, preview: Preview) -> Scenario:
         main = self.uploads["station"].content
         users = self.uploads["user"].content if "user" in self.uploads else None
-        if users is not None and not (isinstance(main, Positions) and isinstance(users, Positions)):
+        if users is not None and not isinstance(users, Positions):
             raise InputError(
-                "A signal matrix or a scenario has its own users. Give it as the first file, and remove the "
-                "users file."
+                "The users file holds signals or a scenario, not positions. Give it as the first file."
             )
+        if users is not None and not isinstance(main, Positions):
+            preview.notes.append(Note("The first file has its own users, so the users file is not used."))
         if isinstance(main, Scenario):
             return main
         network: Network | MeasuredNetwork

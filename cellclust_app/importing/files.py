@@ -35,23 +35,26 @@ def show_notes(notes: Iterable[Note]) -> None:
         st.markdown(lines)
 
 
+def take_changes(draft: Draft) -> None:
+    """Bring the draft up to date with the page's widgets. Call it before anything is drawn."""
+    for widgets in (draft.widgets, *(upload.widgets for upload in draft.uploads.values())):
+        widgets.take_changes()
+    for role in _LABELS:
+        # An uploader that is new to the page is empty, though nobody took its file away.
+        file = st.session_state.get(f"{role}-file", False)
+        token = file.file_id if file else None
+        if file is not False and token != draft.in_uploader.get(role):
+            draft.put(role, Upload.of(file, role) if file else None)
+        draft.in_uploader[role] = token
+
+
 def file_panel(draft: Draft, role: str) -> None:
     """An uploader forgets its file on a page switch and the draft does not, so a card stands in for it."""
     main = draft.uploads.get("station")
     if role == "user" and role not in draft.uploads and main and isinstance(main.content, Signals | Scenario):
         return
-    key = f"{role}-file-{st.session_state.get(f'{role}-removals', 0)}"
-
-    def take() -> None:
-        file = st.session_state[key]
-        draft.put(role, Upload.of(file, role) if file else None)
-
-    def remove() -> None:
-        draft.put(role, None)
-        st.session_state[f"{role}-removals"] = st.session_state.get(f"{role}-removals", 0) + 1
-
     with st.container(key=f"{role}-panel"):
-        file = st.file_uploader(_LABELS[role], key=key, on_change=take)
+        file = st.file_uploader(_LABELS[role], key=f"{role}-file")
         if upload := draft.uploads.get(role):
             with st.spinner("Reading the file"):
                 upload.read()
@@ -59,7 +62,9 @@ def file_panel(draft: Draft, role: str) -> None:
                 with st.container(horizontal=True, vertical_alignment="center"):
                     st.markdown(f"**{plain(upload.name)}**{plain(_summary(upload))}", width="stretch")
                     if file is None:
-                        st.button("Remove", f"{role}-remove", on_click=remove, type="tertiary")
+                        st.button(
+                            "Remove", f"{role}-remove", on_click=draft.put, args=(role, None), type="tertiary"
+                        )
                 _card(upload)
 
 
@@ -100,11 +105,11 @@ def _card(upload: Upload) -> None:
     with st.expander("See the first rows, or change how the file is read"):
         with st.container():
             if table is not None:
-                st.dataframe(_first_rows(table))
+                st.dataframe(first_rows(table))
         option_controls(upload, other_options(upload))
 
 
-def _first_rows(table: Table) -> pd.DataFrame:
+def first_rows(table: Table) -> pd.DataFrame:
     """Of a wide table, the first and the last columns: that is where ids and coordinates stand."""
     head, width, half = table.rows(slice(_SHOWN_ROWS)), len(table.names), _SHOWN_COLUMNS // 2
     shown = [at for at in range(width) if at < half or at >= width - half]

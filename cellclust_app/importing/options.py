@@ -1,12 +1,11 @@
 """The reader's options as controls."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from cellclust_app.importing.binding import bound
 from cellclust_app.importing.upload import Upload
 from cellclust_app.words import plain
 from cellclust_core.io.decoding import CODE_PAGES
@@ -19,7 +18,7 @@ _LABELS = {
     "sheet": "Sheet",
     "encoding": "Text encoding",
     "separator": "Separator",
-    "header_row": "Header row (0 for none)",
+    "header_row": "Header row",
     "decimal": "Decimal mark",
     "content": "The table holds",
     "id_column": "Id column",
@@ -40,7 +39,8 @@ _LABELS = {
     "user_column": "User column (one link a row)",
     "value_column": "Signal column (one link a row)",
 }
-_WORDS = {
+_WORDS: dict[str | int, str] = {
+    0: "no header",
     "matrix": "measured signals",
     "users-in-rows": "a user",
     "stations-in-rows": "a station",
@@ -52,7 +52,12 @@ _WORDS = {
 _FOR_TEXT = ("header_row", "separator", "encoding")
 _FOR_POSITIONS = (*PICK, "id_column", "kind_column", "coordinates", "crs")
 _FOR_MATRIX = ("orientation", "unit", "not_heard", "id_column", "leave_out", "keep", *LINK)
-_AUTOMATIC = "Automatic"
+_LISTS: dict[str, Any] = {
+    "separator": SEPARATORS,
+    "encoding": ("utf-8", "utf-16", *CODE_PAGES),
+    "header_row": range(101),
+    **CHOICES,
+}
 
 
 def holds_matrix(upload: Upload) -> bool:
@@ -86,36 +91,42 @@ def option_controls(upload: Upload, options: Sequence[str]) -> None:
 
 
 def _control(upload: Upload, option: str) -> None:
-    label, value, key = _LABELS[option], upload.choices.get(option), f"{upload.token}:{option}"
-    store = partial(upload.choose, option)
+    label, value = _LABELS[option], upload.choices.get(option)
     columns = upload.table.names if upload.table else ()
-    if option == "header_row":
-        st.number_input(label, 0, 1_000_000, None, placeholder=_AUTOMATIC, **bound(key, value, store))
-    elif option in ("crs", "not_heard"):
-        keywords = bound(key, value or "", lambda text: store(text.strip() or None))
-        st.text_input(label, max_chars=40, placeholder=_AUTOMATIC, **keywords)
+
+    def key(shown: Any, meant: Callable[[Any], Any]) -> str:
+        return upload.widgets.key(option, shown, lambda given: upload.choose(option, meant(given)))
+
+    if option in ("crs", "not_heard"):
+        text = value or ""
+        st.text_input(
+            label, text, 40, key(text, lambda given: given.strip() or None), placeholder="automatic"
+        )
     elif option in ("leave_out", "keep"):
-        keywords = bound(key, list(value or ()), lambda names: store(tuple(names) or None))
-        st.multiselect(label, columns, placeholder="None", **keywords)
+        names = list(value or ())
+        st.multiselect(
+            label, columns, names, key=key(names, lambda given: tuple(given) or None), placeholder="none"
+        )
     else:
-        lists: dict[str, Any] = {"sheet": upload.sheets, "separator": SEPARATORS, **CHOICES}
-        offered = (lists | {"encoding": ("utf-8", "utf-16", *CODE_PAGES)}).get(option, columns)
-        words = _WORDS if option in CHOICES else {}
+        offered = ["", *(_LISTS | {"sheet": upload.sheets}).get(option, columns)]
+        shown = value if value in offered else ""
+        words = {
+            "": "(choose)" if option in upload.asked else "(automatic)",
+            **(_WORDS if option in _LISTS else {}),
+        }
         st.selectbox(
             label,
-            list(offered),
-            None,
-            lambda choice: words.get(choice, choice),
-            placeholder="Choose" if upload.error and option in upload.asked else _AUTOMATIC,
-            **bound(key, value, store),
+            offered,
+            offered.index(shown),
+            lambda choice: words.get(choice, str(choice)),
+            key(shown, lambda given: None if given == "" else given),
         )
 
 
 def swap_control(upload: Upload, geographic: bool) -> None:
-    keywords = bound(
-        f"{upload.token}:swap", upload.choices.get("swap", False), partial(upload.choose, "swap")
-    )
-    st.toggle("Swap latitude and longitude" if geographic else "Swap x and y", **keywords)
+    on = upload.choices.get("swap", False)
+    label = "Swap latitude and longitude" if geographic else "Swap x and y"
+    st.toggle(label, on, upload.widgets.key("swap", on, partial(upload.choose, "swap")))
 
 
 def filter_controls(upload: Upload, columns: Sequence[str]) -> None:
@@ -127,22 +138,24 @@ def filter_controls(upload: Upload, columns: Sequence[str]) -> None:
         upload.choose("filter", tuple((name, values) for name, values in new.items() if values))
 
     def store_columns(names: list[str]) -> None:
-        store({name: picked.get(name, ()) for name in names})
+        store({name: upload.choices.get("picked", {}).get(name, ()) for name in names})
 
     def store_values(name: str, values: list[str]) -> None:
-        store(upload.choices["picked"] | {name: tuple(values)})
+        now = upload.choices.get("picked", {})
+        store({other: tuple(values) if other == name else now[other] for other in now})
 
-    keywords = bound(f"{upload.token}:filter", list(picked), store_columns)
-    st.multiselect("Filter by", columns, placeholder="A column, such as the operator or radio", **keywords)
+    key = upload.widgets.key("filter", list(picked), store_columns)
+    st.multiselect("Filter by", columns, list(picked), key=key, placeholder="A column, such as the operator")
     for name, values in picked.items():
         counts = upload.common_values(name)
         st.multiselect(
             f"Keep the rows where {plain(name)} is",
-            list(counts),
+            list(dict.fromkeys([*counts, *values])),
+            list(values),
             format_func=partial(_with_count, counts),
             accept_new_options=True,
             placeholder="Anything",
-            **bound(f"{upload.token}:filter:{name}", list(values), partial(store_values, name)),
+            key=upload.widgets.key(f"filter {name}", list(values), partial(store_values, name)),
         )
 
 

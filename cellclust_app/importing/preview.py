@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from cellclust_app.importing.binding import bound
 from cellclust_app.importing.draft import Draft, Preview
 from cellclust_app.importing.figures import network_figure, points_figure
-from cellclust_app.importing.files import show_notes
+from cellclust_app.importing.files import first_rows, show_notes
 from cellclust_app.plots import show_chart
 from cellclust_app.shell import show_error
 from cellclust_app.words import counted, plain
@@ -23,6 +22,7 @@ from cellclust_core.limits import MAX_COORDINATE_M
 from cellclust_core.network import Network
 from cellclust_core.scenario import MAX_USERS, Scenario
 
+_ACCEPT = "accept-import"
 _CONTROLS = {
     "crop": "crop to a square",
     "filter": "filter the rows",
@@ -30,6 +30,7 @@ _CONTROLS = {
     "crs": "name a file's map grid",
     "coordinates": "say whether a file is in degrees or metres",
 }
+_ANGLES = {"latitude": 90.0, "longitude": 180.0}
 _EXAMPLES = {
     "**Positions**, in degrees or as x and y in metres": "id,lat,lon\nA1,47.498,19.040\nA2,47.499,19.044",
     "**Measured signals**, in dBm or linear power": "user,AP1,AP2,AP3\nanna,-61,-78,\nben,,-55,-83",
@@ -42,16 +43,29 @@ def described(scenario: Scenario) -> str:
     return f"{counted(len(network.station_ids), 'station')} and {counted(len(network.user_ids), 'user')}"
 
 
+def accept_if_asked(workspace: Workspace, draft: Draft) -> None:
+    """Call it before anything is drawn, which leaves another rerun no time to cut the click off."""
+    preview = draft.preview(workspace.settings) if st.session_state.get(_ACCEPT) else None
+    if preview is not None and preview.scenario is not None:
+        workspace.replace(preview.scenario)
+        st.switch_page("pages/compare.py")
+
+
 def preview_panel(workspace: Workspace, draft: Draft) -> None:
     with st.spinner("Preparing the preview"):
         preview = draft.preview(workspace.settings)
     if preview is None:
+        for upload in draft.uploads.values():
+            if upload.error and upload.table is not None:
+                st.markdown(f"The first rows of **{plain(upload.name)}**")
+                st.dataframe(first_rows(upload.table))
+                return
         _examples(waiting=set(draft.uploads) == {"user"})
         return
     scenario, stations = preview.scenario, preview.stations
     with st.container():
         if scenario is not None:
-            _headline(workspace, scenario, preview)
+            _headline(scenario, preview)
         elif isinstance(preview.error, ChoiceError):
             ways = ", or ".join(_CONTROLS[option] for option in preview.error.options)
             st.warning(plain(f"{preview.error} You can {ways}."))
@@ -76,17 +90,14 @@ def _examples(waiting: bool) -> None:
         st.code(text, None)
 
 
-def _headline(workspace: Workspace, scenario: Scenario, preview: Preview) -> None:
+def _headline(scenario: Scenario, preview: Preview) -> None:
     origin = scenario.network.origin if isinstance(scenario.network, Network) else None
     with st.container(horizontal=True, vertical_alignment="center"):
         where = "" if origin is None else f"  \nAt {plain(in_words(origin))}."
         links = "" if preview.links is None else f", with {counted(preview.links, 'link')}"
         st.markdown(f"**{described(scenario)}**{links}.{where}", width="stretch")
-        if st.button(
-            "Compare this network", type="primary", help="Undo on Compare brings the last one back."
-        ):
-            workspace.replace(scenario)
-            st.switch_page("pages/compare.py")
+        help = "Undo on Compare brings the last one back."
+        st.button("Compare this network", _ACCEPT, help, type="primary")
     show_notes(preview.notes)
 
 
@@ -94,30 +105,19 @@ def _area_controls(draft: Draft, preview: Preview, stations: Positions, usual_re
     def store(**changes: Any) -> None:
         draft.area = replace(draft.area, **changes)
 
+    def key(name: str, value: Any, **also: Any) -> str:
+        return draft.widgets.key(name, value, lambda given: store(**{name: given}, **also))
+
     left, middle, right = st.columns(3, vertical_alignment="bottom")
+    reach_m, help = draft.area.reach_m or usual_reach_m, "dist_max: further away, a station is not heard."
     left.number_input(
-        "Range of a station (m)",
-        0.01,
-        100_000.0,
-        step=100.0,
-        format="%g",
-        help="dist_max: a user further away does not hear the station.",
-        **bound("reach", draft.area.reach_m or usual_reach_m, lambda metres: store(reach_m=metres)),
+        "Range of a station (m)", 0.01, 100_000.0, reach_m, 100.0, "%g", key("reach_m", reach_m), help
     )
     if preview.users is None:
-        middle.number_input(
-            "Users to generate",
-            1,
-            MAX_USERS,
-            None,
-            step=100,
-            placeholder="Automatic",
-            **bound("users-to-generate", draft.area.users, lambda count: store(users=count)),
-        )
-    right.toggle(
-        "Crop to a square",
-        **bound("crop", preview.window is not None, lambda on: store(crop=on, window=None)),
-    )
+        count = len(preview.scenario.network.user_ids) if preview.scenario else draft.area.users
+        middle.number_input("Users to generate", 1, MAX_USERS, count, 100, key=key("users", count))
+    cropping = preview.window is not None
+    right.toggle("Crop to a square", cropping, key("crop", cropping, window=None))
     if (window := preview.window) is None:
         return
 
@@ -127,13 +127,13 @@ def _area_controls(draft: Draft, preview: Preview, stations: Positions, usual_re
         values[at] = value
         store(crop=True, window=Window((values[0], values[1]), values[2]))
 
-    fields = [("Centre x (m)", MAX_COORDINATE_M), ("Centre y (m)", MAX_COORDINATE_M)]
+    far = MAX_COORDINATE_M
+    fields = [(f"Centre {axis} (m)", -far, far, 100.0, "%.0f") for axis in "xy"]
     if stations.geographic:
-        fields = [("Centre latitude (°)", 90.0), ("Centre longitude (°)", 180.0)]
-    row = st.columns(3)
-    for at, (label, most) in enumerate(fields):
-        step, digits = (0.01, "%.4f") if stations.geographic else (100.0, "%.0f")
-        keywords = bound(label, window.centre[at], partial(move, at))
-        row[at].number_input(label, -most, most, step=step, format=digits, **keywords)
-    keywords = bound("side", window.side_m, partial(move, 2))
-    row[2].number_input("Side (m)", 1.0, 700_000.0, step=500.0, format="%.0f", **keywords)
+        fields = [(f"Centre {axis} (°)", -most, most, 0.01, "%.4f") for axis, most in _ANGLES.items()]
+    fields.append(("Side (m)", 1.0, 700_000.0, 500.0, "%.0f"))
+    for at, (place, value) in enumerate(zip(st.columns(3), (*window.centre, window.side_m), strict=True)):
+        label, low, high, step, digits = fields[at]
+        place.number_input(
+            label, low, high, value, step, digits, draft.widgets.key(label, value, partial(move, at))
+        )

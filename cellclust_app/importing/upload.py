@@ -7,6 +7,7 @@ from typing import Any
 
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from cellclust_app.importing.binding import Bindings
 from cellclust_core.errors import InputError
 from cellclust_core.io import limits
 from cellclust_core.io.notes import ChoiceError, printable
@@ -43,6 +44,7 @@ class Upload:
     opened: Table | Scenario | None = None
     content: Content | None = None
     error: InputError | None = None
+    widgets: Bindings = field(default_factory=Bindings)
     _read_with: tuple[TableOptions, ReadOptions] | None = None
     _common: dict[str, dict[str, int]] = field(default_factory=dict)
     # Streamlit starts a rerun while the last one may still be reading.

@@ -106,7 +106,7 @@ def _origin(stations: Positions, users: Positions | None) -> Origin:
         here, there = (in_words(centre(group)) for group in groups)
         raise ChoiceError(
             f"The stations lie at {here}, but the users at {there}. One file may have latitude and "
-            "longitude swapped.",
+            "longitude swapped, or the two may not belong together.",
             "swap",
         )
     raise TooWideError(

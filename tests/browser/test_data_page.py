@@ -1,0 +1,191 @@
+import csv
+import json
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+from reading import xlsx
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+SITES = "id,operator,lat,lon\n007,A,47.375,8.5425\n=1+1,B,47.3775,8.54\n009,A,47.376,8.541\n"
+USERS = "lat;lon\n47,3752;8,542\n47,377;8,5402\n47,3763;8,5412\n47,3764;8,5413\n"
+MARKUP = "<img src=x onerror=alert(1)>**b** [a](b)"
+
+
+def file(data, name="sites.csv"):
+    return {
+        "name": name,
+        "mimeType": "text/plain",
+        "buffer": data.encode() if isinstance(data, str) else data,
+    }
+
+
+def upload(page, what, role="station"):
+    page.locator(f".st-key-{role}-panel input[type=file]").set_input_files(what)
+
+
+def quick_upload(page, label, what):
+    page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input").set_input_files(what)
+
+
+def shows(page, text):
+    expect(page.get_by_text(text).first).to_be_visible()
+
+
+def pick(page, label, option):
+    box = page.get_by_role("combobox", name=label).first
+    box.click()
+    page.get_by_role("option", name=option, exact=True).click()
+    page.keyboard.press("Tab")
+
+
+def enter(page, label, value):
+    page.get_by_role("spinbutton", name=label).fill(str(value))
+    page.keyboard.press("Enter")
+
+
+def accept(page):
+    page.get_by_role("button", name="Compare this network").click()
+    return left_figures(page)
+
+
+def left_figures(page):
+    return page.locator('.cc-figures[data-side="left"]')
+
+
+def download(page, label):
+    with page.expect_download() as waiting:
+        page.get_by_role("button", name=label).click()
+    return waiting.value.path()
+
+
+@pytest.fixture
+def compare(visit):
+    page = visit()
+    expect(left_figures(page)).to_contain_text("6.4697")
+    page.get_by_text("Upload your own").click()
+    return page
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_melbourne_on_compare_in_either_order(public_data, compare, order):
+    files = [("Stations file", "melbourne_sites.csv"), ("Users file", "melbourne_users.csv")][::order]
+    quick_upload(compare, files[0][0], public_data / files[0][1])
+    shows(compare, "Read 125 stations and 250 users" if order == 1 else "Now add the stations")
+    quick_upload(compare, files[1][0], public_data / files[1][1])
+    expect(left_figures(compare)).to_contain_text("3.2543")
+
+
+def test_the_public_site_lists_load(public_data, visit):
+    page = visit("data")
+    upload(page, public_data / "paris_sites.csv")
+    shows(page, "2,014 stations and 4,028 users")
+    shows(page, "near Paris, France")
+    upload(page, public_data / "opencellid.csv.gz")
+    shows(page, "near Berlin, Germany")
+    shows(page, "of the 999 stations")
+    upload(page, public_data / "melbourne_sites.csv")
+    shows(page, "125 stations and 250 users")
+    upload(page, public_data / "melbourne_users.csv", "user")
+    shows(page, "125 stations and 816 users, with 6,178 links")
+    expect(accept(page)).to_contain_text("3.2543")
+
+
+def test_the_public_survey_loads(public_data, visit):
+    page = visit("data")
+    upload(page, public_data / "uji_rssi.csv")
+    shows(page, "100 was read as not heard")
+    expect(accept(page)).to_contain_text("0.3489")
+
+
+def test_a_failed_upload_on_compare_changes_nothing_and_a_doubt_is_settled_on_the_data_page(compare):
+    quick_upload(compare, "Stations file", file(b"%PDF-1.7"))
+    shows(compare, "This is a PDF document")
+    quick_upload(compare, "Stations file", file("lat,lon\n144.96,-37.81\n144.961,-37.811\n"))
+    shows(compare, "seem to be swapped")
+    expect(left_figures(compare)).to_contain_text("6.4697")
+    compare.get_by_role("link", name="Settle this on the Data page").click()
+    compare.get_by_text("Swap latitude and longitude").click()
+    shows(compare, "near Melbourne, Australia")
+    shows(compare, "Compare now has 100 stations and 200 users")
+    compare.get_by_role("button", name="Remove", exact=True).click()
+    shows(compare, "Other columns do no harm")
+
+
+def test_sheet_columns_filter_crop_and_generated_users(visit):
+    rows = [
+        ["op", "p", "q"],
+        ["A", 47.375, 8.5425],
+        ["B", 47.3775, 8.54],
+        ["A", 47.376, 8.541],
+        ["A", 47.4, 8.6],
+    ]
+    page = visit("data")
+    upload(page, file(xlsx(North=rows, South=rows[:2]), "book.xlsx"))
+    pick(page, "Sheet", "North")
+    shows(page, "The first rows of book.xlsx")
+    pick(page, "Latitude column", "p")
+    shows(page, "Pick two different columns")
+    pick(page, "Longitude column", "q")
+    shows(page, "4 stations and 200 users")
+    shows(page, "near Zurich, Switzerland")
+    pick(page, "Filter by", "op")
+    pick(page, "Keep the rows where op is", "A (3)")
+    shows(page, "3 stations and 200 users")
+    page.get_by_text("Crop to a square").click()
+    enter(page, "Side (m)", 1000)
+    shows(page, "2 stations and 200 users")
+    enter(page, "Users to generate", 30)
+    shows(page, "2 stations and 30 users")
+    enter(page, "Range of a station (m)", 50)
+    shows(page, "30 were generated within 50 m")
+
+
+def test_a_matrix_asks_which_way_round_it_is(visit):
+    page = visit("data")
+    upload(page, file("-50,-60,100\n100,-40,-80\n-70,100,-90\n100,100,-30\n"))
+    pick(page, "Each row is", "a user")
+    shows(page, "3 stations and 4 users, with 7 links")
+    pick(page, "Each row is", "a station")
+    shows(page, "4 stations and 3 users, with 7 links")
+
+
+def test_own_files_come_out_again_with_their_ids(visit):
+    page = visit("data")
+    upload(page, file(SITES))
+    upload(page, file(USERS), "user")
+    shows(page, "3 stations and 4 users")
+    expect(accept(page)).to_contain_text("2 of 2")
+    page.get_by_role("link", name="Data").first.click()
+    shows(page, "Compare now has 3 stations and 4 users")
+    rows = csv.DictReader(download(page, "Assignments (CSV)").read_text("utf-8-sig").splitlines())
+    assert [row["id"] for row in rows][:4] == ["007", "'=1+1", "009", "U1"]
+
+
+def test_a_scenario_is_opened_and_saved_whole(visit):
+    page, path = visit("data"), FIXTURES / "scenario_v1_placed.json"
+    upload(page, path)
+    expect(accept(page)).to_contain_text("of 2")
+    page.get_by_role("link", name="Data").first.click()
+    shows(page, "Compare now has 4 stations and 6 users")
+    assert json.loads(download(page, "Save the scenario").read_text()) == json.loads(path.read_text())
+
+
+def test_markup_in_a_file_stays_text(visit):
+    page = visit("data")
+    upload(page, file(f"{MARKUP},x,y\n{MARKUP},500,500\n", "**bold**.csv"))
+    shows(page, "**bold**.csv: 1 point")
+    pick(page, "Filter by", MARKUP)
+    shows(page, f"Keep the rows where {MARKUP} is")
+    page.get_by_text("change how the file is read").click()
+    pick(page, "Id column", MARKUP)
+    shows(page, 'ids from "<img src=x')
+    label = page.locator(".st-key-preview .hovertext")
+    for _ in range(100):  # The chart is drawn a moment after the text.
+        page.locator(".st-key-preview .scatterlayer .trace").last.locator(".point").hover(force=True)
+        page.wait_for_timeout(100)
+        if MARKUP in "".join(label.all_text_contents()):
+            break
+        page.mouse.move(0, 0)
+    expect(label).to_contain_text(MARKUP)
+    expect(page.locator('img[src="x"]')).to_have_count(0)
