@@ -92,7 +92,7 @@ def panels_of(summary: Summary) -> list[Panel]:
         ),
         by_value(
             "Mean total interference",
-            "± one standard deviation, failures left out.",
+            "± one standard deviation; failures left out.",
             "Mean tinf",
             curves(quality.mean_tinf, quality.std_tinf),
             "linear",

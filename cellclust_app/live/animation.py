@@ -1,7 +1,7 @@
 """A simulation as a film for the player."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -80,12 +80,12 @@ def _caption(result: Simulation, shown: Sequence[str], step: int) -> str:
     return " · ".join(parts)
 
 
-def _map(request: Request, result: Simulation, name: str, colours: Ints, progress: Progress) -> Panel:
+def _frames(
+    request: Request, result: Simulation, name: str, colours: Ints, size: float
+) -> Iterator[list[Trace]]:
     run, stations, areas = result.policies[name], request.network.stations, _Areas(request)
-    size, frames = station_size(len(stations)), []
     drawn: tuple[bytes, list[Trace], list[Trace]] = (b"", [], [])
     for step, (labels, user_labels) in enumerate(zip(run.station_labels, run.user_labels, strict=True)):
-        progress(step / result.steps)
         idle, failed = np.setdiff1d(labels, user_labels), result.failed[step]
         state = labels.tobytes() + failed.tobytes() + idle.tobytes()
         if state != drawn[0]:
@@ -99,24 +99,34 @@ def _map(request: Request, result: Simulation, name: str, colours: Ints, progres
         rings = mark_trace(
             np.vstack([stations.xy[moved_stations], xy[moved_users]]), "new", "circle-open", INK, size
         )
-        frames.append([*drawn[1], user_trace(xy, point_colours(user_labels, colours)), *drawn[2], rings])
+        yield [*drawn[1], user_trace(xy, point_colours(user_labels, colours)), *drawn[2], rings]
 
+
+def _landmarks(request: Request, result: Simulation, size: float) -> list[Trace]:
+    """What no step changes: the stations' names, which show on hover, and the hotspot."""
+    stations = request.network.stations
     x, y = stations.xy.round(1).T
     hover = {"text": [hover_text(name) for name in stations.ids], "hovertemplate": "%{text}<extra></extra>"}
     fixed = [markers(x, y, "names", {"opacity": 0, "size": size}) | hover]
     if result.hotspot is not None:
         fixed.append(mark_trace(result.hotspot[None], "hotspot", "star-open", INK, 22))
-    titles = [_title(name, run, step) for step in range(result.steps + 1)]
-    return Panel(map_figure(fixed, request.frame), frames, titles=titles)
+    return fixed
 
 
 def animation(request: Request, result: Simulation, shown: Sequence[str], progress: Progress) -> str:
     """A map for each of the policies `shown`, and charts of all three."""
     colours, steps = lasting_colours(request, result), list(range(result.steps + 1))
-    maps = [
-        _map(request, result, name, colours, lambda done, n=n: progress((n + done) / len(shown)))  # type: ignore[misc]
-        for n, name in enumerate(shown)
-    ]
+    size = station_size(len(request.network.stations)) * (1 if len(shown) == 1 else 0.75)
+    fixed = map_figure(_landmarks(request, result, size), request.frame)
+    maps = []
+    for done, name in enumerate(shown):
+        frames = []
+        for step, frame in enumerate(_frames(request, result, name, colours, size)):
+            frames.append(frame)
+            progress((done + step / result.steps) / len(shown))
+        maps.append(
+            Panel(fixed, frames, titles=[_title(name, result.policies[name], step) for step in steps])
+        )
     serving = serving_chart(result)
     if len(shown) == 1:
         serving["layout"] |= {"showlegend": False, "margin": serving["layout"]["margin"] | {"t": 6}}

@@ -25,7 +25,7 @@ _LEGEND = (
     ("▲", "station"),
     ("●", "user"),
     ("◯", "changed cluster at this step"),
-    ("✕", "failed station"),
+    ("✕", "failed station (a red line in the charts)"),
     ("☆", "hotspot"),
     ("▨", "idle cluster"),
 )
@@ -43,9 +43,8 @@ def _job(workspace: Workspace, request: Request, shown: Sequence[str]) -> Job[_P
     def work(progress: Progress) -> _Played:
         if not simulated:
             simulated.append(request.run(lambda done: progress(done / 2)))
-        return _Played(
-            simulated[0], animation(request, simulated[0], shown, lambda done: progress(0.5 + done / 2))
-        )
+        result = simulated[0]
+        return _Played(result, animation(request, result, shown, lambda done: progress(0.5 + done / 2)))
 
     return workspace.job("live film", (request, shown), work, at_leisure=request.size > _PROMPT_UP_TO)
 
@@ -69,7 +68,8 @@ def _totals(request: Request, result: Simulation) -> None:
 
 def show_simulation(workspace: Workspace, request: Request, shown: Sequence[str]) -> None:
     job = _job(workspace, request, shown)
-    if not job.done(_WAIT_S):
+    # A newer rerun calls the job off while this one still waits for it.
+    if not job.done(_WAIT_S) or job.called_off:
         show_progress(job, f"Walking {counted(request.steps, 'step')} under three policies")
         return
     try:

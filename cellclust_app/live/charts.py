@@ -21,7 +21,7 @@ def _over_time(
         line(steps, series(run), name.capitalize(), *_LOOKS[name]) for name, run in result.policies.items()
     ]
     plan = layout("Step", y_title, xaxis={"range": [0, result.steps]}, hovermode="x unified", **more)
-    plan["legend"] |= {"xref": "container", "font": {"size": 12}}
+    plan["legend"] |= {"font": {"size": 11}}
     plan["shapes"] = [
         {"type": "line", "x0": step, "x1": step, "y0": 0, "y1": 1, "yref": "paper", "line": {"color": ALERT}}
         for step in np.flatnonzero(np.diff(result.failed.sum(axis=1), prepend=0)).tolist()

@@ -57,11 +57,13 @@ def test_a_simulation_of_the_visitors_network_plays_without_the_server(visit):
 def test_a_station_fails_on_all_three_maps(visit):
     page = visit("live_network?stations=900")
     expect(page.get_by_text("too large to animate")).to_be_visible()
-    for label, option in [("Policy on the map", "All three"), ("Stations that fail", "S3")]:
-        page.get_by_role("combobox", name=label).click()
+    for maps, label, option in [(1, "Policy on the map", "All three"), (3, "Stations that fail", "S3")]:
+        expect(page.locator(".cc-map")).to_have_count(maps)
+        field = page.get_by_role("combobox", name=label)
+        field.focus()
+        field.press("ArrowDown")
         page.get_by_role("option", name=option, exact=True).click()
-        page.keyboard.press("Escape")
-    expect(page.locator(".cc-map")).to_have_count(3)
+    page.keyboard.press("Escape")
     expect(page.locator(".cc-player .shapelayer path").first).to_be_attached()
     press(page, "End")
     expect(page.locator(".cc-caption")).to_contain_text("1 failed station")
