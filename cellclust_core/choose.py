@@ -10,6 +10,7 @@ from cellclust_core.clustering import Clustering
 from cellclust_core.errors import InputError
 from cellclust_core.methods import METHODS
 from cellclust_core.methods.base import Options, Progress
+from cellclust_core.methods.heartbeat import Heartbeat
 from cellclust_core.methods.serving import most_serving
 from cellclust_core.solver import DEFAULT_METHOD, solve, sweep
 from cellclust_core.spectrum import DENSE_UP_TO, MAX_EMBEDDING
@@ -33,19 +34,19 @@ def choose_clusters(
     """
     budget = number(budget, "The tinf budget")
     title = METHODS[one_of(method, "method", METHODS)].title
-    report, graph = progress or Options.progress, Graph.of(W)
+    graph = Graph.of(W)
     graph.check_clusters(1)
-    counts = _candidates(graph, budget, method, solve_keywords)
+    counts = Heartbeat(progress).run(lambda: _candidates(graph, budget, method, solve_keywords))
     best: tuple[int, float, int] | None = None  # Minus the serving clusters, tinf and M: the least wins.
     closest: tuple[float, int] | None = None
     refusal: InputError | None = None
     done = 0.0
-    results = sweep(graph.whole, counts, method, progress=lambda _: report(done), **solve_keywords)
+    report = None if progress is None else lambda _: progress(done)
+    results = sweep(graph.whole, counts, method, progress=report, **solve_keywords)
     for place, count in enumerate(counts):
         if best and count < -best[0]:
             break
         done = place / len(counts)
-        report(done)
         result = next(results)
         if isinstance(result, InputError):
             refusal = refusal or result
@@ -55,7 +56,7 @@ def choose_clusters(
                 rank = (-result.serving, tinf, count)
                 best = min(best or rank, rank)
     if best:
-        return solve(W, best[2], method, progress=lambda _: report(done), **solve_keywords)
+        return solve(W, best[2], method, progress=report, **solve_keywords)
     if closest:
         raise InputError(
             f"{title} clustering stays within a tinf budget of {budget:g} at no M. The lowest tinf found is "

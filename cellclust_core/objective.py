@@ -57,7 +57,7 @@ _NO_LINK, _OUTER_LINK, _INNER_LINK = 1, 2, 4
 def _sum_links(
     links: tuple[Ints, Ints, Floats], station_labels: Ints, user_labels: Ints, sums: Floats, seen: Ints
 ) -> None:
-    """Add each cluster's weight and cut to the two rows of `sums`, and the kinds of a user's links to `seen`."""
+    """Add each cluster's weight and cut to the rows of `sums`, and each user's kinds of link to `seen`."""
     (starts, columns, data), weight, cut = links, sums[0], sums[1]
     for station in range(len(station_labels)):
         own = station_labels[station]

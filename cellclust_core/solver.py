@@ -16,6 +16,7 @@ from cellclust_core.errors import InputError
 from cellclust_core.layouts import random_network
 from cellclust_core.methods import METHODS
 from cellclust_core.methods.base import Cutter, Options, Progress
+from cellclust_core.methods.heartbeat import Heartbeat
 from cellclust_core.methods.switch_off import switched_off
 from cellclust_core.objective import terms_of
 from cellclust_core.signal import signal_matrix
@@ -42,14 +43,22 @@ def solve(
     W is linear power, dense or sparse, and is never modified. `method` is "dot-product", "spectral",
     "refined" or "geographic" (which needs `station_xy`). `restarts` counts k-means runs, `effort` is
     refined's budget ("quick" or "thorough"), `max_stations` caps the stations in a cluster, and
-    `switch_off` drops the stations that do more harm than good. Slow methods call `progress` with the
-    share of their work that is done; an exception from it ends the run.
+    `switch_off` drops the stations that do more harm than good. `progress` is called in the caller's
+    thread, about ten times a second or more, with the share of the work that is done; an exception from
+    it ends the run.
     """
+    heartbeat = Heartbeat(progress)
     options = _options(
-        station_xy, progress, seed=seed, restarts=restarts, max_stations=max_stations, effort=effort
+        station_xy, heartbeat, seed=seed, restarts=restarts, max_stations=max_stations, effort=effort
     )
-    warm_up(one_of(method, "method", METHODS), max_stations is not None, bool(switch_off))
-    return _timed(W, n_clusters, method, options, switch_off)
+    one_of(method, "method", METHODS)
+
+    def work() -> Clustering:
+        warm_up(method, max_stations is not None, bool(switch_off))
+        options.progress(0.0)
+        return _timed(W, n_clusters, method, options, switch_off)
+
+    return heartbeat.run(work)
 
 
 def sweep(
@@ -66,17 +75,22 @@ def sweep(
 
     An M that cannot be had yields its error, and the sweep goes on.
     """
-    options = _options(station_xy, progress, **keywords)
-    graph, counts = Graph.of(W), list(cluster_counts)
+    heartbeat = Heartbeat(progress)
+    options = _options(station_xy, heartbeat, **keywords)
+    one_of(method, "method", METHODS)
+    graph, counts = heartbeat.run(lambda: Graph.of(W)), list(cluster_counts)
     possible = [count for count in counts if 1 <= count <= len(graph.stations)] or [graph.check_clusters(1)]
-    cut = _prepare(graph, min(possible), max(possible), one_of(method, "method", METHODS), options)
-    for count in counts:
+    cut = heartbeat.run(lambda: _prepare(graph, min(possible), max(possible), method, options))
+
+    def outcome(count: int) -> Clustering | InputError:
         try:
             labels = _labels(graph, cut, graph.check_clusters(count), switch_off)
         except InputError as error:
-            yield error
-        else:
-            yield _result(graph, labels, count, method, options, math.nan)
+            return error
+        return _result(graph, labels, count, method, options, math.nan)
+
+    for count in counts:
+        yield heartbeat.run(functools.partial(outcome, count))
 
 
 @functools.cache
@@ -89,9 +103,9 @@ def warm_up(method: str, capped: bool = False, switch_off: bool = False) -> None
     _timed(signal_matrix(station_xy, user_xy), 4, method, options, switch_off)
 
 
-def _options(station_xy: ArrayLike | None, progress: Progress | None, **keywords: Any) -> Options:
+def _options(station_xy: ArrayLike | None, heartbeat: Heartbeat, **keywords: Any) -> Options:
     xy = None if station_xy is None else positions(station_xy, "station_xy")
-    return Options(station_xy=xy, progress=progress or Options.progress, **keywords)
+    return Options(station_xy=xy, progress=heartbeat.report, **keywords)
 
 
 def _timed(W: Matrix, n_clusters: int, method: str, options: Options, switch_off: bool) -> Clustering:

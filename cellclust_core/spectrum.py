@@ -8,7 +8,7 @@ import warnings
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.sparse import linalg as sparse_linalg
 
@@ -71,7 +71,7 @@ def _leading(product: sparse.csr_array, count: int) -> tuple[Floats, Floats]:
     """The largest eigenpairs of a connected piece of N Nᵀ."""
     size = product.shape[0]
     if size <= DENSE_UP_TO or 5 * count > size:
-        squares, vectors = linalg.eigh(product.toarray(), driver="evd", overwrite_a=True, check_finite=False)
+        squares, vectors = np.linalg.eigh(product.toarray())  # Unlike SciPy's, it releases the GIL.
     else:
         squares, vectors = _iterative(product, count)
     order = np.argsort(-squares, kind="stable")[:count]
@@ -88,8 +88,8 @@ def spectrum(W: sparse.csr_array, count: int) -> Spectrum:
     """
     if sum(W.shape) * count > MAX_EMBEDDING:
         raise InputError(
-            f"This network is too large for a spectral decomposition at M = {count:,}: (stations + users) x M "
-            f"is {sum(W.shape) * count:,}, and the limit is {MAX_EMBEDDING:,}."
+            f"This network is too large for a spectral decomposition at M = {count:,}: "
+            f"(stations + users) x M is {sum(W.shape) * count:,}, and the limit is {MAX_EMBEDDING:,}."
         )
     shared = min(W.shape[0] ** 2, int(np.square(np.bincount(W.indices), dtype=np.int64).sum()))
     if shared > 4 * MAX_EMBEDDING:

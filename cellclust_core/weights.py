@@ -67,7 +67,15 @@ def _as_csr(W: Matrix) -> sparse.csr_array:
         raise InputError(f"W must hold real numbers, not {W.dtype}.")
     limits.check_limit(W.shape[0], limits.MAX_STATIONS, "stations")
     limits.check_limit(W.shape[1], limits.MAX_USERS, "users")
-    limits.check_limit(W.nnz if sparse.issparse(W) else np.count_nonzero(W), limits.MAX_LINKS, "links")
+    limits.check_limit(
+        W.nnz if sparse.issparse(W) else int(np.count_nonzero(W != 0)), limits.MAX_LINKS, "links"
+    )
+    if isinstance(W, np.ndarray):
+        # SciPy's own conversion takes longer than dot-product clustering does.
+        places = np.flatnonzero(W != 0)
+        starts = np.searchsorted(places, np.arange(W.shape[0] + 1) * W.shape[1]).astype(np.int32)
+        columns = (places % W.shape[1]).astype(np.int32)
+        return sparse.csr_array((W.flat[places].astype(np.float64), columns, starts), shape=W.shape)
     if not isinstance(W, sparse.csr_array):
         W = sparse.csr_array(W.astype(np.float64, copy=False))
     # One memory layout means one compiled version of each kernel, so none compiles inside a timing.

@@ -1,6 +1,6 @@
 """The paper's definitions written out literally, dense and slow, for the library to be tested against."""
 
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 from hypothesis import strategies as st
@@ -48,9 +48,40 @@ def tinf(W, stations, users):
     return total
 
 
+def sinr(W, stations, users, noise):
+    ratios = []
+    for j, label in enumerate(users):
+        own = sum(W[i, j] for i in range(len(W)) if stations[i] == label)
+        other = sum(W[i, j] for i in range(len(W)) if stations[i] not in (label, -1))
+        ratios.append(own / (other + noise) if label >= 0 else np.nan)
+    return np.array(ratios)
+
+
+def normalised(W):
+    W = W[W.any(axis=1)][:, W.any(axis=0)]
+    return W / np.sqrt(np.outer(W.sum(axis=1), W.sum(axis=0)))
+
+
+def optimum(W, M, cap=None):
+    """By brute force, the least tinf of any valid clustering with M serving clusters, or None."""
+    W = W[W.any(axis=1)][:, W.any(axis=0)]
+    b, u = W.shape
+    # Assignments x clusters x users: whether the user is in the cluster.
+    inside = np.array(list(product(range(M), repeat=u)))[:, None, :] == np.arange(M)[:, None]
+    best = np.inf
+    for stations in product(range(M), repeat=b):
+        if list(dict.fromkeys(stations)) != list(range(M)) or np.bincount(stations).max() > (cap or b):
+            continue  # The same partition under other names, or one that is not allowed.
+        power = (np.array(stations) == np.arange(M)[:, None]) @ W
+        chosen = inside[inside.any(axis=2).all(axis=1) & ~(inside & (power == 0)).any(axis=(1, 2))]
+        cut = (~chosen * power).sum(axis=2) + (chosen * ((1 - np.eye(M)) @ power)).sum(axis=2)
+        best = (cut / (chosen * power).sum(axis=2)).sum(axis=1).min(initial=best)
+    return None if best == np.inf else best
+
+
 @st.composite
 def problems(draw, most_stations=14, most_users=25):
-    """A dense W with at least one link, and a possible M. Often disconnected, or with points that coincide."""
+    """A dense W with a link, and a possible M. Often disconnected, or with points that coincide."""
     rng = np.random.default_rng(draw(st.integers(0, 2**32 - 1)))
     side = draw(st.sampled_from([200, 500, 1000]))
     stations = rng.uniform(0, side, (draw(st.integers(1, most_stations)), 2))

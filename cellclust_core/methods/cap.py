@@ -14,7 +14,9 @@ from scipy import sparse
 from cellclust_core.arrays import Floats, Ints, kernel
 from cellclust_core.errors import InputError
 from cellclust_core.methods.assignment import renumbered
+from cellclust_core.methods.base import Progress
 from cellclust_core.methods.gram import gram
+from cellclust_core.methods.inner import inner
 from cellclust_core.methods.rounding import coarse
 
 Neighbours = tuple[Ints, Ints, Floats]
@@ -55,7 +57,7 @@ def _join_islands(labels: Ints, islands: Ints, surplus: int, cap: int) -> Ints:
     return joined[labels]
 
 
-@kernel
+@inner
 def _price(own: float, other: float) -> float:
     """Of moving a station, from its similarity to both clusters. It soars as the new tie gets weak."""
     return 0.05 + math.log1p(own / other)
@@ -63,11 +65,11 @@ def _price(own: float, other: float) -> float:
 
 @kernel
 def _cheapest_chain(
-    source: int, near: Neighbours, members: Members, size: Ints, cap: int, previous: Ints
+    source: int, near: Neighbours, members: Members, size: Ints, cap: int, previous: Ints, scratch: Floats
 ) -> int:
     """Dijkstra's search for a cluster with room, or -1. `previous` leads back from it to `source`."""
     (starts, others, rho), (labels, first, following) = near, members
-    distance, tie = np.full(len(size), np.inf), np.zeros(len(size))
+    distance, tie = scratch[0], scratch[1]
     distance[source] = 0.0
     heap = [(0.0, source)]
     while heap:
@@ -117,19 +119,23 @@ def _hand_over(giver: int, taker: int, count: int, near: Neighbours, members: Me
             following[station], first[labels[station]] = first[labels[station]], station
 
 
-def _dissolve(labels: Ints, near: Neighbours, n_clusters: int, cap: int) -> None:
+def _dissolve(labels: Ints, near: Neighbours, n_clusters: int, cap: int, progress: Progress) -> None:
     size = np.bincount(labels)
     first, following, previous = np.full(len(size), -1), np.full(len(labels), -1), np.full(len(size), -1)
     for station, cluster in enumerate(labels.tolist()):
         following[station], first[cluster] = first[cluster], station
-    members = (labels, first, following)
+    members, scratch = (labels, first, following), np.zeros((2, len(size)))
     gone = len(labels) + 1  # As a size, never the smallest and never with room.
     size[size == 0] = gone
-    for _ in range(np.count_nonzero(size < gone) - n_clusters):
+    surplus = int(np.count_nonzero(size < gone)) - n_clusters
+    for dissolved in range(surplus):
+        if dissolved % 16 == 0:
+            progress(dissolved / surplus)
         source = int(np.argmin(size))
         left, size[source] = int(size[source]), gone
         while left:
-            taker = _cheapest_chain(source, near, members, size, cap, previous)
+            scratch[0] = np.inf
+            taker = _cheapest_chain(source, near, members, size, cap, previous, scratch)
             if taker < 0:  # This piece of the network is full.
                 taker = int(np.argmin(size))
                 previous[taker] = source
@@ -144,7 +150,7 @@ def _dissolve(labels: Ints, near: Neighbours, n_clusters: int, cap: int) -> None
                 _hand_over(chain[step], chain[step - 1], count, near, members)
 
 
-def repaired(W: sparse.csr_array, stuck_labels: Ints, n_clusters: int, cap: int) -> Ints:
+def repaired(W: sparse.csr_array, stuck_labels: Ints, n_clusters: int, cap: int, progress: Progress) -> Ints:
     """Exactly `n_clusters` clusters within the cap, from more. `check_cap` must have passed."""
     products = gram(W)
     rows = np.repeat(np.arange(W.shape[0]), np.diff(products.starts))
@@ -154,5 +160,5 @@ def repaired(W: sparse.csr_array, stuck_labels: Ints, n_clusters: int, cap: int)
     has_neighbour = np.zeros(labels.max() + 1, np.bool_)
     has_neighbour[labels[rows[labels[rows] != labels[products.others]]]] = True
     labels = _join_islands(labels, np.flatnonzero(~has_neighbour), len(has_neighbour) - n_clusters, cap)
-    _dissolve(labels, (products.starts, products.others, rho), n_clusters, cap)
+    _dissolve(labels, (products.starts, products.others, rho), n_clusters, cap, progress)
     return renumbered(labels[np.argsort(products.order)], labels[:0])[0]

@@ -18,7 +18,9 @@ def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cu
         if cap is not None:
             check_cap(W.shape[0], n_clusters, cap)
             if station_labels.max() >= n_clusters:
-                station_labels = repaired(W, station_labels, n_clusters, int(min(cap, W.shape[0])))
+                station_labels = repaired(
+                    W, station_labels, n_clusters, int(min(cap, W.shape[0])), options.progress
+                )
         return station_labels, assign_users(W, station_labels)
 
     return cut

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from cellclust_core.arrays import Floats, Ints, kernel
 from cellclust_core.methods.gram import Gram, gram
-from cellclust_core.methods.inner import inner
+from cellclust_core.methods.inner import Records, i64, inner
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,7 @@ Rows = tuple[Ints, Ints, Floats]
 
 
 @inner
-def _gather(cluster: int, clusters: np.ndarray, rows: Rows, home: Ints, found: Ints, sums: Floats) -> int:
+def _gather(cluster: int, clusters: Records, rows: Rows, home: Ints, found: Ints, sums: Floats) -> int:
     """Sum a cluster's dot products by the cluster that each neighbour is in now. Returns how many there are.
 
     Dot products are linear in each cluster, so a merge need not touch its neighbours' lists.
@@ -90,11 +90,11 @@ def _gather(cluster: int, clusters: np.ndarray, rows: Rows, home: Ints, found: I
             sums[other] += dots[entry]
         row = clusters[row].next_row
     sums[cluster] = 0.0
-    return np.int64(count)  # type: ignore[return-value]
+    return i64(count)
 
 
 @inner
-def _look(cluster: int, clusters: np.ndarray, rows: Rows, found: Ints, sums: Floats, cap: int) -> float:
+def _look(cluster: int, clusters: Records, rows: Rows, found: Ints, sums: Floats, cap: int) -> float:
     """Store what was gathered as the cluster's list, and note its best partner. Returns their ρ, or -1."""
     (starts, others, dots), this = rows, clusters[cluster]
     best, partner, row, entry = -1.0, cluster, cluster, starts[cluster]
@@ -114,14 +114,14 @@ def _look(cluster: int, clusters: np.ndarray, rows: Rows, found: Ints, sums: Flo
             and this.size + other.size <= cap
             and (rho > best or other.name < clusters[partner].name)
         ):
-            best, partner, this.partner_dot = rho, np.int64(found[place]), dot  # type: ignore[assignment]
+            best, partner, this.partner_dot = rho, i64(found[place]), dot
     clusters[row].length, clusters[row].next_row = entry - starts[row], -1
     this.partner, this.last_row = partner, row
     return best
 
 
 @inner
-def _enter(tournament: np.ndarray, cluster: int, rho: float, pair: int) -> None:
+def _enter(tournament: Records, cluster: int, rho: float, pair: int) -> None:
     """Replay a cluster's matches. Place k holds the winner of places 2k and 2k + 1."""
     place = (len(tournament) >> 1) + cluster
     while place:
@@ -133,7 +133,7 @@ def _enter(tournament: np.ndarray, cluster: int, rho: float, pair: int) -> None:
 
 
 @inner
-def _join(a: int, b: int, clusters: np.ndarray, home: Ints, time: int) -> None:
+def _join(a: int, b: int, clusters: Records, home: Ints, time: int) -> None:
     kept, gone, station = clusters[a], clusters[b], b
     for _ in range(gone.size):
         home[station] = a
@@ -146,9 +146,9 @@ def _join(a: int, b: int, clusters: np.ndarray, home: Ints, time: int) -> None:
 
 @kernel
 def _merge(
-    clusters: np.ndarray,
+    clusters: Records,
     rows: Rows,
-    tournament: np.ndarray,
+    tournament: Records,
     scratch: tuple[Ints, Ints, Floats],
     cap: int,
     pairs: Ints,
@@ -156,7 +156,7 @@ def _merge(
 ) -> int:
     """Fill `pairs` and `similarity` as far as there are pairs to merge. Returns how far that is."""
     (home, found, sums), n = scratch, len(clusters)
-    done, unseen = np.int64(0), 0
+    done, unseen = i64(0), 0
     while done < len(pairs):
         if unseen < n:
             a = unseen
@@ -165,13 +165,13 @@ def _merge(
             break
         else:
             a = tournament[1].cluster
-            b = np.int64(clusters[a].partner)
+            b = i64(clusters[a].partner)
             if clusters[b].changed_at <= clusters[a].looked_at:
                 pairs[done, 0], pairs[done, 1] = tournament[1].pair >> 32, tournament[1].pair & 0xFFFFFFFF
                 similarity[done] = tournament[1].rho
                 square = clusters[a].square + clusters[b].square + 2 * clusters[a].partner_dot
                 if clusters[a].size < clusters[b].size:
-                    a, b = b, a  # type: ignore[assignment]
+                    a, b = b, a
                 clusters[a].name, clusters[a].square = pairs[done, 0], square
                 clusters[a].scale = 1 / math.sqrt(square)
                 done += 1
@@ -180,9 +180,9 @@ def _merge(
         count = _gather(a, clusters, rows, home, found, sums)
         rho = _look(a, clusters, rows, found[:count], sums, cap)
         clusters[a].looked_at = done
-        own, other = np.int64(clusters[a].name), np.int64(clusters[clusters[a].partner].name)
+        own, other = i64(clusters[a].name), i64(clusters[clusters[a].partner].name)
         _enter(tournament, a, rho, own << 32 | other if own < other else other << 32 | own)
-    return done  # type: ignore[return-value]
+    return done
 
 
 def _merges(products: Gram, count: int, cap: int) -> tuple[Ints, Floats]:

@@ -9,8 +9,10 @@ and a sum of 0 means that there is no link.
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from cellclust_core.arrays import Floats, Ints, kernel
+from cellclust_core.arrays import Floats, Ints
+from cellclust_core.methods.inner import Records, flag, i64, inner
 
 IDLE = 1e20
 """The term of a cluster that serves nobody: more than any other can be."""
@@ -36,8 +38,8 @@ VOLUME, WEIGHT, SIZE, TERM, GAINED = range(5)
 
 
 class State(NamedTuple):
-    nodes: np.ndarray
-    links: np.ndarray
+    nodes: Records
+    links: Records
     power: Floats
     """Nodes x clusters: the sum of the node's links into the cluster."""
     clusters: Floats
@@ -46,15 +48,15 @@ class State(NamedTuple):
     """A ring of the nodes that may have a good move."""
     journal: Ints
     """The nodes that have moved in the current trial."""
-    counts: np.ndarray
+    counts: Records
 
 
-@kernel
+@inner
 def term(volume: float, weight: float) -> float:
     return (volume - 2 * weight) / weight if weight > 0 else IDLE
 
 
-@kernel
+@inner
 def wake(state: State, node: int) -> None:
     counts = state.counts[0]
     if not state.nodes[node].queued:
@@ -63,11 +65,11 @@ def wake(state: State, node: int) -> None:
         counts.waiting += 1
 
 
-@kernel
+@inner
 def move(state: State, node: int, target: int, waking: bool) -> None:
     """Move one node, whether or not that is allowed."""
     this, counts, clusters, power = state.nodes[node], state.counts[0], state.clusters, state.power
-    source, target = np.uint32(this.label), np.uint32(target)
+    source, target = np.uint32(this.label), np.uint32(target)  # type: ignore[assignment]
     if this.saved < 0:
         this.saved = source
         state.journal[counts.moved] = node
@@ -83,11 +85,11 @@ def move(state: State, node: int, target: int, waking: bool) -> None:
         power[link.other, source] -= link.weight
         power[link.other, target] += link.weight
         if waking and link.noticed:
-            wake(state, np.int64(link.other))
-    counts.work += 10 + np.int64(this.end - this.start)
+            wake(state, i64(link.other))
+    counts.work += 10 + i64(this.end - this.start)
 
 
-@kernel
+@inner
 def move_with_users(state: State, node: int, target: int, share: float) -> None:
     """Move a node. A station takes the users that have at least `share` of their signal from it."""
     this = state.nodes[node]
@@ -97,11 +99,11 @@ def move_with_users(state: State, node: int, target: int, share: float) -> None:
             link = state.links[entry]
             user = link.other
             if link.weight >= share * state.power[user, source] and state.nodes[user].label == source:
-                move(state, np.int64(user), target, np.bool_(True))
-    move(state, node, target, np.bool_(True))
+                move(state, i64(user), target, flag(True))
+    move(state, node, target, flag(True))
 
 
-@kernel
+@inner
 def best_move(state: State, node: int, share: float) -> tuple[int, float]:
     """The best other cluster for `move_with_users` (-1 if none is allowed), and the change in tinf."""
     this, counts, clusters, power = state.nodes[node], state.counts[0], state.clusters, state.power
@@ -119,7 +121,7 @@ def best_move(state: State, node: int, share: float) -> tuple[int, float]:
                 carried += link.weight
                 for cluster in range(n_clusters):
                     clusters[GAINED, cluster] += power[user, cluster]
-        counts.work += n_clusters + np.int64(this.end - this.start)
+        counts.work += n_clusters + i64(this.end - this.start)
     counts.work += 10 + n_clusters
     left = term(
         clusters[VOLUME, source] - volume, clusters[WEIGHT, source] - clusters[GAINED, source] + carried
@@ -138,7 +140,7 @@ def best_move(state: State, node: int, share: float) -> tuple[int, float]:
     return target, least + (left - clusters[TERM, source]) + margin
 
 
-@kernel
+@inner
 def descend(state: State, share: float, work_limit: int) -> None:
     """Make the waiting nodes' good moves, until none waits or the work count reaches the limit."""
     counts = state.counts[0]
@@ -152,7 +154,7 @@ def descend(state: State, share: float, work_limit: int) -> None:
             move_with_users(state, node, target, share)
 
 
-@kernel
+@inner
 def end_trial(state: State, keep: bool) -> None:
     """Keep or undo all moves since the last call."""
     counts = state.counts[0]
@@ -160,7 +162,7 @@ def end_trial(state: State, keep: bool) -> None:
         node = state.journal[place]
         this = state.nodes[node]
         if not keep and this.label != this.saved:
-            move(state, node, np.int64(this.saved), np.bool_(False))
+            move(state, node, i64(this.saved), flag(False))
         this.saved = -1
     counts.moved = 0
 
@@ -168,7 +170,10 @@ def end_trial(state: State, keep: bool) -> None:
 def state_of(
     starts: Ints, others: Ints, weights: Floats, degree: Floats, labels: Ints, n_stations: int, cap: int
 ) -> State:
-    """From the region's symmetric CSR arrays, and degrees that include the links that leave the region."""
+    """From the region's symmetric CSR arrays, and degrees that include the links that leave the region.
+
+    Every node starts in the queue.
+    """
     n_nodes, n_clusters = len(labels), int(labels.max()) + 1
     rows = np.repeat(np.arange(n_nodes), np.diff(starts))
     unit = degree.sum() / 2**52
@@ -177,15 +182,14 @@ def state_of(
     degree = np.bincount(rows, weights, n_nodes) + outside
     nodes, links, counts = np.zeros(n_nodes, NODE), np.zeros(len(others), LINK), np.zeros(1, COUNTS)
     nodes["degree"], nodes["start"], nodes["end"] = degree, starts[:-1], starts[1:]
-    nodes["label"], nodes["saved"] = labels, -1
+    nodes["label"], nodes["saved"], nodes["queued"] = labels, -1, True
     links["weight"], links["other"], links["noticed"] = weights, others, weights > _NOTICED * degree[others]
-    counts["stations"], counts["cap"] = n_stations, cap
-    power = np.bincount(rows * n_clusters + labels[others], weights, n_nodes * n_clusters)
-    power = power.reshape(n_nodes, n_clusters)
+    counts["stations"], counts["cap"], counts["waiting"] = n_stations, cap, n_nodes
+    power = sparse.csr_array((weights, labels[others], starts), shape=(n_nodes, n_clusters)).toarray()
     clusters = np.zeros((5, n_clusters))
     clusters[VOLUME] = np.bincount(labels, degree)
     clusters[WEIGHT] = np.bincount(labels, power[np.arange(n_nodes), labels]) / 2
     clusters[SIZE] = np.bincount(labels[:n_stations])
     clusters[TERM] = (clusters[VOLUME] - 2 * clusters[WEIGHT]) / clusters[WEIGHT]
-    queue = np.zeros(1 << n_nodes.bit_length(), np.int64)
+    queue = np.arange(1 << n_nodes.bit_length())
     return State(nodes, links, power, clusters, queue, np.zeros(n_nodes, np.int64), counts)

@@ -2,11 +2,11 @@
 
 Moving nodes among some clusters leaves every other cluster's term as it was. A large network is therefore
 searched in regions of neighbouring clusters, each small enough for the processor's cache, and drawn anew
-in each pass.
+in each pass. Each pass starts from the best clustering so far.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -31,19 +31,20 @@ class _Effort:
     """Work is counted in links and clusters looked at, so that a result does not depend on the machine."""
 
     work_per_link: int
-    most_work: int
+    base_work: int
+    """A large network gets this, and a twentieth of `work_per_link` on top."""
     passes: int
 
     def work(self, n_links: int) -> int:
-        return min(self.work_per_link * (n_links + 50), self.most_work + 200 * n_links)
+        in_full = self.work_per_link * (n_links + 50)
+        return min(in_full, self.base_work + in_full // 20)
 
 
-_EFFORTS = {"quick": _Effort(8_000, 1_000_000_000, 2), "thorough": _Effort(160_000, 20_000_000_000, 6)}
+_EFFORTS = {"quick": _Effort(2_500, 300_000_000, 2), "thorough": _Effort(70_000, 8_000_000_000, 6)}
 
 
 def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cutter:
-    options.progress(0.0)
-    start = dot_product.prepare(W, fewest, most, options)
+    start = dot_product.prepare(W, fewest, most, replace(options, progress=lambda _: options.progress(0.0)))
     # The search sees the same numbers whatever the unit of W, and so takes the same path.
     unitless = sparse.csr_array((coarse(W.data / W.data.max()), W.indices, W.indptr), shape=W.shape)
 
@@ -64,7 +65,7 @@ def _improve(W: sparse.csr_array, labels: Ints, n_clusters: int, options: Option
     rng = np.random.default_rng(options.seed)
     degree = np.concatenate([W.sum(axis=1), W.sum(axis=0)])
     n_regions = max(-(-n_clusters // _REGION_CLUSTERS), min(W.nnz // _REGION_LINKS, n_clusters // 4))
-    passes = effort.passes if n_regions > 1 else 1
+    passes = effort.passes
     ratio = terms_of(W, labels[:n_stations], labels[n_stations:]).ratio
     for turn in range(passes):
         if not ratio.any():

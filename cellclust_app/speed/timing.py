@@ -1,0 +1,48 @@
+"""Time pieces of work side by side, and the scikit-learn call that is their yardstick."""
+
+import statistics
+import time
+import warnings
+from collections.abc import Callable
+
+from scipy import sparse
+from sklearn.cluster import SpectralClustering
+from threadpoolctl import threadpool_limits
+
+Work = Callable[[], object]
+
+_LEAST_SECONDS = 0.02  # Quicker work is repeated: some systems count processor time in steps of 16 ms.
+
+
+def _seconds(work: Work) -> float:
+    start, calls = time.process_time(), 0
+    while (spent := time.process_time() - start) < _LEAST_SECONDS:
+        work()
+        calls += 1
+    return spent / calls
+
+
+def side_by_side(works: dict[str, Work], rounds: int) -> dict[str, float]:
+    """Each one's median processor time in seconds, on one thread.
+
+    They take turns, so that a busy spell of the machine slows them all.
+    """
+    with threadpool_limits(1), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Graph is not fully connected")
+        times = [{name: _seconds(work) for name, work in works.items()} for _ in range(rounds)]
+    return {name: statistics.median(turn[name] for turn in times) for name in works}
+
+
+def scikit_learn_seconds(times: dict[str, float]) -> float:
+    """From the times of `scikit_learn_calls`, that of the quicker form."""
+    return min(times["scikit-learn, sparse"], times["scikit-learn, dense"])
+
+
+def scikit_learn_calls(W: sparse.csr_array, n_clusters: int) -> dict[str, Work]:
+    """SpectralClustering with its defaults on the bipartite adjacency matrix, which is built beforehand."""
+    adjacency = sparse.block_array([[None, W], [W.T, None]], format="csr")
+    dense, model = adjacency.toarray(), SpectralClustering(n_clusters=n_clusters, affinity="precomputed")
+    return {
+        "scikit-learn, sparse": lambda: model.fit(adjacency),
+        "scikit-learn, dense": lambda: model.fit(dense),
+    }
