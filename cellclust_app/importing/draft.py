@@ -14,6 +14,7 @@ from cellclust_core.io.assemble import (
     assemble,
     by_kind,
     range_advice,
+    separate_pieces,
     usual_user_count,
     with_generated_users,
 )
@@ -114,6 +115,10 @@ class Draft:
             settings = replace(settings, clusters=max(min(2, int(heard)), int(heard) // 5))
             text = f"With {counted(int(heard), 'station')} in range of users, M becomes {settings.clusters}."
             preview.notes.append(Note(text))
+        if heard and settings.clusters <= (pieces := separate_pieces(W)) > 1:
+            text = f"No link joins the network's {pieces:,} pieces, so tinf can be 0 up to M = {pieces:,}."
+            way = "Raise the range, crop, or raise M." if isinstance(network, Network) else "Raise M."
+            preview.notes.append(Note(f"{text} {way}"))
         return Scenario(settings, network, "imported")
 
     def _placed(self, stations: Positions, settings: Settings, preview: Preview) -> Network:

@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from cellclust_core import limits
@@ -127,6 +129,12 @@ def range_advice(network: Network, reach_m: float) -> list[Note]:
         f"hardly interfere. Try about {float(f'{2 * spacing:.1g}'):,.0f} m."
     )
     return [Note(text, ("dist_max",))]
+
+
+def separate_pieces(W: sparse.csr_array) -> int:
+    """How many groups of linked stations and users there are."""
+    labels = connected_components(sparse.block_array([[None, W], [W.T, None]]), directed=False)[1]
+    return int((np.bincount(labels) > 1).sum())
 
 
 def usual_user_count(n_stations: int) -> int:

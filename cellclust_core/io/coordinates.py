@@ -50,12 +50,13 @@ def coordinates(
     if len(readable) == 0:
         return angles, False
     some = readable[:: max(1, len(readable) // 2000)]
-    columns = _Columns(where.style, where.names(table), (first.take(some), second.take(some)), angles[some])
+    sample = angles[some].clip(-1e15, 1e15)  # So that no statistic of it overflows.
+    columns = _Columns(where.style, where.names(table), (first.take(some), second.take(some)), sample)
     crs = options.crs or _declared_crs(table, where)
     system = _system(crs) if crs else None
     if system.is_geographic if system else _in_degrees(columns, options, notes):
         lat_lon = angles if _latitude_first(columns, options, notes) != options.swap else angles[:, ::-1]
-        _check_order(lat_lon[some], columns)
+        _check_order(lat_lon[some].clip(-1e15, 1e15), columns)
         return (_to_wgs84(lat_lon[:, ::-1], system, notes) if system else lat_lon), True
     xy = numbers(pa.concat_arrays([first, second]), options.decimal).reshape(2, -1).T
     if (where.style == "lat-lon") != options.swap:

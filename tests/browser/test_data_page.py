@@ -3,6 +3,7 @@ import json
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 from reading import xlsx
 
@@ -33,9 +34,15 @@ def shows(page, text):
 
 
 def pick(page, label, option):
-    box = page.get_by_role("combobox", name=label).first
-    box.click()
-    page.get_by_role("option", name=option, exact=True).click()
+    box, entry = page.get_by_role("combobox", name=label), page.get_by_role("option", name=option, exact=True)
+    for tries_left in range(20, -1, -1):  # A list closes when the page scrolls or shifts under it.
+        box.click()
+        try:
+            entry.click(timeout=3000)
+            break
+        except BrowserTimeout:
+            if not tries_left:
+                raise
     page.keyboard.press("Tab")
 
 

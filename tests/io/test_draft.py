@@ -41,12 +41,14 @@ def test_more_stations_than_the_app_takes_are_cropped_unless_that_is_declined():
 
 def test_a_choice_of_columns_takes_the_place_of_the_last_and_sparse_sites_get_advice():
     draft = draft_with(station=SITES)
+    assert "M = 2" not in said(draft.preview(Settings()))
     assert "hardly interfere" not in said(draft.preview(Settings()))
     for option, column in (("lat_column", "x"), ("x_column", "a"), ("y_column", "b")):
         draft.uploads["station"].choose(option, column)
     preview = draft.preview(Settings())
     assert preview.scenario.network.stations.xy.tolist() == [[1000, 1000], [3000, 1000]]
     assert "typically 2,000 m apart" in said(preview)
+    assert "tinf can be 0 up to M = 2" in said(preview)
 
 
 def test_a_network_across_the_180th_meridian_stays_in_one_piece():
