@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from cellclust_app.jobs import Job
 from cellclust_app.links import from_query, to_query
+from cellclust_app.navigation import ensure_navigation
 from cellclust_app.words import plain
 from cellclust_app.workspace import Workspace
 from cellclust_core.methods import METHODS
@@ -29,6 +30,7 @@ def _prepare_process() -> str:
 
 def open_page(title: str) -> Workspace:
     """Set the page up, and give the visitor's workspace. A first visit takes its settings from the URL."""
+    ensure_navigation()
     st.set_page_config(f"{title} · Cellclust", str(_ASSETS / "icon.svg"), layout="wide")
     st.logo(str(_ASSETS / "logo.svg"))
     st.html(_prepare_process())

@@ -16,7 +16,7 @@ KINDS = {"stations": "S", "users": "U"}
 
 def nearest(xy: Floats, place: ArrayLike, within_m: float = np.inf) -> int | None:
     """The index of the point nearest to `place`, if one is near enough."""
-    distances = np.hypot(*(xy - positions([place], "A position")).T)  # type: ignore[list-item]
+    distances = np.hypot(*(xy - np.asarray(place, dtype=float)).T)
     return int(distances.argmin()) if len(xy) and distances.min() <= within_m else None
 
 

@@ -38,7 +38,7 @@ def similarities(W: sparse.csr_array) -> tuple[Floats, Floats, Floats]:
 def pulls(W: sparse.csr_array, station_labels: Ints, user: int) -> tuple[Ints, Floats]:
     """The clusters that a user hears, strongest first, and the power from each."""
     column = W[:, [user]].tocoo()
-    power = np.bincount(station_labels[column.row], column.data)
+    power = np.bincount(station_labels[column.row], column.data).astype(float)
     order = np.argsort(-power, kind="stable")[: np.count_nonzero(power)]
     return order, power[order]
 

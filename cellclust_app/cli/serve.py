@@ -7,13 +7,11 @@ import socket
 import threading
 import time
 import webbrowser
-from pathlib import Path
 
 from cellclust_core.checks import whole_number
 from cellclust_core.errors import InputError
 
 _PORTS = range(8501, 8521)
-_PACKAGE = Path(__file__).resolve().parent.parent
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -39,10 +37,12 @@ def run(args: argparse.Namespace) -> None:
 
     from streamlit.web import cli
 
-    script = _PACKAGE / "site" / "app.py" if (_PACKAGE / "site").is_dir() else _PACKAGE.parent / "app.py"
+    from cellclust_app.navigation import SITE
+
     # Streamlit's own welcome would look up this computer's public address.
     options = [f"--server.address={address}", f"--server.port={port}", "--server.headless=true"]
-    cli.main(["run", str(script), *options, "--logger.hideWelcomeMessage=true", "--logger.level=warning"])
+    options += ["--logger.hideWelcomeMessage=true", "--logger.level=warning"]
+    cli.main(["run", str(SITE / "app.py"), *options])
 
 
 def _free_address(

@@ -100,7 +100,7 @@ def _markers(axes: Axes, xy: np.ndarray, marker: dict[str, Any]) -> None:
         colours = _colour(marker["color"])
     paint: dict[str, Any] = {"facecolors": colours, "linewidths": edge["width"] * _POINTS_PER_PIXEL}
     if symbol.endswith("-open"):
-        paint = {"facecolors": "none", "edgecolors": colours, "linewidths": 1.2}
+        paint = {"facecolors": "none", "edgecolors": colours, "linewidths": paint["linewidths"] or 1.2}
     elif symbol != "x-thin":
         paint["edgecolors"] = _colour(edge["color"])
     size = (marker["size"] * _POINTS_PER_PIXEL) ** 2

@@ -7,6 +7,7 @@ import numpy as np
 from cellclust_app.figures.maps import (
     map_figure,
     mark_trace,
+    ring_traces,
     station_size,
     station_trace,
     territory_traces,
@@ -81,7 +82,7 @@ def clustering_map(comparison: Comparison, side: str, show_sinr: bool = False) -
             hover = _hover(noun, points, rows, name) | {"meta": f"{noun.lower()}s"}
             traces.append(mark_trace(points.xy[rows], name, symbol, colour, extent, **hover))
     if not result.valid:
-        traces.append(mark_trace(users.xy[result.terms.stranded_users], "stranded", "circle-open", ALERT, 17))
+        traces += ring_traces(users.xy[result.terms.stranded_users], "stranded", ALERT)
     return map_figure(traces, comparison.frame)
 
 

@@ -105,6 +105,14 @@ def mark_trace(xy: Floats, name: str, symbol: str, colour: str, size: float, **m
     return _points(xy, name, marker, more)
 
 
+def ring_traces(xy: Floats, name: str, colour: str) -> list[Trace]:
+    """Rings with a rim, which show on any territory."""
+    rings = [mark_trace(xy, name, "circle-open", paint, 17) for paint in (PAPER, colour)]
+    for ring, width in zip(rings, (6, 3), strict=True):
+        ring["marker"]["line"]["width"] = width
+    return rings
+
+
 def link_trace(starts: Floats, ends: Floats, colour: str, width: float = 1.0, dash: str = "solid") -> Trace:
     """A straight line from each start to its end."""
     lines = path(list(np.stack(np.broadcast_arrays(starts, ends), axis=1)))

@@ -37,8 +37,9 @@ def choose_subject(workspace: Workspace) -> Subject:
             st.info("The lessons show the paper's method as it is: no cap, and no station switched off.")
         network, settings = subject.network, subject.scenario.settings
         st.caption(
-            f"{counted(len(network.stations), 'station')} (triangles) and {counted(len(network.users), 'user')} "
-            f"(dots), with M = {settings.clusters} and α = {settings.alpha:g}."
+            f"{counted(len(network.stations), 'station')} (triangles) and "
+            f"{counted(len(network.users), 'user')} (dots), with M = {settings.clusters} "
+            f"and α = {settings.alpha:g}."
         )
     return subject
 

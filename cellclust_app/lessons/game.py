@@ -133,12 +133,14 @@ def _scores(yours: float, counts: bool, rival: Clustering, refined: Clustering) 
         "x": values,
         "y": ["Refined", "Dot-product", "You"],
         "text": [tinf_text(value) for value in values],
+        "textposition": "outside",
+        "cliponaxis": False,
         "marker": {
             "color": [METHOD_COLOURS["refined"], METHOD_COLOURS["dot-product"], "#e8892b" if counts else GREY]
         },
         "hoverinfo": "skip",
     }
-    return {"data": [bars], "layout": layout("tinf (lower is better)", "", margin={"t": 4, "b": 44, "r": 12})}
+    return {"data": [bars], "layout": layout("tinf (lower is better)", "", margin={"t": 4, "b": 44, "r": 50})}
 
 
 def _board(board: Subject, station_labels: Ints, user_labels: Ints) -> Figure:

@@ -17,7 +17,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
     result, stations, users = subject.outcome.result, subject.network.stations.xy, subject.network.users.xy
     terms = result.terms
     names = {label: f"Cluster {label}" for label in np.flatnonzero(terms.weight).tolist()}
-    picked = choice(workspace, subject, "Cluster", names, max(names, key=lambda label: terms.cut[label]))
+    picked = choice(workspace, subject, "Cluster", names, max(names, key=lambda label: terms.ratio[label]))
     serving = {row: "" for row, label in enumerate(subject.outcome.labels.tolist()) if label in names}
 
     def on_map(click: Gesture) -> None:
@@ -42,14 +42,15 @@ def show(workspace: Workspace, subject: Subject) -> None:
             "A user between two stations hears both, and one drowns the other: the **cell-edge problem**. "
             "Stations in one **cluster** send together, so their signals add up and only links that cross "
             "the border interfere. One huge cluster would end interference, but is too hard to coordinate.\n\n"
-            f"**Click a cluster.** Cluster {cluster} has {counted(len(inner), 'link')} inside (solid green), "
-            f"which add up to its *weight*, and {len(crossing):,} across its border (dotted red), its *cut*:"
+            f"**Click a cluster.** Cluster {cluster} has {counted(len(inner), 'link')} inside "
+            f"(solid green), which add up to its *weight*, and {len(crossing):,} across its "
+            "border (dotted red), its *cut*:"
         )
         cut, weight, ratio = (tex(float(part[cluster])) for part in (terms.cut, terms.weight, terms.ratio))
         st.latex(rf"\frac{{\text{{cut}}}}{{\text{{weight}}}} = \frac{{{cut}}}{{{weight}}} = {ratio}")
         st.markdown(
             f"Add that ratio over all {counted(result.serving, 'cluster')} with users, and you have the "
-            f"**total interference, tinf = {tinf_text(result.tinf or 0.0)}**. The methods try to make it small."
+            f"**total interference, tinf = {tinf_text(result.tinf or 0.0)}**. Lower is better."
         )
         bars = shares_figure(subject.comparison, "left")
         (trace,) = bars["data"]

@@ -12,7 +12,7 @@ from cellclust_app.figures.maps import (
     territory_traces,
 )
 from cellclust_app.figures.style import CLUSTER_COLOURS, GREY, INK, Trace, layout, line
-from cellclust_app.lessons.parts import CROSSING, PICKED, tex
+from cellclust_app.lessons.parts import CROSSING, PICKED
 from cellclust_app.lessons.subject import Subject
 from cellclust_app.plots import Panel, film, show_player
 from cellclust_app.words import counted, tinf_text
@@ -26,13 +26,13 @@ def show(workspace: Workspace, subject: Subject) -> None:
     n_clusters = subject.scenario.settings.clusters
     stages = workspace.memo("merge stages", subject, lambda: merge_stages(subject.W, n_clusters))
     text = (
-        f"Start with each of the {counted(len(subject.stations), 'station')} as a cluster of its own. Merge the "
-        f"two most alike, add their rows of *W*, and repeat until M = {n_clusters} are left."
+        f"Start with each of the {counted(len(subject.stations), 'station')} as a cluster of its own. "
+        f"Merge the two most alike, add their rows of *W*, and repeat until M = {n_clusters} are left."
     )
     if len(stages) > 1:
         text += (
-            rf" The first merge has $\rho = \max_{{A,B}} \rho(A, B) = {tex(stages[1].similarity or 0.0)}$, "
-            rf"and the last has $\rho = {tex(stages[-1].similarity or 0.0)}$. **Press Play, or step through.**"
+            rf" The first merge has ${{\max_{{A,B}} \rho(A, B) = {stages[1].similarity:.3f}}}$, "
+            rf"and the last has ${stages[-1].similarity:.3f}$. **Press Play or Step.**"
         )
     st.markdown(text)
     with st.spinner("Drawing every merge…"):
@@ -41,7 +41,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
 
 
 def _film(subject: Subject, stages: list[Stage]) -> str:
-    steps, branches = np.arange(len(stages)), tree_branches(stages)
+    steps, branches = list(range(len(stages))), tree_branches(stages)
     span = {"range": [-0.5, len(stages) - 0.5]}
     close = {"margin": {"l": 56, "r": 12, "t": 26, "b": 40}, "showlegend": False, "xaxis": span}
     bare = {"showticklabels": False, "showgrid": False}
@@ -62,15 +62,15 @@ def _film(subject: Subject, stages: list[Stage]) -> str:
             "merge number",
             "tinf",
             "Running tinf",
-            yaxis={"type": "log" if min(values) > 0 else "linear"},
+            yaxis={"type": "log", "dtick": 1} if max(values) > 20 * min(values) > 0 else {},
             **close,
         ),
     }
     users = subject.points(coloured=False)[0]
     panels = [
         Panel(map_figure([users], subject.frame), _frames(subject, stages)),
-        Panel(tree, forks, steps.tolist(), height=270),
-        Panel(running, cursor=steps.tolist(), height=190),
+        Panel(tree, forks, steps, height=270),
+        Panel(running, cursor=steps, height=190),
     ]
     return film(
         panels, [_caption(step, stages) for step in steps], seconds_per_frame=min(1.0, 20 / len(stages))
@@ -78,9 +78,8 @@ def _film(subject: Subject, stages: list[Stage]) -> str:
 
 
 def _lines(pieces: list[np.ndarray], colour: str, width: float) -> Trace:
-    return line(**path(pieces), name="", colour=colour, hoverinfo="skip") | {
-        "line": {"color": colour, "width": width}
-    }
+    style = {"color": colour, "width": width}
+    return {"type": "scatter", "mode": "lines", "hoverinfo": "skip", "line": style, **path(pieces)}
 
 
 def _frames(subject: Subject, stages: list[Stage]) -> list[list[Trace]]:
@@ -94,7 +93,10 @@ def _frames(subject: Subject, stages: list[Stage]) -> list[list[Trace]]:
         shapes = cells.territories(labels)
         (colours,) = colour_maps([labels], [shapes], len(CLUSTER_COLOURS), painted)
         painted = point_colours(labels, colours)
-        hover = {"customdata": stage.station_labels, "hovertemplate": "Cluster %{customdata}<extra></extra>"}
+        hover: Trace = {
+            "customdata": stage.station_labels,
+            "hovertemplate": "Cluster %{customdata}<extra></extra>",
+        }
         frame = [
             *territory_traces(shapes, colours),
             station_trace(stations, painted[: len(stations)], **hover),
@@ -109,7 +111,8 @@ def _frames(subject: Subject, stages: list[Stage]) -> list[list[Trace]]:
 def _caption(step: int, stages: list[Stage]) -> str:
     stage, before = stages[step], stages[step - 1]
     count = len(stage.terms.stations)
-    state = f"{counted(count, 'cluster')}, {stage.terms.serving} serving, tinf {tinf_text(stage.terms.tinf or 0.0)}."
+    state = f"{counted(count, 'cluster')}, {stage.terms.serving} serving, "
+    state += f"tinf {tinf_text(stage.terms.tinf or 0.0)}."
     if stage.pair is None:
         return f"Before any merge: {state}"
     one, other = before.terms.stations[before.station_labels[list(stage.pair)]]

@@ -41,14 +41,15 @@ def show(workspace: Workspace, subject: Subject) -> None:
     with words:
         closest = float(distances.min())
         st.markdown(
-            "A station's signal fades with distance *d*. The exponent α says how fast, and past `dist_max` "
-            "nobody hears it. Each station and user in range of each other make a **link** with a weight *w*. "
+            "A station's signal fades with distance *d*. The exponent α says how fast, and past "
+            "`dist_max` nobody hears it. A station and a user in range make a **link** with a weight *w*. "
             "All the weights together are the matrix *W*, and *W* is all that the methods see.\n\n"
-            f"**Click a station.** {plain(subject.stations[station])} is heard by {counted(row.nnz, 'user')}. "
-            f"The nearest is {closest:,.1f} m away:"
+            f"**Click a station.** {plain(subject.stations[station])} is heard by "
+            f"{counted(row.nnz, 'user')}. The nearest is {closest:,.1f} m away:"
         )
         st.latex(
-            rf"w = \max(d, d_\text{{min}})^{{-\alpha}} = \max({closest:.1f}, {model.dist_min:g})^{{-{model.alpha:g}}}"
+            rf"w = \max(d, d_\text{{min}})^{{-\alpha}}"
+            rf" = \max({closest:.1f}, {model.dist_min:g})^{{-{model.alpha:g}}}"
             rf" = {tex(float(model.path_gain(np.array(closest))))}"
         )
         show_chart(_curve(model, distances, row.data), key="signal-curve", height=290)
@@ -79,7 +80,12 @@ def _curve(model: SignalModel, distances: Floats, weights: Floats) -> Figure:
         "line": {"color": GREY, "dash": "dot", "width": 1},
     }
     bounds = [
-        rule | {"x0": at, "x1": at, "label": {"text": name, "font": {"size": 12}, "yanchor": "top"}}
+        rule
+        | {
+            "x0": at,
+            "x1": at,
+            "label": {"text": name, "font": {"size": 12}, "yanchor": "top", "textposition": "start"},
+        }
         for name, at in (("dist_min", model.dist_min), ("dist_max", model.dist_max))
     ]
     span = {"range": [0, model.dist_max * 1.12]}

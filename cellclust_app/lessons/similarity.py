@@ -54,8 +54,8 @@ def show(workspace: Workspace, subject: Subject) -> None:
             "Two stations belong together if the same users hear both of them well. Take each station's row "
             "of *W*, multiply the two user by user and add up: that is the **dot product**. Divide by the "
             "rows' lengths to get the **similarity ρ**, from 0 (no shared user) to 1.\n\n"
-            f"**Click two stations, or a square of the matrix.** {plain(names[one])} and {plain(names[other])} "
-            f"share {counted(len(shared), 'user')} (green):"
+            f"**Click two stations, or a square of the matrix.** {plain(names[one])} and "
+            f"{plain(names[other])} share {counted(len(shared), 'user')} (green):"
         )
         st.latex(
             rf"\rho = \frac{{w_1 \cdot w_2}}{{\|w_1\|\,\|w_2\|}} = \frac{{{tex(dots[one, other])}}}"

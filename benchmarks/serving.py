@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import time
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -24,18 +25,20 @@ def find_chromium() -> str | None:
 
 
 @contextlib.contextmanager
-def served(log, command=(sys.executable, "-m", "cellclust_app"), cwd=ROOT, env=None):
+def served(
+    log: Path, command: Sequence[str] = (sys.executable, "-m", "cellclust_app"), cwd: Path = ROOT
+) -> Iterator[tuple[str, subprocess.Popen[bytes]]]:
     """Start the app on a free loopback port, writing to the file `log`. Yields its URL and process."""
     with socket.socket() as trial:
         trial.bind(("127.0.0.1", 0))
         port = trial.getsockname()[1]
     with open(log, "w") as output:
         words = [*command, "--port", str(port), "--no-browser"]
-        process = subprocess.Popen(words, cwd=cwd, env=env, stdout=output, stderr=subprocess.STDOUT)
+        process = subprocess.Popen(words, cwd=cwd, stdout=output, stderr=subprocess.STDOUT)
     try:
         while not _listens(port):
             if process.poll() is not None:
-                raise RuntimeError(f"The app did not start:\n{Path(log).read_text()}")
+                raise RuntimeError(f"The app did not start:\n{log.read_text()}")
             time.sleep(0.1)
         yield f"http://127.0.0.1:{port}", process
     finally:
@@ -46,6 +49,6 @@ def served(log, command=(sys.executable, "-m", "cellclust_app"), cwd=ROOT, env=N
             process.kill()
 
 
-def _listens(port):
+def _listens(port: int) -> bool:
     with socket.socket() as client:
         return client.connect_ex(("127.0.0.1", port)) == 0

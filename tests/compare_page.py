@@ -1,0 +1,54 @@
+"""Drive the Compare page as a visitor does."""
+
+from playwright.sync_api import expect
+
+
+def figure(page, side="left", name="tinf"):
+    """One of the headline figures beside a map."""
+    return page.locator(f'.cc-figures[data-side="{side}"] div:has(dt:text-is("{name}")) dd span')
+
+
+def census(page):
+    return page.locator(".cc-census")
+
+
+def map_of(page, key="map-left"):
+    return page.locator(f'[data-key="{key}"]')
+
+
+def ready(page, key="map-left"):
+    expect(map_of(page, key).locator(".scatterlayer .trace").first).to_be_attached()
+    return page
+
+
+def pixel(page, x, y, key="map-left"):
+    """Where a place, in metres, is on the screen."""
+    box = map_of(page, key).locator(".cc-overlay").bounding_box()
+    (west, east), (south, north) = view(page, key)
+    return (
+        box["x"] + box["width"] * (x - west) / (east - west),
+        box["y"] + box["height"] * (north - y) / (north - south),
+    )
+
+
+def view(page, key="map-left"):
+    return map_of(page, key).locator(".cc-plot").evaluate("p => [p.layout.xaxis.range, p.layout.yaxis.range]")
+
+
+def traces(page, key="map-left"):
+    return map_of(page, key).locator(".cc-plot").evaluate("plot => plot.data")
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).first.click()
+
+
+def type_in(page, label, value):
+    box = page.get_by_role("spinbutton", name=label, exact=True)
+    box.fill(str(value))
+    box.press("Enter")
+
+
+def pick(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option).click()
