@@ -1,0 +1,161 @@
+"""Each method's tinf, and what users get from it, against dot-product on the same networks. Prints Markdown.
+
+Refined's settings were chosen on seeds from 100 up, and this measures from seed 0.
+"""
+
+import argparse
+import math
+import runpy
+from collections.abc import Iterable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cellclust_app.speed.timing import scikit_learn_calls, scikit_learn_seconds, side_by_side
+from cellclust_core import Clustering, lower_bound, random_network, signal_matrix, sinr, solve
+from cellclust_core.arrays import Floats
+from cellclust_core.experience import user_figures
+from cellclust_core.io.assemble import assemble
+from cellclust_core.io.options import ReadOptions
+from cellclust_core.io.positions import read_positions
+from cellclust_core.io.reader import file_bytes, open_file
+from cellclust_core.io.table import Table
+from cellclust_core.signal import SignalModel
+
+SETUPS = {  # Stations, users, M, alpha, layout.
+    "200/500/40": (200, 500, 40, 2, "uniform"),
+    "50/200/10": (50, 200, 10, 2, "uniform"),
+    "100/200/20": (100, 200, 20, 2, "uniform"),
+    "200/500/40, α = 1": (200, 500, 40, 1, "uniform"),
+    "200/500/40, α = 4": (200, 500, 40, 4, "uniform"),
+    "200/500/40, hotspots": (200, 500, 40, 2, "hotspots"),
+}
+Positions = tuple[Floats, Floats]
+
+
+def variants(largest: int, tightest: int) -> dict[str, dict[str, Any]]:
+    refined = {"method": "refined", "max_stations": largest}
+    return {
+        "dot-product": {},
+        "spectral": {"method": "spectral"},
+        "geographic": {"method": "geographic"},
+        "quick": refined,
+        "thorough": {**refined, "effort": "thorough"},
+        "quick, no cap": {"method": "refined"},
+        "dot-product, tightest cap": {"max_stations": tightest},
+        "quick, tightest cap": {"method": "refined", "max_stations": tightest},
+        "dot-product, switch-off": {"switch_off": True},
+        "quick, switch-off": {**refined, "switch_off": True},
+    }
+
+
+def measure(network: Positions, M: int, alpha: float) -> Iterator[dict[str, Any]]:
+    """One record for each variant."""
+    model = SignalModel(alpha)
+    W = model.matrix(*network)
+    base = solve(W, M)
+    base_sinr = sinr(W, base.station_labels, base.user_labels, model.noise)
+    n_stations = int((base.station_labels >= 0).sum())
+    chosen = variants(base.largest, math.ceil(n_stations / M))
+    results: dict[str, Clustering] = {}
+
+    def run(name: str) -> None:
+        results[name] = solve(W, M, station_xy=network[0], **chosen[name])
+
+    works = {**scikit_learn_calls(W, M), **{name: partial(run, name) for name in chosen}}
+    times = side_by_side(works, 1)
+    for name, result in results.items():
+        if result.tinf is None:
+            yield {"name": name}
+            continue
+        ratio = sinr(W, result.station_labels, result.user_labels, model.noise)
+        figures = user_figures(ratio)
+        yield {
+            "name": name,
+            "tinf": result.tinf,
+            "share": result.tinf / base.tinf if base.tinf else math.nan,
+            "higher": result.tinf > (base.tinf or 0) * (1 + 1e-9),
+            "serving": result.serving,
+            "largest": result.largest,
+            "off": len(result.switched_off) / n_stations,
+            "edge_lower": figures["edge_sinr_db"] < user_figures(base_sinr)["edge_sinr_db"] - 1e-9,
+            "halved": np.mean((ratio < base_sinr / 2)[base.user_labels >= 0]),
+            "time": times[name] / scikit_learn_seconds(times),
+            **figures,
+        }
+
+
+def report(title: str, networks: list[Positions], M: int, alpha: float) -> None:
+    records = pd.DataFrame([record for network in networks for record in measure(network, M, alpha)])
+    bound = np.mean([lower_bound(signal_matrix(*network, alpha), M) for network in networks])
+    print(f"\n### {title}\n\nNetworks: {len(networks)}. Mean lower bound: {bound:.2f}.\n")
+    print(
+        "| Method | Invalid | tinf | Share | Higher tinf | Serving | Largest | Off | Median SINR (dB) "
+        "| Edge SINR (dB) | Lower edge | Users 3 dB down | Time |\n" + "|---" * 13 + "|"
+    )
+    for name, runs in records.groupby("name", sort=False):
+        mean, count = runs.drop(columns="name").astype(float).mean(), runs[["higher", "edge_lower"]].sum()
+        cells = (
+            f"{mean.tinf:.2f} | {mean.share:.3f} | {count.higher:.0f} | {mean.serving:.1f} "
+            f"| {mean.largest:.1f} | {mean.off:.0%} | {mean.median_sinr_db:.1f} | {mean.edge_sinr_db:.1f} "
+            f"| {count.edge_lower:.0f} | {mean.halved:.0%} | {mean.time:.2f}"
+            if runs.tinf.notna().any()
+            else " | ".join("–" * 11)
+        )
+        print(f"| {name} | {runs.tinf.isna().sum()} | {cells} |", flush=True)
+
+
+def against_brute_force(seeds: Iterable[int]) -> None:
+    optimum = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "oracle.py"))["optimum"]
+    sizes = [(8, 10, 2), (7, 8, 3), (6, 7, 4), (8, 5, 3)]
+    records = []
+    for seed in seeds:
+        (b, u, M), alpha, side = sizes[seed % 4], (1, 2, 4)[seed % 3], (200, 300, 400, 500, 600)[seed % 5]
+        W = signal_matrix(*random_network(b, u, seed=seed, side=side), alpha).toarray()
+        cap = math.ceil(b / M) if seed // 4 % 2 else None
+        if W.any(axis=1).sum() >= M and (best := optimum(W, M, cap)) is not None:
+            found = (solve(W, M, "refined", effort=e, max_stations=cap).tinf for e in ("quick", "thorough"))
+            records.append([*(x <= best * (1 + 1e-7) for x in found), lower_bound(W, M) > best + 1e-9])
+    quick, thorough, above = np.sum(records, axis=0)
+    print(
+        f"\n### Against brute force\n\nOf {len(records)} networks, quick finds the optimum in {quick} and "
+        f"thorough in {thorough}. The lower bound is above it in {above}."
+    )
+
+
+def read_network(folder: Path) -> Positions:
+    def positions(name: str) -> Any:
+        table = open_file(file_bytes(str(folder / name)))
+        assert isinstance(table, Table)
+        return read_positions(table, ReadOptions())
+
+    network = assemble(positions("melbourne_sites.csv"), positions("melbourne_users.csv"), None, [])
+    return network.stations.xy, network.users.xy
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=30, help="networks for each set-up")
+    parser.add_argument("--small", type=int, default=300, help="networks to solve by brute force")
+    parser.add_argument(
+        "--melbourne", type=Path, metavar="FOLDER", help="holds melbourne_sites.csv and melbourne_users.csv"
+    )
+    args = parser.parse_args()
+    melbourne = read_network(args.melbourne) if args.melbourne else None
+    list(measure(random_network(12, 40, side=300), 4, 2))  # First calls compile and import.
+    for title, (b, u, M, alpha, layout) in SETUPS.items() if args.seeds > 0 else ():
+        report(
+            title, [random_network(b, u, layout=layout, seed=seed) for seed in range(args.seeds)], M, alpha
+        )
+    if melbourne:
+        for M in (10, 20, 40):
+            report(f"Melbourne, M = {M}", [melbourne], M, 2)
+    if args.small > 0:
+        against_brute_force(range(args.small))
+
+
+if __name__ == "__main__":
+    main()
