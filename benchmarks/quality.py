@@ -65,7 +65,8 @@ def measure(network: Positions, M: int, alpha: float) -> Iterator[dict[str, Any]
     def run(name: str) -> None:
         results[name] = solve(W, M, station_xy=network[0], **chosen[name])
 
-    works = {**scikit_learn_calls(W, M), **{name: partial(run, name) for name in chosen}}
+    works = scikit_learn_calls(W, M)
+    works.update({name: partial(run, name) for name in chosen})
     times = side_by_side(works, 1)
     for name, result in results.items():
         if result.tinf is None:
