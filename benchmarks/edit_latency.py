@@ -50,9 +50,7 @@ def main() -> None:
             times.append(page.evaluate("window.timed"))
     marker, maps = np.array(times).T / 1000
     for name, seconds in (("marker shown", marker), ("both maps redrawn", maps)):
-        print(
-            f"{name:<18} median {np.median(seconds):.3f} s, 90% within {np.percentile(seconds, 90):.3f} s"
-        )
+        print(f"{name:<18} median {np.median(seconds):.3f} s, 90% within {np.percentile(seconds, 90):.3f} s")
     if not args.query:
         print(f"median / target of {TARGET_S} s: {np.median(maps) / TARGET_S:.2f}")
 

@@ -67,7 +67,7 @@ def headline(comparison: Comparison, side: str) -> list[tuple[str, str, str, str
         values = [tinf, duration(result.seconds), f"{result.serving:,}", f"{result.largest:,}"]
         remarks[2:] = f"of {result.n_clusters:,}", "station" if result.largest == 1 else "stations"
         bound_applies = result.valid and result.serving == result.n_clusters and not len(result.switched_off)
-        if bound_applies and comparison.floor is not None:
+        if bound_applies and comparison.floor is not None and comparison.floor >= 1e-4:
             remarks[0] = f"floor {comparison.floor:,.{2 if comparison.floor > 0.1 else 4}f}"
         if result.restarts:
             remarks[1] = counted(result.restarts, "restart")

@@ -28,7 +28,7 @@ def counted(count: int, noun: str) -> str:
 
 def tinf_text(value: float) -> str:
     """Four decimals, and at least three significant digits."""
-    if value and not 1e-2 <= abs(value) < 1e6:
+    if not 1e-2 <= abs(value) < 1e6:
         return f"{value:.3g}"
     return f"{value:,.{4 if abs(value) < 100 else 2}f}"
 

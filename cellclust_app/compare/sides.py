@@ -120,7 +120,7 @@ def _legend(comparison: Comparison, placed: bool) -> str:
             GREY,
             "unheard station",
         ),
-        (any(len(r.switched_off) for r in results), "△", "", "station switched off"),
+        (any(len(r.switched_off) for r in results), "△", GREY, "station switched off"),
         (any(outcome.idle for outcome in comparison.outcomes.values()), "▨", GREY, "idle cluster"),
         (any(not r.valid for r in results), "◯", ALERT, "user with no signal from its cluster"),
     ]

@@ -103,6 +103,7 @@ def _markers(axes: Axes, xy: np.ndarray, marker: dict[str, Any]) -> None:
         paint = {"facecolors": "none", "edgecolors": colours, "linewidths": paint["linewidths"] or 1.2}
     elif symbol != "x-thin":
         paint["edgecolors"] = _colour(edge["color"])
+    paint["alpha"] = marker.get("opacity")
     size = (marker["size"] * _POINTS_PER_PIXEL) ** 2
     axes.scatter(xy[:, 0], xy[:, 1], size, marker=_SYMBOLS[symbol.removesuffix("-open")], zorder=3, **paint)
 

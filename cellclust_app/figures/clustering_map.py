@@ -13,7 +13,7 @@ from cellclust_app.figures.maps import (
     territory_traces,
     user_trace,
 )
-from cellclust_app.figures.style import ALERT, GREY, INK, Figure, Trace
+from cellclust_app.figures.style import ALERT, GREY, PAPER, Figure, Trace
 from cellclust_app.outcomes import Comparison, Outcome, drawn_users
 from cellclust_app.words import hover_text
 from cellclust_core.arrays import Floats, Ints
@@ -73,14 +73,16 @@ def clustering_map(comparison: Comparison, side: str, show_sinr: bool = False) -
     ]
     lost = drawn[result.user_labels[drawn] < 0]
     unheard = np.setdiff1d(every_station, np.union1d(on, result.switched_off))
-    for noun, points, rows, name, symbol, colour, extent in (
-        ("User", users, lost, "Out of range of every station", "x-thin", GREY, size * 0.55),
-        ("Station", stations, unheard, "No user hears it", "triangle-down-open", GREY, size),
-        ("Station", stations, result.switched_off, "Switched off", "triangle-up-open", INK, size * 0.8),
+    for noun, points, rows, name, symbol, extent in (
+        ("User", users, lost, "Out of range of every station", "x-thin", size * 0.55),
+        ("Station", stations, unheard, "No user hears it", "triangle-down", size),
+        ("Station", stations, result.switched_off, "Switched off", "triangle-up", size * 0.8),
     ):
         if len(rows):
             hover = _hover(noun, points, rows, name) | {"meta": f"{noun.lower()}s"}
-            traces.append(mark_trace(points.xy[rows], name, symbol, colour, extent, **hover))
+            traces.append(mark_trace(points.xy[rows], name, symbol, GREY, extent, **hover))
+            if symbol != "x-thin":
+                traces[-1]["marker"]["color"] = PAPER
     if not result.valid:
         traces += ring_traces(users.xy[result.terms.stranded_users], "stranded", ALERT)
     return map_figure(traces, comparison.frame)

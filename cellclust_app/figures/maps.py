@@ -88,15 +88,17 @@ def station_size(count: int) -> float:
 def station_trace(xy: Floats, colours: Ints | None = None, size: float | None = None, **more: Any) -> Trace:
     """Triangles. `colours` has an index into CLUSTER_COLOURS for each station, or -1 for grey."""
     size = size or station_size(len(xy))
-    marker = {"symbol": "triangle-up", "size": size, "line": {"color": INK, "width": min(1.0, size / 10)}}
+    marker = {"symbol": "triangle-up", "size": size, "line": {"color": INK, "width": min(1.3, size / 8)}}
     return _points(xy, "stations", marker | _coloured(colours), {"meta": "stations", **more})
 
 
 def user_trace(xy: Floats, colours: Ints | None = None, **more: Any) -> Trace:
     """Dots, coloured as `station_trace` colours triangles."""
-    size = float(np.clip(80 / np.sqrt(len(xy) + 1), 2.2, 8))
-    marker = {"size": size, "line": {"color": INK, "width": 0.5 if size > 3 else 0}}
-    return _points(xy, "users", marker | _coloured(colours), {"meta": "users", **more})
+    size = float(np.clip(80 / np.sqrt(len(xy) + 1), 1.8, 8))
+    outlined = {"line": {"color": INK, "width": 0.8}} | _coloured(colours)
+    # A speck has no room for an outline, and would vanish in its territory's colour.
+    marker = {"size": size} | (outlined if size > 3 else {"color": INK, "opacity": 0.3})
+    return _points(xy, "users", marker, {"meta": "users", **more})
 
 
 def mark_trace(xy: Floats, name: str, symbol: str, colour: str, size: float, **more: Any) -> Trace:

@@ -41,7 +41,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
         st.markdown(
             "A user between two stations hears both, and one drowns the other: the **cell-edge problem**. "
             "Stations in one **cluster** send together, so their signals add up and only links that cross "
-            "the border interfere. One huge cluster would end interference, but is too hard to coordinate.\n\n"
+            "the border interfere. One huge cluster would end interference, but is too hard to run.\n\n"
             f"**Click a cluster.** Cluster {cluster} has {counted(len(inner), 'link')} inside "
             f"(solid green), which add up to its *weight*, and {len(crossing):,} across its "
             "border (dotted red), its *cut*:"

@@ -79,14 +79,13 @@ def _curve(model: SignalModel, distances: Floats, weights: Floats) -> Figure:
         "y1": 1,
         "line": {"color": GREY, "dash": "dot", "width": 1},
     }
-    bounds = [
-        rule
-        | {
-            "x0": at,
-            "x1": at,
-            "label": {"text": name, "font": {"size": 12}, "yanchor": "top", "textposition": "start"},
-        }
-        for name, at in (("dist_min", model.dist_min), ("dist_max", model.dist_max))
-    ]
-    span = {"range": [0, model.dist_max * 1.12]}
-    return {"data": traces, "layout": layout("distance (m)", "weight w (dB)", shapes=bounds, xaxis=span)}
+    ends = {"dist_min": model.dist_min, "dist_max": model.dist_max}
+    tag = {"yref": "paper", "y": 1, "xanchor": "left", "yanchor": "top", "showarrow": False}
+    plan = layout(
+        "distance (m)",
+        "weight w (dB)",
+        xaxis={"range": [0, model.dist_max * 1.2]},
+        shapes=[rule | {"x0": at, "x1": at} for at in ends.values()],
+        annotations=[tag | {"x": at, "text": name, "xshift": 4} for name, at in ends.items()],
+    )
+    return {"data": traces, "layout": plan}

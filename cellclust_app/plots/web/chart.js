@@ -41,9 +41,9 @@ export class ChartView {
     const { clientWidth: width, clientHeight: height } = this.root;
     if (!this.figure || !width) return;
     // On a touch screen, a drag must scroll the page.
-    const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
-    const layout = { dragmode, ...this.figure.layout, width, height };
-    await draw(this.plot, this.figure.data, layout, { ...MODE_BAR, showTips: false });
+    const touch = matchMedia("(pointer: coarse)").matches;
+    const layout = { dragmode: touch ? false : "zoom", ...this.figure.layout, width, height };
+    await draw(this.plot, this.figure.data, layout, { ...(touch ? {} : MODE_BAR), showTips: false });
     if (!this.listening && this.plot.on) {
       this.listening = true;
       this.plot.on("plotly_click", ({ points: [{ x, y }] }) => this.send && this.group.push({ action: "pick", x, y }));

@@ -3,8 +3,8 @@ import { Gestures } from "./gestures.js";
 import { groupOf } from "./group.js";
 import { Plotly, button, draw, element, themed, watchSize } from "./plotting.js";
 
-const MARGIN = { l: 54, r: 6, t: 4, b: 46 };
-const KEY_WIDTH = 56;
+const MARGIN = { l: 54, r: 14, t: 4, b: 46 };
+const KEY_WIDTH = 48;
 
 export class MapView {
   seen = 0;
