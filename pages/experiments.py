@@ -16,5 +16,5 @@ st.caption(
     "Set up a sweep of your own in the sidebar. "
     "Each sample is a random network on a square kilometre, and every method gets the same ones. "
     "Total interference (tinf) adds up, for each cluster that serves users, the signal that crosses its "
-    "border over the signal inside it: lower is better. Times are this server's, and rise when it is busy."
+    "border over the signal inside it: lower is better. Times are those of one core of this server."
 )

@@ -47,5 +47,5 @@ def chart(panel: Panel) -> Figure:
     plan = layout(
         panel.x_label, panel.y_label, xaxis=x_axis, yaxis=_Y_AXES[panel.scale], hovermode="x unified"
     )
-    plan["legend"] |= {"font": {"size": 12}}
+    plan["legend"] |= {"font": {"size": 12}, "tracegroupgap": 0}
     return {"data": [*ribbons, *lines], "layout": plan}

@@ -32,7 +32,10 @@ def _over_time(
 def tinf_chart(result: Simulation) -> Figure:
     values = np.concatenate([run.tinf[~np.isnan(run.tinf)] for run in result.policies.values()])
     spiky = len(values) and values.min() > 0 and values.max() > _SPIKE * np.median(values)
-    y_axis = {"hoverformat": ".3~f"} | ({"type": "log", "minorloglabels": "complete"} if spiky else {})
+    y_axis: dict[str, Any] = {"hoverformat": ".3~f"}
+    if spiky:
+        ticks = "D2" if values.max() < 1000 * values.min() else None
+        y_axis |= {"type": "log", "dtick": ticks, "minorloglabels": "complete"}
     figure = _over_time(result, lambda run: run.tinf, "tinf" + " (log scale)" * bool(spiky), yaxis=y_axis)
     run, colour = result.policies["threshold"], _LOOKS["threshold"][0]
     again = np.flatnonzero(run.reclustered)

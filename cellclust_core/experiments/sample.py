@@ -1,8 +1,10 @@
 """Carry out runs of a sweep. This is what a worker does."""
 
 import math
+import sys
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -59,6 +61,15 @@ def _problem(setup: Setup, seed: int) -> tuple[sparse.csr_array, dict[str, Any]]
     }
 
 
+def _solved(W: sparse.csr_array, n_clusters: int, method: str, keywords: dict[str, Any]) -> Clustering:
+    """Timed without its waits for the processor, which on a busy machine fall mostly on the slower method."""
+    start = time.thread_time()
+    result = solver.solve(W, n_clusters, method, **keywords)
+    # Windows counts a thread's time in steps of 16 ms.
+    busy = math.inf if sys.platform == "win32" else time.thread_time() - start
+    return replace(result, seconds=min(result.seconds, busy))
+
+
 def _results(sweep: Sweep, runs: list[Run]) -> Iterator[Clustering | InputError]:
     """For runs that differ only in their value."""
     panel, seed, method, _ = runs[0]
@@ -74,9 +85,9 @@ def _results(sweep: Sweep, runs: list[Run]) -> Iterator[Clustering | InputError]
         setup = sweep.at(panel, run.value)
         W, keywords = _problem(setup, seed)
         try:
-            result = solver.solve(W, setup.clusters, method, **keywords)
+            result = _solved(W, setup.clusters, method, keywords)
             if panel == "timing" and result.seconds < _BRIEF_S:
-                result = solver.solve(W, setup.clusters, method, **keywords)
+                result = _solved(W, setup.clusters, method, keywords)
         except InputError as error:
             yield error
         else:

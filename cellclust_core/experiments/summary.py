@@ -87,8 +87,8 @@ def _notes(sweep: Sweep, quality: Quality, panels: list[np.ndarray]) -> list[str
     gaps = np.nan_to_num(np.fmax.reduce(quality.mean_serving) - np.fmin.reduce(quality.mean_serving))
     if gaps.max() >= 0.05:
         notes.append(
-            f"The methods' mean numbers of serving clusters differ by up to {gaps.max():.1f}. tinf skips "
-            "idle clusters, which favours the method that serves with fewer."
+            f"The methods' mean numbers of serving clusters differ by up to {gaps.max():.1f}, and tinf "
+            "skips idle clusters, which favours the method that serves with fewer."
         )
     return notes
 
