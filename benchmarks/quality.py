@@ -127,13 +127,13 @@ def against_brute_force(seeds: Iterable[int]) -> None:
     )
 
 
-def read_network(folder: Path) -> Positions:
-    def positions(name: str) -> Any:
-        table = open_file(file_bytes(str(folder / name)))
+def read_network(stations: str, users: str) -> Positions:
+    def positions(path: str) -> Any:
+        table = open_file(file_bytes(path))
         assert isinstance(table, Table)
         return read_positions(table, ReadOptions())
 
-    network = assemble(positions("melbourne_sites.csv"), positions("melbourne_users.csv"), None, [])
+    network = assemble(positions(stations), positions(users), None, [])
     return network.stations.xy, network.users.xy
 
 
@@ -141,11 +141,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=30, help="networks for each set-up")
     parser.add_argument("--small", type=int, default=300, help="networks to solve by brute force")
-    parser.add_argument(
-        "--melbourne", type=Path, metavar="FOLDER", help="holds melbourne_sites.csv and melbourne_users.csv"
-    )
+    parser.add_argument("--melbourne", nargs=2, metavar=("SITES", "USERS"), help="the EUA data set's files")
     args = parser.parse_args()
-    melbourne = read_network(args.melbourne) if args.melbourne else None
+    melbourne = read_network(*args.melbourne) if args.melbourne else None
     list(measure(random_network(12, 40, side=300), 4, 2))  # First calls compile and import.
     for title, (b, u, M, alpha, layout) in SETUPS.items() if args.seeds > 0 else ():
         report(

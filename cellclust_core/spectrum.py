@@ -19,6 +19,7 @@ DENSE_UP_TO = 2500
 """Stations in one connected piece. Larger pieces are decomposed iteratively, without a b x b array."""
 MAX_EMBEDDING = 60_000_000
 """(stations + users) x M."""
+_SHIFT = 1.001
 _ZERO = 1e-6  # σ comes from σ², so below this it is rounding.
 
 
@@ -52,10 +53,14 @@ def _normalised(W: sparse.csr_array) -> sparse.csr_array:
 
 def _iterative(product: sparse.csr_array, count: int) -> tuple[Floats, Floats]:
     rng = np.random.default_rng(0)
+    # The wanted eigenvalues crowd just under 1; inverting about a point above spreads them out. The shifted
+    # matrix is definite, so it needs no pivoting, and an ordering for symmetric matrices keeps it sparse.
+    shifted = (product - _SHIFT * sparse.eye_array(product.shape[0])).tocsc()
+    factors = sparse_linalg.splu(shifted, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+    inverse = sparse_linalg.LinearOperator(product.shape, factors.solve, dtype=float)
     try:
-        # The wanted eigenvalues crowd just under 1; inverting about a point above spreads them out.
         return sparse_linalg.eigsh(
-            product.tocsc(), count, sigma=1.001, v0=rng.random(product.shape[0]), maxiter=100
+            product, count, sigma=_SHIFT, OPinv=inverse, v0=rng.random(product.shape[0]), maxiter=100
         )
     except sparse_linalg.ArpackError:
         with warnings.catch_warnings(action="ignore"):
