@@ -33,8 +33,8 @@ _CONTROLS = {
 _ANGLES = {"latitude": 90.0, "longitude": 180.0}
 _EXAMPLES = {
     "**Positions**, in degrees or as x and y in metres": "id,lat,lon\nA1,47.498,19.040\nA2,47.499,19.044",
-    "**Measured signals**, in dBm or linear power": "user,AP1,AP2,AP3\nanna,-61,-78,\nben,,-55,-83",
-    "Or one link a row": "station,user,rssi\nAP1,anna,-61\nAP2,anna,-78",
+    "**Measured signals**, in dBm or linear power": "user,AP1,AP2,AP3\nU1,-61,-78,\nU2,,-55,-83",
+    "Or one link a row": "station,user,rssi\nAP1,U1,-61\nAP2,U1,-78",
 }
 
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -77,7 +78,9 @@ def test_flags_overrule_a_preset_and_the_table_is_printed(tmp_path, capsys):
 def test_an_interrupted_sweep_leaves_no_worker_and_resumes_to_the_same_file(tmp_path, capsys, ending):
     cut, whole = tmp_path / "cut.csv", tmp_path / "whole.csv"
     words = ["cellclust_app", "experiment", *SMALL, "--samples", 10_000, "--workers", 2, "--output", cut]
-    with python(*words, stderr=subprocess.PIPE, text=True) as command:
+    # Tests that run as a shell's background job inherit an ignored SIGINT.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with python(*words, stderr=subprocess.PIPE, text=True, preexec_fn=heed) as command:
         wait_until(lambda: cut.exists() and cut.read_bytes().count(b"\n") > 20)
         workers = psutil.Process(command.pid).children()
         assert len(workers) >= 2
