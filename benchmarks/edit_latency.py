@@ -12,14 +12,16 @@ TARGET_S = 0.3
 
 # Each time ends after the frame that shows the change has been painted.
 _STOPWATCH = """() => {
-    const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+    const painted = async (shows) => {
+        do await new Promise(requestAnimationFrame); while (!shows());
+        await scheduler.postTask(() => {}, { priority: "user-blocking" });
+    };
     const maps = [...document.querySelectorAll(".cc-map")];
     window.timed = new Promise((done) => addEventListener("pointerup", async ({ timeStamp }) => {
         const marked = maps.every((map) => map.querySelector(".cc-mark"));
-        await painted();
+        await painted(() => true);
         const marker = performance.now() - timeStamp;
-        while (maps.some((map) => map.dataset.pending !== "0")) await new Promise((go) => setTimeout(go, 2));
-        await painted();
+        await painted(() => maps.every((map) => map.dataset.pending === "0"));
         done([marked ? marker : NaN, performance.now() - timeStamp]);
     }, { once: true }));
 }"""

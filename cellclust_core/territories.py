@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from cellclust_core.arrays import Flags, Floats, Ints
 from cellclust_core.network import Network
@@ -11,6 +12,7 @@ Bounds = tuple[float, float, float, float]
 Territories = dict[int, shapely.Geometry]
 
 _SMALLEST_FRAME_M = 100.0
+_GRID = 40
 
 
 def frame_around(network: Network, preferred: Bounds | None = None) -> Bounds:
@@ -80,12 +82,11 @@ def _voronoi(sites: shapely.Geometry, box: shapely.Geometry, grain: float) -> np
 
 def _covered(station_xy: Floats, reach_m: float, box: shapely.Geometry) -> shapely.Geometry:
     """The part of `box` that is in reach of a station."""
-    # Discs that are all but the same add nothing visible, and would take most of the time.
-    spacing = min(reach_m / 3, box.length / 40)
-    squares = np.floor(station_xy / spacing)
-    kept = np.unique(squares[:, 0] + 1j * squares[:, 1], return_index=True)[1]
-    area = shapely.union_all(shapely.buffer(shapely.points(station_xy[kept]), reach_m * 1.01, quad_segs=6))
-    if area.contains(box):
+    # Often that is all of it, which a grid shows much sooner than a union of discs.
+    west, south, east, north = box.bounds
+    x, y = np.meshgrid(np.linspace(west, east, _GRID + 1), np.linspace(south, north, _GRID + 1))
+    slack = np.hypot(east - west, north - south) / _GRID / 2
+    if KDTree(station_xy).query(np.column_stack([x.ravel(), y.ravel()]))[0].max() + slack <= reach_m:
         return box
     return shapely.union_all(shapely.buffer(shapely.points(station_xy), reach_m * 1.01, quad_segs=6)) & box
 

@@ -1,5 +1,6 @@
 """Compare: two methods on one network, side by side."""
 
+import time
 from functools import partial
 
 import streamlit as st
@@ -19,12 +20,20 @@ from cellclust_app.shell import announce, open_page
 workspace = open_page("Compare")
 with foreground():
     widgets = BoundWidgets.read(workspace)
+    before = workspace.scenario
     inbox = Inbox.open(workspace, "compare", partial(apply_gesture, workspace))
+    maps_first = workspace.scenario is not before  # After an edit, they are what the visitor waits for.
     read_buttons(workspace)
-    sidebar(workspace, widgets)
+    if not maps_first:
+        sidebar(workspace, widgets)
     with st.container(key="waiting"):
         runs = run_both(workspace, asked_sides())
     show_sides(workspace, runs, widgets, inbox)
+    if maps_first:
+        time.sleep(
+            0.15
+        )  # Given the rest of the page at once, the browser would rebuild that before the maps.
+        sidebar(workspace, widgets)
 announce(workspace)
 with st.container():
     show_details(workspace, runs)

@@ -37,15 +37,17 @@ def show_sides(workspace: Workspace, runs: Runs, widgets: BoundWidgets, inbox: I
     """Every element keeps its place whatever the state, so that no map moves or is rebuilt under a click."""
     comparison = runs.comparison
     placed = isinstance(comparison.scenario.network, Network)
+    # Made beforehand, so that all below reaches the browser together and it rebuilds the page once.
+    show_sinr = placed and bool(st.session_state.get("sinr-layer"))
+    drawn = SIDES if placed else comparison.outcomes
+    figures = {side: _figure(workspace, comparison, side, show_sinr) for side in drawn}
     st.html(_verdict(runs, placed))
     with st.container(horizontal=True, vertical_alignment="center"):
         show_toolbar(
             inbox, key="tools", can_undo=workspace.can_undo, can_redo=workspace.can_redo, editable=placed
         )
         help = "Colour each place by the signal quality that a user would get there. Cluster edges are dark."
-        show_sinr = st.toggle(
-            "SINR layer", key="sinr-layer", help=help, disabled=not placed, persist_state="session"
-        )
+        st.toggle("SINR layer", key="sinr-layer", help=help, disabled=not placed, persist_state="session")
         if runs.problem and runs.most_clusters:
             label = f"Use M = {runs.most_clusters:,}"
             st.button(
@@ -57,12 +59,10 @@ def show_sides(workspace: Workspace, runs: Runs, widgets: BoundWidgets, inbox: I
             with st.container():
                 _status(runs, side)
             title = METHODS[getattr(comparison.scenario.settings, side)].title
-            if placed or side in comparison.outcomes:
-                figure = _figure(workspace, comparison, side, show_sinr)
             if placed:
-                show_map(figure, key=f"map-{side}", label=f"{title} map", inbox=inbox, tool="toolbar")
-            elif side in comparison.outcomes:
-                show_chart(figure, key=f"matrix-{side}", height=430)
+                show_map(figures[side], key=f"map-{side}", label=f"{title} map", inbox=inbox, tool="toolbar")
+            elif side in figures:
+                show_chart(figures[side], key=f"matrix-{side}", height=430)
             if side in comparison.outcomes and (sentences := remarks(comparison, side)):
                 st.caption(" ".join(sentences))
     st.html(_legend(comparison, placed))

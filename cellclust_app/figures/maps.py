@@ -24,7 +24,7 @@ WEBGL_FROM = 1500
 """Points in one trace."""
 FILL_OPACITY = 0.65
 _COLOURS = (GREY, *CLUSTER_COLOURS)
-# Plotly draws numbers on a scale much faster than a colour for each point.
+# Numbers on a scale are smaller to send, and faster to draw, than a colour for each point.
 _SCALE = [[index / (len(_COLOURS) - 1), colour] for index, colour in enumerate(_COLOURS)]
 
 
@@ -94,8 +94,8 @@ def station_trace(xy: Floats, colours: Ints | None = None, size: float | None = 
 
 def user_trace(xy: Floats, colours: Ints | None = None, **more: Any) -> Trace:
     """Dots, coloured as `station_trace` colours triangles."""
-    size = float(np.clip(80 / np.sqrt(len(xy) + 1), 1.8, 8))
-    outlined = {"line": {"color": INK, "width": 0.8}} | _coloured(colours)
+    size = float(np.clip(80 / np.sqrt(len(xy) + 1), 3.6 if len(xy) < WEBGL_FROM else 1.8, 8))
+    outlined = {"line": {"color": INK, "width": min(0.8, size / 7)}} | _coloured(colours)
     # A speck has no room for an outline, and would vanish in its territory's colour.
     marker = {"size": size} | (outlined if size > 3 else {"color": INK, "opacity": 0.3})
     return _points(xy, "users", marker, {"meta": "users", **more})

@@ -5,9 +5,9 @@ import hashlib
 from pathlib import Path
 from typing import Any
 
+import orjson
 import plotly
 import streamlit as st
-from plotly.io.json import to_json_plotly
 from streamlit.components.v1 import declare_component
 
 from cellclust_app.figures.style import Figure
@@ -47,7 +47,8 @@ def mount(kind: str, spec: Any, key: str, height: int | None = None, **small: An
 
 
 def to_json(spec: Any) -> str:
-    return to_json_plotly(spec, engine="json")
+    """NaN and infinity become null, which Plotly draws as a gap."""
+    return orjson.dumps(spec, lambda array: array.tolist(), orjson.OPT_SERIALIZE_NUMPY).decode()
 
 
 def show_chart(figure: Figure | str, *, key: str, height: int = 320, inbox: Inbox | None = None) -> None:

@@ -4,9 +4,11 @@ import numpy as np
 import oracle
 import pytest
 from hypothesis import given, settings
+from sklearn.cluster import kmeans_plusplus
 
 from cellclust_core import InputError, lower_bound, random_network, signal_matrix, solve, spectrum
 from cellclust_core.bound import lower_bounds
+from cellclust_core.methods.kmeans import first_centres
 from cellclust_core.weights import Graph
 
 
@@ -34,9 +36,9 @@ def test_the_iterative_solvers_agree_with_the_dense_one(monkeypatch, arpack_fail
 
 
 def test_too_large_a_decomposition_is_declined(monkeypatch):
-    monkeypatch.setattr(spectrum, "MAX_EMBEDDING", 100)
-    with pytest.raises(InputError, match="is 120, and the limit is 100"):
-        solve(np.ones((10, 20)), 4, "spectral")
+    monkeypatch.setattr(spectrum, "MAX_EMBEDDING", 300)
+    with pytest.raises(InputError, match="is 400, and the limit is 300"):
+        solve(np.ones((30, 70)), 4, "spectral")
 
 
 @pytest.mark.parametrize(("restarts", "samples", "mean"), [(1, 100, 9.83), (10, 50, 7.99)])
@@ -64,3 +66,10 @@ def test_the_bound_never_exceeds_the_optimum(problem):
     for M, bound in enumerate(lower_bounds(W, min(most, 4)), start=1):
         best = oracle.optimum(W, M)
         assert best is None or bound <= best + 1e-8
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_k_means_starts_where_scikit_learn_would(seed):
+    points = np.random.default_rng(seed).normal(size=(300, 4))
+    _, expected = kmeans_plusplus(points, 3 * seed + 1, random_state=seed)
+    assert first_centres(points, 3 * seed + 1, np.random.RandomState(seed)).tolist() == expected.tolist()

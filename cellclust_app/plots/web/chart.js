@@ -1,8 +1,8 @@
-// A chart. It is drawn after the maps, and later still if it is out of sight.
+// A chart. It is drawn after the maps; out of sight, it waits to be scrolled to or for a pause in the changes.
 import { groupOf } from "./group.js";
 import { Plotly, draw, element, themed, watchSize } from "./plotting.js";
 
-const DELAY_MS = { inSight: 30, outOfSight: 700 };
+const DELAY_MS = { inSight: 30, first: 700, outOfSight: 4000 };
 const MODE_BAR = { displayModeBar: "hover", modeBarButtons: [["toImage", "resetScale2d"]] };
 
 export class ChartView {
@@ -15,6 +15,8 @@ export class ChartView {
     this.group = groupOf(data.group);
     this.group.members.add(this);
     this.observer = watchSize(root, () => this.render());
+    this.sight = new IntersectionObserver((news) => news.at(-1).isIntersecting && this.timer && this.restyle());
+    this.sight.observe(root);
   }
 
   update(data, setStateValue) {
@@ -25,10 +27,12 @@ export class ChartView {
     this.spec = data.spec;
     const inSight = this.root.getBoundingClientRect().top < window.innerHeight;
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.restyle(), DELAY_MS[inSight ? "inSight" : "outOfSight"]);
+    this.timer = setTimeout(() => this.restyle(), DELAY_MS[inSight ? "inSight" : this.figure ? "outOfSight" : "first"]);
   }
 
   restyle() {
+    clearTimeout(this.timer);
+    this.timer = 0;
     this.show(themed(this.spec, this.root));
   }
 
@@ -64,6 +68,7 @@ export class ChartView {
   destroy() {
     clearTimeout(this.timer);
     this.observer.disconnect();
+    this.sight.disconnect();
     this.group.members.delete(this);
     Plotly.purge(this.plot);
   }

@@ -2,6 +2,7 @@
 import { Gestures } from "./gestures.js";
 import { groupOf } from "./group.js";
 import { Plotly, button, draw, element, themed, watchSize } from "./plotting.js";
+import { drawShapes, standIns } from "./shapes.js";
 
 const MARGIN = { l: 54, r: 14, t: 4, b: 46 };
 const KEY_WIDTH = 48;
@@ -84,7 +85,8 @@ export class MapView {
     });
     const margin = { l: left, r: width - left - size, t: MARGIN.t, b: height - MARGIN.t - size, autoexpand: false };
     const axes = { xaxis: axis(layout.xaxis, x), yaxis: axis(layout.yaxis, y) };
-    draw(this.plot, data, { ...layout, ...axes, width, height, margin, dragmode: false }, { doubleClick: false });
+    const plan = { ...layout, ...axes, width, height, margin, dragmode: false };
+    draw(this.plot, standIns(data), plan, { doubleClick: false }).then(() => drawShapes(this.plot, data));
     this.overlay.style.cssText = `left:${left}px;top:${MARGIN.t}px;width:${size}px;height:${size}px`;
     this.zoomButtons.style.cssText = `left:${left - MARGIN.l}px;top:${MARGIN.t + size + 18}px`;
     this.root.dataset.zoomed = span < this.group.wholeSpan;
