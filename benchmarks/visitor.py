@@ -59,10 +59,13 @@ class Visitor:
 
     def _read(self, message: ForwardMsg) -> None:
         kind, element = message.WhichOneof("type"), message.delta.new_element
-        if kind == "new_session" and not message.new_session.fragment_ids_this_run:
+        if kind == "new_session" and not message.metadata.run.fragment_ids:
             self._stop_timers()
         elif kind == "auto_rerun" and (fragment := message.auto_rerun.fragment_id) not in self._timers:
             self._timers[fragment] = asyncio.create_task(self._poll(fragment, message.auto_rerun.interval))
+        elif kind == "stop_auto_rerun":
+            for fragment in self._timers.keys() & set(message.stop_auto_rerun.fragment_ids):
+                self._timers.pop(fragment).cancel()
         elif kind == "script_finished":
             self.runs += 1
         elif element.HasField("bidi_component"):

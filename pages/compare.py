@@ -30,9 +30,8 @@ with foreground():
         runs = run_both(workspace, asked_sides())
     show_sides(workspace, runs, widgets, inbox)
     if maps_first:
-        time.sleep(
-            0.15
-        )  # Given the rest of the page at once, the browser would rebuild that before the maps.
+        # Given the rest of the page at once, the browser would rebuild that before the maps.
+        time.sleep(0.15)
         sidebar(workspace, widgets)
 announce(workspace)
 with st.container():
