@@ -41,7 +41,7 @@ def main() -> None:
         browser = tools.chromium.launch(executable_path=find_chromium(), args=BROWSER_FLAGS)
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.goto(f"{url}/?{args.query}")
-        page.locator('[data-key="map-right"] .trace').first.wait_for(state="attached", timeout=180_000)
+        page.locator('[data-key="map-right"] .xtick text').first.wait_for(timeout=180_000)
         box = page.locator(".cc-overlay").first.bounding_box()
         assert box
         for x, y in rng.uniform(0.05, 0.95, (args.edits, 2)):
