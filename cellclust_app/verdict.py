@@ -88,10 +88,12 @@ def remarks(comparison: Comparison, side: str) -> list[str]:
     result, sentences = comparison.outcomes[side].result, []
     method = METHODS[result.method]
     if not result.valid:
-        sentences.append(f"Invalid, so it has no tinf: {result.reason} They are ringed in red.")
+        sentences.append(f"Invalid, so it has no tinf: {result.reason}")
+        if isinstance(comparison.scenario.network, Network):
+            sentences.append("They are ringed in red.")
     if comparison.scenario.settings.max_stations and not method.honours_cap:
         sentences.append(f"{method.title} clustering cannot honour a cap, so it ran without one.")
-    if comparison.scenario.settings.switch_off:
+    if comparison.scenario.settings.switch_off and result.valid:
         off = len(result.switched_off)
         heard = off + np.count_nonzero(result.station_labels >= 0)
         sentences.append(f"{off:,} of {counted(int(heard), 'station')} switched off.")

@@ -16,7 +16,7 @@ from cellclust_app.figures.maps import FILL_OPACITY
 from cellclust_app.figures.matrix import matrix_figure
 from cellclust_app.figures.style import CLUSTER_COLOURS
 from cellclust_app.outcomes import SIDES, Comparison, run_method
-from cellclust_app.verdict import census, headline, verdict
+from cellclust_app.verdict import census, headline, remarks, verdict
 from cellclust_app.workspace import Workspace
 from cellclust_core.colouring import colour_maps
 from cellclust_core.network import MeasuredNetwork, Points
@@ -89,6 +89,23 @@ def test_a_measured_matrix_is_drawn_in_blocks_and_exports():
     assert dots["Interference"] == {(2, 1)}
     assert ElementTree.fromstring(files.maps(comparison, "svg")).tag.endswith("svg")
     assert "Blocks are clusters" in files.report(comparison)
+
+
+def test_rings_are_promised_only_where_there_is_a_map():
+    settings = next(
+        candidate
+        for seed in range(50)
+        if not compare(Scenario.generated(candidate := Settings(clusters=50, restarts=1, seed=seed)))
+        .outcomes["right"]
+        .result.valid
+    )
+    placed = Scenario.generated(settings)
+    measured = MeasuredNetwork(placed.signal(), placed.network.station_ids, placed.network.user_ids)
+    on_map, on_matrix = (
+        remarks(compare(s), "right") for s in (placed, Scenario(settings, measured, "imported"))
+    )
+    assert on_map[0] == on_matrix[0] and on_map[0].startswith("Invalid")
+    assert "ringed" in " ".join(on_map) and "ringed" not in " ".join(on_matrix)
 
 
 def test_geojson_has_each_cluster_of_each_method_near_the_origin():

@@ -47,6 +47,27 @@ def test_opens_on_a_finished_comparison_that_fits_a_laptop(visit):
     expect(map_of(page, "curves")).to_contain_text("Lower bound")
 
 
+def test_stations_are_drawn_where_the_axes_say_before_and_after_a_zoom(visit):
+    page = ready(visit())
+    centres = """plot => {
+        const {uid} = plot.data.find(trace => trace.meta === "stations");
+        return [...plot.querySelectorAll(`.trace${uid} .cc-shapes path`)]
+            .map(path => path.getBoundingClientRect())
+            .map(box => [box.x + box.width / 2, box.y + box.height / 2]);
+    }"""
+
+    def check():
+        places = shown_stations(page)
+        drawn = np.array(map_of(page).locator(".cc-plot").evaluate(centres))
+        assert len(drawn) == 100
+        assert drawn == pytest.approx(np.column_stack(pixel(page, *places.T)), abs=3)
+
+    check()
+    press(page, "Zoom in (or Ctrl and the mouse wheel)")
+    page.wait_for_function("document.querySelector('.cc-plot').layout.xaxis.range[0] > 0")
+    check()
+
+
 def test_add_drag_delete_undo_and_redo(visit):
     page = ready(visit(), "map-right")
     page.mouse.click(*pixel(page, 300, 600))

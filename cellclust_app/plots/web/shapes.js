@@ -14,7 +14,7 @@ export function standIns(traces) {
     if (outlineOf(trace)) return { ...trace, mode: "none", uid: `points${index}` };
     if (!isArea(trace)) return trace;
     const first = index === traces.findIndex(isArea);
-    return first ? { x: [0], y: [0], mode: "none", hoverinfo: "skip", uid: "areas" } : [];
+    return first ? { type: "scatter", x: [0], y: [0], mode: "none", hoverinfo: "skip", uid: "areas" } : [];
   });
 }
 
