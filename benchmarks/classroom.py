@@ -99,7 +99,7 @@ async def _measure(url: str, server: psutil.Process, visitors: int, edits: int, 
             key for label, key in researcher.buttons.items() if _SWEEP_BUTTON.lower() in label.lower()
         )
         await researcher.rerun(button, trigger_value=True)
-        await researcher.until(lambda: any(label.startswith("Stop") for label in researcher.buttons))
+        await researcher.until(lambda: _SWEEP_BUTTON in researcher.progress)
         await case(f"{visitors} visitors, every {pause_s:g} s, beside a sweep", visitors, pause_s)
     return sum(faults for _, _, faults in results) + len(researcher.errors)
 

@@ -17,6 +17,7 @@ class Visitor:
         self.components: dict[str, dict[str, Any]] = {}
         """By key, the latest data of each map and chart, with its widget's id."""
         self.buttons: dict[str, str] = {}
+        self.progress = ""
         self.errors: list[str] = []
         self.runs = 0
         self._socket, self._page, self._query = socket, page, query
@@ -74,5 +75,7 @@ class Visitor:
             self.components[data["key"]] = data | {"id": component.id}
         elif element.HasField("button"):
             self.buttons[element.button.label] = element.button.id
+        elif element.HasField("progress"):
+            self.progress = element.progress.text
         elif element.HasField("exception"):
             self.errors.append(element.exception.message)
