@@ -6,7 +6,7 @@ import numpy as np
 
 from cellclust_app.figures.matrix import MOST_LINKS_DRAWN
 from cellclust_app.outcomes import MOST_USERS_DRAWN, Comparison, Outcome
-from cellclust_app.words import counted, duration, tinf_text
+from cellclust_app.words import counted, described, duration, tinf_text
 from cellclust_core.experience import user_figures
 from cellclust_core.methods import METHODS
 from cellclust_core.network import Network
@@ -105,8 +105,7 @@ def remarks(comparison: Comparison, side: str) -> list[str]:
 def census(comparison: Comparison) -> list[str]:
     """How many points there are, how many take no part, and how many are not drawn."""
     network, W = comparison.scenario.network, comparison.W
-    n_stations, n_users = len(network.station_ids), len(network.user_ids)
-    sentences = [f"{counted(n_stations, 'station')} and {counted(n_users, 'user')}."]
+    sentences = [f"{described(comparison.scenario)}."]
     if W is None:
         return sentences
     unheard, lost = (int(np.count_nonzero(W.count_nonzero(axis=axis) == 0)) for axis in (1, 0))
@@ -115,7 +114,7 @@ def census(comparison: Comparison) -> list[str]:
             f"Taking no part: {counted(lost, 'user')} out of range, "
             f"and {counted(unheard, 'station')} that nobody hears."
         )
-    if isinstance(network, Network) and n_users > MOST_USERS_DRAWN:
+    if isinstance(network, Network) and len(network.user_ids) > MOST_USERS_DRAWN:
         sentences.append(
             f"The maps draw an even sample of {MOST_USERS_DRAWN:,} users; the numbers count all."
         )

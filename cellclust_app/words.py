@@ -4,6 +4,8 @@ import html
 import math
 import re
 
+from cellclust_core.scenario import Scenario
+
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit turns these into links, emoji and icons after it has read the backslashes.
 _TRIGGERS = re.compile(r"(?<=:)(?=\S)|(?=@)|(?<=www)(?=\.)", re.IGNORECASE)
@@ -24,6 +26,11 @@ def hover_text(text: str, longest: int = 60) -> str:
 def counted(count: int, noun: str) -> str:
     """ "1 user", "2,000 users"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def described(scenario: Scenario) -> str:
+    network = scenario.network
+    return f"{counted(len(network.station_ids), 'station')} and {counted(len(network.user_ids), 'user')}"
 
 
 def tinf_text(value: float) -> str:

@@ -158,7 +158,7 @@ def _frame(scenario: Scenario) -> Bounds:
     side = scenario.settings.side
     if isinstance(scenario.network, MeasuredNetwork):
         return (0.0, 0.0, side, side)
-    return frame_around(scenario.network, None if scenario.source == "imported" else (0.0, 0.0, side, side))
+    return frame_around(scenario.network, scenario.square)
 
 
 def _size(network: Network | MeasuredNetwork) -> int:

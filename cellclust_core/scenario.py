@@ -99,6 +99,11 @@ class Scenario:
         return self.settings.model.matrix(self.network.stations.xy, self.network.users.xy, MAX_LINKS)
 
     @property
+    def square(self) -> tuple[float, float, float, float] | None:
+        """West, south, east and north of the area that it was generated on. None if it came from files."""
+        return None if self.source == "imported" else (0.0, 0.0, self.settings.side, self.settings.side)
+
+    @property
     def noise(self) -> float:
         """A link at the edge of range or, for a measured matrix, the weakest link."""
         if isinstance(self.network, MeasuredNetwork):

@@ -9,7 +9,7 @@ from cellclust_app.compare.bound_widgets import BoundWidgets
 from cellclust_app.compare.budget import budget_control
 from cellclust_app.importing.quick import quick_upload
 from cellclust_app.presets import PRESETS, preset_of
-from cellclust_app.words import counted
+from cellclust_app.words import described
 from cellclust_app.workspace import Workspace
 from cellclust_core.network import Network
 
@@ -71,8 +71,7 @@ def _starters(workspace: Workspace) -> None:
 
 def _network(workspace: Workspace, widgets: BoundWidgets) -> None:
     scenario = workspace.scenario
-    network = scenario.network
-    points = f"{counted(len(network.station_ids), 'station')} and {counted(len(network.user_ids), 'user')}"
+    points = described(scenario)
     keep = "A link will not carry them: save the scenario under Downloads."
     if scenario.source == "imported":
         st.caption(f"**Your data:** {points}. {keep}")

@@ -6,8 +6,7 @@ import streamlit as st
 
 from cellclust_app.compare.bound_widgets import BoundWidgets
 from cellclust_app.compare.running import ASK_ABOVE_STATIONS, ASK_ABOVE_USERS, Runs, Unasked
-from cellclust_app.figures.clustering_map import clustering_map
-from cellclust_app.figures.matrix import matrix_figure
+from cellclust_app.figures.side import side_figure
 from cellclust_app.figures.style import ALERT, GREY
 from cellclust_app.jobs import Job
 from cellclust_app.outcomes import SIDES, Comparison
@@ -69,13 +68,9 @@ def show_sides(workspace: Workspace, runs: Runs, widgets: BoundWidgets, inbox: I
 
 
 def _figure(workspace: Workspace, comparison: Comparison, side: str, show_sinr: bool) -> str:
-    def build() -> str:
-        placed = isinstance(comparison.scenario.network, Network)
-        return to_json(
-            clustering_map(comparison, side, show_sinr) if placed else matrix_figure(comparison, side)
-        )
-
-    return workspace.memo(f"figure {side}", (comparison, show_sinr), build)
+    return workspace.memo(
+        f"figure {side}", (comparison, show_sinr), lambda: to_json(side_figure(comparison, side, show_sinr))
+    )
 
 
 def _verdict(runs: Runs, placed: bool) -> str:

@@ -11,23 +11,16 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from cellclust_app.figures.clustering_map import clustering_map
-from cellclust_app.figures.matrix import matrix_figure
+from cellclust_app.figures.side import side_figure
 from cellclust_app.figures.style import INK, PAPER, Figure, Trace
 from cellclust_app.outcomes import Comparison
 from cellclust_app.verdict import headline
-from cellclust_core.network import Network
 
 _THEME = {INK: "#1d2433", PAPER: "#ffffff"}
 _SYMBOLS = {"circle": "o", "triangle-up": "^", "triangle-down": "v", "x-thin": "x"}
 _DASHES = {"solid": "-", "dash": "--", "dot": ":"}
 _POINTS_PER_PIXEL = 0.75
 _drawing = threading.Lock()  # Matplotlib's fonts are not safe to share between threads.
-
-
-def side_figure(comparison: Comparison, side: str) -> Figure:
-    placed = isinstance(comparison.scenario.network, Network)
-    return clustering_map(comparison, side) if placed else matrix_figure(comparison, side)
 
 
 def maps_picture(comparison: Comparison, kind: str) -> bytes:

@@ -6,8 +6,9 @@ from pathlib import Path
 import jinja2
 import numpy as np
 
-from cellclust_app.exporting.pictures import picture, side_figure
+from cellclust_app.exporting.pictures import picture
 from cellclust_app.figures.charts import experience_figure, shares_figure
+from cellclust_app.figures.side import side_figure
 from cellclust_app.figures.style import Figure
 from cellclust_app.outcomes import Comparison, Outcome
 from cellclust_app.verdict import EXPERIENCE_NOTE, census, experience_table, headline, remarks, verdict

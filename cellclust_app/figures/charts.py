@@ -8,6 +8,7 @@ from cellclust_app.figures.style import (
     INK,
     METHOD_COLOURS,
     Figure,
+    dotted_rule,
     layout,
     line,
     markers,
@@ -87,14 +88,7 @@ def experience_figure(comparison: Comparison, as_rate: bool = False) -> Figure:
         values, shares = distribution(rate(outcome.sinr) if as_rate else decibels(outcome.sinr))
         hover = f"%{{y:.0f}}% get at most %{{x:.1f}} {'bit/s/Hz' if as_rate else 'dB'}"
         traces.append(line(values, shares, outcome.title, METHOD_COLOURS[method], dash, hovertemplate=hover))
-    edge = {
-        "type": "line",
-        "xref": "paper",
-        "x0": 0,
-        "x1": 1,
-        "line": {"color": GREY, "dash": "dot", "width": 1},
-    }
-    edge |= {"y0": CELL_EDGE_PERCENTILE, "y1": CELL_EDGE_PERCENTILE}
+    edge = dotted_rule("y", CELL_EDGE_PERCENTILE)
     edge["label"] = {"text": "cell edge", "textposition": "end", "font": {"size": 12}}
     plan = layout(
         "rate (bit/s/Hz)" if as_rate else "SINR (dB)",

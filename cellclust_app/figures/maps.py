@@ -58,8 +58,7 @@ def territory_traces(
         rings.setdefault(-1 if label in idle else int(colours[label]), []).extend(outlines(shape))
     traces = []
     for colour, pieces in sorted(rings.items()):
-        trace: Trace = {"type": "scatter", "mode": "lines", "hoverinfo": "skip", **path(pieces)}
-        trace["line"] = {"color": PAPER if filled else INK, "width": 1.6 if filled else 0.8}
+        trace = lines_trace(pieces, PAPER if filled else INK, 1.6 if filled else 0.8)
         if filled:
             trace |= {"fill": "toself", "fillcolor": translucent(_COLOURS[colour + 1], FILL_OPACITY)}
         if filled and colour < 0:
@@ -115,8 +114,12 @@ def ring_traces(xy: Floats, name: str, colour: str) -> list[Trace]:
     return rings
 
 
+def lines_trace(pieces: Sequence[Floats], colour: str, width: float, **style: Any) -> Trace:
+    """Several lines in one trace, with no hover."""
+    line = {"color": colour, "width": width, **style}
+    return {"type": "scatter", "mode": "lines", "hoverinfo": "skip", "line": line, **path(pieces)}
+
+
 def link_trace(starts: Floats, ends: Floats, colour: str, width: float = 1.0, dash: str = "solid") -> Trace:
     """A straight line from each start to its end."""
-    lines = path(list(np.stack(np.broadcast_arrays(starts, ends), axis=1)))
-    style = {"color": colour, "width": width, "dash": dash}
-    return {"type": "scatter", "mode": "lines", "hoverinfo": "skip", "line": style, **lines}
+    return lines_trace(list(np.stack(np.broadcast_arrays(starts, ends), axis=1)), colour, width, dash=dash)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cellclust_app.figures.maps import FILL_OPACITY, WEBGL_FROM, path
+from cellclust_app.figures.maps import FILL_OPACITY, WEBGL_FROM, lines_trace
 from cellclust_app.figures.style import (
     ALERT,
     CLUSTER_COLOURS,
@@ -42,10 +42,9 @@ def matrix_figure(comparison: Comparison, side: str) -> Figure:
             for label in np.flatnonzero(comparison.colours[side] == colour)
         ]
         paint = CLUSTER_COLOURS[colour]
-        fill = {"fill": "toself", "fillcolor": translucent(paint, FILL_OPACITY), "hoverinfo": "skip"}
-        traces.append(
-            {"type": "scatter", "mode": "lines", "line": {"color": paint, "width": 1}} | fill | path(blocks)
-        )
+        fill = {"fill": "toself", "fillcolor": translucent(paint, FILL_OPACITY)}
+        traces.append(lines_trace(blocks, paint, 1) | fill)
+
     strongest = np.argsort(-links.data, kind="stable")[:MOST_LINKS_DRAWN]
     strongest = strongest[result.station_labels[links.row[strongest]] >= 0]
     inside = result.station_labels[links.row[strongest]] == result.user_labels[links.col[strongest]]

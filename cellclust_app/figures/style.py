@@ -7,7 +7,7 @@ Figure = dict[str, Any]
 """{"data": [traces], "layout": {...}} as Plotly.js reads it. NumPy arrays may stand for lists."""
 
 # The browser puts the theme's colours in place of these.
-INK, PAPER, GRID, FAINT = "$ink", "$paper", "$grid", "$faint"
+INK, PAPER, GRID = "$ink", "$paper", "$grid"
 
 CLUSTER_COLOURS = (
     *("#6090f0", "#f09c30", "#24cc9c", "#9c3054", "#fce448"),
@@ -56,6 +56,13 @@ def layout(x_title: str, y_title: str, title: str = "", **more: Any) -> dict[str
 def line(x: Any, y: Any, name: str, colour: str, dash: str = "solid", **more: Any) -> Trace:
     style = {"color": colour, "width": 2.2, "dash": dash}
     return {"type": "scatter", "mode": "lines", "x": x, "y": y, "name": name, "line": style, **more}
+
+
+def dotted_rule(name: str, at: float) -> dict[str, Any]:
+    """A shape right across a chart, where the axis `name` ("x" or "y") has the value `at`."""
+    other = "y" if name == "x" else "x"
+    ends = {f"{name}0": at, f"{name}1": at, f"{other}ref": "paper", f"{other}0": 0, f"{other}1": 1}
+    return {"type": "line", "line": {"color": GREY, "dash": "dot", "width": 1}, **ends}
 
 
 def markers(x: Any, y: Any, name: str, marker: dict[str, Any], **more: Any) -> Trace:

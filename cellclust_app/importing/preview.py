@@ -12,7 +12,7 @@ from cellclust_app.importing.figures import network_figure, points_figure
 from cellclust_app.importing.files import first_rows, show_notes
 from cellclust_app.plots import show_chart
 from cellclust_app.shell import show_error
-from cellclust_app.words import counted, plain
+from cellclust_app.words import counted, described, plain
 from cellclust_app.workspace import Workspace
 from cellclust_core.io.notes import ChoiceError
 from cellclust_core.io.places import in_words
@@ -36,11 +36,6 @@ _EXAMPLES = {
     "**Measured signals**, in dBm or linear power": "user,AP1,AP2,AP3\nU1,-61,-78,\nU2,,-55,-83",
     "Or one link a row": "station,user,rssi\nAP1,U1,-61\nAP2,U1,-78",
 }
-
-
-def described(scenario: Scenario) -> str:
-    network = scenario.network
-    return f"{counted(len(network.station_ids), 'station')} and {counted(len(network.user_ids), 'user')}"
 
 
 def accept_if_asked(workspace: Workspace, draft: Draft) -> None:

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import streamlit as st
 
 from cellclust_app.importing.draft import Area, Draft, draft_of
-from cellclust_app.importing.preview import described
 from cellclust_app.importing.upload import Upload
 from cellclust_app.shell import show_error
-from cellclust_app.words import plain
+from cellclust_app.words import described, plain
 from cellclust_app.workspace import Workspace
 from cellclust_core.errors import InputError
 from cellclust_core.io.notes import ChoiceError

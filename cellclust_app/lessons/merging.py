@@ -4,9 +4,9 @@ import numpy as np
 import streamlit as st
 
 from cellclust_app.figures.maps import (
+    lines_trace,
     map_figure,
     mark_trace,
-    path,
     station_size,
     station_trace,
     territory_traces,
@@ -49,8 +49,8 @@ def _film(subject: Subject, stages: list[Stage]) -> str:
         "data": [],
         "layout": layout("merge number", "stations", "The merge tree", yaxis=bare, **close),
     }
-    whole = _lines(branches, GREY, 1)
-    forks = [[whole, _lines(branches[step - 1 : step] if step else [], CROSSING, 3)] for step in steps]
+    whole = lines_trace(branches, GREY, 1)
+    forks = [[whole, lines_trace(branches[step - 1 : step] if step else [], CROSSING, 3)] for step in steps]
     values = [stage.terms.tinf or 0.0 for stage in stages]
     running = {
         "data": [
@@ -75,11 +75,6 @@ def _film(subject: Subject, stages: list[Stage]) -> str:
     return film(
         panels, [_caption(step, stages) for step in steps], seconds_per_frame=min(1.0, 20 / len(stages))
     )
-
-
-def _lines(pieces: list[np.ndarray], colour: str, width: float) -> Trace:
-    style = {"color": colour, "width": width}
-    return {"type": "scatter", "mode": "lines", "hoverinfo": "skip", "line": style, **path(pieces)}
 
 
 def _frames(subject: Subject, stages: list[Stage]) -> list[list[Trace]]:

@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from cellclust_app.figures.maps import link_trace, map_figure, mark_trace, path
-from cellclust_app.figures.style import GREY, Figure, layout, line, markers
+from cellclust_app.figures.style import Figure, dotted_rule, layout, line, markers
 from cellclust_app.lessons.parts import PICKED, SIGNAL, central, choice, nearest_of, tex
 from cellclust_app.lessons.subject import Subject
 from cellclust_app.plots import Inbox, show_chart, show_map
@@ -72,20 +72,13 @@ def _curve(model: SignalModel, distances: Floats, weights: Floats) -> Figure:
             hovertemplate=hover,
         ),
     ]
-    rule = {
-        "type": "line",
-        "yref": "paper",
-        "y0": 0,
-        "y1": 1,
-        "line": {"color": GREY, "dash": "dot", "width": 1},
-    }
     ends = {"dist_min": model.dist_min, "dist_max": model.dist_max}
     tag = {"yref": "paper", "y": 1, "xanchor": "left", "yanchor": "top", "showarrow": False}
     plan = layout(
         "distance (m)",
         "weight w (dB)",
         xaxis={"range": [0, model.dist_max * 1.2]},
-        shapes=[rule | {"x0": at, "x1": at} for at in ends.values()],
+        shapes=[dotted_rule("x", at) for at in ends.values()],
         annotations=[tag | {"x": at, "text": name, "xshift": 4} for name, at in ends.items()],
     )
     return {"data": traces, "layout": plan}

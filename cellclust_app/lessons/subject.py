@@ -52,8 +52,8 @@ class Subject:
         return cls(scenario, network, frame, W, outcome, colours)
 
     @classmethod
-    def generated(cls, settings: Settings, method: str = "dot-product") -> "Subject":
-        return cls.of(Scenario.generated(settings), (0.0, 0.0, settings.side, settings.side), method)
+    def generated(cls, settings: Settings) -> "Subject":
+        return cls.of(Scenario.generated(settings), (0.0, 0.0, settings.side, settings.side))
 
     @property
     def comparison(self) -> Comparison:

@@ -60,18 +60,13 @@ class Request:
         return self.steps * (len(self.network.stations) + len(self.network.users))
 
     @property
-    def _square(self) -> Bounds | None:
-        side = self.scenario.settings.side
-        return None if self.scenario.source == "imported" else (0.0, 0.0, side, side)
-
-    @property
     def frame(self) -> Bounds:
-        return frame_around(self.network, self._square)
+        return frame_around(self.network, self.scenario.square)
 
     def run(self, progress: Progress) -> Simulation:
         what = "steps × (stations + users) for this page"
         check_limit(self.size, MAX_POINT_STEPS, what, f"Use fewer steps. {_ELSEWHERE}")
-        settings, square = self.scenario.settings, self._square
+        settings, square = self.scenario.settings, self.scenario.square
         return simulate(
             self.network.stations.xy,
             self.network.users.xy,

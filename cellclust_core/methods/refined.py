@@ -65,9 +65,8 @@ def _improve(W: sparse.csr_array, labels: Ints, n_clusters: int, options: Option
     rng = np.random.default_rng(options.seed)
     degree = np.concatenate([W.sum(axis=1), W.sum(axis=0)])
     n_regions = max(-(-n_clusters // _REGION_CLUSTERS), min(W.nnz // _REGION_LINKS, n_clusters // 4))
-    passes = effort.passes
     ratio = terms_of(W, labels[:n_stations], labels[n_stations:]).ratio
-    for turn in range(passes):
+    for turn in range(effort.passes):
         if not ratio.any():
             return
         region_of = _regions(W, labels, n_clusters, n_regions, rng)
@@ -75,9 +74,9 @@ def _improve(W: sparse.csr_array, labels: Ints, n_clusters: int, options: Option
         in_order = np.argsort(node_region, kind="stable")
         regions = np.split(in_order, np.cumsum(np.bincount(node_region))[:-1])
         for place, nodes in enumerate(regions):
-            budget = 1 + effort.work(W.nnz) // (passes * len(regions))
+            budget = 1 + effort.work(W.nnz) // (effort.passes * len(regions))
             for done in _search_region(W, degree, found, nodes, cap, budget, rng):
-                yield (turn + (place + done) / len(regions)) / passes
+                yield (turn + (place + done) / len(regions)) / effort.passes
         # The search rounds the weakest links up, so sums over the links themselves have the last word.
         new_ratio = terms_of(W, found[:n_stations], found[n_stations:]).ratio
         better = np.bincount(region_of, new_ratio) < np.bincount(region_of, ratio) * _CLEARLY_LESS

@@ -32,7 +32,6 @@ export function themeOf(root) {
     ink: read("--st-text-color", "#1d2433"),
     paper: read("--st-background-color", "#ffffff"),
     grid: "rgba(128,134,148,0.28)",
-    faint: "rgba(128,134,148,0.12)",
     font: read("--st-font", "sans-serif"),
   };
 }
@@ -40,7 +39,7 @@ export function themeOf(root) {
 /** Parse a figure's JSON, with the theme's colours in place of "$ink" and the like. */
 export function themed(text, root) {
   const theme = themeOf(root);
-  return JSON.parse(text.replace(/"\$(ink|paper|grid|faint)"/g, (_, name) => JSON.stringify(theme[name])));
+  return JSON.parse(text.replace(/"\$(ink|paper|grid)"/g, (_, name) => JSON.stringify(theme[name])));
 }
 
 let webgl;
