@@ -1,5 +1,5 @@
 """The app's entry: `streamlit run app.py`."""
 
-from cellclust_app.navigation import navigation
+from cellclust_app.common.navigation import navigation
 
 navigation().run()

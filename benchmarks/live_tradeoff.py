@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from cellclust_core.live.simulation import DEFAULT_STEPS, POLICIES, simulate
 from cellclust_core.scenario import Settings
-from cellclust_core.simulation import DEFAULT_STEPS, POLICIES, simulate
 
 CASES: list[dict[str, Any]] = [
     {},

@@ -14,16 +14,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cellclust_app.speed.timing import scikit_learn_calls, scikit_learn_seconds, side_by_side
+from cellclust_app.cli.speed.timing import scikit_learn_calls, scikit_learn_seconds, side_by_side
 from cellclust_core import Clustering, lower_bound, random_network, signal_matrix, sinr, solve
-from cellclust_core.arrays import Floats
-from cellclust_core.experience import user_figures
-from cellclust_core.io.assemble import assemble
-from cellclust_core.io.options import ReadOptions
-from cellclust_core.io.positions import read_positions
+from cellclust_core.common.arrays import Floats
+from cellclust_core.io.common.options import ReadOptions
+from cellclust_core.io.positions.assemble import assemble
+from cellclust_core.io.positions.points import read_positions
 from cellclust_core.io.reader import file_bytes, open_file
-from cellclust_core.io.table import Table
-from cellclust_core.signal import SignalModel
+from cellclust_core.io.tables.table import Table
+from cellclust_core.model.signal import SignalModel
+from cellclust_core.scoring.experience import user_figures
 
 SETUPS = {  # Stations, users, M, alpha, layout.
     "200/500/40": (200, 500, 40, 2, "uniform"),

@@ -3,16 +3,18 @@
 The names in `__all__` are the library's interface and stay in every release. Submodules are internal.
 """
 
-from cellclust_core.bound import lower_bound
-from cellclust_core.choose import choose_clusters
-from cellclust_core.clustering import Clustering
-from cellclust_core.errors import InputError
-from cellclust_core.experience import sinr
-from cellclust_core.layouts import random_network
-from cellclust_core.objective import tinf
-from cellclust_core.signal import signal_matrix
-from cellclust_core.simulation import simulate
-from cellclust_core.solver import solve
+from cellclust_core.common.errors import InputError
+from cellclust_core.live.simulation import simulate
+from cellclust_core.methods.choose import choose_clusters
+from cellclust_core.methods.solver import solve
+from cellclust_core.model.layouts import random_network
+from cellclust_core.model.signal import signal_matrix
+from cellclust_core.scoring.bound import lower_bound
+from cellclust_core.scoring.clustering import Clustering
+from cellclust_core.scoring.experience import sinr
+from cellclust_core.scoring.objective import tinf
+
+__version__ = "0.2.0"
 
 __all__ = [
     "Clustering",

@@ -6,14 +6,14 @@ from typing import Any
 
 from scipy import sparse
 
-from cellclust_core import limits
-from cellclust_core.checks import number, one_of, whole_number
-from cellclust_core.errors import InputError
-from cellclust_core.layouts import DEFAULT_SIDE_M, LAYOUTS, random_network
+from cellclust_core.common import limits
+from cellclust_core.common.checks import number, one_of, whole_number
+from cellclust_core.common.errors import InputError
 from cellclust_core.methods import METHODS
 from cellclust_core.methods.base import EFFORTS, MAX_RESTARTS, Options
-from cellclust_core.network import MeasuredNetwork, Network
-from cellclust_core.signal import SignalModel
+from cellclust_core.model.layouts import DEFAULT_SIDE_M, LAYOUTS, random_network
+from cellclust_core.model.network import MeasuredNetwork, Network
+from cellclust_core.model.signal import SignalModel
 
 # What one visitor of the app may ask for. The library's own limits are higher.
 MAX_STATIONS = 10_000

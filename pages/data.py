@@ -4,12 +4,12 @@ from functools import partial
 
 import streamlit as st
 
-from cellclust_app.exporting.panel import downloads
-from cellclust_app.importing.draft import draft_of
-from cellclust_app.importing.files import file_panel, take_changes
-from cellclust_app.importing.preview import accept_if_asked, preview_panel
-from cellclust_app.shell import open_page
-from cellclust_app.words import described
+from cellclust_app.common.shell import open_page
+from cellclust_app.common.words import described
+from cellclust_app.data.draft import draft_of
+from cellclust_app.data.files import file_panel, take_changes
+from cellclust_app.data.preview import accept_if_asked, preview_panel
+from cellclust_app.results.panel import downloads
 from cellclust_core.io.scenario_file import dump_scenario
 
 workspace = open_page("Data")

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
+from cellclust_app.common.shell import open_page
 from cellclust_app.experiments.board import show_board
 from cellclust_app.experiments.controls import own_sweep, ready_made
 from cellclust_app.experiments.desk import Desk
-from cellclust_app.shell import open_page
 
 desk = open_page("Experiments").kept("sweeps", Desk)
 with st.sidebar:

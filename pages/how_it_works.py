@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from cellclust_app.lessons.course import STEPS, choose_step, choose_subject, onward
-from cellclust_app.shell import open_page, show_error
-from cellclust_core.errors import InputError
+from cellclust_app.common.shell import open_page, show_error
+from cellclust_app.how_it_works.course import STEPS, choose_step, choose_subject, onward
+from cellclust_core.common.errors import InputError
 
 workspace = open_page("How it works")
 subject = choose_subject(workspace)

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from cellclust_app.live import controls
-from cellclust_app.live.board import show_simulation
-from cellclust_app.live.request import SMALL, obstacle
-from cellclust_app.shell import open_page
-from cellclust_app.words import counted
+from cellclust_app.common.shell import open_page
+from cellclust_app.common.words import counted
+from cellclust_app.live_network import controls
+from cellclust_app.live_network.board import show_simulation
+from cellclust_app.live_network.request import SMALL, obstacle
 
 workspace = open_page("Live network")
 with st.sidebar:

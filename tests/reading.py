@@ -4,7 +4,7 @@ import io
 import json
 
 from cellclust_app.cli import main
-from cellclust_core.io.options import ReadOptions, TableOptions
+from cellclust_core.io.common.options import ReadOptions, TableOptions
 from cellclust_core.io.reader import interpret, open_file
 
 

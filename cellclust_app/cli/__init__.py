@@ -7,7 +7,8 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from cellclust_core.errors import InputError
+from cellclust_core import __version__
+from cellclust_core.common.errors import InputError
 
 COMMANDS = {
     "solve": "cluster a network and report its total interference",
@@ -38,6 +39,7 @@ def _run(words: Sequence[str]) -> int | None:
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
+        parser.add_argument("--version", action="version", version=f"cellclust {__version__}")
     module = importlib.import_module(f"{__name__}.{name}")
     module.configure(parser)
     return module.run(parser.parse_args(words))

@@ -6,9 +6,9 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from cellclust_app.speed.city import CITY_STATIONS
-from cellclust_app.speed.table import Row, city_rows, paper_rows
-from cellclust_core.checks import whole_number
+from cellclust_app.cli.speed.city import CITY_STATIONS
+from cellclust_app.cli.speed.table import Row, city_rows, paper_rows
+from cellclust_core.common.checks import whole_number
 
 _FEWEST_STATIONS, _MOST_STATIONS = 100, 100_000
 _SHOWN = {"s": (1e3, " ms"), "bytes": (1e-6, " MB"), "tinf": (1.0, "")}

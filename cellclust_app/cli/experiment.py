@@ -15,7 +15,7 @@ import joblib
 from cellclust_app.cli.file_options import show
 from cellclust_app.cli.network_source import or_else
 from cellclust_app.experiments.panels import held_fixed, method_label
-from cellclust_core.errors import InputError
+from cellclust_core.common.errors import InputError
 from cellclust_core.experiments import plan
 from cellclust_core.experiments.plan import PRESETS, Setup, Sweep
 from cellclust_core.experiments.results import Results
@@ -24,10 +24,10 @@ from cellclust_core.experiments.sample import Measured
 from cellclust_core.experiments.summary import Summary, summarise
 from cellclust_core.experiments.tidy_csv import checkpoint
 from cellclust_core.experiments.values import USUAL_VALUES, parse_values
-from cellclust_core.io.atomic import write_file
-from cellclust_core.layouts import LAYOUTS
+from cellclust_core.io.common.atomic import write_file
 from cellclust_core.methods import METHODS
 from cellclust_core.methods.base import EFFORTS
+from cellclust_core.model.layouts import LAYOUTS
 
 _NUMBERS = {
     "stations": ("N", "stations in a network"),

@@ -9,14 +9,14 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from cellclust_core.errors import InputError
-from cellclust_core.io.assemble import TooWideError
-from cellclust_core.io.notes import ChoiceError, Note, printable, quoted
-from cellclust_core.io.options import CHOICES, SEPARATORS, ReadOptions, TableOptions
-from cellclust_core.io.places import in_words
+from cellclust_core.common.errors import InputError
+from cellclust_core.io.common.notes import ChoiceError, Note, printable, quoted
+from cellclust_core.io.common.options import CHOICES, SEPARATORS, ReadOptions, TableOptions
+from cellclust_core.io.positions.assemble import TooWideError
+from cellclust_core.io.positions.window import Window
 from cellclust_core.io.reader import Content, file_bytes, interpret, open_file
-from cellclust_core.io.table import Table, index_of
-from cellclust_core.io.window import Window
+from cellclust_core.io.tables.table import Table, index_of
+from cellclust_core.maps.places import in_words
 from cellclust_core.scenario import Scenario
 
 _FILE_FLAGS: dict[str, tuple[str, dict[str, Any]]] = {

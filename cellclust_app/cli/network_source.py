@@ -13,17 +13,22 @@ from cellclust_app.cli.file_options import (
     window_of,
     worded,
 )
-from cellclust_core.errors import InputError
-from cellclust_core.io.assemble import assemble, range_advice, usual_user_count, with_generated_users
-from cellclust_core.io.notes import Note, names_of
-from cellclust_core.io.places import in_words
-from cellclust_core.io.positions import Positions
+from cellclust_core.common.errors import InputError
+from cellclust_core.io.common.notes import Note, names_of
+from cellclust_core.io.positions.assemble import (
+    assemble,
+    range_advice,
+    usual_user_count,
+    with_generated_users,
+)
+from cellclust_core.io.positions.points import Positions
 from cellclust_core.io.reader import Content
-from cellclust_core.io.signals import Signals
-from cellclust_core.layouts import LAYOUTS, random_network
-from cellclust_core.network import MeasuredNetwork, Network
+from cellclust_core.io.signals.matrix import Signals
+from cellclust_core.maps.places import in_words
+from cellclust_core.model.layouts import LAYOUTS, random_network
+from cellclust_core.model.network import MeasuredNetwork, Network
+from cellclust_core.model.signal import SignalModel
 from cellclust_core.scenario import Scenario, Settings
-from cellclust_core.signal import SignalModel
 
 T = TypeVar("T")
 

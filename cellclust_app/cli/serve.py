@@ -8,8 +8,8 @@ import threading
 import time
 import webbrowser
 
-from cellclust_core.checks import whole_number
-from cellclust_core.errors import InputError
+from cellclust_core.common.checks import whole_number
+from cellclust_core.common.errors import InputError
 
 _PORTS = range(8501, 8521)
 
@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> None:
 
     from streamlit.web import cli
 
-    from cellclust_app.navigation import SITE
+    from cellclust_app.common.navigation import SITE
 
     # Streamlit's own welcome would look up this computer's public address.
     options = [f"--server.address={address}", f"--server.port={port}", "--server.headless=true"]

@@ -8,13 +8,13 @@ from typing import Any
 from cellclust_app.cli.file_options import show
 from cellclust_app.cli.network_source import add_source_flags, network_of, or_else, read_sources
 from cellclust_app.cli.solve import _MODEL_FLAGS
-from cellclust_app.live.findings import cautions, totals
-from cellclust_core import simulation
-from cellclust_core.errors import InputError
-from cellclust_core.mobility import MOVEMENTS
-from cellclust_core.network import Network
+from cellclust_app.live_network.findings import cautions, totals
+from cellclust_core.common.errors import InputError
+from cellclust_core.live import simulation
+from cellclust_core.live.mobility import MOVEMENTS
+from cellclust_core.model.network import Network
+from cellclust_core.model.signal import SignalModel
 from cellclust_core.scenario import Scenario, Settings
-from cellclust_core.signal import SignalModel
 
 _SERIES = ("tinf", "serving", "reclustered", "handovers", "station_changes", "seconds")
 

@@ -11,20 +11,20 @@ from scipy import sparse
 
 from cellclust_app.cli.file_options import show
 from cellclust_app.cli.network_source import add_source_flags, network_of, or_else, read_sources, refuse_flags
-from cellclust_core.arrays import Floats
-from cellclust_core.bound import lower_bound
-from cellclust_core.clustering import Clustering
-from cellclust_core.errors import InputError
-from cellclust_core.experience import sinr, user_figures
-from cellclust_core.io.atomic import write_file
+from cellclust_core.common.arrays import Floats
+from cellclust_core.common.errors import InputError
+from cellclust_core.io.common.atomic import write_file
 from cellclust_core.io.exports import assignments_csv, territories_geojson
 from cellclust_core.io.scenario_file import dump_scenario
 from cellclust_core.methods import METHODS
 from cellclust_core.methods.base import EFFORTS
-from cellclust_core.network import MeasuredNetwork, Network
+from cellclust_core.methods.solver import DEFAULT_METHOD, solve
+from cellclust_core.model.network import MeasuredNetwork, Network
+from cellclust_core.model.signal import SignalModel
 from cellclust_core.scenario import Scenario, Settings
-from cellclust_core.signal import SignalModel
-from cellclust_core.solver import DEFAULT_METHOD, solve
+from cellclust_core.scoring.bound import lower_bound
+from cellclust_core.scoring.clustering import Clustering
+from cellclust_core.scoring.experience import sinr, user_figures
 
 BOUND_UP_TO = 2000
 """Stations that take part. Past this, the lower bound would take longer than the clustering."""
@@ -151,13 +151,13 @@ def _cluster(
     keywords |= {"max_stations": chosen["max_stations"] or None, "station_xy": placed and placed.stations.xy}
     if args.tinf_budget is None:
         return solve(W, chosen["clusters"], chosen["left"], **keywords)
-    from cellclust_core.choose import choose_clusters
+    from cellclust_core.methods.choose import choose_clusters
 
     return choose_clusters(W, args.tinf_budget, chosen["left"], **keywords)
 
 
 def _geojson(network: Network, result: Clustering, reach_m: float) -> bytes:
-    from cellclust_core.territories import territories
+    from cellclust_core.maps.territories import territories
 
     shapes = territories(network, result.station_labels, result.user_labels, reach_m)
     return territories_geojson(network.origin, {result.method: result}, {result.method: shapes}).encode()

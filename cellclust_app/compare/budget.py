@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from cellclust_app.compare.running import method_inputs, signal_of
-from cellclust_app.outcomes import keywords_for
-from cellclust_app.shell import show_error, show_progress
-from cellclust_app.words import counted, tinf_text
-from cellclust_app.workspace import Workspace
-from cellclust_core.choose import choose_clusters
-from cellclust_core.errors import InputError
+from cellclust_app.common.outcomes import keywords_for
+from cellclust_app.common.shell import show_error, show_progress
+from cellclust_app.common.words import counted, tinf_text
+from cellclust_app.common.workspace import Workspace
+from cellclust_app.results.running import method_inputs, signal_of
+from cellclust_core.common.errors import InputError
 from cellclust_core.methods import METHODS
+from cellclust_core.methods.choose import choose_clusters
 
 _SLOT = "choose M"
 

@@ -2,21 +2,22 @@
 
 import streamlit as st
 
-from cellclust_app.compare.running import Runs, is_thorough, method_inputs
-from cellclust_app.figures.charts import curves_figure, experience_figure, shares_figure
-from cellclust_app.outcomes import SIDES, Comparison, keywords_for
-from cellclust_app.plots import show_chart
-from cellclust_app.shell import follow
-from cellclust_app.verdict import EXPERIENCE_NOTE, experience_table
-from cellclust_app.words import plain
-from cellclust_app.workspace import Workspace
-from cellclust_core.curves import Curves, cluster_counts
+from cellclust_app.common.outcomes import SIDES, Comparison, keywords_for
+from cellclust_app.common.shell import follow
+from cellclust_app.common.words import plain
+from cellclust_app.common.workspace import Workspace
+from cellclust_app.compare.maps import Maps
+from cellclust_app.drawing.browser import show_chart
+from cellclust_app.drawing.charts import curves_figure, experience_figure
+from cellclust_app.results.running import Runs, is_thorough, method_inputs
+from cellclust_app.results.verdict import EXPERIENCE_NOTE, experience_table
+from cellclust_core.methods.curves import Curves, cluster_counts
 
 _SWEEP = "tinf against M"
 _UNASKED_STATIONS, _UNASKED_USERS = 300, 1_500
 
 
-def show_details(workspace: Workspace, runs: Runs) -> None:
+def show_details(workspace: Workspace, runs: Runs, maps: Maps) -> None:
     comparison = runs.comparison
     if not comparison.outcomes:
         workspace.forget(_SWEEP)
@@ -25,7 +26,7 @@ def show_details(workspace: Workspace, runs: Runs) -> None:
     for side, column in zip(SIDES, st.columns(2), strict=True):
         with column:
             if side in comparison.outcomes and comparison.outcomes[side].result.valid:
-                show_chart(shares_figure(comparison, side), key=f"shares-{side}", height=230)
+                maps.show_shares(side)
     left, right = st.columns(2)
     with left:
         _curves(workspace, comparison, runs.most_clusters)

@@ -1,9 +1,9 @@
 """What a gesture on Compare's maps does to the workspace."""
 
-from cellclust_app.plots import Gesture
-from cellclust_app.workspace import Workspace
-from cellclust_core import editing
-from cellclust_core.network import Network
+from cellclust_app.common.workspace import Workspace
+from cellclust_app.drawing.browser import Gesture
+from cellclust_core.model import editing
+from cellclust_core.model.network import Network
 
 _SAME_PLACE_M = 0.002
 """The browser names a point by its position, which it knows to the millimetre."""

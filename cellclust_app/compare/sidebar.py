@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from cellclust_app.compare.bound_widgets import BoundWidgets
+from cellclust_app.common.bound_widgets import BoundWidgets
+from cellclust_app.common.words import described
+from cellclust_app.common.workspace import Workspace
 from cellclust_app.compare.budget import budget_control
-from cellclust_app.importing.quick import quick_upload
-from cellclust_app.presets import PRESETS, preset_of
-from cellclust_app.words import described
-from cellclust_app.workspace import Workspace
-from cellclust_core.network import Network
+from cellclust_app.compare.presets import PRESETS, preset_of
+from cellclust_app.data.quick import quick_upload
+from cellclust_core.model.network import Network
 
 LAYOUT_TITLES = {
     "uniform": "Uniform",

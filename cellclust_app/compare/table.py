@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 import pandas as pd
 import streamlit as st
 
-from cellclust_app.shell import show_error
-from cellclust_app.workspace import Workspace
-from cellclust_core import editing
-from cellclust_core.errors import InputError
-from cellclust_core.network import Network, Points
+from cellclust_app.common.shell import show_error
+from cellclust_app.common.workspace import Workspace
+from cellclust_core.common.errors import InputError
+from cellclust_core.model import editing
+from cellclust_core.model.network import Network, Points
 
 _COLUMNS = {
     "id": st.column_config.TextColumn("Id", max_chars=200),

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
+from cellclust_app.common.shell import show_error
+from cellclust_app.common.words import counted, plain
+from cellclust_app.drawing.browser import show_chart
 from cellclust_app.experiments.charts import chart
 from cellclust_app.experiments.desk import POOL, Desk
 from cellclust_app.experiments.panels import Panel, held_fixed, panels_of
-from cellclust_app.plots import show_chart
-from cellclust_app.shell import show_error
-from cellclust_app.words import counted, plain
 from cellclust_core.experiments.pool import SweepJob
 from cellclust_core.experiments.results import Results
 from cellclust_core.experiments.summary import summarise

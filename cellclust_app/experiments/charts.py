@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from cellclust_app.drawing.style import Figure, Trace, layout, line, translucent
 from cellclust_app.experiments.panels import LOOKS, Curve, Panel
-from cellclust_app.figures.style import Figure, Trace, layout, line, translucent
 
 _Y_AXES = {
     "percent": {"range": [-3, 103], "hoverformat": ".0f"},

@@ -4,16 +4,16 @@ from typing import Any
 
 import streamlit as st
 
+from cellclust_app.common.shell import show_error
 from cellclust_app.experiments import desk as page
 from cellclust_app.experiments.desk import OWN, READY_MADE, Desk
 from cellclust_app.experiments.panels import held_fixed
-from cellclust_app.shell import show_error
-from cellclust_core.errors import InputError
+from cellclust_core.common.errors import InputError
+from cellclust_core.common.limits import MAX_SEED
 from cellclust_core.experiments.plan import DEFAULT_METHODS, VARIABLES, Setup, custom_sweep
 from cellclust_core.experiments.values import USUAL_VALUES, parse_values
-from cellclust_core.layouts import LAYOUTS
-from cellclust_core.limits import MAX_SEED
 from cellclust_core.methods import METHODS
+from cellclust_core.model.layouts import LAYOUTS
 
 _RANGES: dict[str, tuple[Any, Any, Any]] = {
     "stations": (1, page.MAX_STATIONS, 10),

@@ -6,9 +6,9 @@ import joblib
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from cellclust_core.common.limits import check_limit
 from cellclust_core.experiments.plan import PRESETS, Sweep
 from cellclust_core.experiments.pool import SweepJob, SweepPool
-from cellclust_core.limits import check_limit
 
 # What one visitor may ask for. They keep a single run, which cannot be cut into turns, to seconds.
 MAX_STATIONS = 500

@@ -4,15 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cellclust_app.figures.style import GREY, METHOD_COLOURS
-from cellclust_core.arrays import Floats
+from cellclust_app.drawing.style import GREY, METHOD_COLOURS, METHOD_DASHES
+from cellclust_core.common.arrays import Floats
 from cellclust_core.experiments.plan import VARIABLES, Sweep
 from cellclust_core.experiments.summary import Summary
 from cellclust_core.methods import METHODS
 
 TIE = "tie"
-_DASHES = {"spectral": "dash", "refined": "dashdot", "geographic": "dot"}
-LOOKS = {name: (colour, _DASHES.get(name, "solid")) for name, colour in METHOD_COLOURS.items()}
+LOOKS = {name: (colour, METHOD_DASHES[name]) for name, colour in METHOD_COLOURS.items()}
 LOOKS[TIE] = (GREY, "dot")
 """Each curve's colour and dashes."""
 
@@ -47,7 +46,7 @@ def method_label(sweep: Sweep, name: str) -> str:
     method, restarts = METHODS[name], sweep.setup.restarts
     if method.uses_restarts:
         return f"{method.title}, {restarts} restart{'s' * (restarts != 1)}"
-    return f"{method.title}, {sweep.setup.effort}" if name == "refined" else method.title
+    return f"{method.title}, {sweep.setup.effort}" if method.uses_effort else method.title
 
 
 def held_fixed(sweep: Sweep, panel: str = "quality") -> str:

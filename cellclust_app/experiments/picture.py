@@ -11,7 +11,7 @@ from cellclust_app.experiments.panels import LOOKS, Panel, held_fixed, panels_of
 from cellclust_core.experiments.results import Results
 from cellclust_core.experiments.summary import summarise
 
-_DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-."}
+_DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-.", "longdash": (0, (8, 3))}
 
 
 def _draw(axes: Axes, panel: Panel) -> None:

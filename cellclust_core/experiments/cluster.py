@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from typing import Any, TypeVar
 
-from cellclust_core.errors import InputError
+from cellclust_core.common.errors import InputError
 
 WAIT_S = 10
 """For the scheduler to answer, and then for its first worker."""

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
-from cellclust_core import limits
-from cellclust_core.checks import number, one_of, whole_number
-from cellclust_core.errors import InputError
-from cellclust_core.layouts import DEFAULT_SIDE_M, LAYOUTS
+from cellclust_core.common import limits
+from cellclust_core.common.checks import number, one_of, whole_number
+from cellclust_core.common.errors import InputError
 from cellclust_core.methods import METHODS
 from cellclust_core.methods.base import Options
+from cellclust_core.model.layouts import DEFAULT_SIDE_M, LAYOUTS
+from cellclust_core.model.signal import SignalModel
 from cellclust_core.scenario import Settings
-from cellclust_core.signal import SignalModel
 
 VARIABLES = {
     "clusters": "Clusters M",

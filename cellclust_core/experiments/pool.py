@@ -11,7 +11,7 @@ from concurrent import futures
 
 from joblib.externals.loky import ProcessPoolExecutor
 
-from cellclust_core.errors import InputError
+from cellclust_core.common.errors import InputError
 from cellclust_core.experiments.plan import Run, Sweep
 from cellclust_core.experiments.results import Results
 from cellclust_core.experiments.runner import WORKER_LOST

@@ -9,8 +9,8 @@ from functools import partial
 
 import joblib
 
-from cellclust_core.checks import whole_number
-from cellclust_core.errors import InputError
+from cellclust_core.common.checks import whole_number
+from cellclust_core.common.errors import InputError
 from cellclust_core.experiments.cluster import on_cluster
 from cellclust_core.experiments.results import Results
 from cellclust_core.experiments.sample import Measured, measure

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 from scipy import sparse
 from threadpoolctl import threadpool_limits
 
-from cellclust_core import solver
-from cellclust_core.clustering import Clustering
-from cellclust_core.errors import InputError
+from cellclust_core.common.errors import InputError
 from cellclust_core.experiments.plan import Run, Setup, Sweep
-from cellclust_core.layouts import random_network
+from cellclust_core.methods import solver
+from cellclust_core.model.layouts import random_network
+from cellclust_core.scoring.clustering import Clustering
 
 STATUSES = ("valid", "invalid", "refused")
 """A run is refused if it could not be made at all: M above the stations that are heard, say."""

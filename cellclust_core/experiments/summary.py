@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cellclust_core.arrays import Floats, Ints
+from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.experiments.plan import Sweep
 from cellclust_core.experiments.results import INVALID, PENDING, REFUSED, VALID, Results
 from cellclust_core.methods import METHODS

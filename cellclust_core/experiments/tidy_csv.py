@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from cellclust_core.errors import InputError
+from cellclust_core.common.errors import InputError
 from cellclust_core.experiments.plan import PANELS, SETUP_NAMES, Run, Sweep
 from cellclust_core.experiments.results import Results
 from cellclust_core.experiments.sample import STATUSES, Measured, Outcome

@@ -3,9 +3,9 @@
 import re
 from decimal import Decimal
 
-from cellclust_core.errors import InputError
+from cellclust_core.common.errors import InputError
+from cellclust_core.common.limits import check_limit
 from cellclust_core.experiments.plan import MAX_VALUES
-from cellclust_core.limits import check_limit
 
 USUAL_VALUES = {
     "clusters": "1..20",

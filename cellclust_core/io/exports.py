@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cellclust_core.arrays import Floats
-from cellclust_core.clustering import Clustering
-from cellclust_core.errors import InputError
-from cellclust_core.experience import decibels
-from cellclust_core.io.formulas import neutralised
-from cellclust_core.io.projection import Origin, to_lat_lon, to_metres
-from cellclust_core.network import MeasuredNetwork, Network
+from cellclust_core.common.arrays import Floats
+from cellclust_core.common.errors import InputError
+from cellclust_core.io.common.formulas import neutralised
+from cellclust_core.maps.projection import Origin, to_lat_lon, to_metres
+from cellclust_core.model.network import MeasuredNetwork, Network
+from cellclust_core.scoring.clustering import Clustering
+from cellclust_core.scoring.experience import decibels
 
 if TYPE_CHECKING:
     from shapely import Geometry

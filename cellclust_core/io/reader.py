@@ -4,21 +4,21 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from cellclust_core.errors import InputError
-from cellclust_core.io import limits
-from cellclust_core.io.decoding import to_utf8
-from cellclust_core.io.delimited import read_delimited
-from cellclust_core.io.geojson import read_json
-from cellclust_core.io.header import with_header
-from cellclust_core.io.notes import Note
-from cellclust_core.io.options import ReadOptions, TableOptions
-from cellclust_core.io.positions import Positions, read_positions
+from cellclust_core.common.errors import InputError
+from cellclust_core.io.common import limits
+from cellclust_core.io.common.notes import Note
+from cellclust_core.io.common.options import ReadOptions, TableOptions
+from cellclust_core.io.positions.points import Positions, read_positions
 from cellclust_core.io.scenario_file import FORMAT, load_scenario
-from cellclust_core.io.signal_columns import is_matrix
-from cellclust_core.io.signals import Signals, read_signals
-from cellclust_core.io.table import Table
-from cellclust_core.io.unpack import unpacked
-from cellclust_core.io.workbook import XLS, XLSX, read_workbook
+from cellclust_core.io.signals.columns import is_matrix
+from cellclust_core.io.signals.matrix import Signals, read_signals
+from cellclust_core.io.tables.decoding import to_utf8
+from cellclust_core.io.tables.delimited import read_delimited
+from cellclust_core.io.tables.geojson import read_json
+from cellclust_core.io.tables.header import with_header
+from cellclust_core.io.tables.table import Table
+from cellclust_core.io.tables.unpack import unpacked
+from cellclust_core.io.tables.workbook import XLS, XLSX, read_workbook
 from cellclust_core.scenario import Scenario
 
 Content = Positions | Signals | Scenario

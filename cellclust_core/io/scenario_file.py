@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from cellclust_core.arrays import Floats
-from cellclust_core.checks import number, one_of, positions, whole_number
-from cellclust_core.errors import InputError
-from cellclust_core.io.safe_json import parse_json
-from cellclust_core.network import MeasuredNetwork, Network, Points
+from cellclust_core.common.arrays import Floats
+from cellclust_core.common.checks import number, one_of, positions, whole_number
+from cellclust_core.common.errors import InputError
+from cellclust_core.common.weights import checked_weights
+from cellclust_core.io.common.safe_json import parse_json
+from cellclust_core.model.network import MeasuredNetwork, Network, Points
 from cellclust_core.scenario import Scenario, Settings
-from cellclust_core.weights import checked_weights
 
 FORMAT = "cellclust-scenario"
 VERSION = 1

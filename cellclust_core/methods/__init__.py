@@ -1,11 +1,17 @@
-"""The clustering methods, by name."""
+"""The clustering methods. Each is a module here that defines `METHOD`, and has a line in `_MODULES`."""
 
-from cellclust_core.methods import dot_product, geographic, refined, spectral
+from importlib import import_module
+
 from cellclust_core.methods.base import Method
 
+_MODULES = (
+    "dot_product",
+    "spectral",
+    "refined",
+    "geographic",
+)
+
 METHODS: dict[str, Method] = {
-    "dot-product": Method("Dot-product", dot_product.prepare, honours_cap=True),
-    "spectral": Method("Spectral", spectral.prepare, uses_restarts=True),
-    "refined": Method("Refined", refined.prepare, honours_cap=True, always_serves=True),
-    "geographic": Method("Geographic", geographic.prepare, uses_restarts=True, needs_positions=True),
+    module.replace("_", "-"): import_module(f"{__name__}.{module}").METHOD for module in _MODULES
 }
+"""By the name that `solve`, flags and links use."""

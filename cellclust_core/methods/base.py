@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 from scipy import sparse
 
-from cellclust_core import limits
-from cellclust_core.arrays import Floats, Ints
-from cellclust_core.checks import one_of, whole_number
+from cellclust_core.common import limits
+from cellclust_core.common.arrays import Floats, Ints
+from cellclust_core.common.checks import one_of, whole_number
 
 EFFORTS = ("quick", "thorough")
 MAX_RESTARTS = 100
@@ -42,11 +43,18 @@ Cutter = Callable[[int], tuple[Ints, Ints]]
 
 @dataclass(frozen=True)
 class Method:
+    """All that pages, the command line, experiments and the contract test need to know of a method."""
+
     title: str
+    tagline: str
+    """A few words that set it apart in a list."""
     prepare: Callable[[sparse.csr_array, int, int, Options], Cutter]
     """Does the work that all M from `fewest` to `most` share, on a W in which everyone takes part."""
     uses_restarts: bool = False
+    uses_effort: bool = False
     honours_cap: bool = False
     needs_positions: bool = False
     always_serves: bool = False
     """All M clusters serve users, or the method raises an error."""
+    pace: Literal["instant", "moderate", "slow"] = "moderate"
+    """On a large network. A page waits for an instant method, and runs a slow one only when asked."""

@@ -2,11 +2,11 @@
 
 from scipy import sparse
 
-from cellclust_core.arrays import Ints
-from cellclust_core.methods.assignment import assign_users
-from cellclust_core.methods.base import Cutter, Options
-from cellclust_core.methods.cap import check_cap, repaired
-from cellclust_core.methods.merge_tree import merge_tree
+from cellclust_core.common.arrays import Ints
+from cellclust_core.methods.base import Cutter, Method, Options
+from cellclust_core.methods.kernels.assignment import assign_users
+from cellclust_core.methods.kernels.cap import check_cap, repaired
+from cellclust_core.methods.kernels.merge_tree import merge_tree
 
 
 def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cutter:
@@ -24,3 +24,6 @@ def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cu
         return station_labels, assign_users(W, station_labels)
 
     return cut
+
+
+METHOD = Method("Dot-product", "the paper's method", prepare, honours_cap=True, pace="instant")

@@ -2,10 +2,10 @@
 
 from scipy import sparse
 
-from cellclust_core.arrays import Ints
-from cellclust_core.methods.assignment import assign_users, renumbered
-from cellclust_core.methods.base import Cutter, Options
-from cellclust_core.methods.kmeans import kmeans
+from cellclust_core.common.arrays import Ints
+from cellclust_core.methods.base import Cutter, Method, Options
+from cellclust_core.methods.kernels.assignment import assign_users, renumbered
+from cellclust_core.methods.kernels.kmeans import kmeans
 
 
 def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cutter:
@@ -18,3 +18,6 @@ def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cu
         return station_labels, assign_users(W, station_labels)
 
     return cut
+
+
+METHOD = Method("Geographic", "nearby stations together", prepare, uses_restarts=True, needs_positions=True)

@@ -11,15 +11,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from cellclust_core.arrays import Floats, Ints
+from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.methods import dot_product
-from cellclust_core.methods.assignment import renumbered
-from cellclust_core.methods.base import Cutter, Options
-from cellclust_core.methods.moves import state_of
-from cellclust_core.methods.rounding import coarse
-from cellclust_core.methods.search import search
-from cellclust_core.methods.serving import all_serving
-from cellclust_core.objective import terms_of
+from cellclust_core.methods.base import Cutter, Method, Options
+from cellclust_core.methods.kernels.assignment import renumbered
+from cellclust_core.methods.kernels.moves import state_of
+from cellclust_core.methods.kernels.rounding import coarse
+from cellclust_core.methods.kernels.search import search
+from cellclust_core.methods.kernels.serving import all_serving
+from cellclust_core.scoring.objective import terms_of
 
 _REGION_CLUSTERS = 48
 _REGION_LINKS = 500_000
@@ -130,3 +130,6 @@ def _search_region(
     )
     yield from search(state, rng, budget, local)
     labels[nodes] = clusters[local]
+
+
+METHOD = Method("Refined", "our optimiser", prepare, uses_effort=True, honours_cap=True, always_serves=True)

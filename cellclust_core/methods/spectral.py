@@ -2,11 +2,11 @@
 
 from scipy import sparse
 
-from cellclust_core.arrays import Ints
-from cellclust_core.methods.assignment import renumbered
-from cellclust_core.methods.base import Cutter, Options
-from cellclust_core.methods.kmeans import kmeans
-from cellclust_core.spectrum import spectrum
+from cellclust_core.common.arrays import Ints
+from cellclust_core.methods.base import Cutter, Method, Options
+from cellclust_core.methods.kernels.assignment import renumbered
+from cellclust_core.methods.kernels.kmeans import kmeans
+from cellclust_core.scoring.spectrum import spectrum
 
 
 def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cutter:
@@ -17,3 +17,6 @@ def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cu
         return renumbered(labels[: W.shape[0]], labels[W.shape[0] :])
 
     return cut
+
+
+METHOD = Method("Spectral", "the method to beat", prepare, uses_restarts=True, pace="slow")

@@ -37,7 +37,7 @@ def test_the_wheel_holds_the_whole_app(tmp_path):
     script = """
 import json
 from streamlit.testing.v1 import AppTest
-from cellclust_app.navigation import SITE
+from cellclust_app.common.navigation import SITE
 app = AppTest.from_file(SITE / "app.py", default_timeout=300).run()
 print(json.dumps([str(SITE), len(app.exception), [element.proto.body for element in app.get("html")]]))
 """

@@ -1,0 +1,87 @@
+"""The speed and memory targets, each with its measurement."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from cellclust_app.cli.speed.city import city, peak_bytes
+from cellclust_app.cli.speed.timing import scikit_learn_calls, scikit_learn_seconds, side_by_side
+from cellclust_core import random_network, signal_matrix, solve
+from cellclust_core.methods.solver import warm_up
+
+Relation = Literal["at most", "at least", "under"]
+
+
+@dataclass(frozen=True)
+class Row:
+    """A target for the ratio `measured` / `against`."""
+
+    name: str
+    title: str
+    measured: float
+    against: float
+    unit: str
+    relation: Relation
+    target: float
+
+    @property
+    def ratio(self) -> float:
+        return self.measured / self.against if self.against else math.nan
+
+    @property
+    def met(self) -> bool | None:
+        """None if this system cannot measure it."""
+        if math.isnan(self.ratio):
+            return None
+        if self.relation == "at least":
+            return self.ratio >= self.target
+        return self.ratio <= self.target if self.relation == "at most" else self.ratio < self.target
+
+
+def paper_rows(rounds: int) -> Iterator[Row]:
+    """At 200 stations, 500 users and M = 40."""
+    W = signal_matrix(*random_network(200, 500))
+    dense = W.toarray()
+    works = {
+        "product": lambda: dense @ dense.T,
+        "dot": lambda: solve(W, 40),
+        "dot, dense": lambda: solve(dense, 40),
+        "spectral": lambda: solve(W, 40, "spectral", restarts=1),
+        **scikit_learn_calls(W, 40),
+    }
+    side_by_side(works, 1)  # First calls compile and import.
+    times = side_by_side(works, 3 * rounds)
+    dot, product, yardstick = times["dot"], times["product"], scikit_learn_seconds(times)
+    yield Row("dot_product", "dot-product / dense W @ W.T", dot, product, "s", "at most", 3)
+    yield Row("dense_input", "the same, given a dense W", times["dot, dense"], product, "s", "at most", 3)
+    yield Row("dot_product_speedup", "scikit-learn / dot-product", yardstick, dot, "s", "at least", 40)
+    title = "scikit-learn / spectral, 1 restart"
+    yield Row("spectral_speedup", title, yardstick, times["spectral"], "s", "at least", 2)
+
+
+def city_rows(n_stations: int, rounds: int) -> Iterator[Row]:
+    (W, M), tenth = city(n_stations), city(n_stations // 10)
+    warm_up("dot-product")
+    warm_up("refined")
+    tinfs: dict[str, float] = {}
+
+    def run(method: str) -> None:
+        tinfs[method] = solve(W, M, method).tinf or 0.0
+
+    works = {
+        "product": lambda: W @ W.T,
+        "tenth": lambda: solve(*tenth),
+        "dot": lambda: run("dot-product"),
+        "refined": lambda: run("refined"),
+    }
+    times = side_by_side(works, rounds)
+    dot = times["dot"]
+    (whole, added), (_, tenth_added) = peak_bytes(n_stations), peak_bytes(n_stations // 10)
+    yield Row("city_time", "dot-product / sparse W @ W.T", dot, times["product"], "s", "at most", 1.5)
+    yield Row("city_memory", "whole process's memory / 1.5 GB", whole, 1.5e9, "bytes", "under", 1)
+    yield Row("time_growth", "time / a tenth's time", dot, times["tenth"], "s", "at most", 15)
+    yield Row("memory_growth", "added memory / a tenth's", added, tenth_added, "bytes", "at most", 12)
+    yield Row("refined_time", "refined's time / dot-product's", times["refined"], dot, "s", "at most", 20)
+    title = "refined's tinf / dot-product's"
+    yield Row("refined_tinf", title, tinfs["refined"], tinfs["dot-product"], "tinf", "under", 1)

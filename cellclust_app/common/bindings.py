@@ -1,0 +1,48 @@
+"""Widgets whose values live outside Streamlit, so that they outlast a page switch and follow an undo.
+
+A value that changes behind its widget's back gets a widget with a new key. What a browser still reports of
+the old widget then cannot pass for a new choice.
+
+Callbacks would be simpler, but one is lost when a second change cuts its rerun short.
+"""
+
+import itertools
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+_ABSENT = object()
+_serials = itertools.count()
+
+
+@dataclass
+class _Binding:
+    key: str
+    shown: Any
+    store: Callable[[Any], object]
+
+
+class Bindings:
+    def __init__(self) -> None:
+        self._bound: dict[str, _Binding] = {}
+        self._lock = threading.RLock()
+
+    def key(self, name: str, value: Any, store: Callable[[Any], object]) -> str:
+        """The key for a widget that shows `value`. `store` must not use Streamlit."""
+        with self._lock:
+            if name not in self._bound or self._bound[name].shown != value:
+                self._bound[name] = _Binding(f"{name}-{next(_serials)}", value, store)
+            self._bound[name].store = store
+            return self._bound[name].key
+
+    def take_changes(self) -> None:
+        """Pass what the visitor changed to each `store`. Call it before anything is drawn."""
+        given = [(bound, st.session_state.get(bound.key, _ABSENT)) for bound in list(self._bound.values())]
+        with self._lock:
+            for bound, value in given:
+                if value is not _ABSENT and value != bound.shown:
+                    bound.shown = value
+                    bound.store(value)

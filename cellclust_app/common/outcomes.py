@@ -1,0 +1,88 @@
+"""A method's result on a scenario, with all that maps, charts and reports show of it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from cellclust_core.common.arrays import Floats, Ints
+from cellclust_core.maps.territories import Bounds, Territories, territories
+from cellclust_core.methods import METHODS
+from cellclust_core.methods.base import Progress
+from cellclust_core.methods.solver import solve
+from cellclust_core.model.network import Network
+from cellclust_core.scenario import Scenario
+from cellclust_core.scoring.clustering import Clustering
+from cellclust_core.scoring.experience import received_power, sinr_of
+
+SIDES = ("left", "right")
+MOST_USERS_DRAWN = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    result: Clustering
+    signal: Floats
+    interference: Floats
+    sinr: Floats
+    """Those three are linear, and have an entry for each user."""
+    shapes: Territories
+    """Empty for a measured matrix."""
+
+    @property
+    def title(self) -> str:
+        return METHODS[self.result.method].title
+
+    @property
+    def labels(self) -> Ints:
+        """Of the stations, then the users."""
+        return np.concatenate([self.result.station_labels, self.result.user_labels])
+
+    @property
+    def idle(self) -> set[int]:
+        terms = self.result.terms
+        return set(np.flatnonzero((terms.stations > 0) & (terms.users == 0)).tolist())
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """What Compare shows. A side that has no result is in neither dict."""
+
+    scenario: Scenario
+    frame: Bounds
+    W: sparse.csr_array | None
+    outcomes: dict[str, Outcome]
+    colours: dict[str, Ints]
+    """Each label's index into CLUSTER_COLOURS."""
+    floor: float | None = None
+
+    @property
+    def by_method(self) -> dict[str, Outcome]:
+        return {outcome.result.method: outcome for outcome in self.outcomes.values()}
+
+
+def drawn_users(count: int) -> Ints:
+    """Which users a map draws: all, or an evenly spaced sample."""
+    return np.linspace(0, count - 1, min(count, MOST_USERS_DRAWN)).round().astype(int)
+
+
+def keywords_for(scenario: Scenario, method: str) -> dict[str, Any]:
+    """The keywords of `solve`. A method that cannot honour a cap runs without, and the page says so."""
+    keywords = scenario.solve_keywords
+    return keywords if METHODS[method].honours_cap else keywords | {"max_stations": None}
+
+
+def run_method(
+    scenario: Scenario, W: sparse.csr_array, method: str, frame: Bounds, progress: Progress | None = None
+) -> Outcome:
+    settings, network = scenario.settings, scenario.network
+    result = solve(W, settings.clusters, method, progress=progress, **keywords_for(scenario, method))
+    stations, users = result.station_labels, result.user_labels
+    shapes = {}
+    if isinstance(network, Network):
+        shown, drawn = np.full(len(users), -1), drawn_users(len(users))
+        shown[drawn] = users[drawn]
+        shapes = territories(network, stations, shown, settings.dist_max, frame)
+    powers = received_power(W, stations, users)
+    return Outcome(result, *powers, sinr_of(*powers, users, scenario.noise), shapes)

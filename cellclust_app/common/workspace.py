@@ -1,0 +1,166 @@
+"""All that one visitor has: a scenario, its history, and what was computed from it."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from cellclust_app.common.jobs import Job
+from cellclust_core.common.arrays import Ints
+from cellclust_core.maps.territories import Bounds, frame_around
+from cellclust_core.methods.base import Progress
+from cellclust_core.model.network import MeasuredNetwork, Network
+from cellclust_core.scenario import Scenario, Settings
+
+T = TypeVar("T")
+
+UNDO_STEPS = 100
+_UNDO_VALUES = 1_000_000
+"""Points or measured links that the history may hold, beyond its newest step."""
+
+
+class _State(NamedTuple):
+    scenario: Scenario
+    frame: Bounds
+
+
+class Workspace:
+    """Streamlit starts a rerun while the last one is still ending, so changes hold `lock`."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.lock = threading.RLock()
+        self.notices: list[str] = []
+        """Plain sentences that the next page shows once."""
+        self.station_colours: dict[str, int] = {}
+        """By id, the colour that each station last had on Compare."""
+        self._now = _State(scenario, _frame(scenario))
+        self._past: list[_State] = []
+        self._future: list[_State] = []
+        self._kept: dict[str, Any] = {}
+        self._memos: dict[str, tuple[object, Any]] = {}
+
+    @property
+    def scenario(self) -> Scenario:
+        return self._now.scenario
+
+    @property
+    def settings(self) -> Settings:
+        return self._now.scenario.settings
+
+    @property
+    def frame(self) -> Bounds:
+        """The square that maps show. An edit inside it leaves it as it is."""
+        return self._now.frame
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._past)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._future)
+
+    def point_colours(self, network: Network | MeasuredNetwork) -> Ints:
+        """For each station and then each user, the colour that it would keep, or -1."""
+        stations = [self.station_colours.get(name, -1) for name in network.station_ids]
+        return np.array(stations + [-1] * len(network.user_ids))
+
+    def replace(self, scenario: Scenario) -> None:
+        """Start on another scenario. Undo brings this one back."""
+        self._step(scenario, _frame(scenario))
+
+    def edit(self, network: Network) -> None:
+        """Take a changed copy of the network."""
+        with self.lock:
+            source = "imported" if self.scenario.source == "imported" else "edited"
+            self._step(Scenario(self.settings, network, source), frame_around(network, self.frame))
+
+    def change(self, **values: Any) -> None:
+        """Change settings. Those that describe a random network make a new one."""
+        with self.lock:
+            old, settings = self.scenario, replace(self.settings, **values)
+            changed = {name for name in values if getattr(settings, name) != getattr(old.settings, name)}
+            # A seed also drives the methods, so it alone does not cost anyone their own points.
+            if changed & {"layout", "stations", "users"} or (
+                changed & {"seed", "side"} and old.source == "generated"
+            ):
+                self.generate(settings)
+            elif changed:
+                scenario = replace(old, settings=settings)
+                self._step(scenario, _frame(scenario) if "side" in changed else self.frame)
+
+    def generate(self, settings: Settings) -> None:
+        with self.lock:
+            if self.scenario.source != "generated":
+                self.notices.append("This is a new network. Undo brings yours back.")
+            self.replace(Scenario.generated(settings))
+
+    def undo(self) -> None:
+        self._travel(self._past, self._future)
+
+    def redo(self) -> None:
+        self._travel(self._future, self._past)
+
+    def _travel(self, source: list[_State], other: list[_State]) -> None:
+        with self.lock:
+            if source:
+                other.append(self._now)
+                self._now = source.pop()
+
+    def _step(self, scenario: Scenario, frame: Bounds) -> None:
+        with self.lock:
+            self._past = [*self._past, self._now][-UNDO_STEPS:]
+            self._now, self._future = _State(scenario, frame), []
+            while sum(map(_size, {state.scenario.network for state in self._past[:-1]})) > _UNDO_VALUES:
+                del self._past[0]
+
+    def kept(self, key: str, factory: Callable[[], T]) -> T:
+        """A page's own state, made on first use. It outlives a page switch."""
+        with self.lock:
+            if key not in self._kept:
+                self._kept[key] = factory()
+            return self._kept[key]
+
+    def memo(self, slot: str, inputs: object, compute: Callable[[], T]) -> T:
+        """`compute()`, run again only when `inputs` differ. A slot holds one value, which bounds memory."""
+        with self.lock:
+            if not self.holds(slot, inputs):
+                self.forget(slot)
+                self._memos[slot] = (inputs, compute())
+            return self._memos[slot][1]
+
+    def holds(self, slot: str, inputs: object) -> bool:
+        with self.lock:
+            return slot in self._memos and self._memos[slot][0] == inputs
+
+    def forget(self, slot: str) -> None:
+        """Empty a slot, and call off its job if it has one."""
+        with self.lock:
+            _, value = self._memos.pop(slot, (None, None))
+            if isinstance(value, Job):
+                value.cancel()
+
+    def job(
+        self, slot: str, inputs: object, work: Callable[[Progress], T], at_leisure: bool = False
+    ) -> Job[T]:
+        """The job for `inputs`, started if need be. It takes the place of the slot's last job."""
+        with self.lock:
+            job = self.memo(slot, inputs, lambda: Job(work, at_leisure))
+            if not job.called_off:
+                return job
+            self.forget(slot)
+            return self.job(slot, inputs, work, at_leisure)
+
+
+def _frame(scenario: Scenario) -> Bounds:
+    side = scenario.settings.side
+    if isinstance(scenario.network, MeasuredNetwork):
+        return (0.0, 0.0, side, side)
+    return frame_around(scenario.network, scenario.square)
+
+
+def _size(network: Network | MeasuredNetwork) -> int:
+    points = len(network.station_ids) + len(network.user_ids)
+    return points + network.W.nnz if isinstance(network, MeasuredNetwork) else points

@@ -1,0 +1,163 @@
+"""The reader's options as controls."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from cellclust_app.common.words import plain
+from cellclust_app.data.upload import Upload
+from cellclust_core.io.common.options import CHOICES, SEPARATORS
+from cellclust_core.io.positions.columns import PICK
+from cellclust_core.io.signals.link_columns import LINK
+from cellclust_core.io.signals.matrix import Signals
+from cellclust_core.io.tables.decoding import CODE_PAGES
+
+_LABELS = {
+    "sheet": "Sheet",
+    "encoding": "Text encoding",
+    "separator": "Separator",
+    "header_row": "Header row",
+    "decimal": "Decimal mark",
+    "content": "The table holds",
+    "id_column": "Id column",
+    "lat_column": "Latitude column",
+    "lon_column": "Longitude column",
+    "x_column": "Or x (east) column",
+    "y_column": "And y (north) column",
+    "point_column": "Or one column with both",
+    "kind_column": "Column that says station or user",
+    "coordinates": "Positions are in",
+    "crs": "Map grid, such as EPSG:25832",
+    "orientation": "Each row is",
+    "unit": "Signals are in",
+    "not_heard": 'Value for not heard, or "none"',
+    "leave_out": "Columns to leave out",
+    "keep": "Columns that are signals after all",
+    "station_column": "Station column (one link a row)",
+    "user_column": "User column (one link a row)",
+    "value_column": "Signal column (one link a row)",
+}
+_WORDS: dict[str | int, str] = {
+    0: "no header",
+    "matrix": "measured signals",
+    "users-in-rows": "a user",
+    "stations-in-rows": "a station",
+    "long": "one link: station, user, signal",
+    "dbm": "dBm",
+    "linear": "linear power",
+    "loss-db": "dB of path loss",
+}
+_FOR_TEXT = ("header_row", "separator", "encoding")
+_FOR_POSITIONS = (*PICK, "id_column", "kind_column", "coordinates", "crs")
+_FOR_MATRIX = ("orientation", "unit", "not_heard", "id_column", "leave_out", "keep", *LINK)
+_LISTS: dict[str, Any] = {
+    "separator": SEPARATORS,
+    "encoding": ("utf-8", "utf-16", *CODE_PAGES),
+    "header_row": range(101),
+    **CHOICES,
+}
+
+
+def holds_matrix(upload: Upload) -> bool:
+    said = upload.choices.get("content")
+    if upload.content is not None or said:
+        return isinstance(upload.content, Signals) or said == "matrix"
+    return not {"orientation", "unit", "not_heard", *LINK}.isdisjoint([*upload.asked, *upload.choices])
+
+
+def first_options(upload: Upload) -> list[str]:
+    """Those that stay in sight: a workbook's sheet, and whatever the reader has asked for."""
+    wanted = ["sheet"] * (len(upload.sheets) > 1) + upload.asked
+    return [option for option in dict.fromkeys(wanted) if option in _LABELS]
+
+
+def other_options(upload: Upload) -> list[str]:
+    options: tuple[str, ...] = _FOR_TEXT[:1] if upload.sheets else _FOR_TEXT
+    if upload.table is not None:
+        options = (*(_FOR_MATRIX if holds_matrix(upload) else _FOR_POSITIONS), "content", "decimal", *options)
+    # A choice that has been made can always be taken back.
+    every = dict.fromkeys([*options, *(option for option in upload.choices if option in _LABELS)])
+    return [option for option in every if option not in first_options(upload)]
+
+
+def option_controls(upload: Upload, options: Sequence[str]) -> None:
+    for start in range(0, len(options), 2):
+        row = st.columns(2, vertical_alignment="bottom")
+        for place, option in zip(row, options[start : start + 2], strict=False):
+            with place:
+                _control(upload, option)
+
+
+def _control(upload: Upload, option: str) -> None:
+    label, value = _LABELS[option], upload.choices.get(option)
+    columns = upload.table.names if upload.table else ()
+
+    def key(shown: Any, meant: Callable[[Any], Any]) -> str:
+        return upload.widgets.key(option, shown, lambda given: upload.choose(option, meant(given)))
+
+    if option in ("crs", "not_heard"):
+        text = value or ""
+        st.text_input(
+            label, text, 40, key(text, lambda given: given.strip() or None), placeholder="automatic"
+        )
+    elif option in ("leave_out", "keep"):
+        names = list(value or ())
+        st.multiselect(
+            label, columns, names, key=key(names, lambda given: tuple(given) or None), placeholder="none"
+        )
+    else:
+        offered = ["", *(_LISTS | {"sheet": upload.sheets}).get(option, columns)]
+        shown = value if value in offered else ""
+        words = {
+            "": "(choose)" if option in upload.asked else "(automatic)",
+            **(_WORDS if option in _LISTS else {}),
+        }
+        st.selectbox(
+            label,
+            offered,
+            offered.index(shown),
+            lambda choice: words.get(choice, str(choice)),
+            key(shown, lambda given: None if given == "" else given),
+        )
+
+
+def swap_control(upload: Upload, geographic: bool) -> None:
+    on = upload.choices.get("swap", False)
+    label = "Swap latitude and longitude" if geographic else "Swap x and y"
+    st.toggle(label, on, upload.widgets.key("swap", on, partial(upload.choose, "swap")))
+
+
+def filter_controls(upload: Upload, columns: Sequence[str]) -> None:
+    """A column that is picked filters nothing until it has a value."""
+    picked: dict[str, tuple[str, ...]] = upload.choices.get("picked", {})
+
+    def store(new: dict[str, tuple[str, ...]]) -> None:
+        upload.choose("picked", new)
+        upload.choose("filter", tuple((name, values) for name, values in new.items() if values))
+
+    def store_columns(names: list[str]) -> None:
+        store({name: upload.choices.get("picked", {}).get(name, ()) for name in names})
+
+    def store_values(name: str, values: list[str]) -> None:
+        now = upload.choices.get("picked", {})
+        store({other: tuple(values) if other == name else now[other] for other in now})
+
+    key = upload.widgets.key("filter", list(picked), store_columns)
+    st.multiselect("Filter by", columns, list(picked), key=key, placeholder="A column, such as the operator")
+    for name, values in picked.items():
+        counts = upload.common_values(name)
+        st.multiselect(
+            f"Keep the rows where {plain(name)} is",
+            list(dict.fromkeys([*counts, *values])),
+            list(values),
+            format_func=partial(_with_count, counts),
+            accept_new_options=True,
+            placeholder="Anything",
+            key=upload.widgets.key(f"filter {name}", list(values), partial(store_values, name)),
+        )
+
+
+def _with_count(counts: dict[str, int], value: str) -> str:
+    return f"{value or 'empty'} ({counts[value]:,})" if value in counts else value

@@ -1,0 +1,93 @@
+"""The short way in, on Compare: a file of stations and one of users, with nothing to choose."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from cellclust_app.common.shell import show_error
+from cellclust_app.common.words import described, plain
+from cellclust_app.common.workspace import Workspace
+from cellclust_app.data.draft import Area, Draft, draft_of
+from cellclust_app.data.upload import Upload
+from cellclust_core.common.errors import InputError
+from cellclust_core.io.common.notes import ChoiceError
+from cellclust_core.maps.places import in_words
+from cellclust_core.model.network import MeasuredNetwork, Network
+from cellclust_core.scenario import Scenario
+
+_LABELS = {"station": "Stations file", "user": "Users file"}
+
+
+@dataclass
+class _Attempt:
+    """The last upload and what came of it."""
+
+    tokens: frozenset[str] = frozenset()
+    accepted: frozenset[str] = frozenset()
+    """The files of the last attempt that succeeded."""
+    network: Network | MeasuredNetwork | None = None
+    lines: tuple[str, ...] = ()
+    error: str = ""
+    needs_choice: bool = False
+
+    def covers(self, tokens: frozenset[str]) -> bool:
+        """Taking away a file that was accepted changes nothing."""
+        return tokens == self.tokens or tokens <= self.accepted
+
+
+def quick_upload(workspace: Workspace) -> None:
+    """A new file replaces the scenario, once. The files also wait on the Data page, which has the options."""
+    every = {role: st.file_uploader(label, key=f"quick-{role}") for role, label in _LABELS.items()}
+    files = {role: file for role, file in every.items() if file is not None}
+    if "station" not in files:
+        st.caption("Now add the stations." if files else "Latitude and longitude, or x and y in metres.")
+        return
+    tokens = frozenset(file.file_id for file in files.values())
+    attempts = workspace.kept("quick upload", lambda: [_Attempt()])
+    if not attempts[0].covers(tokens):
+        with st.spinner("Reading"), workspace.lock:
+            if not attempts[0].covers(tokens):
+                draft = draft_of(workspace)
+                for role, file in every.items():
+                    if file is None or role not in draft.uploads or draft.uploads[role].token != file.file_id:
+                        draft.put(role, Upload.of(file, role) if file else None)
+                attempts[0] = _attempt(workspace, draft, tokens, attempts[0].accepted)
+        if attempts[0].network is not None:
+            st.rerun()
+    attempt = attempts[0]
+    if attempt.error and tokens == attempt.tokens:
+        show_error(f"{attempt.error} Your network is as it was.")
+        if attempt.needs_choice:
+            st.page_link("pages/data.py", label="Settle this on the Data page", icon=":material/tune:")
+    elif attempt.network is workspace.scenario.network:
+        st.caption("\n\n".join(map(plain, attempt.lines)))
+        st.page_link("pages/data.py", label="Check it on the Data page", icon=":material/tune:")
+
+
+def _attempt(
+    workspace: Workspace, draft: Draft, tokens: frozenset[str], accepted: frozenset[str]
+) -> _Attempt:
+    def failed(error: InputError, prefix: str = "") -> _Attempt:
+        return _Attempt(
+            tokens, accepted, error=f"{prefix}{error}", needs_choice=isinstance(error, ChoiceError)
+        )
+
+    # A crop drops data, so it is left to the page that previews it.
+    draft.area = Area(crop=False)
+    preview = draft.preview(workspace.settings)
+    draft.area = Area()
+    for upload in draft.uploads.values():
+        if upload.error:
+            return failed(upload.error, f"{upload.name}: ")
+    assert preview is not None
+    if preview.scenario is None:
+        assert preview.error is not None
+        return failed(preview.error)
+    network = preview.scenario.network
+    where = f" at {in_words(network.origin)}" if isinstance(network, Network) and network.origin else ""
+    lines = [f"Read {described(preview.scenario)}{where}."]
+    for upload in draft.uploads.values():
+        if upload.content is not None and not isinstance(upload.content, Scenario):
+            lines += [f"{upload.name}: {note.text}" for note in upload.content.notes]
+    workspace.replace(preview.scenario)
+    return _Attempt(tokens, tokens, network, (*lines, *(note.text for note in preview.notes)))

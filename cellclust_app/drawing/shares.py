@@ -1,0 +1,38 @@
+"""Each cluster's part in tinf, as bars."""
+
+import numpy as np
+
+from cellclust_app.common.outcomes import Comparison
+from cellclust_app.drawing.style import (
+    CLUSTER_COLOURS,
+    Figure,
+    layout,
+)
+
+
+def shares_figure(comparison: Comparison, side: str) -> Figure:
+    """Each serving cluster's term of tinf, largest first, in the colours of the map."""
+    outcome = comparison.outcomes[side]
+    terms = outcome.result.terms
+    order = np.argsort(-terms.ratio, kind="stable")
+    order = order[terms.weight[order] > 0]
+    shares = 100 * terms.ratio[order] / (terms.ratio.sum() or 1)
+    bars = {
+        "type": "bar",
+        "x": [str(label) for label in order],
+        "y": terms.ratio[order],
+        "marker": {"color": [CLUSTER_COLOURS[colour] for colour in comparison.colours[side][order]]},
+        "customdata": np.column_stack([shares, terms.stations[order], terms.users[order]]),
+        "hovertemplate": "<b>Cluster %{x}</b>: %{y:.3g}, or %{customdata[0]:.1f}% of tinf<br>"
+        "Stations: %{customdata[1]}, users: %{customdata[2]}<extra></extra>",
+    }
+    highest = max(float(o.result.terms.ratio.max()) for o in comparison.outcomes.values() if o.result.valid)
+    plan = layout(
+        "cluster",
+        "cut ÷ weight (a ratio)",
+        f"{outcome.title}: each cluster's share of tinf",
+        xaxis={"type": "category", "showgrid": False},
+        yaxis={"range": [0, highest * 1.05 or 1]},
+        margin={"l": 52, "r": 12, "t": 32, "b": 44},
+    )
+    return {"data": [bars], "layout": plan}

@@ -1,1 +1,0 @@
-"""Plotly figures as plain dicts, which cost far less to build than Plotly's objects. No Streamlit here."""

@@ -1,0 +1,57 @@
+"""Step 5: each user joins its strongest cluster."""
+
+import numpy as np
+import streamlit as st
+
+from cellclust_app.common.words import counted, plain
+from cellclust_app.common.workspace import Workspace
+from cellclust_app.drawing.browser import Inbox, show_chart, show_map
+from cellclust_app.drawing.maps import link_trace, map_figure, mark_trace
+from cellclust_app.drawing.style import CLUSTER_COLOURS, INK, layout
+from cellclust_app.how_it_works.parts import CROSSING, choice, nearest_of, tex
+from cellclust_app.how_it_works.subject import Subject
+from cellclust_core.methods.explain import pulls
+
+_MOST_TERMS = 3
+
+
+def show(workspace: Workspace, subject: Subject) -> None:
+    stations, users, outcome = subject.network.stations.xy, subject.network.users.xy, subject.outcome
+    torn = max(subject.users, key=lambda user: outcome.interference[user] / outcome.signal[user])
+    picked = choice(workspace, subject, "User", subject.users, torn)
+    inbox = Inbox.open(
+        workspace, "assigning", lambda click: picked.set(nearest_of(users, subject.users, click.at))
+    )
+    words, picture = st.columns(2, gap="medium")
+    with picture:
+        user, labels = picked.ask(), outcome.result.station_labels
+        heard, home = subject.W[:, [user]].tocoo().row, outcome.result.user_labels[user]
+        traces = [
+            *subject.areas(),
+            link_trace(users[user], stations[heard[labels[heard] != home]], CROSSING, 1.3, "dot"),
+            link_trace(users[user], stations[heard[labels[heard] == home]], INK, 1.6),
+            *subject.points(),
+            mark_trace(users[[user]], "picked", "circle-open", INK, 18),
+        ]
+        show_map(map_figure(traces, subject.frame), key="assigning-map", inbox=inbox)
+    with words:
+        clusters, power = pulls(subject.W, labels, user)
+        st.markdown(
+            "The merges have grouped the stations. Now each user adds up the signal from each cluster, its "
+            "**pull**, and joins the strongest. So a user always hears its own cluster, and dot-product "
+            "clustering can never leave one without a station.\n\n"
+            f"**Click a user.** {plain(subject.users[user])} hears {counted(len(heard), 'station')} in "
+            f"{counted(len(clusters), 'cluster')}, and joins cluster {home} (solid lines):"
+        )
+        listed = r",\;".join([*map(tex, power[:_MOST_TERMS]), *[r"\dots"] * (len(power) > _MOST_TERMS)])
+        st.latex(rf"\max_C \sum_{{s \in C}} w_s = \max({listed})")
+        bars = {
+            "type": "bar",
+            "x": [str(label) for label in clusters],
+            "y": 100 * power / np.sum(power),
+            "marker": {"color": [CLUSTER_COLOURS[colour] for colour in subject.colours[clusters]]},
+            "hovertemplate": "Cluster %{x}: %{y:.1f}%<extra></extra>",
+        }
+        plan = layout("cluster", "pull (% of all it hears)", xaxis={"type": "category", "showgrid": False})
+        show_chart({"data": [bars], "layout": plan}, key="assigning-pulls", height=270)
+        st.caption("What the other clusters send is this user's interference.")

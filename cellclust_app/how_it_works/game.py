@@ -1,0 +1,154 @@
+"""Step 7: cluster a small network by hand."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import streamlit as st
+
+from cellclust_app.common.shell import compile_first
+from cellclust_app.common.words import counted, tinf_text
+from cellclust_app.common.workspace import Workspace
+from cellclust_app.drawing.browser import Gesture, Inbox, show_chart, show_map
+from cellclust_app.drawing.maps import map_figure, station_trace, territory_traces, user_trace
+from cellclust_app.drawing.style import GREY, METHOD_COLOURS, Figure, layout
+from cellclust_app.how_it_works.parts import choice, nearest_of, tex
+from cellclust_app.how_it_works.subject import SMALL, Subject, named
+from cellclust_core.common.arrays import Ints
+from cellclust_core.maps.territories import territories
+from cellclust_core.methods.explain import score
+from cellclust_core.methods.solver import solve
+from cellclust_core.scoring.clustering import Clustering
+
+COLOUR_NAMES = ("Blue", "Orange", "Green", "Wine", "Yellow", "Violet")
+"""Of the first CLUSTER_COLOURS."""
+_MOST_STATIONS = 30
+_SAME = 1e-9
+
+
+@dataclass
+class Game:
+    subject: Subject
+    refined: Clustering
+    labels: Ints
+
+    @classmethod
+    def on(cls, subject: Subject) -> "Game":
+        """On `subject` if that is small enough, and all its clusters serve users."""
+        result = subject.outcome.result
+        fits = len(subject.stations) <= _MOST_STATIONS and 2 <= result.n_clusters <= len(COLOUR_NAMES)
+        if not fits or result.serving < result.n_clusters:
+            subject = Subject.generated(SMALL)
+        count = subject.outcome.result.n_clusters
+        return cls(subject, solve(subject.W, count, "refined"), _strips(subject))
+
+    def paint(self, station: int, cluster: int) -> None:
+        self.labels = np.where(np.arange(len(self.labels)) == station, cluster, self.labels)
+
+
+def _strips(subject: Subject) -> Ints:
+    """A plain start: equal groups from west to east."""
+    labels = np.full(len(subject.network.stations), -1)
+    order = sorted(subject.stations, key=lambda row: subject.network.stations.xy[row, 0])
+    labels[order] = np.arange(len(order)) * subject.outcome.result.n_clusters // len(order)
+    return labels
+
+
+def show(workspace: Workspace, subject: Subject) -> None:
+    compile_first("refined")
+    game = workspace.memo("game", subject, lambda: Game.on(subject))
+    board, rival = game.subject, game.subject.outcome.result
+    colours = COLOUR_NAMES[: rival.n_clusters]
+    brush = st.session_state.get("brush")
+    cluster = colours.index(brush) if brush in colours else 0
+
+    def on_map(click: Gesture) -> None:
+        game.paint(nearest_of(board.network.stations.xy, board.stations, click.at), cluster)
+
+    inbox = Inbox.open(workspace, "game", on_map)
+    words, picture = st.columns(2, gap="medium")
+    with words:
+        aside = "" if board is subject else " Your own network does not suit this, so here is a small one."
+        st.markdown(
+            "Merging is greedy: it never takes a step back, so it can be beaten. **Pick a colour, then click "
+            "stations to give it to them.** Users join their strongest cluster by themselves. All "
+            f"{rival.n_clusters} clusters must serve a user, or one big cluster would win.{aside}"
+        )
+        result = st.container()
+        _buttons(workspace, game, cluster)
+    user_labels, terms = score(board.W, game.labels)
+    with result:
+        yours = terms.tinf or 0.0
+        parts = " + ".join(f"{ratio:.3g}" for ratio in terms.ratio[terms.weight > 0])
+        st.latex(rf"\text{{tinf}} = {parts} = {tex(yours)}")
+        st.markdown(_standing(yours, terms.serving, rival, game.refined))
+        show_chart(
+            _scores(yours, terms.serving == rival.n_clusters, rival, game.refined), key="scores", height=180
+        )
+    with picture:
+        st.segmented_control("Colour", colours, default=colours[0], required=True, key="brush")
+        show_map(_board(board, game.labels, user_labels), key="game-map", inbox=inbox)
+
+
+def _buttons(workspace: Workspace, game: Game, cluster: int) -> None:
+    board = game.subject
+    starts = {
+        "Start again": _strips(board),
+        "Copy dot-product": board.outcome.result.station_labels,
+        "Copy refined": game.refined.station_labels,
+    }
+    with st.container(horizontal=True):
+        for label, labels in starts.items():
+            if st.button(label):
+                game.labels = labels
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        label = "Or pick a station here"
+        station = choice(workspace, board, label, board.stations, next(iter(board.stations))).ask()
+        if st.button(f"Make it {COLOUR_NAMES[cluster].lower()}", key="paint"):
+            game.paint(station, cluster)
+    st.caption(
+        "Refined also moves users away from their strongest cluster, so its tinf may be out of your reach."
+    )
+
+
+def _standing(yours: float, serving: int, rival: Clustering, refined: Clustering) -> str:
+    if serving < rival.n_clusters:
+        return (
+            f"**That does not count:** you have {counted(serving, 'serving cluster')} of {rival.n_clusters}."
+        )
+    to_beat = rival.tinf or 0.0
+    if yours <= (refined.tinf or 0.0) + _SAME and yours < to_beat - _SAME:
+        return "**You beat dot-product, and refined does no better than you.**"
+    if abs(yours - to_beat) <= _SAME:
+        return "**You are level with dot-product.**"
+    if yours < to_beat:
+        return "**You beat dot-product.** Can you get near refined?"
+    return f"**Dot-product is ahead** by {tinf_text(yours - to_beat)}."
+
+
+def _scores(yours: float, counts: bool, rival: Clustering, refined: Clustering) -> Figure:
+    values = [refined.tinf or 0.0, rival.tinf or 0.0, yours]
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": values,
+        "y": ["Refined", "Dot-product", "You"],
+        "text": [tinf_text(value) for value in values],
+        "textposition": "outside",
+        "cliponaxis": False,
+        "marker": {
+            "color": [METHOD_COLOURS["refined"], METHOD_COLOURS["dot-product"], "#e8892b" if counts else GREY]
+        },
+        "hoverinfo": "skip",
+    }
+    return {"data": [bars], "layout": layout("tinf (lower is better)", "", margin={"t": 4, "b": 44, "r": 50})}
+
+
+def _board(board: Subject, station_labels: Ints, user_labels: Ints) -> Figure:
+    network = board.network
+    shapes = territories(network, station_labels, user_labels, board.scenario.settings.dist_max, board.frame)
+    traces = [
+        *territory_traces(shapes, np.arange(len(COLOUR_NAMES))),
+        user_trace(network.users.xy, user_labels),
+        station_trace(network.stations.xy, station_labels, 19, **named("Station", network.station_ids)),
+    ]
+    return map_figure(traces, board.frame)

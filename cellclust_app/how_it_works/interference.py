@@ -1,0 +1,58 @@
+"""Step 2: the cell-edge problem, and tinf."""
+
+import numpy as np
+import streamlit as st
+
+from cellclust_app.common.words import counted, tinf_text
+from cellclust_app.common.workspace import Workspace
+from cellclust_app.drawing.browser import Gesture, Inbox, show_chart, show_map
+from cellclust_app.drawing.maps import link_trace, map_figure, territory_traces
+from cellclust_app.drawing.shares import shares_figure
+from cellclust_app.how_it_works.parts import CROSSING, SIGNAL, choice, nearest_of, tex
+from cellclust_app.how_it_works.subject import Subject
+from cellclust_core.methods.explain import links_of
+
+
+def show(workspace: Workspace, subject: Subject) -> None:
+    result, stations, users = subject.outcome.result, subject.network.stations.xy, subject.network.users.xy
+    terms = result.terms
+    names = {label: f"Cluster {label}" for label in np.flatnonzero(terms.weight).tolist()}
+    picked = choice(workspace, subject, "Cluster", names, max(names, key=lambda label: terms.ratio[label]))
+    serving = {row: "" for row, label in enumerate(subject.outcome.labels.tolist()) if label in names}
+
+    def on_map(click: Gesture) -> None:
+        picked.set(int(subject.outcome.labels[nearest_of(np.vstack([stations, users]), serving, click.at)]))
+
+    inbox = Inbox.open(workspace, "interference", on_map)
+    words, picture = st.columns(2, gap="medium")
+    with picture:
+        cluster = picked.ask()
+        inner, crossing = links_of(subject.W, result, cluster)
+        shapes = subject.outcome.shapes
+        traces = [
+            *territory_traces(shapes, subject.colours, filled=False),
+            *territory_traces({label: shapes[label] for label in {cluster} & shapes.keys()}, subject.colours),
+            link_trace(stations[crossing[:, 0]], users[crossing[:, 1]], CROSSING, 0.8, "dot"),
+            link_trace(stations[inner[:, 0]], users[inner[:, 1]], SIGNAL, 1.2),
+            *subject.points(),
+        ]
+        show_map(map_figure(traces, subject.frame), key="interference-map", inbox=inbox)
+    with words:
+        st.markdown(
+            "A user between two stations hears both, and one drowns the other: the **cell-edge problem**. "
+            "Stations in one **cluster** send together, so their signals add up and only links that cross "
+            "the border interfere. One huge cluster would end interference, but is too hard to run.\n\n"
+            f"**Click a cluster.** Cluster {cluster} has {counted(len(inner), 'link')} inside "
+            f"(solid green), which add up to its *weight*, and {len(crossing):,} across its "
+            "border (dotted red), its *cut*:"
+        )
+        cut, weight, ratio = (tex(float(part[cluster])) for part in (terms.cut, terms.weight, terms.ratio))
+        st.latex(rf"\frac{{\text{{cut}}}}{{\text{{weight}}}} = \frac{{{cut}}}{{{weight}}} = {ratio}")
+        st.markdown(
+            f"Add that ratio over all {counted(result.serving, 'cluster')} with users, and you have the "
+            f"**total interference, tinf = {tinf_text(result.tinf or 0.0)}**. Lower is better."
+        )
+        bars = shares_figure(subject.comparison, "left")
+        (trace,) = bars["data"]
+        trace["marker"]["opacity"] = [1 if label == str(cluster) else 0.35 for label in trace["x"]]
+        show_chart(bars, key="interference-shares", height=220)

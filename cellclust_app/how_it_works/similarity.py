@@ -1,0 +1,89 @@
+"""Step 3: what makes two stations alike."""
+
+import numpy as np
+import streamlit as st
+
+from cellclust_app.common.words import counted, plain
+from cellclust_app.common.workspace import Workspace
+from cellclust_app.drawing.browser import Gesture, Inbox, show_chart, show_map
+from cellclust_app.drawing.maps import link_trace, map_figure, mark_trace
+from cellclust_app.drawing.style import GREY, INK, Figure, layout, markers
+from cellclust_app.how_it_works.parts import PICKED, SIGNAL, central, choice, nearest_of, tex
+from cellclust_app.how_it_works.subject import Subject
+from cellclust_core.common.arrays import Floats
+from cellclust_core.methods.explain import similarities
+
+
+def show(workspace: Workspace, subject: Subject) -> None:
+    stations, users, names = subject.network.stations.xy, subject.network.users.xy, subject.stations
+    rho, dots, lengths = workspace.memo("similarities", subject, lambda: similarities(subject.W))
+    order = sorted(names, key=lambda row: subject.outcome.result.station_labels[row])
+    start = central(subject, stations, names)
+    partner = max(names, key=lambda row: (row != start, rho[start, row]))
+    first = choice(workspace, subject, "First station", names, start)
+    second = choice(workspace, subject, "Second station", names, partner)
+
+    def on_map(click: Gesture) -> None:
+        first.set(second.value)
+        second.set(nearest_of(stations, names, click.at))
+
+    def on_matrix(click: Gesture) -> None:
+        for picked, place in zip((second, first), click.at, strict=True):
+            picked.set(order[int(np.clip(place, 0, len(order) - 1))])
+
+    map_inbox, matrix_inbox = (
+        Inbox.open(workspace, "pair", on_map),
+        Inbox.open(workspace, "matrix", on_matrix),
+    )
+    words, picture = st.columns(2, gap="medium")
+    with picture:
+        with st.container(horizontal=True):
+            one, other = first.ask(), second.ask()
+        heard = [subject.W[[station]].indices for station in (one, other)]
+        shared = np.intersect1d(*heard)
+        traces = []
+        for station, hearers in zip((one, other), heard, strict=True):
+            traces.append(link_trace(stations[station], users[np.setdiff1d(hearers, shared)], GREY, 0.7))
+            traces.append(link_trace(stations[station], users[shared], SIGNAL, 1.4))
+        traces += subject.points(coloured=False)
+        traces.append(mark_trace(stations[[one, other]], "picked", "circle-open", PICKED, 24))
+        traces.append(mark_trace(users[shared], "shared", "circle", SIGNAL, 7))
+        show_map(map_figure(traces, subject.frame), key="similarity-map", inbox=map_inbox)
+    with words:
+        st.markdown(
+            "Two stations belong together if the same users hear both of them well. Take each station's row "
+            "of *W*, multiply the two user by user and add up: that is the **dot product**. Divide by the "
+            "rows' lengths to get the **similarity ρ**, from 0 (no shared user) to 1.\n\n"
+            f"**Click two stations, or a square of the matrix.** {plain(names[one])} and "
+            f"{plain(names[other])} share {counted(len(shared), 'user')} (green):"
+        )
+        st.latex(
+            rf"\rho = \frac{{w_1 \cdot w_2}}{{\|w_1\|\,\|w_2\|}} = \frac{{{tex(dots[one, other])}}}"
+            rf"{{{tex(lengths[one])} \cdot {tex(lengths[other])}}} = {tex(rho[one, other])}"
+        )
+        figure = _matrix(rho[np.ix_(order, order)], order.index(one), order.index(other))
+        show_chart(figure, key="similarity-matrix", height=320, inbox=matrix_inbox)
+
+
+def _matrix(rho: Floats, row: int, column: int) -> Figure:
+    cells = {
+        "type": "heatmap",
+        "z": rho.round(3),
+        "zmin": 0,
+        "zmax": 1,
+        "colorscale": [[0, "rgba(61,123,232,0.04)"], [0.1, "rgba(61,123,232,0.35)"], [1, PICKED]],
+        "colorbar": {"title": {"text": "ρ"}, "thickness": 10},
+        "hovertemplate": "ρ = %{z}<extra></extra>",
+    }
+    ring = markers(
+        [column], [row], "picked", {"symbol": "square-open", "size": 13, "color": INK}, hoverinfo="skip"
+    )
+    bare = {"showgrid": False, "showticklabels": False, "constrain": "domain"}
+    plan = layout(
+        "stations, in order of cluster",
+        "stations",
+        xaxis=bare | {"range": [-0.5, len(rho) - 0.5]},
+        yaxis=bare | {"range": [len(rho) - 0.5, -0.5], "scaleanchor": "x"},
+        margin={"l": 30, "r": 10, "t": 6, "b": 30},
+    )
+    return {"data": [cells, ring], "layout": plan}

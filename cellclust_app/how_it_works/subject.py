@@ -1,0 +1,103 @@
+"""The network that the lessons are about, and what they all draw of it."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from cellclust_app.common.outcomes import Comparison, Outcome, run_method
+from cellclust_app.common.words import hover_text
+from cellclust_app.drawing.maps import station_trace, territory_traces, user_trace
+from cellclust_app.drawing.style import CLUSTER_COLOURS, Trace
+from cellclust_core.common.arrays import Ints
+from cellclust_core.common.errors import InputError
+from cellclust_core.maps.colouring import colour_maps, point_colours
+from cellclust_core.maps.territories import Bounds
+from cellclust_core.model.network import Network
+from cellclust_core.scenario import Scenario, Settings
+
+SMALL = Settings(stations=14, users=50, side=400, clusters=4, seed=4)
+"""Picked so that a player can beat dot-product on it."""
+MOST_STATIONS, MOST_USERS, MOST_LINKS = 300, 2_000, 60_000
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A scenario with one method's plain result: no cap, and every station on."""
+
+    scenario: Scenario
+    network: Network
+    frame: Bounds
+    W: sparse.csr_array
+    outcome: Outcome
+    colours: Ints
+
+    @classmethod
+    def of(
+        cls, scenario: Scenario, frame: Bounds, method: str = "dot-product", like: Ints | None = None
+    ) -> "Subject":
+        """`like` gives the colour that each point would rather have."""
+        network = scenario.network
+        if not isinstance(network, Network):
+            raise InputError("A measured matrix has no positions to draw.")
+        if len(network.stations) > MOST_STATIONS or len(network.users) > MOST_USERS:
+            raise InputError(f"The lessons take up to {MOST_STATIONS} stations and {MOST_USERS:,} users.")
+        scenario = replace(scenario, settings=replace(scenario.settings, max_stations=0, switch_off=False))
+        W = scenario.settings.model.matrix(network.stations.xy, network.users.xy, MOST_LINKS)
+        outcome = run_method(scenario, W, method, frame)
+        (colours,) = colour_maps([outcome.labels], [outcome.shapes], len(CLUSTER_COLOURS), like)
+        return cls(scenario, network, frame, W, outcome, colours)
+
+    @classmethod
+    def generated(cls, settings: Settings) -> "Subject":
+        return cls.of(Scenario.generated(settings), (0.0, 0.0, settings.side, settings.side))
+
+    @property
+    def comparison(self) -> Comparison:
+        return Comparison(self.scenario, self.frame, self.W, {"left": self.outcome}, {"left": self.colours})
+
+    @property
+    def point_colours(self) -> Ints:
+        return point_colours(self.outcome.labels, self.colours)
+
+    @cached_property
+    def stations(self) -> dict[int, str]:
+        """The names of the stations that take part, by index."""
+        return _names(self.network.station_ids, self.outcome.result.station_labels)
+
+    @cached_property
+    def users(self) -> dict[int, str]:
+        return _names(self.network.user_ids, self.outcome.result.user_labels)
+
+    def areas(self) -> list[Trace]:
+        return territory_traces(self.outcome.shapes, self.colours, self.outcome.idle)
+
+    def points(self, coloured: bool = True) -> list[Trace]:
+        """Users, then stations."""
+        stations, users = np.split(self.point_colours, [len(self.network.stations)])
+        return [
+            user_trace(
+                self.network.users.xy, users if coloured else None, **named("User", self.network.user_ids)
+            ),
+            station_trace(
+                self.network.stations.xy,
+                stations if coloured else None,
+                **named("Station", self.network.station_ids),
+            ),
+        ]
+
+
+def named(noun: str, ids: tuple[str, ...]) -> dict[str, Any]:
+    return {"text": [hover_text(name) for name in ids], "hovertemplate": f"{noun} %{{text}}<extra></extra>"}
+
+
+def _names(ids: tuple[str, ...], labels: Ints) -> dict[int, str]:
+    """Ids may repeat, and a list to pick from must tell them apart."""
+    counts = Counter(ids)
+    return {
+        row: ids[row] if counts[ids[row]] == 1 else f"{ids[row]} (number {row + 1})"
+        for row in np.flatnonzero(labels >= 0).tolist()
+    }

@@ -1,0 +1,137 @@
+"""A simulation as a film for the player."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from cellclust_app.common.words import counted, hover_text
+from cellclust_app.drawing.browser import Panel, film
+from cellclust_app.drawing.maps import (
+    map_figure,
+    mark_trace,
+    station_size,
+    station_trace,
+    territory_traces,
+    user_trace,
+)
+from cellclust_app.drawing.style import ALERT, CLUSTER_COLOURS, INK, Trace, markers
+from cellclust_app.live_network.charts import serving_chart, tinf_chart
+from cellclust_app.live_network.request import Request
+from cellclust_core.common.arrays import Ints
+from cellclust_core.live.simulation import PolicyRun, Simulation
+from cellclust_core.maps.colouring import colour_graph, point_colours
+from cellclust_core.maps.territories import Cells, Territories, neighbours
+from cellclust_core.methods.base import Progress
+
+SECONDS_PER_STEP = 0.12
+_STEPS_TO_COLOUR_BY = 8
+
+
+class _Areas:
+    """The land nearest to each cluster's stations, which stands still between re-clusterings."""
+
+    def __init__(self, request: Request) -> None:
+        self._request, self._heard = request, b""
+
+    def of(self, labels: Ints) -> Territories:
+        heard, xy = labels >= 0, self._request.network.stations.xy
+        if heard.tobytes() != self._heard:
+            reach = self._request.scenario.settings.dist_max
+            self._heard, self._cells = (
+                heard.tobytes(),
+                Cells(xy, heard, xy[heard], reach, self._request.frame),
+            )
+        return self._cells.territories(labels)
+
+
+def lasting_colours(request: Request, result: Simulation) -> Ints:
+    """A colour for each cluster's name, the same at every step and under every policy.
+
+    Clusters meet too many others in a run for all to differ, so those that touch most often come first.
+    """
+    areas, runs = _Areas(request), result.policies.values()
+    touching = Counter(
+        tuple(pair)
+        for step in np.linspace(0, result.steps, _STEPS_TO_COLOUR_BY, dtype=int)
+        for run in runs
+        for pair in neighbours(areas.of(run.station_labels[step])).tolist()
+    )
+    count = 1 + max(int(run.station_labels.max()) for run in runs)
+    pairs = np.array([pair for pair, _ in touching.most_common(4 * count)], dtype=int).reshape(-1, 2)
+    return colour_graph(count, pairs, len(CLUSTER_COLOURS), {})
+
+
+def _title(name: str, run: PolicyRun, step: int) -> str:
+    if np.isnan(run.tinf[step]):
+        return f"{name.capitalize()}: nobody is in range"
+    state = f"{name.capitalize()}: tinf {run.tinf[step]:,.2f}, {run.serving[step]} serving"
+    return state + ", re-clustered" * bool(run.reclustered[step])
+
+
+def _caption(result: Simulation, shown: Sequence[str], step: int) -> str:
+    parts = [f"Step {step} of {result.steps}", counted(len(result.user_ids[step]), "user")]
+    if failed := int(result.failed[step].sum()):
+        parts.append(counted(failed, "failed station"))
+    if len(shown) == 1 and step:
+        run = result.policies[shown[0]]
+        parts.append(counted(int(run.handovers[step]), "handover"))
+        parts.append(counted(int(run.station_changes[step]), "station change"))
+    return " · ".join(parts)
+
+
+def _frames(
+    request: Request, result: Simulation, name: str, colours: Ints, size: float
+) -> Iterator[list[Trace]]:
+    run, stations, areas = result.policies[name], request.network.stations, _Areas(request)
+    drawn: tuple[bytes, list[Trace], list[Trace]] = (b"", [], [])
+    for step, (labels, user_labels) in enumerate(zip(run.station_labels, run.user_labels, strict=True)):
+        idle, failed = np.setdiff1d(labels, user_labels), result.failed[step]
+        state = labels.tobytes() + failed.tobytes() + idle.tobytes()
+        if state != drawn[0]:
+            masts = [
+                station_trace(stations.xy[~failed], point_colours(labels, colours)[~failed], size),
+                mark_trace(stations.xy[failed], "failed", "x-thin", ALERT, size),
+            ]
+            drawn = state, territory_traces(areas.of(labels), colours, set(idle.tolist())), masts
+        xy = result.user_xy[step].round(1)
+        moved_stations, moved_users = result.switched(name, step)
+        rings = mark_trace(
+            np.vstack([stations.xy[moved_stations], xy[moved_users]]), "new", "circle-open", INK, size
+        )
+        yield [*drawn[1], user_trace(xy, point_colours(user_labels, colours)), *drawn[2], rings]
+
+
+def _landmarks(request: Request, result: Simulation, size: float) -> list[Trace]:
+    """What no step changes: the stations' names, which show on hover, and the hotspot."""
+    stations = request.network.stations
+    x, y = stations.xy.round(1).T
+    hover = {"text": [hover_text(name) for name in stations.ids], "hovertemplate": "%{text}<extra></extra>"}
+    fixed = [markers(x, y, "names", {"opacity": 0, "size": size}) | hover]
+    if result.hotspot is not None:
+        fixed.append(mark_trace(result.hotspot[None], "hotspot", "star-open", INK, 22))
+    return fixed
+
+
+def animation(request: Request, result: Simulation, shown: Sequence[str], progress: Progress) -> str:
+    """A map for each of the policies `shown`, and charts of all three."""
+    colours, steps = lasting_colours(request, result), list(range(result.steps + 1))
+    size = station_size(len(request.network.stations)) * (1 if len(shown) == 1 else 0.75)
+    fixed = map_figure(_landmarks(request, result, size), request.frame)
+    maps = []
+    for done, name in enumerate(shown):
+        frames = []
+        for step, frame in enumerate(_frames(request, result, name, colours, size)):
+            frames.append(frame)
+            progress((done + step / result.steps) / len(shown))
+        maps.append(
+            Panel(fixed, frames, titles=[_title(name, result.policies[name], step) for step in steps])
+        )
+    serving = serving_chart(result)
+    if len(shown) == 1:
+        serving["layout"] |= {"showlegend": False, "margin": serving["layout"]["margin"] | {"t": 6}}
+    charts = [
+        Panel(tinf_chart(result), cursor=steps, height=300 if len(shown) == 1 else 260),
+        Panel(serving, cursor=steps, height=165 if len(shown) == 1 else 260),
+    ]
+    return film([*maps, *charts], [_caption(result, shown, step) for step in steps], SECONDS_PER_STEP)

@@ -1,0 +1,84 @@
+"""A simulation on the page: the wait for it, the player, and the totals."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import streamlit as st
+
+from cellclust_app.common.jobs import Job
+from cellclust_app.common.shell import show_error, show_progress
+from cellclust_app.common.words import counted, duration, plain
+from cellclust_app.common.workspace import Workspace
+from cellclust_app.drawing.browser import show_chart, show_player
+from cellclust_app.live_network.animation import animation
+from cellclust_app.live_network.charts import cost_charts
+from cellclust_app.live_network.findings import cautions, totals, verdict
+from cellclust_app.live_network.request import Request
+from cellclust_core.common.errors import InputError
+from cellclust_core.live.simulation import Simulation
+from cellclust_core.methods.base import Progress
+
+_PROMPT_UP_TO = 60_000
+"""Steps x points. A longer run gives way to other visitors' pages."""
+_WAIT_S = 1.0
+_LEGEND = (
+    ("▲", "station"),
+    ("●", "user"),
+    ("◯", "changed cluster at this step"),
+    ("✕", "failed station (a red line in the charts)"),
+    ("☆", "hotspot"),
+    ("▨", "idle cluster"),
+)
+
+
+class _Played(NamedTuple):
+    result: Simulation
+    film: str
+
+
+def _job(workspace: Workspace, request: Request, shown: Sequence[str]) -> Job[_Played]:
+    # Another policy on the map needs a new film, but not a new simulation.
+    simulated: list[Simulation] = workspace.memo("live simulation", request, list)
+
+    def work(progress: Progress) -> _Played:
+        if not simulated:
+            simulated.append(request.run(lambda done: progress(done / 2)))
+        result = simulated[0]
+        return _Played(result, animation(request, result, shown, lambda done: progress(0.5 + done / 2)))
+
+    return workspace.job("live film", (request, shown), work, at_leisure=request.size > _PROMPT_UP_TO)
+
+
+def _totals(request: Request, result: Simulation) -> None:
+    for caution in cautions(result, request.scenario.settings.clusters):
+        st.info(plain(caution))
+    st.subheader("What each policy costs", anchor=False)
+    for number, (column, figure) in enumerate(zip(st.columns(3), cost_charts(result), strict=True)):
+        with column:
+            show_chart(figure, key=f"live-cost-{number}", height=240)
+    table = totals(result)
+    by_policy = zip(result.policies, zip(*table.values(), strict=True), strict=True)
+    st.table({name.capitalize(): dict(zip(table, column, strict=True)) for name, column in by_policy})
+    st.caption(
+        "A handover is a user's change of cluster; a cluster that is only renamed causes none. Updating the "
+        f"signals took {duration(result.signal_seconds[1:].sum())} more, under any policy. tinf jumps when a "
+        "cluster is left with one weak user, and drops when a cluster goes idle."
+    )
+
+
+def show_simulation(workspace: Workspace, request: Request, shown: Sequence[str]) -> None:
+    job = _job(workspace, request, shown)
+    # A newer rerun calls the job off while this one still waits for it.
+    if not job.done(_WAIT_S) or job.called_off:
+        show_progress(job, f"Walking {counted(request.steps, 'step')} under three policies")
+        return
+    try:
+        result, film = job.result()
+    except InputError as error:
+        show_error(error)
+        return
+    st.html(f'<p class="cc-verdict">{"<br>".join(verdict(result))}</p>')
+    show_player(film, key="live-player")
+    keys = "".join(f"<span><i>{symbol}</i>{words}</span>" for symbol, words in _LEGEND)
+    st.html(f'<p class="cc-legend">{keys}<span>Shading: the land nearest to a cluster’s stations</span></p>')
+    _totals(request, result)

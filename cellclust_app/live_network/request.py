@@ -1,0 +1,82 @@
+"""What the page simulates: on which network, and with which settings."""
+
+from dataclasses import dataclass
+
+from cellclust_app.common.workspace import Workspace
+from cellclust_core.common.limits import check_limit
+from cellclust_core.live.simulation import Simulation, simulate
+from cellclust_core.maps.territories import Bounds, frame_around
+from cellclust_core.methods.base import Progress
+from cellclust_core.model.network import Network
+from cellclust_core.scenario import Scenario, Settings
+
+# Every frame of the animation goes to the browser at once, which sets these limits.
+MAX_STATIONS = 500
+MAX_USERS = 2000
+MAX_STEPS = 300
+MAX_POINT_STEPS = 250_000
+
+SMALL = Scenario.generated(Settings(stations=30, users=80, clusters=6, side=600))
+_ELSEWHERE = "The command line (cellclust simulate) takes more."
+
+
+def obstacle(workspace: Workspace) -> str | None:
+    """Why the visitor's own network cannot be played, if it cannot."""
+    network = workspace.scenario.network
+    if not isinstance(network, Network):
+        return "Your network is a measured signal matrix. It has no positions, so its users cannot walk."
+    stations, users = len(network.stations), len(network.users)
+    if not (stations and users):
+        return f"Your network has no {'users' if stations else 'stations'} yet."
+    if stations > MAX_STATIONS or users > MAX_USERS:
+        return (
+            f"Your network is too large to animate: this page takes {MAX_STATIONS:,} stations and "
+            f"{MAX_USERS:,} users, and it has {stations:,} and {users:,}. {_ELSEWHERE}"
+        )
+    return None
+
+
+@dataclass(frozen=True)
+class Request:
+    """A scenario with positions. The other fields are keywords of `simulate`."""
+
+    scenario: Scenario
+    steps: int
+    seed: int
+    speed: float
+    movement: str
+    departures: float
+    failures: tuple[tuple[int, int], ...]
+    threshold: float | None
+    absolute_threshold: float | None
+
+    @property
+    def network(self) -> Network:
+        assert isinstance(self.scenario.network, Network)
+        return self.scenario.network
+
+    @property
+    def size(self) -> int:
+        return self.steps * (len(self.network.stations) + len(self.network.users))
+
+    @property
+    def frame(self) -> Bounds:
+        return frame_around(self.network, self.scenario.square)
+
+    def run(self, progress: Progress) -> Simulation:
+        what = "steps × (stations + users) for this page"
+        check_limit(self.size, MAX_POINT_STEPS, what, f"Use fewer steps. {_ELSEWHERE}")
+        settings, square = self.scenario.settings, self.scenario.square
+        return simulate(
+            self.network.stations.xy,
+            self.network.users.xy,
+            settings.clusters,
+            area=square and (square[:2], square[2:]),
+            alpha=settings.alpha,
+            dist_min=settings.dist_min,
+            dist_max=settings.dist_max,
+            shadowing_db=settings.shadowing_db,
+            shadowing_seed=settings.seed,
+            progress=progress,
+            **{name: value for name, value in vars(self).items() if name != "scenario"},
+        )

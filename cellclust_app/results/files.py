@@ -1,0 +1,39 @@
+"""The content of each download. Matplotlib is slow to import, so it loads when a picture is wanted."""
+
+from cellclust_app.common.outcomes import Comparison
+from cellclust_core.io.exports import assignments_csv, territories_geojson
+from cellclust_core.maps.territories import territories
+from cellclust_core.model.network import Network
+
+
+def assignments(comparison: Comparison) -> bytes:
+    outcomes = comparison.by_method
+    results = {method: outcome.result for method, outcome in outcomes.items()}
+    sinr = {method: outcome.sinr for method, outcome in outcomes.items()}
+    # The byte-order mark makes Excel read ids as UTF-8.
+    text = assignments_csv(comparison.scenario.network, results, sinr)
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def geojson(comparison: Comparison) -> str:
+    network, reach = comparison.scenario.network, comparison.scenario.settings.dist_max
+    assert isinstance(network, Network)
+    results = {method: outcome.result for method, outcome in comparison.by_method.items()}
+    # From all users, where a map may draw a sample.
+    shapes = {
+        method: territories(network, result.station_labels, result.user_labels, reach, comparison.frame)
+        for method, result in results.items()
+    }
+    return territories_geojson(network.origin, results, shapes)
+
+
+def maps(comparison: Comparison, kind: str) -> bytes:
+    from cellclust_app.results.pictures import maps_picture
+
+    return maps_picture(comparison, kind)
+
+
+def report(comparison: Comparison) -> str:
+    from cellclust_app.results.report import report_html
+
+    return report_html(comparison)

@@ -1,0 +1,51 @@
+"""The download buttons. Each file is made when its button is pressed."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from cellclust_app.common.outcomes import Comparison
+from cellclust_app.common.workspace import Workspace
+from cellclust_app.results import files
+from cellclust_app.results.running import run_both
+from cellclust_core.io.scenario_file import dump_scenario
+from cellclust_core.model.network import Network
+
+
+def download_buttons(comparison: Comparison, with_scenario: bool = True) -> None:
+    network, ready = comparison.scenario.network, bool(comparison.outcomes)
+    on_earth = isinstance(network, Network) and network.origin is not None
+
+    def offer(
+        label: str, name: str, make: Callable[[], str | bytes], help: str, possible: bool = ready
+    ) -> None:
+        st.download_button(
+            label, make, f"cellclust-{name}", help=help, disabled=not possible, on_click="ignore"
+        )
+
+    with st.container(horizontal=True):
+        help = "Each station's and user's cluster under both methods."
+        offer("Assignments (CSV)", "assignments.csv", lambda: files.assignments(comparison), help)
+        help = "One page with the maps and figures, which opens offline."
+        offer("Report (HTML)", "report.html", lambda: files.report(comparison), help)
+        offer("Maps (PNG)", "maps.png", lambda: files.maps(comparison, "png"), "Both maps as a picture.")
+        offer("Maps (SVG)", "maps.svg", lambda: files.maps(comparison, "svg"), "Both maps as a drawing.")
+        help = "Cluster areas for a GIS. This needs positions that were given as latitude and longitude."
+        offer(
+            "Territories (GeoJSON)",
+            "territories.geojson",
+            lambda: files.geojson(comparison),
+            help,
+            ready and on_earth,
+        )
+        if with_scenario:
+            help = "The network and all settings. The Data page opens it again."
+            offer("Scenario (JSON)", "scenario.json", lambda: dump_scenario(comparison.scenario), help, True)
+
+
+def downloads(workspace: Workspace) -> None:
+    """Compare's results, for another page."""
+    runs = run_both(workspace)
+    download_buttons(runs.comparison, with_scenario=False)
+    if runs.problem or runs.unfinished:
+        st.caption("These files hold the results that are finished. Compare shows why one is missing.")

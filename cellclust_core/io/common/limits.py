@@ -1,0 +1,30 @@
+"""Size limits of files, checked before memory is spent."""
+
+from cellclust_core.common.errors import InputError
+
+MB = 1_000_000
+
+MAX_BYTES = 1000 * MB
+"""A file, packed or unpacked."""
+MAX_APP_BYTES = 400 * MB
+"""An upload once unpacked: the app's visitors share one machine."""
+MAX_WORKBOOK_BYTES = 200 * MB
+MAX_PACKING_DEPTH = 2
+MAX_ARCHIVE_MEMBERS = 2000
+MAX_LINE_BYTES = 1 * MB
+MAX_ROWS = 12_000_000
+MAX_COLUMNS = 20_000
+MAX_CELLS = 170_000_000
+MAX_WORKBOOK_CELLS = 20_000_000
+MAX_MATRIX_CELLS = 40_000_000
+MAX_JSON_BYTES = 300 * MB
+MAX_JSON_VALUES = 20_000_000
+MAX_JSON_CONTAINERS = 3_000_000
+MAX_JSON_DEPTH = 32
+
+TRIM = "Keep only the rows and columns that you need."
+
+
+def check_size(n_bytes: int, limit: int, what: str) -> None:
+    if n_bytes > limit:
+        raise InputError(f"{what} is over the limit of {limit / MB:,.0f} MB. {TRIM}")

@@ -1,0 +1,37 @@
+"""Parse JSON whose size and nesting have been checked first."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from cellclust_core.common.errors import InputError
+from cellclust_core.common.limits import check_limit
+from cellclust_core.io.common import limits
+
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+
+
+def _depth(data: bytes) -> int:
+    bare = data.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_STRUCTURE)
+    marks = np.frombuffer(bare, np.uint8)
+    quotes = marks == ord('"')
+    brackets = marks[~(np.logical_xor.accumulate(quotes) | quotes)]
+    opens = (brackets == ord("[")) | (brackets == ord("{"))
+    return int(np.cumsum(np.where(opens, 1, -1)).max(initial=0))
+
+
+def parse_json(data: bytes, **keywords: Any) -> Any:
+    """The value that UTF-8 `data` holds. `keywords` go to `json.loads`."""
+    limits.check_size(len(data), limits.MAX_JSON_BYTES, "This JSON file")
+    check_limit(data.count(b","), limits.MAX_JSON_VALUES, "values in this JSON file")
+    check_limit(data.count(b"[") + data.count(b"{"), limits.MAX_JSON_CONTAINERS, "JSON lists and objects")
+    check_limit(_depth(data), limits.MAX_JSON_DEPTH, "levels of nesting in this JSON file")
+    try:
+        return json.loads(data.decode("utf-8-sig"), **keywords)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"This is not valid JSON: {error.msg} (line {error.lineno}, column {error.colno})."
+        ) from None
+    except ValueError:
+        raise InputError("This is not valid JSON: it holds text or a number that cannot be read.") from None

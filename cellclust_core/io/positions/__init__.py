@@ -1,0 +1,1 @@
+"""From cells to points, and from points to a network."""

@@ -1,0 +1,236 @@
+"""Decide which columns hold the positions and the ids."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+
+from cellclust_core.common.arrays import Floats
+from cellclust_core.io.common import vocabulary
+from cellclust_core.io.common.notes import ChoiceError, names_of
+from cellclust_core.io.common.options import ReadOptions
+from cellclust_core.io.common.vocabulary import folded, match, words
+from cellclust_core.io.tables.angles import (
+    EAST_WEST,
+    NORTH_SOUTH,
+    degrees,
+    halves,
+    is_geometry,
+    is_pair,
+    lettered,
+)
+from cellclust_core.io.tables.numerals import matches
+from cellclust_core.io.tables.table import Cells, Table, filled
+
+PICK = ("lat_column", "lon_column", "x_column", "y_column", "point_column")
+_WIDEST_LOOK = 200
+_PARTS = (vocabulary.DEGREES, vocabulary.MINUTES, vocabulary.SECONDS, vocabulary.HEMISPHERE)
+
+Candidates = list[tuple[int, ...]]
+
+
+@dataclass(frozen=True)
+class PositionColumns:
+    style: str
+    """"lat-lon" or "x-y" as the names say, "unnamed" for two columns that say nothing, "geometry" for WKT
+    or GeoJSON (x before y), or "pair" for two numbers in one cell."""
+    first: tuple[int, ...]
+    second: tuple[int, ...] = ()
+    """Several columns for one coordinate are its degrees, minutes, seconds and hemisphere."""
+
+    def names(self, table: Table) -> tuple[str, ...]:
+        return tuple(table.names[column] for column in (*self.first, *self.second))
+
+    def cells(self, table: Table) -> tuple[Cells, Cells]:
+        if not self.second:
+            return halves(table.column(self.first[0]))
+        first, second = (
+            pc.binary_join_element_wise(*map(table.column, columns), " ")
+            for columns in (self.first, self.second)
+        )
+        return pc.utf8_rtrim(first, " "), pc.utf8_rtrim(second, " ")
+
+
+def position_columns(table: Table, options: ReadOptions) -> PositionColumns:
+    found = _picked(table, options) or named_columns(table) or _unnamed(table)
+    if found is None:
+        raise ChoiceError(
+            f"No columns of latitude and longitude, or of x and y, were found among {names_of(table.names)}.",
+            *PICK,
+        )
+    return found
+
+
+def _picked(table: Table, options: ReadOptions) -> PositionColumns | None:
+    given = {name: table.find(getattr(options, name), name) for name in PICK if getattr(options, name)}
+    columns = [(column,) for column in given.values()]
+    if not given:
+        return None
+    if tuple(given) == PICK[4:]:
+        return PositionColumns(
+            "geometry" if is_geometry(table.sample().block(columns[0])).any() else "pair", *columns
+        )
+    if tuple(given) not in (PICK[:2], PICK[2:4]) or columns[0] == columns[1]:
+        raise ChoiceError(
+            "Pick two different columns (latitude and longitude, or x and y), or one of points.", *PICK
+        )
+    return PositionColumns("lat-lon" if "lat_column" in given else "x-y", *columns)
+
+
+def named_columns(table: Table) -> PositionColumns | None:
+    """The columns that their names or their notation mark as positions."""
+    if table.geometry is not None:
+        return PositionColumns("geometry", (table.geometry,))
+    sample = table.sample()
+    blank = None
+    for style, (first, second) in (
+        ("lat-lon", _axes(sample, vocabulary.LATITUDE, vocabulary.LONGITUDE)),
+        ("lat-lon", _twins(sample.names)),
+        ("x-y", _axes(sample, vocabulary.X, vocabulary.Y)),
+    ):
+        if first and second:
+            found = PositionColumns(style, _one(table, first), _one(table, second))
+            if np.isfinite(degrees(found.cells(sample)[0])).any():
+                return found
+            blank = blank or found
+    return _point_column(sample) or _with_hemispheres(sample) or blank
+
+
+def has_positions(table: Table) -> bool:
+    try:
+        return named_columns(table) is not None
+    except ChoiceError:
+        return True
+
+
+def _twins(names: tuple[str, ...]) -> tuple[Candidates, Candidates]:
+    """Names that differ only by "lat" and "lon" inside a word, such as Sitelat and Sitelng."""
+    rests = [
+        {
+            re.sub(axis, "/", folded(name)): at
+            for at, name in enumerate(names)
+            if re.search(axis, folded(name))
+        }
+        for axis in ("lati?(tude)?", "lon(gitude|g)?|lng")
+    ]
+    shared = [rest for rest in rests[0] if rest in rests[1]]
+    return [(rests[0][rest],) for rest in shared], [(rests[1][rest],) for rest in shared]
+
+
+def _with_hemispheres(sample: Table) -> PositionColumns | None:
+    """Whatever their names, the one column of angles marked N or S and the one marked E or W."""
+    columns = [sample.column(at) for at in range(min(len(sample.names), _WIDEST_LOOK))]
+    lat, lon = (
+        [at for at, cells in enumerate(columns) if lettered(cells, letters) and _are_angles(cells)]
+        for letters in (NORTH_SOUTH, EAST_WEST)
+    )
+    return PositionColumns("lat-lon", (*lat,), (*lon,)) if len(lat) == len(lon) == 1 and lat != lon else None
+
+
+def _are_angles(cells: Cells) -> bool:
+    """S1 and E2 would do as angles, but are names."""
+    return bool((degrees(cells).clip(-360, 360) % 1 > 0).mean() > 0.5)
+
+
+def _axes(sample: Table, first: frozenset[str], second: frozenset[str]) -> tuple[Candidates, Candidates]:
+    return _axis(sample, first, second), _axis(sample, second, first)
+
+
+def _axis(sample: Table, own: frozenset[str], other: frozenset[str]) -> Candidates:
+    """The best candidates for one coordinate."""
+    rank = {column: match(name, own) for column, name in enumerate(sample.names) if not match(name, other)}
+    named = [column for column in rank if rank[column]][:_WIDEST_LOOK]
+    parts = [
+        [column for column in named if not part.isdisjoint(words(sample.names[column]))] for part in _PARTS
+    ]
+    plain = [column for column in named if not any(column in part for part in parts)]
+    if len(parts[0]) == len(parts[1]) == 1 and not any(rank[column] == 2 for column in plain):
+        return [tuple(part[0] for part in parts if part)]
+    if len(plain) == len(parts[3]) == 1 and matches(sample.block(parts[3]), "^[NSEW]?$").all():
+        return [(plain[0], parts[3][0])]
+    merit = {
+        column: (bool(np.isfinite(degrees(sample.column(column))).any()), rank[column]) for column in named
+    }
+    return [
+        (column,) for column in named if merit[column] == max(merit.values()) and merit[column] != (False, 1)
+    ]
+
+
+def _one(table: Table, candidates: Candidates) -> tuple[int, ...]:
+    """The fullest candidate, if the others say the same."""
+    if len(candidates) > 1:
+        values = [degrees(table.sample().block(columns)) for columns in candidates]
+        if not _agree(values):
+            names = names_of(table.names[columns[0]] for columns in candidates)
+            raise ChoiceError(f"Several columns could hold the position: {names}.", *PICK)
+        return candidates[int(np.argmax([np.isfinite(angles).sum() for angles in values]))]
+    return candidates[0]
+
+
+def _agree(angles: list[Floats]) -> bool:
+    """To a second of arc, in the rows that have both."""
+    return not any((np.abs(angles[0].clip(-1e9, 1e9) - other) > 3e-4).any() for other in angles[1:])
+
+
+def _point_column(sample: Table) -> PositionColumns | None:
+    width = min(len(sample.names), _WIDEST_LOOK)
+    cells = sample.block(range(width))
+    named = np.array(
+        [match(name, vocabulary.POINT | vocabulary.LATITUDE) > 0 for name in sample.names[:width]]
+    )
+    # "800/900" is a pair too, so without a telling name it takes decimals or degree signs.
+    precise = matches(cells, r"\d[.,]\d{3}.*\d[.,]\d{3}|°.*°").reshape(-1, width)
+    pairs = is_pair(cells).reshape(-1, width) & (precise | named)
+    most = pairs.sum(axis=0) > filled(cells).reshape(-1, width).sum(axis=0) / 2
+    for style, fits in (("geometry", is_geometry(cells).reshape(-1, width).any(axis=0)), ("pair", most)):
+        columns = np.flatnonzero(fits).tolist()
+        if not _agree([np.column_stack([*map(degrees, halves(sample.column(at)))]) for at in columns]):
+            names = names_of(sample.names[column] for column in columns)
+            raise ChoiceError(f"Several columns could hold the position: {names}.", "point_column")
+        if columns:
+            fullest = max(columns, key=lambda at: filled(sample.column(at)).sum())
+            return PositionColumns(style, (fullest,))
+    return None
+
+
+def _unnamed(table: Table) -> PositionColumns | None:
+    """Without a header: the only two columns of numbers (a leading id aside), or of fractions."""
+    width = len(table.names)
+    if table.has_header or width > _WIDEST_LOOK:
+        return None
+    values = degrees(table.sample().block(range(width))).reshape(-1, width)
+    numeric = np.isfinite(values).mean(axis=0) > 0.5
+    fractional = numeric & (np.nan_to_num(values, posinf=0, neginf=0) % 1 != 0).any(axis=0)
+    if numeric.sum() == 3 and not fractional[0] and (values[1:, 0] > values[:-1, 0]).all():
+        numeric[0] = False
+    for fits in (numeric, fractional):
+        if fits.sum() == 2:
+            first, second = np.flatnonzero(fits).tolist()
+            return PositionColumns("unnamed", (first,), (second,))
+    return None
+
+
+def id_column(table: Table, options: ReadOptions, taken: set[int]) -> int | None:
+    if options.id_column:
+        return table.find(options.id_column, "id_column")
+    if not table.has_header:
+        return None if 0 in taken else 0
+    things = vocabulary.STATION | vocabulary.USER
+
+    def merit(column: int) -> int:
+        name = table.names[column]
+        is_id, is_thing, is_name = (match(name, group) for group in (vocabulary.ID, things, vocabulary.NAME))
+        # "postal code" and "operator id" are ids of something else, so they count only in first place.
+        tests = (
+            is_id == 2,
+            is_id and is_thing,
+            is_thing == 2,
+            is_id and column == 0,
+            is_name == 2,
+            is_name and is_thing,
+        )
+        return next((len(tests) - place for place, passed in enumerate(tests) if passed), 0)
+
+    free = [column for column in range(len(table.names)) if column not in taken and merit(column)]
+    return max(free, key=merit, default=None)

@@ -1,0 +1,137 @@
+"""Rows of text cells. A cell stays text until a column's meaning is known, so ids keep their zeros."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cellclust_core.common.arrays import Flags, Ints
+from cellclust_core.common.errors import InputError
+from cellclust_core.common.limits import check_limit
+from cellclust_core.io.common import limits
+from cellclust_core.io.common.notes import ChoiceError, Note, counted, listed, names_of, quoted
+from cellclust_core.io.common.vocabulary import folded
+
+Cells: TypeAlias = pa.StringArray
+Block = tuple[Cells, Ints, Ints]
+"""The cells of some rows, one row after another; how many each row has; and each row's number in the file."""
+
+SAMPLE_ROWS = 200
+_BLOCK_CELLS = 200_000
+_PADDING = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff\x1a\0"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Rows may differ in length, and a selection of rows shares the cells of the whole."""
+
+    cells: Cells
+    """Ends with an empty cell, which stands in for those that a short row lacks."""
+    starts: Ints
+    widths: Ints
+    numbers: Ints
+    """Each row's number in the file, from 1."""
+    names: tuple[str, ...] = ()
+    has_header: bool = True
+    notes: tuple[Note, ...] = ()
+    sheets: tuple[str, ...] = ()
+    crs: str | None = None
+    geometry: int | None = None
+    """The column that the format itself declares to be the position."""
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def rows(self, which: Ints | Flags | slice) -> "Table":
+        return replace(
+            self, starts=self.starts[which], widths=self.widths[which], numbers=self.numbers[which]
+        )
+
+    def sample(self) -> "Table":
+        """Rows from all over the table."""
+        return self.rows(slice(None, None, max(1, len(self) // SAMPLE_ROWS)))
+
+    def block(self, columns: Sequence[int] | Ints) -> Cells:
+        """The cells of these columns, one row after another."""
+        at = np.asarray(columns, dtype=np.int32)
+        return self.cells.take(
+            np.where(at < self.widths[:, None], self.starts[:, None] + at, len(self.cells) - 1).ravel()
+        )
+
+    def column(self, index: int) -> Cells:
+        return self.block([index])
+
+    def row(self, index: int) -> list[str]:
+        return self.cells.slice(self.starts[index], self.widths[index]).to_pylist()
+
+    def find(self, name: str, option: str) -> int:
+        """The column of this name or, failing that, this number."""
+        index = index_of(name, self.names)
+        if index is None:
+            raise ChoiceError(
+                f"There is no column {quoted(name)}. The columns are {names_of(self.names)}.", option
+            )
+        return index
+
+    def left_out(self, which: Flags | Ints, why: str) -> Note:
+        numbers = self.numbers[which]
+        rows = "row" if len(numbers) == 1 else "rows"
+        return Note(f"Left out {counted(len(numbers), 'row')} {why}: {rows} {listed(numbers, len(numbers))}.")
+
+
+def index_of(name: str, names: Sequence[str]) -> int | None:
+    if name in names:
+        return names.index(name)
+    plain = [folded(other) for other in names]
+    if folded(name) in plain:
+        return plain.index(folded(name))
+    return int(name) - 1 if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(names) else None
+
+
+def distinct(cells: Cells) -> tuple[list[str], Ints]:
+    """The different texts in order of appearance, and which of them each cell holds."""
+    encoded = cells.dictionary_encode()
+    return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+
+
+def filled(cells: Cells) -> Flags:
+    return pc.binary_length(cells).to_numpy() > 0
+
+
+def blocks_of(rows: Iterable[tuple[int, Sequence[str]]]) -> Iterator[Block]:
+    """Numbered rows, gathered so that only a few at a time exist as Python objects."""
+    batch: list[Sequence[str]] = []
+    numbers: list[int] = []
+    size = 0
+    for number, row in chain(rows, [(0, ())]):
+        if row:
+            batch.append(row)
+            numbers.append(number)
+            size += len(row)
+        if batch and (size >= _BLOCK_CELLS or number == 0):
+            try:
+                cells = pa.array(list(chain.from_iterable(batch)), pa.string())
+            except UnicodeError:
+                raise InputError("This file holds text that is not valid Unicode.") from None
+            yield cells, np.array([len(row) for row in batch]), np.array(numbers)
+            batch, numbers, size = [], [], 0
+
+
+def table_of(blocks: Iterable[Block]) -> Table:
+    """A table without names, with its cells trimmed and its empty rows gone."""
+    parts, rows, n_cells, n_bytes = [], [np.empty((3, 0), np.int32)], 0, 0
+    for cells, widths, numbers in blocks:
+        check_limit(int(widths.max()), limits.MAX_COLUMNS, "columns", limits.TRIM)
+        check_limit(n_cells + len(cells), limits.MAX_CELLS, "cells", limits.TRIM)
+        parts.append(pc.utf8_trim(cells, _PADDING))
+        n_bytes += parts[-1].nbytes - 4 * len(cells)
+        limits.check_size(n_bytes, limits.MAX_BYTES, "The text of this table")
+        starts = np.cumsum(widths) - widths
+        used = np.logical_or.reduceat(filled(parts[-1]), starts)
+        rows.append(np.array([starts + n_cells, widths, numbers], np.int32)[:, used])
+        n_cells += len(cells)
+    return Table(pa.concat_arrays([*parts, pa.array([""])]), *np.hstack(rows))

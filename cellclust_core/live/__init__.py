@@ -1,0 +1,1 @@
+"""Moving users, and when to cluster again."""

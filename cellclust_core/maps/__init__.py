@@ -1,0 +1,1 @@
+"""Clusters as coloured areas, and where on Earth they lie."""

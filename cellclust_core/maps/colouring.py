@@ -1,0 +1,78 @@
+"""Give clusters colours so that neighbours differ, on one map or on several at once."""
+
+import heapq
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from cellclust_core.common.arrays import Ints
+from cellclust_core.maps.matching import match_labels
+from cellclust_core.maps.territories import Territories, neighbours
+
+
+def colour_graph(count: int, pairs: Ints, n_colours: int, wishes: Mapping[int, int]) -> Ints:
+    """A colour below `n_colours` for each of `count` nodes. The two nodes of each pair differ.
+
+    A node gets its wish unless a neighbour has it already. Nodes go in smallest-last order, so two
+    neighbours are alike only where some part of the graph gives every node `n_colours` neighbours or more.
+    """
+    around: list[set[int]] = [set() for _ in range(count)]
+    for one, other in pairs.tolist():
+        around[one].add(other)
+        around[other].add(one)
+    colours = [-1] * count
+    used = Counter(wishes.values())
+    for node in _smallest_last(around):
+        taken = Counter(colours[other] for other in around[node])
+        if node in wishes and not taken[wishes[node]]:
+            colours[node] = wishes[node]
+            continue
+        wanted = Counter(wishes.get(other) for other in around[node] if colours[other] < 0)
+        colours[node] = min((taken[c], wanted[c], used[c], c) for c in range(n_colours))[-1]
+        used[colours[node]] += 1
+    return np.array(colours, dtype=int)
+
+
+def _smallest_last(around: list[set[int]]) -> list[int]:
+    degrees = {node: len(others) for node, others in enumerate(around)}
+    heap = sorted((degree, node) for node, degree in degrees.items())
+    order = []
+    while heap:
+        degree, node = heapq.heappop(heap)
+        if degrees.get(node) == degree:
+            del degrees[node]
+            order.append(node)
+            for other in around[node] & degrees.keys():
+                degrees[other] -= 1
+                heapq.heappush(heap, (degrees[other], other))
+    return order[::-1]
+
+
+def colour_maps(
+    labels: Sequence[Ints], shapes: Sequence[Territories], n_colours: int, before: Ints | None = None
+) -> list[Ints]:
+    """For each map, the colour of each of its labels. Clusters that match across maps share a colour.
+
+    `labels` holds each map's labels of the same points. `before` is the colour that each point had (-1
+    for none): a cluster keeps the colour that most of its points had, where it can.
+    """
+    nodes = []
+    for own in labels:
+        node_of = np.zeros(own.max(initial=-1) + 1, dtype=int)
+        node_of[own[own >= 0]] = (own if own is labels[0] else match_labels(labels[0], own))[own >= 0]
+        nodes.append(node_of)
+    wishes: dict[int, int] = {}
+    if before is not None:
+        known = (labels[0] >= 0) & (before >= 0)
+        votes = Counter(zip(labels[0][known].tolist(), before[known].tolist(), strict=True))
+        wishes = dict(vote for vote, _ in reversed(votes.most_common()))
+    pairs = np.vstack([node_of[neighbours(own)] for node_of, own in zip(nodes, shapes, strict=True)])
+    count = max(int(node_of.max(initial=-1)) for node_of in nodes) + 1
+    colours = colour_graph(count, pairs, n_colours, wishes)
+    return [colours[node_of] for node_of in nodes]
+
+
+def point_colours(labels: Ints, colours: Ints) -> Ints:
+    """Each point's colour, and -1 for one that takes no part."""
+    return np.append(colours, -1)[labels]

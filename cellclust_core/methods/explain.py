@@ -1,0 +1,97 @@
+"""The numbers behind each step of the method, for small networks. W is as `signal_matrix` gives it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from cellclust_core.common.arrays import Floats, Ints
+from cellclust_core.common.weights import Graph, checked_weights
+from cellclust_core.methods.kernels.assignment import assign_users
+from cellclust_core.methods.kernels.merge_tree import merge_tree
+from cellclust_core.methods.solver import sweep
+from cellclust_core.scoring.clustering import Clustering
+from cellclust_core.scoring.objective import ClusterTerms, terms_of
+
+_FAILURE_SEARCH = 60
+
+
+def links_of(W: sparse.csr_array, result: Clustering, cluster: int) -> tuple[Ints, Ints]:
+    """The (station, user) pairs of the links inside a cluster, and of those that cross its border."""
+    links = W.tocoo()
+    pairs = np.column_stack([links.row, links.col])
+    station_in, user_in = (
+        result.station_labels[links.row] == cluster,
+        result.user_labels[links.col] == cluster,
+    )
+    return pairs[station_in & user_in], pairs[station_in != user_in]
+
+
+def similarities(W: sparse.csr_array) -> tuple[Floats, Floats, Floats]:
+    """ρ and the dot product of each two stations, and each row's length. ρ is NaN for an unheard station."""
+    dots = (W @ W.T).toarray()
+    lengths = np.sqrt(np.diag(dots))
+    with np.errstate(invalid="ignore"):
+        return dots / np.outer(lengths, lengths), dots, lengths
+
+
+def pulls(W: sparse.csr_array, station_labels: Ints, user: int) -> tuple[Ints, Floats]:
+    """The clusters that a user hears, strongest first, and the power from each."""
+    column = W[:, [user]].tocoo()
+    power = np.bincount(station_labels[column.row], column.data).astype(float)
+    order = np.argsort(-power, kind="stable")[: np.count_nonzero(power)]
+    return order, power[order]
+
+
+def score(W: sparse.csr_array, station_labels: Ints) -> tuple[Ints, ClusterTerms]:
+    """Each user's strongest cluster, and the terms of tinf with the users there."""
+    W = checked_weights(W)
+    user_labels = assign_users(W, station_labels)
+    return user_labels, terms_of(W, station_labels, user_labels)
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """The clustering after some merges, numbered as `solve` numbers it."""
+
+    station_labels: Ints
+    user_labels: Ints
+    terms: ClusterTerms
+    pair: tuple[int, int] | None
+    """A station of each of the two clusters that have just merged."""
+    similarity: float | None
+
+
+def merge_stages(W: sparse.csr_array, n_clusters: int) -> list[Stage]:
+    """From each station alone down to `n_clusters` clusters, one merge at a time."""
+    graph = Graph.of(W)
+    tree = merge_tree(graph.W, graph.check_clusters(n_clusters))
+    stages = []
+    for step, count in enumerate(range(len(graph.stations), n_clusters - 1, -1)):
+        own = tree.cut(count)
+        labels = graph.spread(own, assign_users(graph.W, own))
+        pair = tuple(graph.stations[tree.pairs[step - 1]].tolist()) if step else None
+        similarity = float(tree.similarity[step - 1]) if step else None
+        stages.append(Stage(*labels, terms_of(graph.whole, *labels), pair, similarity))
+    return stages
+
+
+def tree_branches(stages: list[Stage]) -> list[Floats]:
+    """The merge tree as lines of (merge number, row): a fork for each merge, then a stem for each cluster."""
+    leaves = {station: [station] for station in np.flatnonzero(stages[0].station_labels >= 0).tolist()}
+    pairs = [stage.pair for stage in stages if stage.pair]
+    for kept, gone in pairs:
+        leaves[kept] += leaves.pop(gone)
+    tips = {station: (0.0, float(row)) for row, station in enumerate(np.concatenate(list(leaves.values())))}
+    branches = []
+    for step, (kept, gone) in enumerate(pairs, 1):
+        one, other = tips[kept], tips.pop(gone)
+        branches.append(np.array([one, (step, one[1]), (step, other[1]), other]))
+        tips[kept] = (step, (one[1] + other[1]) / 2)
+    return branches + [np.array([tip, (len(pairs), tip[1])]) for tip in tips.values()]
+
+
+def spectral_failure(W: sparse.csr_array, n_clusters: int, seed: int) -> Clustering | None:
+    """The first invalid result of spectral clustering with one restart, trying M from `n_clusters` up."""
+    results = sweep(W, range(n_clusters, n_clusters + _FAILURE_SEARCH), "spectral", seed=seed, restarts=1)
+    return next((r for r in results if isinstance(r, Clustering) and not r.valid), None)

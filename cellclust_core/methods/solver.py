@@ -1,0 +1,154 @@
+"""Run a method: from W to a `Clustering`."""
+
+import functools
+import math
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from cellclust_core.common.arrays import Ints
+from cellclust_core.common.checks import one_of, positions
+from cellclust_core.common.errors import InputError
+from cellclust_core.common.weights import Graph, Matrix
+from cellclust_core.methods import METHODS
+from cellclust_core.methods.base import Cutter, Options, Progress
+from cellclust_core.methods.kernels.heartbeat import Heartbeat
+from cellclust_core.methods.kernels.switch_off import switched_off
+from cellclust_core.model.layouts import random_network
+from cellclust_core.model.signal import signal_matrix
+from cellclust_core.scoring.clustering import Clustering
+from cellclust_core.scoring.objective import terms_of
+
+DEFAULT_METHOD = "dot-product"
+
+
+def solve(
+    W: Matrix,
+    n_clusters: int,
+    method: str = DEFAULT_METHOD,
+    *,
+    seed: int = Options.seed,
+    restarts: int = Options.restarts,
+    max_stations: int | None = None,
+    switch_off: bool = False,
+    effort: str = Options.effort,
+    station_xy: ArrayLike | None = None,
+    progress: Progress | None = None,
+) -> Clustering:
+    """Split the stations (rows of W) and users (columns) into `n_clusters` clusters.
+
+    W is linear power, dense or sparse, and is never modified. `method` is "dot-product", "spectral",
+    "refined" or "geographic" (which needs `station_xy`). `restarts` counts k-means runs, `effort` is
+    refined's budget ("quick" or "thorough"), `max_stations` caps the stations in a cluster, and
+    `switch_off` drops the stations that do more harm than good. `progress` is called in the caller's
+    thread, about ten times a second or more, with the share of the work that is done; an exception from
+    it ends the run.
+    """
+    heartbeat = Heartbeat(progress)
+    options = _options(
+        station_xy, heartbeat, seed=seed, restarts=restarts, max_stations=max_stations, effort=effort
+    )
+    one_of(method, "method", METHODS)
+
+    def work() -> Clustering:
+        warm_up(method, max_stations is not None, bool(switch_off))
+        options.progress(0.0)
+        return _timed(W, n_clusters, method, options, switch_off)
+
+    return heartbeat.run(work)
+
+
+def sweep(
+    W: Matrix,
+    cluster_counts: Iterable[int],
+    method: str = DEFAULT_METHOD,
+    *,
+    switch_off: bool = False,
+    station_xy: ArrayLike | None = None,
+    progress: Progress | None = None,
+    **keywords: Any,
+) -> Iterator[Clustering | InputError]:
+    """What `solve` gives for each M, from one merge tree or decomposition; so `seconds` is NaN.
+
+    An M that cannot be had yields its error, and the sweep goes on.
+    """
+    heartbeat = Heartbeat(progress)
+    options = _options(station_xy, heartbeat, **keywords)
+    one_of(method, "method", METHODS)
+    graph, counts = heartbeat.run(lambda: Graph.of(W)), list(cluster_counts)
+    possible = [count for count in counts if 1 <= count <= len(graph.stations)] or [graph.check_clusters(1)]
+    cut = heartbeat.run(lambda: _prepare(graph, min(possible), max(possible), method, options))
+
+    def outcome(count: int) -> Clustering | InputError:
+        try:
+            labels = _labels(graph, cut, graph.check_clusters(count), switch_off)
+        except InputError as error:
+            return error
+        return _result(graph, labels, count, method, options, math.nan)
+
+    for count in counts:
+        yield heartbeat.run(functools.partial(outcome, count))
+
+
+@functools.cache
+def warm_up(method: str, capped: bool = False, switch_off: bool = False) -> None:
+    """Compile or load all that such a run needs, so that its timing leaves that out."""
+    station_xy, user_xy = random_network(12, 40, side=300)
+    # Four clusters of three hold these stations exactly: greedy merging gets stuck, and the repair runs.
+    cap = 3 if capped and METHODS[method].honours_cap else None
+    options = Options(restarts=1, max_stations=cap, station_xy=station_xy)
+    _timed(signal_matrix(station_xy, user_xy), 4, method, options, switch_off)
+
+
+def _options(station_xy: ArrayLike | None, heartbeat: Heartbeat, **keywords: Any) -> Options:
+    xy = None if station_xy is None else positions(station_xy, "station_xy")
+    return Options(station_xy=xy, progress=heartbeat.report, **keywords)
+
+
+def _timed(W: Matrix, n_clusters: int, method: str, options: Options, switch_off: bool) -> Clustering:
+    start = time.perf_counter()
+    graph = Graph.of(W)
+    count = graph.check_clusters(n_clusters)
+    labels = _labels(graph, _prepare(graph, count, count, method, options), count, switch_off)
+    return _result(graph, labels, count, method, options, time.perf_counter() - start)
+
+
+def _prepare(graph: Graph, fewest: int, most: int, name: str, options: Options) -> Cutter:
+    method = METHODS[name]
+    if options.max_stations is not None and not method.honours_cap:
+        raise InputError(
+            f"{method.title} clustering cannot honour a cap on stations per cluster (max_stations). "
+            "Use dot-product or refined, or remove the cap."
+        )
+    if method.needs_positions:
+        if options.station_xy is None:
+            raise InputError(f"{method.title} clustering needs the stations' positions (station_xy).")
+        if len(options.station_xy) != graph.whole.shape[0]:
+            raise InputError(
+                f"station_xy has {len(options.station_xy)} rows, but W has {graph.whole.shape[0]} stations."
+            )
+        options = replace(options, station_xy=options.station_xy[graph.stations])
+    return method.prepare(graph.W, fewest, most, options)
+
+
+def _labels(graph: Graph, cut: Cutter, n_clusters: int, switch_off: bool) -> tuple[Ints, Ints]:
+    stations, users = cut(n_clusters)
+    return graph.spread(switched_off(graph.W, stations, users) if switch_off else stations, users)
+
+
+def _result(
+    graph: Graph, labels: tuple[Ints, Ints], count: int, method: str, options: Options, seconds: float
+) -> Clustering:
+    return Clustering(
+        method=method,
+        n_clusters=count,
+        station_labels=labels[0],
+        user_labels=labels[1],
+        terms=terms_of(graph.whole, *labels),
+        seconds=seconds,
+        restarts=options.restarts if METHODS[method].uses_restarts else None,
+        switched_off=graph.stations[labels[0][graph.stations] < 0],
+    )

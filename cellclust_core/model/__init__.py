@@ -1,0 +1,1 @@
+"""From positions to the signal matrix W."""

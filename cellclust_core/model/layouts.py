@@ -1,0 +1,80 @@
+"""Seeded ways of placing stations and users on a square."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from cellclust_core.common import limits
+from cellclust_core.common.arrays import Floats
+from cellclust_core.common.checks import number, one_of, whole_number
+
+DEFAULT_SIDE_M = 1000.0
+
+# A placement draws `count` points on the unit square.
+Placement = Callable[[np.random.Generator, int], Floats]
+
+
+def _uniform(rng: np.random.Generator, count: int) -> Floats:
+    return rng.random((count, 2))
+
+
+def _hexagonal(rng: np.random.Generator, count: int) -> Floats:
+    """The `count` points of a triangular lattice that fill the square most evenly."""
+    if count == 0:
+        return np.empty((0, 2))
+    rows = max(1, round(math.sqrt(count * 2 / math.sqrt(3))))
+    columns = math.ceil(count / rows)
+    row, column = np.divmod(np.arange(rows * columns), columns)
+    lattice = np.column_stack([column + 0.25 + 0.5 * (row % 2), (row + 0.5) * math.sqrt(3) / 2])
+    size = np.array([columns, rows * math.sqrt(3) / 2])
+    lattice = (lattice - size / 2) / size.max()
+    # Spare points leave from the corners, where a gap disturbs the pattern least.
+    keep = np.argsort(np.hypot(*lattice.T).round(9), kind="stable")[:count]
+    return lattice[np.sort(keep)] + 0.5
+
+
+def _crowds(rng: np.random.Generator, count: int, centres: Floats, spread: float, share: float) -> Floats:
+    """About `share` of the points gather round `centres`; the others are anywhere."""
+    gathered = centres[rng.integers(len(centres), size=count)] + rng.normal(0, spread, (count, 2))
+    in_crowd = (rng.random(count) < share) & ((gathered >= 0) & (gathered <= 1)).all(axis=1)
+    return np.where(in_crowd[:, None], gathered, _uniform(rng, count))
+
+
+def _hotspots(rng: np.random.Generator, count: int) -> Floats:
+    return _crowds(rng, count, rng.uniform(0.15, 0.85, (4, 2)), spread=0.05, share=0.75)
+
+
+def _stadium(rng: np.random.Generator, count: int) -> Floats:
+    return _crowds(rng, count, np.array([[0.5, 0.5]]), spread=0.055, share=0.7)
+
+
+def _road(spread: float, share: float) -> Placement:
+    along = np.linspace(0, 1, 1000)
+    course = np.column_stack([along, 0.2 + 0.6 * along + 0.1 * np.sin(2 * np.pi * along)])
+    return lambda rng, count: _crowds(rng, count, course, spread, share)
+
+
+LAYOUTS: dict[str, tuple[Placement, Placement]] = {
+    "uniform": (_uniform, _uniform),
+    "hexagonal": (_hexagonal, _uniform),
+    "hotspots": (_uniform, _hotspots),
+    "stadium": (_uniform, _stadium),
+    "highway": (_road(spread=0.05, share=0.8), _road(spread=0.012, share=0.9)),
+}
+
+
+def random_network(
+    n_stations: int, n_users: int, *, layout: str = "uniform", seed: int = 0, side: float = DEFAULT_SIDE_M
+) -> tuple[Floats, Floats]:
+    """Station and user positions in metres, shaped (n, 2), on a square of `side` metres.
+
+    One `numpy.random.default_rng(seed)` draws the stations and then the users. Shared links rely on
+    a seed giving the same network in every release.
+    """
+    place_stations, place_users = LAYOUTS[one_of(layout, "layout", LAYOUTS)]
+    n_stations = whole_number(n_stations, "The number of stations", 0, limits.MAX_STATIONS)
+    n_users = whole_number(n_users, "The number of users", 0, limits.MAX_USERS)
+    side = number(side, "side", 1, limits.MAX_COORDINATE_M)
+    rng = np.random.default_rng(whole_number(seed, "seed", 0, limits.MAX_SEED))
+    return side * place_stations(rng, n_stations), side * place_users(rng, n_users)

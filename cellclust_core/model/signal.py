@@ -1,0 +1,116 @@
+"""The path-loss model: from positions to the signal matrix W."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.spatial import KDTree
+from scipy.special import ndtri
+
+from cellclust_core.common import limits
+from cellclust_core.common.arrays import Floats
+from cellclust_core.common.checks import number, positions, whole_number
+from cellclust_core.common.errors import InputError
+
+SHADOW_CELL_M = 10.0
+"""A station's shadowing is the same across a square of this side."""
+
+
+@dataclass(frozen=True)
+class SignalModel:
+    """w = max(d, dist_min)^-alpha at a distance d <= dist_max (metres), and 0 beyond.
+
+    With `shadowing_db`, each link is multiplied by 10^(X/10), X normal with that standard deviation.
+    X depends on the seed and on where the link's ends are, so moving one point leaves all other links
+    as they were. Antenna patterns, transmit power and fast fading are left out.
+    """
+
+    alpha: float = 2.0
+    dist_min: float = 1.0
+    dist_max: float = 200.0
+    shadowing_db: float = 0.0
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        number(self.alpha, "alpha", 0, 10)
+        number(self.dist_min, "dist_min", 0.001, limits.MAX_COORDINATE_M)
+        number(self.dist_max, "dist_max", 0.001, limits.MAX_COORDINATE_M)
+        number(self.shadowing_db, "shadowing_db", 0, 30)
+        whole_number(self.seed, "seed", 0, limits.MAX_SEED)
+        if self.dist_min > self.dist_max:
+            raise InputError(
+                f"dist_min ({self.dist_min:g} m) is above dist_max ({self.dist_max:g} m). "
+                "Lower dist_min or raise dist_max."
+            )
+
+    @property
+    def noise(self) -> float:
+        """The default noise power: a link at the edge of range."""
+        return float(self.dist_max) ** -self.alpha
+
+    def path_gain(self, distance_m: Floats) -> Floats:
+        """The weight of a link of each length, before shadowing."""
+        gain = np.maximum(distance_m, self.dist_min) ** -float(self.alpha)
+        return np.where(distance_m <= self.dist_max, gain, 0.0)
+
+    def matrix(
+        self, station_xy: ArrayLike, user_xy: ArrayLike, max_links: int = limits.MAX_LINKS
+    ) -> sparse.csr_array:
+        """W, stations x users. Time and memory grow with the links, not with stations times users."""
+        stations, users = positions(station_xy, "station_xy"), positions(user_xy, "user_xy")
+        limits.check_limit(len(stations), limits.MAX_STATIONS, "stations")
+        limits.check_limit(len(users), limits.MAX_USERS, "users")
+        shape = (len(stations), len(users))
+        if 0 in shape:
+            return sparse.csr_array(shape)
+        station_tree, user_tree = KDTree(stations), KDTree(users)
+        # The tree compares squares, which can lose a link at exactly dist_max; path_gain has the last word.
+        reach = self.dist_max * (1 + 1e-9)
+        if shape[0] * shape[1] > max_links:
+            links = station_tree.count_neighbors(user_tree, reach)
+            limits.check_limit(links, max_links, "links", "Lower dist_max, or use fewer points.")
+        pairs = station_tree.sparse_distance_matrix(user_tree, reach, output_type="ndarray")
+        rows, columns = pairs["i"].astype(np.int32), pairs["j"].astype(np.int32)
+        del pairs
+        gain = self.path_gain(
+            np.hypot(stations[rows, 0] - users[columns, 0], stations[rows, 1] - users[columns, 1])
+        )
+        if self.shadowing_db:
+            cells = np.floor(users / SHADOW_CELL_M)
+            bits = _scramble(
+                _place_keys(stations, self.seed)[rows] ^ _place_keys(cells, ~int(self.seed))[columns]
+            )
+            gain *= 10 ** (self.shadowing_db / 10 * ndtri(((bits >> np.uint64(12)) + 0.5) / 2**52))
+        W = sparse.csr_array((gain, (rows, columns)), shape=shape)
+        W.eliminate_zeros()
+        return W
+
+
+def _scramble(keys: np.ndarray) -> np.ndarray:
+    """SplitMix64's finaliser. NumPy's generators cannot draw one number per key in a single call."""
+    keys = (keys ^ (keys >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    keys = (keys ^ (keys >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return keys ^ (keys >> np.uint64(31))
+
+
+def _place_keys(xy: Floats, salt: int) -> np.ndarray:
+    x, y = np.round(xy * 1000).astype(np.int64).view(np.uint64).T
+    return _scramble(_scramble(_scramble(np.full_like(x, int(salt) % 2**64) + np.uint64(1)) + x) + y)
+
+
+def signal_matrix(
+    station_xy: ArrayLike,
+    user_xy: ArrayLike,
+    alpha: float = SignalModel.alpha,
+    dist_min: float = SignalModel.dist_min,
+    dist_max: float = SignalModel.dist_max,
+    *,
+    shadowing_db: float = SignalModel.shadowing_db,
+    seed: int = SignalModel.seed,
+) -> sparse.csr_array:
+    """The stations x users matrix of linear power, from (b, 2) and (u, 2) positions in metres.
+
+    w = max(d, dist_min)^-alpha where d <= dist_max. `shadowing_db` adds seeded log-normal shadowing.
+    """
+    return SignalModel(alpha, dist_min, dist_max, shadowing_db, seed).matrix(station_xy, user_xy)

@@ -1,0 +1,1 @@
+"""How good a clustering is: tinf, its floor, and what users get."""

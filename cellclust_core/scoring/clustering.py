@@ -1,0 +1,48 @@
+"""What a method returns."""
+
+from dataclasses import dataclass
+
+from cellclust_core.common.arrays import Ints
+from cellclust_core.scoring.objective import ClusterTerms
+
+
+@dataclass(frozen=True, eq=False)
+class Clustering:
+    """A cluster for each station and user, and how good that is. Label -1 means "takes no part"."""
+
+    method: str
+    n_clusters: int
+    """The M that was asked for."""
+    station_labels: Ints
+    user_labels: Ints
+    terms: ClusterTerms
+    seconds: float
+    """From W to labels, without compilation. NaN in a sweep, whose results share their work."""
+    restarts: int | None
+    """k-means restarts, for the methods that use them."""
+    switched_off: Ints
+    """Indices of the stations that some user hears, but that were switched off."""
+
+    @property
+    def valid(self) -> bool:
+        return len(self.terms.stranded_users) == 0
+
+    @property
+    def tinf(self) -> float | None:
+        """Total interference, or None if the clustering is invalid."""
+        return self.terms.tinf
+
+    @property
+    def reason(self) -> str | None:
+        """Why the clustering is invalid, or None."""
+        return self.terms.reason
+
+    @property
+    def serving(self) -> int:
+        """How many clusters serve a user. tinf skips the others, so compare results with this in view."""
+        return self.terms.serving
+
+    @property
+    def largest(self) -> int:
+        """Stations in the largest cluster."""
+        return int(self.terms.stations.max())

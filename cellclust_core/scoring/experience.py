@@ -1,0 +1,73 @@
+"""What a clustering means for its users: SINR and rate. Fading and sharing inside a cluster are left out."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cellclust_core.common.arrays import Floats
+from cellclust_core.common.checks import number
+from cellclust_core.common.weights import Matrix, checked_weights
+from cellclust_core.scoring.objective import checked_labels
+
+CELL_EDGE_PERCENTILE = 5
+
+
+def received_power(W: Matrix, station_labels: ArrayLike, user_labels: ArrayLike) -> tuple[Floats, Floats]:
+    """Per user, the linear power from its own cluster and from all other stations that are on."""
+    links = checked_weights(W).tocoo()
+    stations, users = checked_labels(links.shape, station_labels, user_labels)
+    on, inside = stations[links.row] >= 0, stations[links.row] == users[links.col]
+    signal, interference = (
+        np.bincount(links.col, links.data * counted, len(users)).astype(float)
+        for counted in (on & inside, on & ~inside)
+    )
+    return signal, interference
+
+
+def sinr(W: Matrix, station_labels: ArrayLike, user_labels: ArrayLike, noise: float | None = None) -> Floats:
+    """Per user, own power / (other stations' power + noise), as a linear ratio. NaN for a user labelled -1.
+
+    `noise` defaults to W's weakest link. For the path-loss model, pass dist_max ** -alpha.
+    """
+    W = checked_weights(W)
+    floor = W.data.min(initial=np.inf) if noise is None else number(noise, "noise", 1e-300)
+    return sinr_of(*received_power(W, station_labels, user_labels), user_labels, floor)
+
+
+def sinr_of(signal: Floats, interference: Floats, user_labels: ArrayLike, noise: float) -> Floats:
+    """`sinr`, for a caller that has the `received_power`."""
+    return np.where(np.asarray(user_labels) >= 0, signal / (interference + noise), np.nan)
+
+
+def rate(ratio: Floats) -> Floats:
+    """Shannon rate in bit/s/Hz at a linear SINR."""
+    return np.log2(1 + ratio)
+
+
+def decibels(ratio: Floats) -> Floats:
+    with np.errstate(divide="ignore"):
+        return 10 * np.log10(ratio)
+
+
+def median_and_edge(values: Floats) -> tuple[float, float]:
+    """The median and the cell edge (5th percentile) over the users that take part."""
+    median, edge = np.nanpercentile(values, [50, CELL_EDGE_PERCENTILE])
+    return float(median), float(edge)
+
+
+def user_figures(ratio: Floats) -> dict[str, float]:
+    """Median and cell-edge SINR (dB) and rate (bit/s/Hz), from each user's linear SINR."""
+    typical = np.array(median_and_edge(ratio))
+    names = ("median_sinr_db", "edge_sinr_db", "median_rate", "edge_rate")
+    return dict(zip(names, map(float, (*decibels(typical), *rate(typical))), strict=True))
+
+
+def distribution(values: Floats, most: int = 400) -> tuple[Floats, Floats]:
+    """Values in rising order, and the percentage of users at or below each. NaN takes no part."""
+    ordered = np.sort(values[~np.isnan(values)])
+    kept = np.linspace(0, len(ordered) - 1, min(most, len(ordered))).round().astype(int)
+    return ordered[kept], 100 * (kept + 1) / max(len(ordered), 1)
+
+
+def sent_power(W: Matrix, station_labels: ArrayLike, user_labels: ArrayLike) -> tuple[Floats, Floats]:
+    """Per station, the linear power that reaches the users of its own cluster, and all other users."""
+    return received_power(checked_weights(W).T, user_labels, station_labels)

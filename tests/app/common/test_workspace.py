@@ -1,0 +1,114 @@
+import threading
+from dataclasses import asdict
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cellclust_app.common import jobs
+from cellclust_app.common.links import from_query, to_query
+from cellclust_app.common.workspace import UNDO_STEPS, Workspace
+from cellclust_app.compare.edits import apply_gesture
+from cellclust_app.drawing.browser import Gesture
+from cellclust_core import InputError
+from cellclust_core.scenario import Scenario, Settings
+
+
+@pytest.fixture
+def workspace():
+    return Workspace(Scenario.generated(Settings(stations=3, users=4)))
+
+
+def test_links_keep_their_meaning():
+    """Links leave defaults out, so these names and values may never change."""
+    released = {"layout": "uniform", "stations": 100, "users": 200, "seed": 0, "side": 1000, "clusters": 20}
+    released |= {"alpha": 2, "dist_min": 1, "dist_max": 200, "shadowing_db": 0, "restarts": 10}
+    released |= {"left": "dot-product", "right": "spectral", "effort": "quick"}
+    released |= {"max_stations": 0, "switch_off": False}
+    assert asdict(from_query({})[0]).items() >= released.items()
+    settings = Settings(alpha=2.25, side=1500, switch_off=True, right="refined", dist_min=0.1 + 0.2)
+    assert from_query(to_query(settings)) == (settings, [])
+
+
+@given(st.dictionaries(st.sampled_from([*asdict(Settings()), "x"]), st.text() | st.floats().map(str)))
+def test_any_link_gives_settings_or_a_sentence_on_each_part(query):
+    settings, problems = from_query(query | {"clusters": "7"})
+    assert settings.clusters == 7
+    assert len(problems) >= ("x" in query)
+
+
+def test_a_link_past_the_limits_is_refused_by_name():
+    settings, (problem,) = from_query({"users": "99999999999"})
+    assert settings == Settings() and "users must be a whole number from 0 to 100,000" in problem
+
+
+def test_only_a_new_layout_or_count_replaces_hand_placed_points_and_undo_returns_them(workspace):
+    apply_gesture(workspace, Gesture("add", "users", (5, 6)))
+    mine = workspace.scenario.network
+    workspace.change(seed=5, alpha=3.0, side=2000.0)
+    assert workspace.scenario.network is mine and workspace.frame == (0, 0, 2000, 2000)
+    workspace.change(users=9)
+    assert len(workspace.scenario.network.users) == 9 and "Undo" in workspace.notices[0]
+    workspace.undo()
+    assert workspace.scenario.network is mine
+
+
+def test_gestures_name_points_by_place_and_ids_are_not_reused(workspace):
+    first = tuple(workspace.scenario.network.stations.xy[0].round(3))
+    for gesture in (
+        Gesture("move", "stations", first, (1, 2)),
+        Gesture("delete", "stations", first),
+        Gesture("delete", "users", (1, 2)),
+        Gesture("delete", "stations", (1, 2)),
+        Gesture("add", "stations", (7, 8)),
+    ):
+        apply_gesture(workspace, gesture)
+    assert workspace.scenario.network.station_ids == ("S2", "S3", "S4")
+    assert len(workspace.scenario.network.users) == 4
+
+
+def test_a_refused_change_leaves_the_scenario():
+    workspace = Workspace(full := Scenario.generated(Settings(stations=10_000)))
+    with pytest.raises(InputError, match="Too many stations"):
+        apply_gesture(workspace, Gesture("add", "stations", (1, 1)))
+    with pytest.raises(InputError, match="A position must be a finite number"):
+        Gesture.read({"action": "add", "x": np.nan})
+    assert workspace.scenario is full and not workspace.can_undo
+
+
+@pytest.mark.parametrize(("users", "steps", "kept"), [(4, UNDO_STEPS + 5, UNDO_STEPS), (100_000, 14, 10)])
+def test_the_history_is_bounded(workspace, users, steps, kept):
+    for seed in range(steps):
+        workspace.change(users=users, seed=seed + 1)
+    for _ in range(steps):
+        workspace.undo()
+    assert workspace.settings.seed == steps - kept
+
+
+def endless(progress):
+    while True:
+        progress(0.5)
+        threading.Event().wait(0.005)
+
+
+def test_new_inputs_call_off_the_old_job(workspace):
+    old = workspace.job("slot", 1, endless)
+    assert workspace.job("slot", 1, endless) is old
+    assert workspace.job("slot", 2, lambda progress: "new").result() == "new"
+    assert old.done(wait_s=60) and old.called_off
+
+
+def test_a_job_that_nobody_looks_at_ends_and_starts_again_when_wanted(workspace, monkeypatch):
+    monkeypatch.setattr(jobs, "ABANDONED_AFTER_S", 0.0)
+    with pytest.raises(jobs.Cancelled):
+        workspace.job("slot", 1, endless).result()
+    monkeypatch.undo()
+    assert workspace.job("slot", 1, lambda progress: "again").result() == "again"
+
+
+def test_work_at_leisure_waits_for_pages():
+    with jobs.foreground():
+        job = jobs.Job(lambda progress: "done", at_leisure=True)
+        assert not job.done(wait_s=1)
+    assert job.result() == "done"

@@ -1,0 +1,59 @@
+"""What the app makes of uploaded files, without a browser."""
+
+import numpy as np
+import pytest
+
+from cellclust_app.data.draft import Area, Draft
+from cellclust_app.data.upload import Upload
+from cellclust_core.maps.projection import to_lat_lon
+from cellclust_core.scenario import MAX_STATIONS, Settings
+
+MATRIX = "AP1,AP2,AP3\n-50,-60,100\n100,-40,-80\n"
+SITES = "x,y,a,b\n0,0,1000,1000\n100,0,3000,1000\n"
+
+
+def draft_with(**texts):
+    return Draft({role: Upload(role, text.encode(), role, role) for role, text in texts.items()})
+
+
+def said(preview):
+    return " ".join(note.text for note in preview.notes)
+
+
+def test_settings_that_a_matrix_cannot_have_are_changed_and_named():
+    preview = draft_with(station=MATRIX, user=SITES).preview(Settings(left="geographic", right="dot-product"))
+    settings = preview.scenario.settings
+    assert (settings.left, settings.right, settings.clusters) == ("spectral", "dot-product", 2)
+    for expected in ("needs positions", "M becomes 2", "users file is not used"):
+        assert expected in said(preview)
+
+
+def test_more_stations_than_the_app_takes_are_cropped_unless_that_is_declined():
+    points = np.random.default_rng(0).integers(0, 50_000, (MAX_STATIONS + 1, 2))
+    draft = draft_with(station="x,y\n" + "\n".join(f"{x},{y}" for x, y in points))
+    preview = draft.preview(Settings())
+    inside = (np.abs(points - preview.window.centre) <= preview.window.side_m / 2).all(axis=1)
+    assert preview.scenario.network.stations.xy.tolist() == points[inside].tolist()
+    assert "cropped" in said(preview)
+    draft.area = Area(crop=False)
+    assert "Too many stations: 10,001" in str(draft.preview(Settings()).error)
+
+
+def test_a_choice_of_columns_takes_the_place_of_the_last_and_sparse_sites_get_advice():
+    draft = draft_with(station=SITES)
+    assert "M = 2" not in said(draft.preview(Settings()))
+    assert "hardly interfere" not in said(draft.preview(Settings()))
+    for option, column in (("lat_column", "x"), ("x_column", "a"), ("y_column", "b")):
+        draft.uploads["station"].choose(option, column)
+    preview = draft.preview(Settings())
+    assert preview.scenario.network.stations.xy.tolist() == [[1000, 1000], [3000, 1000]]
+    assert "typically 2,000 m apart" in said(preview)
+    assert "tinf can be 0 up to M = 2" in said(preview)
+
+
+def test_a_network_across_the_180th_meridian_stays_in_one_piece():
+    network = (
+        draft_with(station="lat,lon\n-16.8,179.999\n-16.8,-179.999").preview(Settings()).scenario.network
+    )
+    assert np.ptp(network.stations.xy[:, 0]) == pytest.approx(213.2, abs=0.1)
+    assert to_lat_lon(network.origin, network.stations.xy)[:, 1] == pytest.approx([179.999, -179.999])

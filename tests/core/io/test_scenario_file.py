@@ -1,0 +1,115 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cellclust_core import InputError
+from cellclust_core.io.scenario_file import dump_scenario, load_scenario
+from cellclust_core.maps.projection import to_lat_lon
+from cellclust_core.model.network import Network, Points
+from cellclust_core.scenario import Scenario, Settings
+
+FIXTURES = Path(__file__).parents[2] / "fixtures"
+PLACED = (FIXTURES / "scenario_v1_placed.json").read_bytes()
+MEASURED = (FIXTURES / "scenario_v1_measured.json").read_bytes()
+
+
+@pytest.mark.parametrize("case", ["generated", "placed", "geographic", "measured"])
+def test_version_1_loses_nothing(case):
+    data = (FIXTURES / f"scenario_v1_{case}.json").read_bytes()
+    saved, again = json.loads(data), json.loads(dump_scenario(load_scenario(data)))
+    assert saved.pop("version") == 1
+    assert saved.pop("settings").items() <= again["settings"].items()
+    assert saved.items() <= again.items()
+
+
+def test_version_1_with_a_generated_network_still_opens():
+    scenario = load_scenario((FIXTURES / "scenario_v1_generated.json").read_bytes())
+    assert scenario.source == "generated"
+    assert scenario.settings == Settings(
+        "hotspots", 6, 12, 3, 400, 2, 2.5, 2, 250, 4, "refined", "dot-product", 3, "thorough", 4, True
+    )
+    assert scenario.network.users.xy.tolist() == scenario.settings.generate().users.xy.tolist()
+
+
+def test_version_1_with_latitudes_and_longitudes_still_opens():
+    network = load_scenario((FIXTURES / "scenario_v1_geographic.json").read_bytes()).network
+    assert network.station_ids == ("007", "=Zürich <b>HB</b>", "007")
+    expected = np.array([[47.375, 8.5425], [47.3775, 8.54], [47.376, 8.541]])
+    assert to_lat_lon(network.origin, network.stations.xy) == pytest.approx(expected, abs=1e-9)
+
+
+def test_version_1_with_hand_placed_points_still_opens():
+    scenario = load_scenario(PLACED)
+    assert scenario.source == "edited"
+    assert scenario.settings == Settings(
+        stations=3, users=5, seed=7, side=300, clusters=2, alpha=3, restarts=4
+    )
+    assert scenario.network.station_ids == ("S1", "S2", "S3", "S4")
+    assert scenario.network.stations.xy[-1].tolist() == [0.1 + 0.2, 250.0]
+    assert scenario.network.users.xy[-1].tolist() == [100 / 3, 200.5]
+    assert scenario.network.origin is None
+
+
+def test_version_1_with_a_measured_matrix_still_opens():
+    network = load_scenario(MEASURED).network
+    assert (network.station_ids, network.user_ids) == (("007", "Zürich HB"), ("a", "b", "c"))
+    assert network.W.toarray().tolist() == [[1e-7, 0, 2.5e-9], [0, 3e-6, 1e-8]]
+
+
+@given(st.lists(st.tuples(st.text(), st.floats(-1e9, 1e9), st.floats(-1e9, 1e9)), max_size=5))
+def test_everything_comes_back_exactly(rows):
+    points = Points(np.array([row[1:] for row in rows]).reshape(-1, 2), tuple(row[0] for row in rows))
+    saved = Scenario(
+        Settings(alpha=2.1, switch_off=True), Network(points, points, (-37.8, 144.9)), "imported"
+    )
+    opened = load_scenario(dump_scenario(saved))
+    assert (opened.settings, opened.source, opened.network.origin) == (
+        saved.settings,
+        "imported",
+        (-37.8, 144.9),
+    )
+    assert opened.network.user_ids == points.ids
+    assert opened.network.stations.xy.tobytes() == points.xy.tobytes()
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (PLACED.replace(b'"version": 1', b'"version": 2'), "newer Cellclust"),
+        (b"lat,lon\n1,2\n", "not a Cellclust scenario"),
+        (PLACED[:-40], "not valid JSON"),
+        (b'{"a":' + b"[" * 100_000, "nesting"),
+        (PLACED.replace(b"250.0", b"NaN"), "finite numbers"),
+        (PLACED.replace(b'"alpha"', b'"beta"'), "does not know: 'beta'"),
+        (MEASURED.replace(b"1e-07", b"-1e-07"), "negative weight"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_bad_file_is_refused_by_its_cause(data, message):
+    with pytest.raises(InputError, match=message):
+        load_scenario(data)
+
+
+VALUES = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3),
+    lambda inner: st.lists(inner),
+)
+
+
+@given(st.sampled_from([PLACED, MEASURED]), VALUES, st.data())
+def test_any_changed_value_gives_a_scenario_or_our_error(original, value, data):
+    parent = document = json.loads(original)
+    key = data.draw(st.sampled_from(list(parent)))
+    while isinstance(parent[key], dict | list) and data.draw(st.integers(0, 3)):
+        parent = parent[key]
+        key = data.draw(st.sampled_from(list(parent) if isinstance(parent, dict) else range(len(parent))))
+    parent[key] = value
+    try:
+        scenario = load_scenario(json.dumps(document).encode())
+    except InputError:
+        return
+    assert dump_scenario(load_scenario(dump_scenario(scenario))) == dump_scenario(scenario)

@@ -1,0 +1,98 @@
+import numpy as np
+from compare_page import figure, map_of, pixel, press, ready, traces
+from playwright.sync_api import expect
+
+from cellclust_app.how_it_works.subject import SMALL
+from cellclust_core import random_network, signal_matrix, solve
+
+STATIONS, USERS = random_network(100, 200)
+W = signal_matrix(STATIONS, USERS)
+
+
+def says(page, text):
+    expect(page.get_by_test_id("stMain")).to_contain_text(text)
+
+
+def test_each_step_answers_a_click(visit):
+    result = solve(W, 20)
+    page = ready(visit("how_it_works"), "signal-map")
+    expect(page.get_by_role("link", name="Compare")).to_be_visible()
+    page.mouse.click(*pixel(page, *STATIONS[6], "signal-map"))
+    says(page, f"S7 is heard by {W[[6]].nnz} users")
+
+    press(page, "Next: interference")
+    page.mouse.click(*pixel(ready(page, "interference-map"), *STATIONS[6], "interference-map"))
+    cluster = result.station_labels[6]
+    inner = W[result.station_labels == cluster][:, result.user_labels == cluster]
+    says(page, f"Cluster {cluster} has {inner.nnz} links")
+
+    press(page, "Next: similarity")
+    ready(page, "similarity-map")
+    other = int(np.argsort(np.hypot(*(STATIONS - STATIONS[6]).T))[2])
+    for station in (6, other):
+        page.mouse.click(*pixel(page, *STATIONS[station], "similarity-map"))
+    says(page, f"S7 and S{other + 1} share {W[[6]].multiply(W[[other]]).nnz} users")
+    map_of(page, "similarity-matrix").locator(".nsewdrag").click(position={"x": 1, "y": 1})
+    says(page, "S1 and S1 share")
+
+    press(page, "Next: merging")
+    says(page, "Before any merge: 100 clusters")
+    press(page, "Next: assigning users")
+    page.mouse.click(*pixel(ready(page, "assigning-map"), *USERS[9], "assigning-map"))
+    says(page, f"U10 hears {W[:, [9]].nnz} stations")
+    says(page, f"joins cluster {result.user_labels[9]} ")
+
+    press(page, "Next: the spectral route")
+    says(page, "With M = 20 and 10 restarts, it gives tinf")
+    page.get_by_text("A real failure").click()
+    says(page, "it fails:")
+    expect(page.locator(".katex-error")).to_have_count(0)
+
+    press(page, "Next: beat the algorithm")
+    says(page, "Dot-product is ahead")
+    press(page, "Copy dot-product")
+    says(page, "You are level with dot-product")
+    press(page, "Copy refined")
+    says(page, "You beat dot-product")
+    for place in SMALL.generate().stations.xy:
+        page.mouse.click(*pixel(ready(page, "game-map"), *place, "game-map"))
+    says(page, "That does not count: you have 1 serving cluster of 4")
+
+
+def test_the_last_merge_is_the_result_on_compare(visit):
+    page = ready(visit("?stations=40&clusters=8"))
+    before = figure(page).inner_text()
+    page.mouse.click(*pixel(page, 500, 500))
+    expect(figure(page)).not_to_have_text(before)
+    expect(map_of(page)).to_have_attribute("data-pending", "0")
+    tinf = figure(page).inner_text()
+    labels = next([row[0] for row in t["customdata"]] for t in traces(page) if t.get("name") == "stations")
+
+    page.get_by_role("link", name="How it works").click()
+    page.get_by_text("4 Merging").click()
+    caption, player = page.locator(".cc-caption"), map_of(page, "merges")
+    expect(caption).to_contain_text("Before any merge: 41 clusters")
+    sent = []
+    page.expose_function("count", sent.append)
+    page.evaluate("""() => {
+        const { send } = WebSocket.prototype;
+        WebSocket.prototype.send = function (message) { count(1); send.call(this, message) };
+    }""")
+    press(page, "Step")
+    expect(caption).to_contain_text("Merge 1 of 33")
+    page.get_by_role("slider", name="Step").fill("30")
+    expect(caption).to_contain_text("Merge 30 of 33")
+    press(page, "Play")
+    expect(player).to_have_attribute("data-frame", "33")
+    expect(caption).to_contain_text(f"Now 8 clusters, 8 serving, tinf {tinf}.")
+    drawn = player.locator(".cc-map .cc-plot").evaluate("plot => plot.data")
+    assert next(t["customdata"] for t in drawn if t.get("name") == "stations") == labels
+    press(page, "Reset")
+    expect(player).to_have_attribute("data-frame", "0")
+    assert not sent, "playing must not rerun the script"
+
+
+def test_a_scenario_that_cannot_be_taught_falls_back_on_the_small_one(visit):
+    page = ready(visit("how_it_works?users=0"), "signal-map")
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("no users, so there is nothing to cluster")
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("14 stations")
