@@ -64,7 +64,7 @@ class Settings:
                 raise InputError(f"{name} must be true or false, not {value!s:.40}.")
 
     @property
-    def model(self) -> SignalModel:
+    def signal_model(self) -> SignalModel:
         return SignalModel(self.alpha, self.dist_min, self.dist_max, self.shadowing_db, self.seed)
 
     def generate(self) -> Network:
@@ -96,7 +96,7 @@ class Scenario:
         """W, computed afresh."""
         if isinstance(self.network, MeasuredNetwork):
             return self.network.W
-        return self.settings.model.matrix(self.network.stations.xy, self.network.users.xy, MAX_LINKS)
+        return self.settings.signal_model.matrix(self.network.stations.xy, self.network.users.xy, MAX_LINKS)
 
     @property
     def square(self) -> tuple[float, float, float, float] | None:
@@ -108,7 +108,7 @@ class Scenario:
         """A link at the edge of range or, for a measured matrix, the weakest link."""
         if isinstance(self.network, MeasuredNetwork):
             return float(self.network.W.data.min(initial=math.inf))
-        return self.settings.model.noise
+        return self.settings.signal_model.noise
 
     @property
     def solve_keywords(self) -> dict[str, Any]:

@@ -101,7 +101,7 @@ def _facts(labels: Ints, *powers: Floats, rows: Ints) -> list[tuple[object, ...]
 
 
 def _sinr_trace(comparison: Comparison, network: Network, outcome: Outcome) -> Trace:
-    model = comparison.scenario.settings.model
+    model = comparison.scenario.settings.signal_model
     x, y, levels = sinr_grid(model, network.stations.xy, outcome.result.station_labels, comparison.frame)
     return {
         "type": "heatmap",

@@ -17,7 +17,7 @@ from cellclust_core.scoring.experience import decibels
 
 def show(workspace: Workspace, subject: Subject) -> None:
     stations, users = subject.network.stations.xy, subject.network.users.xy
-    model = subject.scenario.settings.model
+    model = subject.scenario.settings.signal_model
     picked = choice(
         workspace, subject, "Station", subject.stations, central(subject, stations, subject.stations)
     )

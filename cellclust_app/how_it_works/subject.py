@@ -46,7 +46,7 @@ class Subject:
         if len(network.stations) > MOST_STATIONS or len(network.users) > MOST_USERS:
             raise InputError(f"The lessons take up to {MOST_STATIONS} stations and {MOST_USERS:,} users.")
         scenario = replace(scenario, settings=replace(scenario.settings, max_stations=0, switch_off=False))
-        W = scenario.settings.model.matrix(network.stations.xy, network.users.xy, MOST_LINKS)
+        W = scenario.settings.signal_model.matrix(network.stations.xy, network.users.xy, MOST_LINKS)
         outcome = run_method(scenario, W, method, frame)
         (colours,) = colour_maps([outcome.labels], [outcome.shapes], len(CLUSTER_COLOURS), like)
         return cls(scenario, network, frame, W, outcome, colours)
