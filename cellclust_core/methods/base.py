@@ -9,6 +9,7 @@ from scipy import sparse
 from cellclust_core.common import limits
 from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.checks import one_of, whole_number
+from cellclust_core.scoring.rates import DEFAULT_ANTENNAS, Noise, checked_antennas
 
 EFFORTS = ("quick", "thorough")
 MAX_RESTARTS = 100
@@ -27,12 +28,16 @@ class Options:
     effort: str = "quick"
     station_xy: Floats | None = None
     """One row for each row of the W that the method is given."""
+    noise: Noise = None
+    """In the unit of the W that the method is given, and for its rows."""
+    antennas: int = DEFAULT_ANTENNAS
     progress: Progress = lambda done: None
 
     def __post_init__(self) -> None:
         whole_number(self.seed, "seed", 0, limits.MAX_SEED)
         whole_number(self.restarts, "restarts", 1, MAX_RESTARTS)
         one_of(self.effort, "effort", EFFORTS)
+        checked_antennas(self.antennas)
         if self.max_stations is not None:
             whole_number(self.max_stations, "max_stations", 1)
 
@@ -52,9 +57,13 @@ class Method:
     """Does the work that all M from `fewest` to `most` share, on a W in which everyone takes part."""
     uses_restarts: bool = False
     uses_effort: bool = False
+    uses_rates: bool = False
+    """Its result depends on `noise` and `antennas`."""
     honours_cap: bool = False
     needs_positions: bool = False
     always_serves: bool = False
     """All M clusters serve users, or the method raises an error."""
+    fewer_because: str = ""
+    """One sentence for a result in which fewer than M clusters serve, if the method means that to happen."""
     pace: Literal["instant", "moderate", "slow"] = "moderate"
     """On a large network. A page waits for an instant method, and runs a slow one only when asked."""

@@ -21,6 +21,7 @@ from cellclust_core.model.layouts import random_network
 from cellclust_core.model.signal import signal_matrix
 from cellclust_core.scoring.clustering import Clustering
 from cellclust_core.scoring.objective import terms_of
+from cellclust_core.scoring.rates import Noise, rates, station_noise
 
 DEFAULT_METHOD = "dot-product"
 
@@ -36,6 +37,8 @@ def solve(
     switch_off: bool = False,
     effort: str = Options.effort,
     station_xy: ArrayLike | None = None,
+    noise: Noise = None,
+    antennas: int = Options.antennas,
     progress: Progress | None = None,
 ) -> Clustering:
     """Split the stations (rows of W) and users (columns) into `n_clusters` clusters.
@@ -49,7 +52,14 @@ def solve(
     """
     heartbeat = Heartbeat(progress)
     options = _options(
-        station_xy, heartbeat, seed=seed, restarts=restarts, max_stations=max_stations, effort=effort
+        station_xy,
+        heartbeat,
+        seed=seed,
+        restarts=restarts,
+        max_stations=max_stations,
+        effort=effort,
+        noise=noise,
+        antennas=antennas,
     )
     one_of(method, "method", METHODS)
 
@@ -87,7 +97,7 @@ def sweep(
             labels = _labels(graph, cut, graph.check_clusters(count), switch_off)
         except InputError as error:
             return error
-        return _result(graph, labels, count, method, options, math.nan)
+        return _result(graph, labels, count, method, options)
 
     for count in counts:
         yield heartbeat.run(functools.partial(outcome, count))
@@ -100,7 +110,9 @@ def warm_up(method: str, capped: bool = False, switch_off: bool = False) -> None
     # Four clusters of three hold these stations exactly: greedy merging gets stuck, and the repair runs.
     cap = 3 if capped and METHODS[method].honours_cap else None
     options = Options(restarts=1, max_stations=cap, station_xy=station_xy)
-    _timed(signal_matrix(station_xy, user_xy), 4, method, options, switch_off)
+    W = signal_matrix(station_xy, user_xy)
+    result = _timed(W, 4, method, options, switch_off)
+    rates(W, result.station_labels, result.user_labels)
 
 
 def _options(station_xy: ArrayLike | None, heartbeat: Heartbeat, **keywords: Any) -> Options:
@@ -109,11 +121,12 @@ def _options(station_xy: ArrayLike | None, heartbeat: Heartbeat, **keywords: Any
 
 
 def _timed(W: Matrix, n_clusters: int, method: str, options: Options, switch_off: bool) -> Clustering:
-    start = time.perf_counter()
+    start, processor_start = time.perf_counter(), time.thread_time()
     graph = Graph.of(W)
     count = graph.check_clusters(n_clusters)
     labels = _labels(graph, _prepare(graph, count, count, method, options), count, switch_off)
-    return _result(graph, labels, count, method, options, time.perf_counter() - start)
+    seconds, processor_seconds = time.perf_counter() - start, time.thread_time() - processor_start
+    return _result(graph, labels, count, method, options, seconds, processor_seconds)
 
 
 def _prepare(graph: Graph, fewest: int, most: int, name: str, options: Options) -> Cutter:
@@ -131,6 +144,9 @@ def _prepare(graph: Graph, fewest: int, most: int, name: str, options: Options) 
                 f"station_xy has {len(options.station_xy)} rows, but W has {graph.whole.shape[0]} stations."
             )
         options = replace(options, station_xy=options.station_xy[graph.stations])
+    if options.noise is not None:
+        unit = graph.W.data[0] / graph.whole.data[0]
+        options = replace(options, noise=station_noise(graph.whole, options.noise)[graph.stations] * unit)
     return method.prepare(graph.W, fewest, most, options)
 
 
@@ -140,7 +156,13 @@ def _labels(graph: Graph, cut: Cutter, n_clusters: int, switch_off: bool) -> tup
 
 
 def _result(
-    graph: Graph, labels: tuple[Ints, Ints], count: int, method: str, options: Options, seconds: float
+    graph: Graph,
+    labels: tuple[Ints, Ints],
+    count: int,
+    method: str,
+    options: Options,
+    seconds: float = math.nan,
+    processor_seconds: float = math.nan,
 ) -> Clustering:
     return Clustering(
         method=method,
@@ -151,4 +173,5 @@ def _result(
         seconds=seconds,
         restarts=options.restarts if METHODS[method].uses_restarts else None,
         switched_off=graph.stations[labels[0][graph.stations] < 0],
+        processor_seconds=processor_seconds,
     )

@@ -1,5 +1,6 @@
 """What a method returns."""
 
+import math
 from dataclasses import dataclass
 
 from cellclust_core.common.arrays import Ints
@@ -22,6 +23,8 @@ class Clustering:
     """k-means restarts, for the methods that use them."""
     switched_off: Ints
     """Indices of the stations that some user hears, but that were switched off."""
+    processor_seconds: float = math.nan
+    """As `seconds`, but only the time for which the solving thread ran: other work does not add to it."""
 
     @property
     def valid(self) -> bool:
@@ -46,3 +49,9 @@ class Clustering:
     def largest(self) -> int:
         """Stations in the largest cluster."""
         return int(self.terms.stations.max())
+
+    @property
+    def pairs(self) -> int:
+        """Pairs of stations that share a cluster, and so must cooperate: the price of the clustering."""
+        sizes = self.terms.stations
+        return int(sizes @ (sizes - 1)) // 2

@@ -1,0 +1,121 @@
+"""What MMSE combining gives the users that a cluster hears: estimated, and sampled."""
+
+import numpy as np
+from scipy import sparse
+
+from cellclust_core.common.arrays import Floats, Ints, kernel
+from cellclust_core.common.errors import InputError
+
+_TOLERANCE = 1e-5
+_MOST_ROUNDS = 2000
+_CLEARLY_MORE = 1 + 1e-9
+_MAX_CHANNEL = 20_000_000
+_BATCH = 500_000
+
+
+@kernel
+def _settle(starts: Ints, heard: Ints, snr: Floats, n_heard: int, antennas: float) -> Floats:
+    share, beside, load = np.zeros(len(snr)), np.zeros(len(snr)), np.zeros(len(snr))
+    earlier = np.zeros(len(snr))
+    total, last = np.zeros(n_heard), np.zeros(n_heard)
+    kept, n_stations = 1 - 1 / antennas, len(starts) - 1
+    for turn in range(_MOST_ROUNDS):
+        total, last = last, total
+        total[:] = 0.0
+        for step in range(n_stations):
+            station = n_stations - 1 - step if turn % 2 else step
+            running = 1.0
+            for link in range(starts[station], starts[station + 1]):
+                load[link] = snr[link] / (1 + total[heard[link]] + beside[link] + kept * share[link])
+                earlier[link] = running
+                running += load[link]
+            running = 0.0
+            for link in range(starts[station + 1] - 1, starts[station] - 1, -1):
+                share[link] = antennas * snr[link] / (earlier[link] + running)
+                running += load[link]
+                beside[link] = total[heard[link]]
+                total[heard[link]] += share[link]
+        settled = True
+        for user in range(n_heard):
+            settled &= abs(total[user] - last[user]) <= _TOLERANCE * total[user]
+        if settled:
+            break
+    return total
+
+
+@kernel
+def estimated_sinr(
+    links: tuple[Ints, Ints, Floats], order: Ints, bounds: Ints, users: Ints, antennas: float, pick: bool
+) -> Floats:
+    """Each user's SINR in its cluster. With `pick`, `users` is first set to each one's best cluster.
+
+    Cluster c has the stations `order[bounds[c] : bounds[c + 1]]`.
+    """
+    starts, columns, data = links
+    sinr, place = np.zeros(len(users)), np.full(len(users), -1)
+    own_starts, who = np.zeros(len(order) + 1, np.int64), np.empty(len(users), np.int64)
+    heard, snr = np.empty(len(data), np.uint32), np.empty(len(data))
+    for cluster in range(len(bounds) - 1):
+        n_stations, n_links, n_heard = bounds[cluster + 1] - bounds[cluster], 0, 0
+        for step in range(n_stations):
+            station = order[bounds[cluster] + step]
+            for link in range(starts[station], starts[station + 1]):
+                user = columns[link]
+                if place[user] < 0:
+                    place[user], who[n_heard] = n_heard, user
+                    n_heard += 1
+                heard[n_links], snr[n_links] = place[user], data[link]
+                n_links += 1
+            own_starts[step + 1] = n_links
+        found = _settle(own_starts[: n_stations + 1], heard, snr[:n_links], n_heard, antennas)
+        for local in range(n_heard):
+            user = who[local]
+            place[user] = -1
+            if pick and found[local] > sinr[user] * _CLEARLY_MORE:
+                users[user] = cluster
+            if users[user] == cluster:
+                sinr[user] = found[local]
+    return sinr
+
+
+def sampled_rates(
+    snr: sparse.csr_array, stations: Ints, users: Ints, antennas: int, draws: int, rng: np.random.Generator
+) -> Floats:
+    """Each user's rate in its cluster, as a mean over `draws` samples of the fading."""
+    found = np.zeros(len(users))
+    for cluster in np.intersect1d(stations[stations >= 0], users):
+        part = snr[np.flatnonzero(stations == cluster)]
+        heard = np.unique(part.indices)
+        # Householder's QR keeps the digits of weak rows if the strong ones come first.
+        heard = heard[np.argsort(-part.sum(axis=0)[heard], kind="stable")]
+        own, n_antennas = np.flatnonzero(users[heard] == cluster), part.shape[0] * antennas
+        size = (len(heard) + n_antennas) * max(n_antennas, len(own))
+        if size > _MAX_CHANNEL:
+            raise InputError(
+                f"A cluster with {n_antennas:,} antennas that hears {len(heard):,} users is too large to "
+                "sample. Leave out draws, for the estimate."
+            )
+        if len(own):
+            amplitude = np.repeat(np.sqrt(part[:, heard].toarray().T / 2), antennas, axis=1)
+            batch = max(1, _BATCH // size)
+            for done in range(0, draws, batch):
+                found[heard[own]] += _summed_rates(amplitude, own, min(batch, draws - done), rng)
+    return found / draws
+
+
+def _summed_rates(amplitude: Floats, own: Ints, draws: int, rng: np.random.Generator) -> Floats:
+    """The rates of the users `own`, summed over `draws`. `amplitude` is users x antennas.
+
+    q is the diagonal of the projection P onto the columns of [Hᴴ; I]. As P = P², the rest of q's row has
+    the squared length q (1 - q), which gives the SINR q / (1 - q) with no subtraction.
+    """
+    n_antennas = amplitude.shape[1]
+    channel = amplitude * rng.standard_normal((draws, *amplitude.shape, 2)).view(np.complex128)[..., 0]
+    noise = np.broadcast_to(np.eye(n_antennas), (draws, n_antennas, n_antennas))
+    basis = np.linalg.qr(np.concatenate([channel, noise], axis=1))[0]
+    squares = np.abs(basis[:, own].conj() @ basis.transpose(0, 2, 1)) ** 2
+    diagonal = (slice(None), np.arange(len(own)), own)
+    q_squared = squares[diagonal]
+    squares[diagonal] = 0.0
+    sinr = q_squared / np.maximum(squares.sum(axis=2), np.finfo(float).tiny)
+    return np.log1p(sinr).sum(axis=0) / np.log(2)

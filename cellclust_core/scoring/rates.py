@@ -1,0 +1,131 @@
+"""Users' data rates, when each cluster decodes the uplink jointly. docs/rates.md has the model."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from cellclust_core.common import limits
+from cellclust_core.common.arrays import Floats, Ints
+from cellclust_core.common.checks import number, whole_number
+from cellclust_core.common.errors import InputError
+from cellclust_core.common.weights import Matrix, checked_weights, raw
+from cellclust_core.scoring.experience import median_and_edge
+from cellclust_core.scoring.mmse import estimated_sinr, sampled_rates
+from cellclust_core.scoring.objective import checked_labels
+
+DEFAULT_ANTENNAS = 4
+MAX_ANTENNAS = 256
+MAX_DRAWS = 1_000_000
+_MAX_SNR = 1e200
+
+Noise = float | ArrayLike | None
+"""In the unit of W: one value, or one a station. None stands for W's weakest link."""
+
+
+def rates(
+    W: Matrix,
+    station_labels: ArrayLike,
+    user_labels: ArrayLike,
+    noise: Noise = None,
+    antennas: int = DEFAULT_ANTENNAS,
+    draws: int | None = None,
+    seed: int = 0,
+) -> Floats:
+    """Each user's uplink rate in bit/s/Hz, under MMSE combining in its cluster and Rayleigh fading.
+
+    All users that have a link send at once, and each station has `antennas` antennas. `noise` is one value
+    or one a station, in the unit of W, and defaults to W's weakest link. The result is a fast estimate, or
+    with `draws` the mean over that many samples of the fading. It is NaN for a user with no link, and 0
+    for one that its cluster cannot hear. A station labelled -1 is switched off.
+    """
+    snr = link_snr(checked_weights(W), noise)
+    stations, users = checked_labels(snr.shape, station_labels, user_labels)
+    antennas = checked_antennas(antennas)
+    rng_seed = whole_number(seed, "seed", 0, limits.MAX_SEED)
+    if draws is None:
+        return _as_rates(snr, _estimate(snr, stations, users, antennas, pick=False))
+    draws = whole_number(draws, "draws", 1, MAX_DRAWS)
+    found = sampled_rates(snr, stations, users, antennas, draws, np.random.default_rng(rng_seed))
+    return _nan_without_link(snr, found)
+
+
+def reference_rates(
+    W: Matrix, noise: Noise = None, antennas: int = DEFAULT_ANTENNAS
+) -> tuple[Floats, Floats]:
+    """Estimated `rates` with each station alone (users at their best one), and with all in one cluster."""
+    snr, antennas = link_snr(checked_weights(W), noise), checked_antennas(antennas)
+    alone, together = (
+        _as_rates(snr, best_clusters(snr, labels, antennas)[1])
+        for labels in (np.arange(snr.shape[0]), np.zeros(snr.shape[0], np.int64))
+    )
+    return alone, together
+
+
+def best_clusters(snr: sparse.csr_array, station_labels: Ints, antennas: int) -> tuple[Ints, Floats]:
+    """For a `link_snr`, the cluster in which each user's estimated rate is highest (or -1), and its SINR."""
+    users = np.full(snr.shape[1], -1)
+    return users, _estimate(snr, station_labels, users, antennas, pick=True)
+
+
+def rate_figures(mbps: Floats) -> dict[str, float]:
+    """The mean, the median and the cell edge (5th percentile) over the users that have a link."""
+    linked = mbps[~np.isnan(mbps)]
+    figures = (float(linked.mean()), *median_and_edge(linked)) if len(linked) else (np.nan,) * 3
+    return dict(zip(("mean_mbps", "median_mbps", "edge_mbps"), figures, strict=True))
+
+
+def checked_antennas(antennas: object) -> int:
+    return whole_number(antennas, "antennas", 1, MAX_ANTENNAS)
+
+
+def station_noise(W: sparse.csr_array, noise: Noise) -> Floats:
+    """For a checked W, the noise at each station."""
+    if noise is None:
+        return np.full(W.shape[0], W.data.min(initial=np.inf))
+    try:
+        given = np.asarray(noise)
+    except ValueError as error:
+        raise InputError("noise must be one number, or one a station.") from error
+    if given.ndim == 0:
+        return np.full(W.shape[0], number(given.item(), "noise", 1e-300))
+    if given.shape != W.shape[:1] or given.dtype.kind not in "fiu":
+        raise InputError(
+            f"noise must be one number, or one a station ({W.shape[0]:,}), "
+            f"not {given.dtype} of shape {given.shape}."
+        )
+    each = given.astype(np.float64)
+    usable = (each >= 1e-300) & np.isfinite(each)
+    if not usable.all():
+        station = int(np.argmin(usable))
+        raise InputError(
+            f"noise must be finite, positive, linear power (not dBm), but is {each[station]:g} "
+            f"at station {station}."
+        )
+    return each
+
+
+def link_snr(W: sparse.csr_array, noise: Noise) -> sparse.csr_array:
+    """A checked W over the noise at each link's station. It shares W's indices."""
+    with np.errstate(over="ignore"):
+        data = W.data / np.repeat(station_noise(W, noise), np.diff(W.indptr))
+    if data.max(initial=0.0) > _MAX_SNR:
+        raise InputError(
+            f"W's strongest link is over {_MAX_SNR:g} times the noise. Give the noise in the unit of W."
+        )
+    return sparse.csr_array((np.maximum(data, 1 / _MAX_SNR, out=data), W.indices, W.indptr), shape=W.shape)
+
+
+def _estimate(snr: sparse.csr_array, stations: Ints, users: Ints, antennas: int, pick: bool) -> Floats:
+    order = np.argsort(stations, kind="stable")
+    bounds = np.cumsum(np.bincount(stations + 1))
+    return estimated_sinr(raw(snr), order, bounds, users, float(antennas), pick)
+
+
+def _as_rates(snr: sparse.csr_array, sinr: Floats) -> Floats:
+    return _nan_without_link(snr, np.log1p(sinr) / np.log(2))
+
+
+def _nan_without_link(snr: sparse.csr_array, values: Floats) -> Floats:
+    linked = np.zeros(len(values), np.bool_)
+    linked[snr.indices] = True
+    return np.where(linked, values, np.nan)
