@@ -1,31 +1,57 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := -m pip install --quiet --disable-pip-version-check
+IS_NEW_ENOUGH := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
 
-.PHONY: run test lint
+.PHONY: run test lint lint-js test-lowest environment dev-environment
 
 # make run ARGS="--port 8600 --no-browser"
-run: .venv/has-app
+run: environment
+	@$(MAKE) --silent --no-print-directory .venv/has-app
 	$(BIN)/cellclust $(ARGS)
 
 # make test ARGS="tests/core -x"
-test: .venv/has-dev
-	$(BIN)/python -m pytest $(ARGS)
+test: dev-environment
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
 
-lint: .venv/has-dev
+lint: dev-environment
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 
-$(BIN)/pip:
-	$(PYTHON) -m venv .venv
+# This one needs Node.js.
+lint-js:
+	npm ci --no-audit --no-fund
+	npm run lint
 
-.venv/has-app: requirements.txt pyproject.toml | $(BIN)/pip
+# The library and the command line, on the oldest versions that requirements.txt allows.
+test-lowest: environment
+	$(BIN)/python -m venv .venv/lowest
+	sed -E 's/>=([^,]*).*/==\1/' requirements.txt > .venv/lowest/versions.txt
+	.venv/lowest/bin/python $(INSTALL) --constraint .venv/lowest/versions.txt --editable ".[test]"
+	NUMBA_CACHE_DIR="$(CURDIR)/.venv/lowest/compiled" .venv/lowest/bin/python -m pytest \
+		--numprocesses=auto --maxprocesses=4 --dist=worksteal tests/core tests/app/cli $(ARGS)
+
+# An environment that is half made, or whose Python is too old or gone, is made again.
+environment:
+	@if ! { [ -e $(BIN)/pip ] && $(BIN)/python $(IS_NEW_ENOUGH); } 2>/dev/null; then \
+		$(PYTHON) $(IS_NEW_ENOUGH) 2>/dev/null || { \
+			echo "Cellclust needs Python 3.11 or later, but $(PYTHON) is $$($(PYTHON) -V 2>&1 | grep '^Python' || echo missing)." >&2; \
+			echo "Name a newer one, as in: make $(MAKECMDGOALS) PYTHON=python3.12" >&2; \
+			exit 1; }; \
+		$(PYTHON) -m venv --clear .venv; \
+	fi
+
+dev-environment: environment
+	@$(MAKE) --silent --no-print-directory .venv/has-dev
+
+.venv/has-app: requirements.txt pyproject.toml
 	@echo "Installing into .venv. The first time, this takes a minute or two."
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	$(BIN)/python $(INSTALL) --editable .
 	touch $@
 
-.venv/has-dev: requirements.txt pyproject.toml | $(BIN)/pip
+.venv/has-dev: requirements.txt pyproject.toml
 	@echo "Installing into .venv. The first time, this takes a minute or two."
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(BIN)/python $(INSTALL) --editable ".[dev]"
 	touch .venv/has-app $@

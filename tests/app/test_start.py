@@ -11,6 +11,7 @@ import psutil
 from serving import ROOT, served
 
 from cellclust_app.cli import main
+from cellclust_core import __version__
 
 
 def test_it_listens_on_loopback_alone(tmp_path):
@@ -29,7 +30,7 @@ def test_a_port_in_use_gets_one_plain_message(capsys):
 def test_the_wheel_holds_the_whole_app(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "installed")
+    zipfile.ZipFile(next(tmp_path.glob(f"cellclust-{__version__}-*.whl"))).extractall(tmp_path / "installed")
     package = tmp_path / "installed" / "cellclust_app"
     for file in (ROOT / "cellclust_app").rglob("*.*"):
         assert "__pycache__" in file.parts or (package / file.relative_to(ROOT / "cellclust_app")).exists()
