@@ -7,7 +7,10 @@ from importlib import resources
 import numpy as np
 
 from cellclust_core.common.arrays import Floats
-from cellclust_core.maps.projection import Origin, distances_m
+from cellclust_core.maps.projection import Origin, distances_m, to_metres
+
+_CITY_KM = 25
+_COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
 def _rows(name: str) -> list[list[str]]:
@@ -32,14 +35,28 @@ def _cities() -> tuple[list[str], Floats]:
     return names, np.array(places)
 
 
-def in_words(point: Origin) -> str:
-    """Such as "37.81° S, 144.96° E, near Melbourne, Australia"."""
-    lat, lon = point
+def _nearest_city(point: Origin) -> tuple[str, str]:
+    """Its name, and the way from there, such as "about 180 km north of". That is empty within the city."""
     names, places = _cities()
     km = distances_m(point, places) / 1000
     nearest = int(km.argmin())
-    how_far = "near" if km[nearest] < 25 else f"about {round(km[nearest], -1):,.0f} km from"
-    return (
-        f"{abs(lat):.2f}° {'S' if lat < 0 else 'N'}, {abs(lon):.2f}° {'W' if lon < 0 else 'E'}, {how_far} "
-        f"{names[nearest]}"
-    )
+    if km[nearest] < _CITY_KM:
+        return names[nearest], ""
+    east, north = to_metres(tuple(places[nearest]), np.array([point]))[0]
+    way = _COMPASS[round(np.degrees(np.arctan2(east, north)) / 45) % 8]
+    return names[nearest], f"about {round(km[nearest], -1):,.0f} km {way} of"
+
+
+@functools.lru_cache(maxsize=64)
+def place_name(point: Origin) -> str:
+    """Such as "Paris, France" or "about 180 km north of Halifax, Canada"."""
+    city, way = _nearest_city(point)
+    return f"{way} {city}".strip()
+
+
+def in_words(point: Origin) -> str:
+    """Such as "37.81° S, 144.96° E, near Melbourne, Australia"."""
+    lat, lon = point
+    city, way = _nearest_city(point)
+    angles = f"{abs(lat):.2f}° {'S' if lat < 0 else 'N'}, {abs(lon):.2f}° {'W' if lon < 0 else 'E'}"
+    return f"{angles}, {way or 'near'} {city}"
