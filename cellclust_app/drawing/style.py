@@ -3,6 +3,7 @@
 from itertools import cycle
 from typing import Any
 
+from cellclust_app.common.colours import CLUSTER_COLOURS as CLUSTER_COLOURS
 from cellclust_core.methods import METHODS
 
 Trace = dict[str, Any]
@@ -12,11 +13,6 @@ Figure = dict[str, Any]
 # The browser puts the theme's colours in place of these.
 INK, PAPER, GRID = "$ink", "$paper", "$grid"
 
-CLUSTER_COLOURS = (
-    *("#6090f0", "#f09c30", "#24cc9c", "#9c3054", "#fce448"),
-    *("#6048b4", "#84fcf0", "#cc60a8", "#907818", "#ccb4fc"),
-)
-"""Chosen so that any two stay apart under protanopia, deuteranopia and tritanopia."""
 GREY = "#8b919c"
 ALERT = "#e5383b"
 METHOD_COLOURS = dict(zip(METHODS, cycle(("#3d7be8", "#e8892b", "#14a984", "#c45ea6", "#8a63e8", "#a08a1c"))))

@@ -11,25 +11,30 @@ from cellclust_core.maps.matching import match_labels
 from cellclust_core.maps.territories import Territories, neighbours
 
 
-def colour_graph(count: int, pairs: Ints, n_colours: int, wishes: Mapping[int, int]) -> Ints:
+def colour_graph(
+    count: int, pairs: Ints, n_colours: int, wishes: Mapping[int, int], firm: bool = False
+) -> Ints:
     """A colour below `n_colours` for each of `count` nodes. The two nodes of each pair differ.
 
-    A node gets its wish unless a neighbour has it already. Nodes go in smallest-last order, so two
-    neighbours are alike only where some part of the graph gives every node `n_colours` neighbours or more.
+    A node gets its wish unless a neighbour has it already or, if the wishes are `firm`, even then. Nodes go
+    in smallest-last order, so two neighbours are otherwise alike only where some part of the graph gives
+    every node `n_colours` neighbours or more.
     """
     around: list[set[int]] = [set() for _ in range(count)]
     for one, other in pairs.tolist():
         around[one].add(other)
         around[other].add(one)
-    colours = [-1] * count
+    colours = [wishes.get(node, -1) if firm else -1 for node in range(count)]
     used = Counter(wishes.values())
     for node in _smallest_last(around):
-        taken = Counter(colours[other] for other in around[node])
-        if node in wishes and not taken[wishes[node]]:
+        if colours[node] >= 0:
+            continue
+        taken = [colours[other] for other in around[node]]
+        if node in wishes and wishes[node] not in taken:
             colours[node] = wishes[node]
             continue
-        wanted = Counter(wishes.get(other) for other in around[node] if colours[other] < 0)
-        colours[node] = min((taken[c], wanted[c], used[c], c) for c in range(n_colours))[-1]
+        wanted = [wishes.get(other) for other in around[node] if colours[other] < 0]
+        colours[node] = min((taken.count(c), wanted.count(c), used[c], c) for c in range(n_colours))[-1]
         used[colours[node]] += 1
     return np.array(colours, dtype=int)
 

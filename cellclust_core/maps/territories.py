@@ -6,6 +6,7 @@ from scipy.spatial import KDTree
 
 from cellclust_core.common.arrays import Flags, Floats, Ints
 from cellclust_core.model.network import Network
+from cellclust_core.scenario import Scenario
 
 Bounds = tuple[float, float, float, float]
 """West, south, east and north, in metres."""
@@ -26,6 +27,11 @@ def frame_around(network: Network, preferred: Bounds | None = None) -> Bounds:
     half = max(1.06 * float((high - low).max()), _SMALLEST_FRAME_M) / 2
     x, y = ((low + high) / 2).tolist()
     return (x - half, y - half, x + half, y + half)
+
+
+def edge_of(scenario: Scenario, frame: Bounds) -> Bounds | None:
+    """The `bounds` of a scenario's territories. A generated world ends at its square; real data does not."""
+    return None if scenario.square is None else frame
 
 
 class Cells:

@@ -1,0 +1,98 @@
+"""The colours of clusters, remembered so that one clustering looks the same on every page."""
+
+import weakref
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cellclust_app.common.workspace import Workspace
+from cellclust_core.common.arrays import Ints
+from cellclust_core.maps.colouring import colour_maps, point_colours
+from cellclust_core.maps.matching import match_labels
+from cellclust_core.maps.territories import Territories
+from cellclust_core.model.network import MeasuredNetwork, Network
+
+CLUSTER_COLOURS = (
+    *("#6090f0", "#f09c30", "#24cc9c", "#9c3054", "#fce448"),
+    *("#6048b4", "#84fcf0", "#cc60a8", "#907818", "#ccb4fc"),
+)
+"""Chosen so that any two stay apart under protanopia, deuteranopia and tritanopia."""
+_REMEMBERED = 12
+
+
+@dataclass(frozen=True)
+class _Painted:
+    network: weakref.ref[Network | MeasuredNetwork]
+    grouping: bytes
+    labels: Ints
+    colours: Ints
+    """Of each point."""
+
+
+class _Memory:
+    def __init__(self) -> None:
+        self.painted: deque[_Painted] = deque(maxlen=_REMEMBERED)
+        self.by_station: dict[str, int] = {}
+        """By id, the last colours on the visitor's own network. An edit repaints as few as it can."""
+
+
+def cluster_colours(
+    workspace: Workspace, network: Network | MeasuredNetwork, maps: Sequence[tuple[Ints, Territories]]
+) -> list[Ints]:
+    """For each clustering of `network`, each label's index into CLUSTER_COLOURS.
+
+    A clustering is its labels (of the stations, and then of the users if wanted) and its territories. One
+    that was coloured before gets those colours again, whatever its labels are called.
+    """
+    if not maps:
+        return []
+    memory, count = workspace.kept("colours", _Memory), len(network.station_ids)
+    groupings = [_grouping(labels, count) for labels, _ in maps]
+    with workspace.lock:
+        known = {past.grouping: past for past in memory.painted if past.network() is network}
+        if known:
+            model = next((known[key] for key in groupings if key in known), next(iter(known.values())))
+            colours = [
+                _recalled(labels, known[key]) if key in known else _like(labels, shapes, model)
+                for key, (labels, shapes) in zip(groupings, maps, strict=True)
+            ]
+        else:
+            before = np.full(len(maps[0][0]), -1)
+            before[:count] = [memory.by_station.get(name, -1) for name in network.station_ids]
+            colours = colour_maps([m[0] for m in maps], [m[1] for m in maps], len(CLUSTER_COLOURS), before)
+        for key, (labels, _), own in zip(groupings, maps, colours, strict=True):
+            painted = _Painted(weakref.ref(network), key, labels, point_colours(labels, own).astype(np.int8))
+            others = [
+                past for past in memory.painted if past.grouping != key or past.network() is not network
+            ]
+            memory.painted = deque([*others, painted], maxlen=_REMEMBERED)
+        if network is workspace.scenario.network:
+            stations = point_colours(maps[0][0][:count], colours[0]).tolist()
+            memory.by_station = dict(zip(network.station_ids, stations, strict=True))
+    return colours
+
+
+def _grouping(labels: Ints, stations: int) -> bytes:
+    """Which stations are together. Clusters of users alone make the users count too."""
+    points = labels[:stations] if np.isin(labels[labels >= 0], labels[:stations]).all() else labels
+    _, first, inverse = np.unique(points, return_index=True, return_inverse=True)
+    return np.where(points < 0, -1, first[inverse]).tobytes()
+
+
+def _recalled(labels: Ints, past: _Painted) -> Ints:
+    members = np.frombuffer(past.grouping, dtype=np.intp)
+    members = members[members >= 0]
+    colours = np.zeros(labels.max(initial=-1) + 1, dtype=int)
+    colours[labels[members]] = past.colours[members]
+    return colours
+
+
+def _like(labels: Ints, shapes: Territories, model: _Painted) -> Ints:
+    """Each cluster has the colour of its match in `model`, unless a neighbour does."""
+    shared = min(len(labels), len(model.labels))
+    matched = match_labels(model.labels[:shared], labels[:shared]) == model.labels[:shared]
+    before = np.full(len(labels), -1)
+    before[:shared] = np.where(matched, model.colours[:shared], -1)
+    return colour_maps([labels], [shapes], len(CLUSTER_COLOURS), before)[0]
