@@ -1,62 +1,184 @@
-"""Seeded k-means++ that gives the same labels on any number of cores."""
+"""Seeded k-means: greedy k-means++, then Lloyd's rounds.
 
-import functools
-import warnings
+It draws, stops and adds up as scikit-learn's `KMeans` does, since a seed has to give the same clusters in
+every release. No sum is shared out among threads, so the labels are the same on any number of cores.
+"""
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
-from cellclust_core.common.arrays import Floats, Ints
+from cellclust_core.common.arrays import Flags, Floats, Ints, kernel
 from cellclust_core.methods.base import Options
+from cellclust_core.methods.kernels.inner import inner
+from cellclust_core.methods.kernels.seeding import TIE, copy_row, first_centres
 
-# Coincident points leave fewer than M clusters, which the result shows. A filter set for the length of
-# one call would not be safe across threads.
-warnings.filterwarnings("ignore", message="Number of distinct clusters", module="sklearn")
-
-
-@functools.cache
-def _openmp() -> ThreadpoolController:
-    return ThreadpoolController().select(user_api="openmp")
-
-
-def first_centres(points: Floats, n_clusters: int, random_state: np.random.RandomState) -> Ints:
-    """Greedy k-means++: each centre is the best of a few points, drawn by squared distance from the others.
-
-    scikit-learn picks the same points, but its checks on every step take most of a small network's run.
-    """
-    squares = np.einsum("ij,ij->i", points, points)
-
-    def distances(rows: Ints) -> Floats:
-        return np.maximum(squares[rows, None] - 2 * (points[rows] @ points.T) + squares, 0)
-
-    chosen = np.full(n_clusters, int(random_state.random() * len(points)))
-    (nearest,) = distances(chosen[:1])
-    draws = random_state.random((n_clusters - 1, 2 + int(np.log(n_clusters))))
-    for centre, shares in enumerate(draws, 1):
-        running = nearest.cumsum()
-        candidates = running.searchsorted(shares * running[-1])
-        outcomes = np.minimum(distances(candidates), nearest)
-        totals = outcomes.sum(axis=1)
-        best = (totals <= totals.min() * (1 + 1e-9)).argmax()  # Two far points side by side tie.
-        chosen[centre], nearest = candidates[best], outcomes[best]
-    return chosen
+_TOLERANCE = 1e-4
+"""The rounds end when the centres' squared moves add up to less than this share of the mean variance."""
+_MOST_ROUNDS = 300
+_BLOCK = 256
+"""Points that are compared with the centres at a time."""
 
 
 def kmeans(points: Floats, n_clusters: int, options: Options) -> Ints:
-    """The labels of the restart with the least inertia."""
-    # These take a second to import, which dot-product need not wait for.
-    from sklearn import config_context
-    from sklearn.cluster import KMeans
-
-    points = points - points.mean(axis=0)  # Distances from squares lose digits far from the origin.
+    """The labels of the restart with the least inertia. Coincident points may leave fewer clusters."""
+    points = np.ascontiguousarray(points - points.mean(axis=0))  # Squares lose digits far from the origin.
     random_state = np.random.RandomState(options.seed)
+    starts = first_centres(
+        points, n_clusters, options.restarts, random_state, lambda done: options.progress(done / 2)
+    )
+    points -= points.mean(axis=0)  # What rounding left of the mean decides the ties of a lattice.
+    tolerance = _TOLERANCE * np.einsum("ij,ij->", points, points) / points.size
     best, least = np.empty(0, np.int64), np.inf
-    # The order in which threads add up changes the last bits, and with them some labels.
-    with _openmp().limit(limits=1), config_context(assume_finite=True, skip_parameter_validation=True):
-        for restart in range(options.restarts):
-            options.progress(restart / options.restarts)
-            start = points[first_centres(points, n_clusters, random_state)]
-            fit = KMeans(n_clusters, init=start, n_init=1).fit(points)
-            if fit.inertia_ < least * (1 - 1e-9):
-                best, least = fit.labels_.astype(np.int64), fit.inertia_
+    for restart, start in enumerate(starts):
+        options.progress((1 + restart / options.restarts) / 2)
+        labels, inertia = settled(points, points[start], tolerance)
+        if inertia < least * (1 - TIE):
+            best, least = labels, inertia
     return best
+
+
+def settled(points: Floats, centres: Floats, tolerance: float) -> tuple[Ints, float]:
+    """Lloyd's rounds from `centres`, which it moves. Returns the labels and their inertia."""
+    (count, width), n_clusters = points.shape, len(centres)
+    labels, moved = np.zeros(count, np.int64), np.ones(n_clusters, np.bool_)
+    # Allocating here and not in the kernel halves the time that it takes to compile.
+    for_points = (np.empty(count), np.empty(count, np.int64))
+    for_centres = (np.empty_like(centres), np.empty(n_clusters, np.int64))
+    for_blocks = (np.empty((_BLOCK, width)), np.empty((_BLOCK, n_clusters)), np.empty(n_clusters))
+    return labels, _lloyd(points, centres, tolerance, labels, moved, *for_points, *for_centres, *for_blocks)
+
+
+@kernel
+def _lloyd(
+    points: Floats,
+    centres: Floats,
+    tolerance: float,
+    labels: Ints,
+    moved: Flags,
+    scores: Floats,
+    queue: Ints,
+    spare: Floats,
+    numbers: Ints,
+    block: Floats,
+    dots: Floats,
+    squares: Floats,
+) -> float:
+    """A point's score is |c|² - 2 x·c for its centre c. From `scores` on, the arguments are working room."""
+    shift = np.inf
+    for turn in range(_MOST_ROUNDS + 1):
+        # A point whose centre stood still can only leave it for one that moved. Such points queue last.
+        unsettled, back = 0, len(points)
+        for point in range(len(points)):
+            if moved[labels[point]]:
+                queue[unsettled], scores[point] = point, np.inf
+                unsettled += 1
+            else:
+                back -= 1
+                queue[back] = point
+        for part in range(2):
+            rivals = 0
+            for centre in range(len(centres)):
+                if part == 0 or moved[centre]:
+                    copy_row(centres[centre], spare[rivals])
+                    numbers[rivals], squares[rivals] = centre, _square(centres[centre])
+                    rivals += 1
+            waiting = queue[unsettled:] if part else queue[:unsettled]
+            for start in range(0, len(waiting) if rivals else 0, _BLOCK):
+                some = waiting[start : start + _BLOCK]
+                for row in range(len(some)):
+                    copy_row(points[some[row]], block[row])
+                products = dots.reshape(-1)[: len(some) * rivals].reshape(len(some), rivals)
+                np.dot(block[: len(some)], spare[:rivals].T, products)
+                _take_nearest(products, squares, numbers, some, labels, scores)
+        if shift <= tolerance or turn == _MOST_ROUNDS:
+            break
+        shift = _move_centres(points, labels, centres, moved, spare, numbers, queue)
+    inertia = 0.0
+    for point in range(len(points)):
+        inertia += _apart(points[point], centres[labels[point]])
+    return inertia
+
+
+@inner
+def _take_nearest(
+    products: Floats, squares: Floats, numbers: Ints, some: Ints, labels: Ints, scores: Floats
+) -> None:
+    for row in range(len(some)):
+        best, least = 0, np.inf
+        for rival in range(products.shape[1]):
+            score = squares[rival] - 2 * products[row, rival]
+            if score < least:
+                best, least = rival, score
+        point = some[row]
+        if least < scores[point] or (least == scores[point] and numbers[best] < labels[point]):
+            labels[point], scores[point] = numbers[best], least
+
+
+@inner
+def _move_centres(
+    points: Floats, labels: Ints, centres: Floats, moved: Flags, sums: Floats, sizes: Ints, owners: Ints
+) -> float:
+    """Put each centre at the mean of its points. Returns the sum of the squared moves."""
+    for centre in range(len(centres)):
+        sizes[centre] = 0
+        for axis in range(centres.shape[1]):
+            sums[centre, axis] = 0.0
+    for point in range(len(points)):
+        owners[point] = labels[point]
+        sizes[labels[point]] += 1
+        _add(points[point], 1.0, sums[labels[point]])
+    for centre in range(len(centres)):
+        if sizes[centre] == 0:
+            _adopt_farthest(centre, points, centres, sums, sizes, owners)
+    shift = 0.0
+    for centre in range(len(centres)):
+        step = 0.0
+        if sizes[centre]:
+            share = 1 / sizes[centre]
+            for axis in range(centres.shape[1]):
+                sums[centre, axis] *= share
+            step = _apart(sums[centre], centres[centre])
+            copy_row(sums[centre], centres[centre])
+        moved[centre] = step > 0
+        shift += step
+    return shift
+
+
+@inner
+def _adopt_farthest(
+    empty: int, points: Floats, centres: Floats, sums: Floats, sizes: Ints, owners: Ints
+) -> None:
+    """Give an empty cluster the point farthest from its centre, unless all lie on theirs but for rounding."""
+    farthest, most = -1, 0.0
+    for point in range(len(points)):
+        if sizes[owners[point]] > 1:
+            square = _apart(points[point], centres[owners[point]])
+            if square > most and square > TIE**2 * _square(points[point]):
+                farthest, most = point, square
+    if farthest >= 0:
+        _add(points[farthest], -1.0, sums[owners[farthest]])
+        sizes[owners[farthest]] -= 1
+        copy_row(points[farthest], sums[empty])
+        owners[farthest], sizes[empty] = empty, 1
+
+
+@inner
+def _add(row: Floats, times: float, total: Floats) -> None:
+    for axis in range(len(row)):
+        total[axis] += times * row[axis]
+
+
+@inner
+def _square(row: Floats) -> float:
+    total = 0.0
+    for axis in range(len(row)):
+        total += row[axis] * row[axis]
+    return total
+
+
+@inner
+def _apart(one: Floats, other: Floats) -> float:
+    """The squared distance."""
+    total = 0.0
+    for axis in range(len(one)):
+        total += (one[axis] - other[axis]) * (one[axis] - other[axis])
+    return total

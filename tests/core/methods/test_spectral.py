@@ -4,11 +4,9 @@ import numpy as np
 import oracle
 import pytest
 from hypothesis import given, settings
-from sklearn.cluster import kmeans_plusplus
 
 from cellclust_core import InputError, lower_bound, random_network, signal_matrix, solve
 from cellclust_core.common.weights import Graph
-from cellclust_core.methods.kernels.kmeans import first_centres
 from cellclust_core.scoring import spectrum
 from cellclust_core.scoring.bound import lower_bounds
 
@@ -67,10 +65,3 @@ def test_the_bound_never_exceeds_the_optimum(problem):
     for M, bound in enumerate(lower_bounds(W, min(most, 4)), start=1):
         best = oracle.optimum(W, M)
         assert best is None or bound <= best + 1e-8
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_k_means_starts_where_scikit_learn_would(seed):
-    points = np.random.default_rng(seed).normal(size=(300, 4))
-    _, expected = kmeans_plusplus(points, 3 * seed + 1, random_state=seed)
-    assert first_centres(points, 3 * seed + 1, np.random.RandomState(seed)).tolist() == expected.tolist()

@@ -1,0 +1,123 @@
+"""Greedy k-means++: the points that k-means starts from."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cellclust_core.common.arrays import Floats, Ints, kernel
+from cellclust_core.methods.base import Progress
+from cellclust_core.methods.kernels.inner import inner
+
+TIE = 1e-9
+"""Sums that differ by less than this share are equal, and the first wins."""
+_MOST_PRODUCTS = 50_000_000
+"""Dot products that are held at once."""
+_WORK_A_CALL = 2_000_000_000
+"""Multiplications between two reports of progress."""
+
+
+def first_centres(
+    points: Floats, n_clusters: int, restarts: int, random_state: np.random.RandomState, progress: Progress
+) -> Ints:
+    """For each restart, the points to start from: each the best of a few, drawn by squared distance.
+
+    The restarts advance together, so that one pass over the points serves them all.
+    """
+    (count, width), trials = points.shape, 2 + int(np.log(n_clusters))
+    draws = random_state.random((restarts, 1 + (n_clusters - 1) * trials))
+    squares = np.einsum("ij,ij->i", points, points)
+    # Where most points will be tried anyway, all their dot products are worked out once.
+    tabled = count <= 2 * draws.size and count**2 <= _MOST_PRODUCTS and width > 2
+    table = points @ points.T if tabled else np.empty((0, count))
+    chosen = np.empty((restarts, n_clusters), np.int64)
+    for group in _slices(restarts, _MOST_PRODUCTS // (4 * trials * count)):
+        size = group.stop - group.start
+        nearest, running = np.full((size, count), np.inf), np.empty(count)
+        tried = np.empty(size * trials, np.int64)
+        room = (running, tried, np.empty((len(tried), width)), np.empty((len(tried), count)))
+        for steps in _slices(n_clusters, _WORK_A_CALL // (len(tried) * count * (8 + width))):
+            progress((group.start + size * steps.start / n_clusters) / restarts)
+            _seed(
+                points, squares, table, draws[group], steps.start, steps.stop, chosen[group], nearest, *room
+            )
+    return chosen
+
+
+def _slices(count: int, most: int) -> Iterator[slice]:
+    step = max(most, 1)
+    return (slice(start, min(start + step, count)) for start in range(0, count, step))
+
+
+@kernel
+def _seed(
+    points: Floats,
+    squares: Floats,
+    table: Floats,
+    draws: Floats,
+    first: int,
+    stop: int,
+    chosen: Ints,
+    nearest: Floats,
+    running: Floats,
+    tried: Ints,
+    tried_points: Floats,
+    outcomes: Floats,
+) -> None:
+    """Choose the centres from `first` to `stop`. The arguments after `nearest` are room to work in."""
+    count, trials = len(points), len(tried) // len(chosen)
+    for centre in range(first, stop):
+        for restart in range(len(chosen)):
+            total = 0.0
+            for point in range(count):
+                total += nearest[restart, point]
+                running[point] = total
+            for trial in range(trials):
+                tried[restart * trials + trial] = (
+                    _first_reaching(running, draws[restart, 1 + (centre - 1) * trials + trial] * total)
+                    if centre
+                    else int(draws[restart, 0] * count)
+                )
+        if len(table) == 0:
+            for row in range(len(tried)):
+                copy_row(points[tried[row]], tried_points[row])
+            np.dot(tried_points, points.T, outcomes)
+        for restart in range(len(chosen)):
+            best, least = 0, np.inf
+            for row in range(restart * trials, (restart + 1) * trials):
+                dots = table[tried[row]] if len(table) else outcomes[row]
+                total = _outcome(dots, squares, squares[tried[row]], nearest[restart], outcomes[row])
+                if total * (1 + TIE) < least:  # Two far points side by side tie.
+                    best, least = row, total
+            chosen[restart, centre] = tried[best]
+            copy_row(outcomes[best], nearest[restart])
+
+
+@inner
+def _first_reaching(running: Floats, value: float) -> int:
+    low, high = 0, len(running) - 1
+    while low < high:
+        middle = (low + high) // 2
+        if running[middle] < value:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inner
+def _outcome(dots: Floats, squares: Floats, own_square: float, nearest: Floats, outcome: Floats) -> float:
+    """Fill in each point's squared distance from the centres, were one more added. Returns their sum."""
+    total = 0.0
+    for point in range(len(dots)):
+        square = own_square - 2 * dots[point] + squares[point]
+        square = square if square > 0 else 0.0
+        square = square if square < nearest[point] else nearest[point]
+        outcome[point] = square
+        total += square
+    return total
+
+
+@inner
+def copy_row(source: Floats, target: Floats) -> None:
+    for place in range(len(source)):
+        target[place] = source[place]
