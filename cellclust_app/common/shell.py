@@ -9,13 +9,13 @@ import streamlit as st
 from threadpoolctl import threadpool_limits
 
 from cellclust_app.common.jobs import Job
-from cellclust_app.common.links import from_query, to_query
+from cellclust_app.common.links import Link, read_link
 from cellclust_app.common.navigation import ensure_navigation
+from cellclust_app.common.page_values import page_values
 from cellclust_app.common.words import plain
-from cellclust_app.common.workspace import Workspace
+from cellclust_app.common.workspace import Workspace, generated
 from cellclust_core.methods import METHODS
 from cellclust_core.methods.solver import warm_up
-from cellclust_core.scenario import Scenario
 
 _ASSETS = Path(__file__).parent / "assets"
 _compiled: set[tuple[str, bool, bool]] = set()
@@ -37,11 +37,14 @@ def open_page(title: str) -> Workspace:
     workspace = st.session_state.get("workspace")
     if workspace is None:
         query = st.query_params.to_dict()
-        settings, problems = from_query(query)
-        workspace = st.session_state["workspace"] = Workspace(Scenario.generated(settings))
+        link, problems = read_link(query)
+        workspace = st.session_state["workspace"] = Workspace(generated(link.settings))
+        page_values(workspace).open(title, link.values)
         if problems:
             notice = " ".join(["Part of this link was left out.", *problems[:3]])
             workspace.kept("link problem", lambda: (workspace.scenario, notice))
+    st.session_state["page"] = title
+    page_values(workspace).widgets.take_changes()
     opened, notice = workspace.kept("link problem", lambda: (None, ""))
     # An element that comes and goes would make the browser build all that follows it anew.
     with st.container(key="link-problem"):
@@ -53,7 +56,7 @@ def open_page(title: str) -> Workspace:
 
 def announce(workspace: Workspace) -> None:
     """Bring the URL up to date, and show the workspace's notices."""
-    query = to_query(workspace.settings)
+    query = Link(workspace.settings, page_values(workspace).changed(st.session_state["page"])).query()
     if st.query_params.to_dict() != query:
         st.query_params.from_dict(query)
     while workspace.notices:

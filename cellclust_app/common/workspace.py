@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -19,6 +20,16 @@ T = TypeVar("T")
 UNDO_STEPS = 100
 _UNDO_VALUES = 1_000_000
 """Points or measured links that the history may hold, beyond its newest step."""
+
+GENERATOR = ("layout", "stations", "users", "seed", "side")
+"""The settings that a generated network depends on."""
+_generated: WeakValueDictionary[tuple[object, ...], Network] = WeakValueDictionary()
+
+
+def generated(settings: Settings) -> Scenario:
+    """Visitors who generate the same network share one object, for as long as anything holds it."""
+    key = tuple(getattr(settings, name) for name in GENERATOR)
+    return Scenario(settings, _generated.get(key) or _generated.setdefault(key, settings.generate()))
 
 
 class _State(NamedTuple):
@@ -95,7 +106,7 @@ class Workspace:
         with self.lock:
             if self.scenario.source != "generated":
                 self.notices.append("This is a new network. Undo brings yours back.")
-            self.replace(Scenario.generated(settings))
+            self.replace(generated(settings))
 
     def undo(self) -> None:
         self._travel(self._past, self._future)

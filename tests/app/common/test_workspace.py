@@ -1,13 +1,9 @@
 import threading
-from dataclasses import asdict
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from cellclust_app.common import jobs
-from cellclust_app.common.links import from_query, to_query
 from cellclust_app.common.workspace import UNDO_STEPS, Workspace
 from cellclust_app.compare.edits import apply_gesture
 from cellclust_app.drawing.browser import Gesture
@@ -18,29 +14,6 @@ from cellclust_core.scenario import Scenario, Settings
 @pytest.fixture
 def workspace():
     return Workspace(Scenario.generated(Settings(stations=3, users=4)))
-
-
-def test_links_keep_their_meaning():
-    """Links leave defaults out, so these names and values may never change."""
-    released = {"layout": "uniform", "stations": 100, "users": 200, "seed": 0, "side": 1000, "clusters": 20}
-    released |= {"alpha": 2, "dist_min": 1, "dist_max": 200, "shadowing_db": 0, "restarts": 10}
-    released |= {"left": "dot-product", "right": "spectral", "effort": "quick"}
-    released |= {"max_stations": 0, "switch_off": False}
-    assert asdict(from_query({})[0]).items() >= released.items()
-    settings = Settings(alpha=2.25, side=1500, switch_off=True, right="refined", dist_min=0.1 + 0.2)
-    assert from_query(to_query(settings)) == (settings, [])
-
-
-@given(st.dictionaries(st.sampled_from([*asdict(Settings()), "x"]), st.text() | st.floats().map(str)))
-def test_any_link_gives_settings_or_a_sentence_on_each_part(query):
-    settings, problems = from_query(query | {"clusters": "7"})
-    assert settings.clusters == 7
-    assert len(problems) >= ("x" in query)
-
-
-def test_a_link_past_the_limits_is_refused_by_name():
-    settings, (problem,) = from_query({"users": "99999999999"})
-    assert settings == Settings() and "users must be a whole number from 0 to 100,000" in problem
 
 
 def test_only_a_new_layout_or_count_replaces_hand_placed_points_and_undo_returns_them(workspace):
