@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from cellclust_core import __version__
-from cellclust_core.common.errors import InputError
+from cellclust_core.common.errors import OUT_OF_MEMORY, InputError
 
 COMMANDS = {
     "solve": "cluster a network and report its total interference",
@@ -55,6 +55,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except (InputError, OSError) as error:
         print(f"cellclust: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print(f"cellclust: {OUT_OF_MEMORY}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("cellclust: interrupted", file=sys.stderr)

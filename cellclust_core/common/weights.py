@@ -9,11 +9,13 @@ from scipy import sparse
 
 from cellclust_core.common import limits
 from cellclust_core.common.arrays import Flags, Floats, Ints, kernel
-from cellclust_core.common.checks import whole_number
+from cellclust_core.common.checks import cluster_count, plain_array
 from cellclust_core.common.errors import InputError
 
 Matrix = Any
-"""Stations x users of linear power: a NumPy array, nested lists, or any SciPy sparse format."""
+"""Stations x users of linear power: an array, a data frame, nested lists, or any SciPy sparse format.
+
+A masked entry is no link."""
 
 
 def raw(W: sparse.csr_array) -> tuple[Ints, Ints, Floats]:
@@ -57,14 +59,15 @@ def _checked(W: Matrix) -> tuple[sparse.csr_array, float, float]:
 
 def _as_csr(W: Matrix) -> sparse.csr_array:
     if not sparse.issparse(W):
-        try:
-            W = np.asarray(W)
-        except ValueError as error:
-            raise InputError("W must be a matrix whose rows are equally long.") from error
+        W = plain_array(W, "W", 0)
     if W.ndim != 2:
-        raise InputError(f"W must be a two-dimensional stations x users matrix, not of shape {W.shape}.")
+        advice = " Average the power over antennas and time first." if W.ndim > 2 else ""
+        raise InputError(
+            f"W must be a two-dimensional stations x users matrix, not of shape {W.shape}.{advice}"
+        )
     if W.dtype.kind not in "fiub":
-        raise InputError(f"W must hold real numbers, not {W.dtype}.")
+        advice = " For channels H, pass their power, abs(H) ** 2." if W.dtype.kind == "c" else ""
+        raise InputError(f"W must hold real numbers, not {W.dtype}.{advice}")
     limits.check_limit(W.shape[0], limits.MAX_STATIONS, "stations")
     limits.check_limit(W.shape[1], limits.MAX_USERS, "users")
     limits.check_limit(
@@ -127,7 +130,7 @@ class Graph:
 
     def check_clusters(self, n_clusters: object) -> int:
         """M as an int, from 1 to the number of stations that take part."""
-        count = whole_number(n_clusters, "M (the number of clusters)", 1)
+        count = cluster_count(n_clusters)
         if 0 in self.whole.shape:
             missing = "stations" if self.whole.shape[0] == 0 else "users"
             raise InputError(f"The network has no {missing}, so there is nothing to cluster.")

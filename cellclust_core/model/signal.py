@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from cellclust_core.common import limits
 from cellclust_core.common.arrays import Floats
-from cellclust_core.common.checks import number, positions, whole_number
+from cellclust_core.common.checks import checked_seed, number, positions
 from cellclust_core.common.errors import InputError
 
 SHADOW_CELL_M = 10.0
@@ -37,7 +37,7 @@ class SignalModel:
         number(self.dist_min, "dist_min", 0.001, limits.MAX_COORDINATE_M)
         number(self.dist_max, "dist_max", 0.001, limits.MAX_COORDINATE_M)
         number(self.shadowing_db, "shadowing_db", 0, 30)
-        whole_number(self.seed, "seed", 0, limits.MAX_SEED)
+        checked_seed(self.seed)
         if self.dist_min > self.dist_max:
             raise InputError(
                 f"dist_min ({self.dist_min:g} m) is above dist_max ({self.dist_max:g} m). "
