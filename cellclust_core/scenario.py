@@ -1,19 +1,35 @@
 """A scenario: a network and every setting that a comparison depends on."""
 
 import math
-from dataclasses import dataclass, field, fields
+from collections.abc import Hashable
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from cellclust_core.common import limits
+from cellclust_core.common.arrays import Floats
 from cellclust_core.common.checks import number, one_of, whole_number
 from cellclust_core.common.errors import InputError
 from cellclust_core.methods import METHODS
 from cellclust_core.methods.base import EFFORTS, MAX_RESTARTS, Options
-from cellclust_core.model.layouts import DEFAULT_SIDE_M, LAYOUTS, random_network
+from cellclust_core.model.choice import (
+    MODELS,
+    PAPER,
+    LinkModel,
+    link_model,
+    rate_noise_of,
+    reach_of,
+    settings_of,
+)
+from cellclust_core.model.layouts import DEFAULT_SIDE_M, LAYOUTS, generated_network
 from cellclust_core.model.network import MeasuredNetwork, Network
+from cellclust_core.model.provenance import Provenance, assumptions
+from cellclust_core.model.radio import BANDWIDTH_RANGE_MHZ, GHZ_RANGE, RadioModel
+from cellclust_core.model.sectors import RANGES
 from cellclust_core.model.signal import SignalModel
+from cellclust_core.scoring.rates import DEFAULT_ANTENNAS, MAX_ANTENNAS
 
 # What one visitor of the app may ask for. The library's own limits are higher.
 MAX_STATIONS = 10_000
@@ -23,6 +39,10 @@ MAX_LINKS = 6_000_000
 
 def _setting(default: Any, **allowed: Any) -> Any:
     return field(default=default, metadata=allowed)
+
+
+def _within(default: float | None, span: tuple[float, float]) -> Any:
+    return _setting(default, low=span[0], high=span[1])
 
 
 @dataclass(frozen=True)
@@ -50,6 +70,15 @@ class Settings:
     max_stations: int = _setting(0, low=0, high=MAX_STATIONS)
     """0 for no cap."""
     switch_off: bool = _setting(False)
+    antennas: int = _setting(DEFAULT_ANTENNAS, low=1, high=MAX_ANTENNAS)
+    bandwidth_mhz: float = _within(RadioModel.bandwidth_mhz, BANDWIDTH_RANGE_MHZ)
+    model: str = _setting(PAPER, choices=MODELS)
+    ghz: float = _within(RadioModel.ghz, GHZ_RANGE)
+    indoor_share: float = _within(RadioModel.indoor_share, (0.0, 1.0))
+    height_m: float | None = _within(None, RANGES["height_m"])
+    power_dbm: float | None = _within(None, RANGES["power_dbm"])
+    tilt_deg: float | None = _within(None, RANGES["tilt_deg"])
+    """Those three are assumed for stations that give none. None is what is usual for the model."""
 
     def __post_init__(self) -> None:
         for setting in fields(self):
@@ -58,18 +87,20 @@ class Settings:
                 one_of(value, name, allowed["choices"])
             elif setting.type is int:
                 object.__setattr__(self, name, whole_number(value, name, **allowed))
-            elif setting.type is float:
+            elif setting.type is bool:
+                if not isinstance(value, bool):
+                    raise InputError(f"{name} must be true or false, not {value!s:.40}.")
+            elif value is not None or setting.default is not None:
                 object.__setattr__(self, name, number(value, name, **allowed))
-            elif not isinstance(value, bool):
-                raise InputError(f"{name} must be true or false, not {value!s:.40}.")
 
     @property
     def signal_model(self) -> SignalModel:
+        """The paper's model, whichever is chosen."""
         return SignalModel(self.alpha, self.dist_min, self.dist_max, self.shadowing_db, self.seed)
 
     def generate(self) -> Network:
-        return Network.of(
-            *random_network(self.stations, self.users, layout=self.layout, seed=self.seed, side=self.side)
+        return generated_network(
+            self.stations, self.users, layout=self.layout, seed=self.seed, side=self.side
         )
 
 
@@ -79,6 +110,7 @@ class Scenario:
     network: Network | MeasuredNetwork
     source: str = "generated"
     """"generated" from the settings, then "edited" by hand on that square, or "imported" from files."""
+    provenance: Provenance = field(default_factory=Provenance)
 
     def __post_init__(self) -> None:
         one_of(self.source, "source", ("generated", "edited", "imported"))
@@ -92,11 +124,49 @@ class Scenario:
     def generated(cls, settings: Settings) -> "Scenario":
         return cls(settings, settings.generate())
 
+    def edited(self, network: Network) -> "Scenario":
+        """With a copy of the network that was changed by hand."""
+        source = "imported" if self.source == "imported" else "edited"
+        return Scenario(self.settings, network, source, replace(self.provenance, edited=True))
+
+    @property
+    def link_model(self) -> LinkModel:
+        """The chosen model, with this network's antennas. A measured matrix makes no use of it."""
+        sectors = self.network.sectors if isinstance(self.network, Network) else None
+        return link_model(vars(self.settings), sectors)
+
+    @property
+    def is_radio(self) -> bool:
+        """Whether W comes from a 3GPP model, and so is in mW."""
+        return isinstance(self.network, Network) and self.settings.model != PAPER
+
+    @property
+    def signal_inputs(self) -> Hashable:
+        """All that W depends on."""
+        if isinstance(self.network, MeasuredNetwork):
+            return (self.network,)
+        settings = self.settings
+        seed = settings.seed if self.is_radio or settings.shadowing_db else None
+        own = (getattr(settings, name) for name in settings_of(settings.model))
+        return (self.network, settings.model, seed, *own)
+
     def signal(self) -> sparse.csr_array:
         """W, computed afresh."""
         if isinstance(self.network, MeasuredNetwork):
             return self.network.W
-        return self.settings.signal_model.matrix(self.network.stations.xy, self.network.users.xy, MAX_LINKS)
+        return self.link_model.matrix(self.network.stations.xy, self.network.users.xy, MAX_LINKS)
+
+    def probe(self, xy: ArrayLike) -> sparse.csr_array:
+        """W for outdoor users at these places."""
+        if isinstance(self.network, MeasuredNetwork):
+            raise InputError("Measured signals have no positions, so they say nothing of other places.")
+        model = link_model(vars(self.settings) | {"indoor_share": 0.0}, self.network.sectors)
+        return model.matrix(self.network.stations.xy, xy, MAX_LINKS)
+
+    @property
+    def reach_m(self) -> float:
+        """Where a station's territory ends."""
+        return reach_of(self.link_model) if self.is_radio else self.settings.dist_max
 
     @property
     def square(self) -> tuple[float, float, float, float] | None:
@@ -105,10 +175,41 @@ class Scenario:
 
     @property
     def noise(self) -> float:
-        """A link at the edge of range or, for a measured matrix, the weakest link."""
+        """For SINR: thermal noise, the paper's link at the edge of range, or the weakest measured link."""
         if isinstance(self.network, MeasuredNetwork):
             return float(self.network.W.data.min(initial=math.inf))
-        return self.settings.signal_model.noise
+        return self.link_model.noise
+
+    @property
+    def rate_noise(self) -> float | Floats:
+        """For rates. Under a 3GPP model it has a value for each station."""
+        if isinstance(self.network, MeasuredNetwork):
+            return self.noise
+        return rate_noise_of(self.link_model, len(self.network.stations))
+
+    @property
+    def users_generated(self) -> bool | None:
+        """None if it is not known."""
+        return self.source != "imported" or self.provenance.users_generated
+
+    @property
+    def hand_edited(self) -> bool:
+        return self.source == "edited" or self.provenance.edited
+
+    def origin_notes(self) -> list[str]:
+        """Sentences on what was generated, assumed or edited. They hold none of the user's text."""
+        notes = []
+        if self.source != "imported":
+            notes.append("The stations and users are generated, not real.")
+        elif self.users_generated:
+            notes.append("The users are generated, not from your data.")
+        elif self.users_generated is None:
+            notes.append("The scenario file does not say whether its users are real or generated.")
+        if self.hand_edited:
+            notes.append("Points were added, moved or removed by hand.")
+        if self.is_radio and isinstance(model := self.link_model, RadioModel):
+            notes += assumptions(model, len(self.network.station_ids))
+        return notes
 
     @property
     def solve_keywords(self) -> dict[str, Any]:
@@ -120,5 +221,7 @@ class Scenario:
             "effort": settings.effort,
             "max_stations": settings.max_stations or None,
             "switch_off": settings.switch_off,
+            "noise": self.rate_noise,
+            "antennas": settings.antennas,
             "station_xy": self.network.stations.xy if isinstance(self.network, Network) else None,
         }

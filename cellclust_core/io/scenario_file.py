@@ -1,6 +1,7 @@
 """A scenario as versioned JSON. Every later release must still open what this one writes."""
 
 import json
+import math
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -13,10 +14,12 @@ from cellclust_core.common.errors import InputError
 from cellclust_core.common.weights import checked_weights
 from cellclust_core.io.common.safe_json import parse_json
 from cellclust_core.model.network import MeasuredNetwork, Network, Points
+from cellclust_core.model.provenance import Provenance
+from cellclust_core.model.sectors import RANGES, Sectors
 from cellclust_core.scenario import Scenario, Settings
 
 FORMAT = "cellclust-scenario"
-VERSION = 1
+VERSION = 2
 
 
 def dump_scenario(scenario: Scenario) -> bytes:
@@ -26,6 +29,7 @@ def dump_scenario(scenario: Scenario) -> bytes:
         "format": FORMAT,
         "version": VERSION,
         "source": scenario.source,
+        "provenance": asdict(scenario.provenance),
         "settings": asdict(scenario.settings),
         "network": "positions" if isinstance(network, Network) else "measured",
         "stations": {"id": network.station_ids},
@@ -38,6 +42,7 @@ def dump_scenario(scenario: Scenario) -> bytes:
         }
         for key, points in (("stations", network.stations), ("users", network.users)):
             document[key]["x"], document[key]["y"] = points.xy.T.tolist()
+        document["sectors"] = None if network.sectors is None else _sector_lists(network.sectors)
     else:
         links = network.W.tocoo()
         document["links"] = {
@@ -47,6 +52,10 @@ def dump_scenario(scenario: Scenario) -> bytes:
         }
     lines = (f'  "{key}": {json.dumps(value, allow_nan=False)}' for key, value in document.items())
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def _sector_lists(sectors: Sectors) -> dict[str, list[float | None]]:
+    return {name: [None if math.isnan(x) else x for x in getattr(sectors, name).tolist()] for name in RANGES}
 
 
 def load_scenario(data: bytes) -> Scenario:
@@ -61,9 +70,21 @@ def load_scenario(data: bytes) -> Scenario:
             f"version {VERSION}. Upgrade Cellclust to open it."
         )
     try:
-        return _scenario(document)
+        return _scenario(_from_version_1(document) if version == 1 else document)
     except InputError as error:
         raise InputError(f"This scenario file cannot be used. {error}") from None
+
+
+def _from_version_1(document: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 had no antennas, and did not record whether the users round imported stations were ours."""
+    unsure = document.get("source") == "imported" and document.get("network") == "positions"
+    provenance = {
+        "files": [],
+        "selection": "",
+        "users_generated": None if unsure else False,
+        "edited": document.get("source") == "edited",
+    }
+    return document | {"provenance": provenance, "sectors": None}
 
 
 def _scenario(document: dict[str, Any]) -> Scenario:
@@ -73,7 +94,22 @@ def _scenario(document: dict[str, Any]) -> Scenario:
         raise InputError(f"It has a setting that this Cellclust does not know: {unknown[0]!r:.40}.")
     measured = one_of(document.get("network"), "network", ("positions", "measured")) == "measured"
     network = _measured(document) if measured else _placed(document)
-    return Scenario(Settings(**settings), network, _part(document, "source", str))
+    return Scenario(Settings(**settings), network, _part(document, "source", str), _provenance(document))
+
+
+def _provenance(document: dict[str, Any]) -> Provenance:
+    given = _part(document, "provenance", dict)
+    files, selection = _part(given, "files", list), _part(given, "selection", str)
+    _check_text([*files, selection], "The file names and the selection in its provenance")
+    generated = None if given.get("users_generated") is None else _part(given, "users_generated", bool)
+    return Provenance(tuple(files), selection, generated, _part(given, "edited", bool))
+
+
+def _check_text(values: list[Any], what: str) -> None:
+    try:
+        "".join(values).encode()
+    except (TypeError, UnicodeError):
+        raise InputError(f"{what} must be text.") from None
 
 
 def _part(parent: dict[str, Any], key: str, kind: type) -> Any:
@@ -84,17 +120,15 @@ def _part(parent: dict[str, Any], key: str, kind: type) -> Any:
 
 def _ids(document: dict[str, Any], key: str) -> tuple[str, ...]:
     ids = _part(_part(document, key, dict), "id", list)
-    try:
-        "".join(ids).encode()
-    except (TypeError, UnicodeError):
-        raise InputError(f"The ids of its {key} must be text.") from None
+    _check_text(ids, f"The ids of its {key}")
     return tuple(ids)
 
 
-def _numbers(document: dict[str, Any], key: str, column: str, count: int) -> Floats:
+def _numbers(document: dict[str, Any], key: str, column: str, count: int, gaps: bool = False) -> Floats:
+    """With `gaps`, a null is allowed, and becomes NaN."""
     values = _part(_part(document, key, dict), column, list)
     if len(values) != count or not all(
-        type(value) in (int, float) and abs(value) < 1e308 for value in values
+        gaps if value is None else type(value) in (int, float) and abs(value) < 1e308 for value in values
     ):
         raise InputError(f'The "{column}" of its {key} must be a list of {count:,} finite numbers.')
     return np.array(values, dtype=float)
@@ -113,7 +147,13 @@ def _placed(document: dict[str, Any]) -> Network:
             number(given.get("latitude"), "The origin's latitude", -90, 90),
             number(given.get("longitude"), "The origin's longitude", -180, 180),
         )
-    return Network(points("stations"), points("users"), origin)
+    stations, sectors = points("stations"), None
+    if document.get("sectors") is not None:
+        count = len(stations)
+        sectors = Sectors.of(
+            count, *(_numbers(document, "sectors", name, count, gaps=True) for name in RANGES)
+        )
+    return Network(stations, points("users"), origin, sectors)
 
 
 def _measured(document: dict[str, Any]) -> MeasuredNetwork:

@@ -1,12 +1,13 @@
 """Changes to a network by hand. Each gives a new network."""
 
 import re
+from collections import defaultdict, deque
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cellclust_core.common.arrays import Floats
+from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.checks import positions
 from cellclust_core.model.network import Network, Points
 
@@ -26,31 +27,57 @@ def fresh_id(kind: str, ids: tuple[str, ...]) -> str:
     return f"{KINDS[kind]}{highest + 1}"
 
 
-def with_points(network: Network, kind: str, xy: ArrayLike, ids: tuple[str, ...]) -> Network:
+def with_points(
+    network: Network, kind: str, xy: ArrayLike, ids: tuple[str, ...], rows: Ints | None = None
+) -> Network:
+    """Other stations or users. `rows` has each one's index before, or -1 for a new one.
+
+    Stations keep their antennas. Without `rows`, they are recognised by their ids and places.
+    """
     points = Points(positions(xy, f"The positions of the {kind}"), ids)
-    return replace(network, stations=points) if kind == "stations" else replace(network, users=points)
+    if kind == "users":
+        return replace(network, users=points)
+    if network.sectors is None:
+        return replace(network, stations=points)
+    rows = _recognised(network.stations, points) if rows is None else rows
+    return replace(network, stations=points, sectors=network.sectors.take(rows))
+
+
+def _recognised(old: Points, new: Points) -> Ints:
+    """Each new point's index among the old, or -1: first those unchanged, then moved, then renamed."""
+    before, after = (list(zip(p.ids, map(tuple, p.xy.tolist()), strict=True)) for p in (old, new))
+    rows = np.full(len(new), -1)
+    for part in (slice(0, 2), slice(0, 1), slice(1, 2)):
+        free: dict[object, deque[int]] = defaultdict(deque)
+        for row in np.setdiff1d(np.arange(len(old)), rows).tolist():
+            free[before[row][part]].append(row)
+        for index in np.flatnonzero(rows < 0).tolist():
+            if same := free.get(after[index][part]):
+                rows[index] = same.popleft()
+    return rows
 
 
 def added(network: Network, kind: str, place: ArrayLike) -> Network:
+    """A new station is omnidirectional, with the assumed height, power and tilt."""
     points = getattr(network, kind)
-    return with_points(
-        network, kind, np.vstack([points.xy, place]), (*points.ids, fresh_id(kind, points.ids))
-    )
+    ids, rows = (*points.ids, fresh_id(kind, points.ids)), np.append(np.arange(len(points)), -1)
+    return with_points(network, kind, np.vstack([points.xy, place]), ids, rows)
 
 
-def moved(network: Network, kind: str, index: int, place: ArrayLike) -> Network:
+def moved(network: Network, kind: str, index: int | Ints, place: ArrayLike) -> Network:
+    """Several indices, such as a site's sectors, all go to the one place."""
     points = getattr(network, kind)
     xy = points.xy.copy()
     xy[index] = place
-    return with_points(network, kind, xy, points.ids)
+    return with_points(network, kind, xy, points.ids, np.arange(len(points)))
 
 
-def removed(network: Network, kind: str, index: int) -> Network:
+def removed(network: Network, kind: str, index: int | Ints) -> Network:
     points = getattr(network, kind)
-    ids = points.ids[:index] + points.ids[index + 1 :]
-    return with_points(network, kind, np.delete(points.xy, index, axis=0), ids)
+    rows = np.delete(np.arange(len(points)), index)
+    return with_points(network, kind, points.xy[rows], tuple(points.ids[row] for row in rows.tolist()), rows)
 
 
 def cleared(network: Network) -> Network:
     nothing = Points(np.empty((0, 2)), ())
-    return replace(network, stations=nothing, users=nothing)
+    return replace(network, stations=nothing, users=nothing, sectors=None)

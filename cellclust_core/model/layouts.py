@@ -8,8 +8,11 @@ import numpy as np
 from cellclust_core.common import limits
 from cellclust_core.common.arrays import Floats
 from cellclust_core.common.checks import number, one_of, whole_number
+from cellclust_core.model.network import Network
+from cellclust_core.model.sectors import Sectors
 
 DEFAULT_SIDE_M = 1000.0
+SECTORS_A_SITE = 3
 
 # A placement draws `count` points on the unit square.
 Placement = Callable[[np.random.Generator, int], Floats]
@@ -55,12 +58,20 @@ def _road(spread: float, share: float) -> Placement:
     return lambda rng, count: _crowds(rng, count, course, spread, share)
 
 
+def _masts(rng: np.random.Generator, count: int) -> Floats:
+    """Three stations to a site, and the sites off a lattice by as much as finding a roof might put them."""
+    sites = _hexagonal(rng, math.ceil(count / SECTORS_A_SITE))
+    sites += rng.uniform(-0.2, 0.2, sites.shape) / math.sqrt(max(len(sites), 1))
+    return np.repeat(sites.clip(0, 1), SECTORS_A_SITE, axis=0)[:count]
+
+
 LAYOUTS: dict[str, tuple[Placement, Placement]] = {
     "uniform": (_uniform, _uniform),
     "hexagonal": (_hexagonal, _uniform),
     "hotspots": (_uniform, _hotspots),
     "stadium": (_uniform, _stadium),
     "highway": (_road(spread=0.05, share=0.8), _road(spread=0.012, share=0.9)),
+    "district": (_masts, _uniform),
 }
 
 
@@ -78,3 +89,17 @@ def random_network(
     side = number(side, "side", 1, limits.MAX_COORDINATE_M)
     rng = np.random.default_rng(whole_number(seed, "seed", 0, limits.MAX_SEED))
     return side * place_stations(rng, n_stations), side * place_users(rng, n_users)
+
+
+def generated_network(
+    n_stations: int, n_users: int, *, layout: str = "uniform", seed: int = 0, side: float = DEFAULT_SIDE_M
+) -> Network:
+    """`random_network` with ids and, in a district, the azimuths: evenly spread round each site."""
+    station_xy, user_xy = random_network(n_stations, n_users, layout=layout, seed=seed, side=side)
+    if layout != "district":
+        return Network.of(station_xy, user_xy)
+    site, sector = np.divmod(np.arange(n_stations), SECTORS_A_SITE)
+    turns = np.random.default_rng([seed, 1]).integers(0, 60, n_stations, endpoint=True)
+    on_site = np.bincount(site)[site]
+    azimuths = np.where(on_site > 1, turns[site] + 360 * sector / on_site, np.nan)
+    return Network.of(station_xy, user_xy, Sectors.of(n_stations, azimuths))

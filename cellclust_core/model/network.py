@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from scipy import sparse
 
 from cellclust_core.common.arrays import Floats
+from cellclust_core.model.sectors import Sectors
 
 
 def numbered(prefix: str, count: int) -> tuple[str, ...]:
@@ -33,11 +34,19 @@ class Network:
     origin: tuple[float, float] | None = None
     """For geographic data, the latitude and longitude of (0, 0): the centre of an azimuthal equidistant
     projection of WGS 84."""
+    sectors: Sectors | None = None
+    """None if nothing is known of any antenna."""
+
+    def __post_init__(self) -> None:
+        if self.sectors is not None and len(self.sectors) != len(self.stations):
+            raise ValueError(f"{len(self.stations)} stations cannot have {len(self.sectors)} sectors.")
 
     @classmethod
-    def of(cls, station_xy: Floats, user_xy: Floats) -> "Network":
+    def of(cls, station_xy: Floats, user_xy: Floats, sectors: Sectors | None = None) -> "Network":
         return cls(
-            Points(station_xy, numbered("S", len(station_xy))), Points(user_xy, numbered("U", len(user_xy)))
+            Points(station_xy, numbered("S", len(station_xy))),
+            Points(user_xy, numbered("U", len(user_xy))),
+            sectors=sectors,
         )
 
     @property

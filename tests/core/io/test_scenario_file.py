@@ -79,7 +79,7 @@ def test_everything_comes_back_exactly(rows):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (PLACED.replace(b'"version": 1', b'"version": 2'), "newer Cellclust"),
+        (PLACED.replace(b'"version": 1', b'"version": 3'), "newer Cellclust"),
         (b"lat,lon\n1,2\n", "not a Cellclust scenario"),
         (PLACED[:-40], "not valid JSON"),
         (b'{"a":' + b"[" * 100_000, "nesting"),

@@ -1,0 +1,119 @@
+"""The formulas of 3GPP TR 38.901 for one link, compiled so that the loop over all links can call them.
+
+`d` is the distance on the ground, and `hb` and `hu` the heights of station and user, all in metres.
+"""
+
+import math
+from typing import NamedTuple
+
+from cellclust_core.common.arrays import kernel
+
+MACRO, MICRO, RURAL = range(3)
+NEAREST_M = 10.0
+"""The formulas start here, and a nearer user counts as this far away."""
+OUTDOOR_HEIGHT_M = 1.5
+ELEMENT_GAIN_DBI = 8.0
+COLUMN = 10
+"""Elements one above the other, half a wavelength apart."""
+
+_BUILDINGS_M, _STREETS_M = 5.0, 20.0
+
+
+class Environment(NamedTuple):
+    code: int
+    title: str
+    reach_m: float
+    """Where the formulas end."""
+    height_m: float
+    power_dbm: float
+    tilt_deg: float
+    """Those three are what is usual there."""
+
+
+ENVIRONMENTS = {
+    "urban-macro": Environment(MACRO, "Urban macro", 5_000.0, 25.0, 49.0, 12.0),
+    "urban-micro": Environment(MICRO, "Urban micro", 5_000.0, 10.0, 44.0, 12.0),
+    "rural": Environment(RURAL, "Rural", 10_000.0, 35.0, 49.0, 3.0),
+}
+
+
+@kernel
+def chance_of_sight(code: int, d: float) -> float:
+    if code == RURAL:
+        return min(1.0, math.exp(-(d - 10) / 1000))
+    if d <= 18:
+        return 1.0
+    return 18 / d + math.exp(-d / (63 if code == MACRO else 36)) * (1 - 18 / d)
+
+
+@kernel
+def path_loss(code: int, d: float, hb: float, hu: float, ghz: float, in_sight: bool) -> tuple[float, float]:
+    """The median loss, and the standard deviation of the shadowing round it, in dB."""
+    # The breakpoint needs a station that stands above the traffic.
+    d, hb = max(d, NEAREST_M), max(hb, OUTDOOR_HEIGHT_M)
+    if code == RURAL:
+        return _rural(d, hb, hu, ghz, in_sight)
+    lg_line, lg_f = 0.5 * math.log10(d * d + (hb - hu) ** 2), math.log10(ghz)
+    base, slope, bend = (28.0, 22.0, 9.0) if code == MACRO else (32.4, 21.0, 9.5)
+    breakpoint_m = 4 * (hb - 1) * (hu - 1) * ghz / 0.3
+    if d <= breakpoint_m:
+        clear = base + slope * lg_line + 20 * lg_f
+    else:
+        clear = base + 40 * lg_line + 20 * lg_f - bend * math.log10(breakpoint_m**2 + (hb - hu) ** 2)
+    if in_sight:
+        return clear, 4.0
+    if code == MACRO:
+        return max(clear, 13.54 + 39.08 * lg_line + 20 * lg_f - 0.6 * (hu - 1.5)), 6.0
+    return max(clear, 22.4 + 35.3 * lg_line + 21.3 * lg_f - 0.3 * (hu - 1.5)), 7.82
+
+
+@kernel
+def _rural(d: float, hb: float, hu: float, ghz: float, in_sight: bool) -> tuple[float, float]:
+    h, line = _BUILDINGS_M, math.sqrt(d * d + (hb - hu) ** 2)
+    breakpoint_m = 2 * math.pi * hb * hu * ghz / 0.3
+    near = line if d <= breakpoint_m else breakpoint_m
+    lg_line, lg_near, lg_f, lg_hb = math.log10(line), math.log10(near), math.log10(ghz), math.log10(hb)
+    clear = (
+        20 * (math.log10(40 * math.pi / 3) + lg_near + lg_f)
+        + min(0.03 * h**1.72, 10) * lg_near
+        - min(0.044 * h**1.72, 14.77)
+        + 0.002 * near * math.log10(h)
+        + 40 * (lg_line - lg_near)
+    )
+    if in_sight:
+        return clear, 4.0 if d <= breakpoint_m else 6.0
+    hidden = (
+        161.04
+        - 7.1 * math.log10(_STREETS_M)
+        + 7.5 * math.log10(h)
+        - (24.37 - 3.7 * (h / hb) ** 2) * lg_hb
+        + (43.42 - 3.1 * lg_hb) * (lg_line - 3)
+        + 20 * lg_f
+        - (3.2 * math.log10(11.75 * hu) ** 2 - 4.97)
+    )
+    return max(clear, hidden), 8.0
+
+
+@kernel
+def element_gain(off_azimuth_deg: float, below_horizon_deg: float) -> float:
+    """In dBi, for a sector. The angle off its azimuth is from -360 to 360."""
+    across = abs(off_azimuth_deg)
+    across = min(across, 360 - across)
+    return ELEMENT_GAIN_DBI - min(12 / 65**2 * (across**2 + below_horizon_deg**2), 30.0)
+
+
+@kernel
+def column_gain(sin_below_horizon: float, sin_tilt: float) -> float:
+    """In dB: the array factor of the column, in closed form. A null is 100 dB deep, so that it is finite."""
+    half = math.pi / 2 * (sin_below_horizon - sin_tilt)
+    below = math.sin(half)
+    amplitude = COLUMN if abs(below) < 1e-9 else math.sin(COLUMN * half) / below
+    return 10 * math.log10(max(amplitude**2 / COLUMN, 1e-9))
+
+
+def wall_losses(ghz: float) -> tuple[float, float]:
+    """The median loss in dB through an ordinary outer wall, and through one with coated glass."""
+    glass, coated, concrete = (10 ** (-db / 10) for db in (2 + 0.2 * ghz, 23 + 0.3 * ghz, 5 + 4 * ghz))
+    return 5 - 10 * math.log10(0.3 * glass + 0.7 * concrete), 5 - 10 * math.log10(
+        0.7 * coated + 0.3 * concrete
+    )

@@ -1,0 +1,168 @@
+"""The standard radio model, 3GPP TR 38.901: from positions and antennas to received power and noise."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from cellclust_core.common import limits
+from cellclust_core.common.arrays import Flags, Floats
+from cellclust_core.common.checks import number, one_of, positions, whole_number
+from cellclust_core.common.errors import InputError
+from cellclust_core.model import propagation
+from cellclust_core.model.draws import surroundings
+from cellclust_core.model.links import Sites, strongest_links
+from cellclust_core.model.propagation import ENVIRONMENTS, Environment
+from cellclust_core.model.sectors import RANGES, Sectors
+
+ASSUMED = ("height_m", "power_dbm", "tilt_deg")
+"""What the model assumes of a station that does not give it."""
+GHZ_RANGE = (0.1, 100.0)
+BANDWIDTH_RANGE_MHZ = (0.1, 2000.0)
+SENSITIVITY_DBM = -110.0
+"""About the least that an LTE phone reports: -140 dBm on each of a 20 MHz channel's 1,200 subcarriers."""
+USER_POWER_DBM = 23.0
+USER_NOISE_FIGURE_DB = 9.0
+STATION_NOISE_FIGURE_DB = 5.0
+
+
+def thermal_noise_mw(bandwidth_mhz: float, figure_db: float) -> float:
+    return 10 ** ((-174 + figure_db) / 10) * bandwidth_mhz * 1e6
+
+
+@dataclass(frozen=True)
+class RadioModel:
+    """The power that each user receives, in mW: path loss, line of sight, shadowing, antennas and walls.
+
+    Fast fading, terrain and real buildings are left out. docs/radio.md has the formulas.
+    """
+
+    name: str = "urban-macro"
+    ghz: float = 3.5
+    indoor_share: float = 0.0
+    height_m: float | None = None
+    power_dbm: float | None = None
+    tilt_deg: float | None = None
+    """Those three are for stations that `sectors` gives none. None is what is usual for the model."""
+    bandwidth_mhz: float = 20.0
+    seed: int = 0
+    sectors: Sectors | None = None
+    sensitivity_dbm: float | None = SENSITIVITY_DBM
+    """A user whose strongest link is weaker is out of range."""
+
+    def __post_init__(self) -> None:
+        one_of(self.name, "model", ENVIRONMENTS)
+        number(self.ghz, "ghz (the frequency in GHz)", *GHZ_RANGE)
+        number(self.indoor_share, "indoor_share", 0, 1)
+        number(self.bandwidth_mhz, "bandwidth_mhz", *BANDWIDTH_RANGE_MHZ)
+        whole_number(self.seed, "seed", 0, limits.MAX_SEED)
+        for name in ASSUMED:
+            if getattr(self, name) is not None:
+                number(getattr(self, name), name, *RANGES[name])
+        if self.sensitivity_dbm is not None:
+            number(self.sensitivity_dbm, "sensitivity_dbm", -300, 100)
+
+    @property
+    def environment(self) -> Environment:
+        return ENVIRONMENTS[self.name]
+
+    def assumed(self, name: str) -> float:
+        """The value of one of ASSUMED for a station that does not give it."""
+        return float(getattr(self.environment if getattr(self, name) is None else self, name))
+
+    def filled(self, n_stations: int) -> Sectors:
+        """The sectors, with each missing height, power and tilt assumed."""
+        given = Sectors.of(n_stations) if self.sectors is None else self.sectors
+        if len(given) != n_stations:
+            raise InputError(f"There are {n_stations:,} stations, but antennas for {len(given):,}.")
+        filled = {name: np.nan_to_num(getattr(given, name), nan=self.assumed(name)) for name in ASSUMED}
+        return replace(given, **filled)
+
+    @property
+    def noise(self) -> float:
+        """At a user, in mW: the noise for SINR."""
+        return thermal_noise_mw(self.bandwidth_mhz, USER_NOISE_FIGURE_DB)
+
+    def rate_noise(self, n_stations: int) -> Floats:
+        """Each station's noise times its power over a user's, so that W / noise is the uplink's SNR."""
+        louder = 10 ** ((self.filled(n_stations).power_dbm - USER_POWER_DBM) / 10)
+        return thermal_noise_mw(self.bandwidth_mhz, STATION_NOISE_FIGURE_DB) * louder
+
+    @property
+    def reach_m(self) -> float:
+        """How far a typical station stays in range of half the outdoor users that face it, out of sight."""
+        environment, hu = self.environment, propagation.OUTDOOR_HEIGHT_M
+        if self.sensitivity_dbm is None:
+            return environment.reach_m
+        sectors = self.filled(len(self.sectors)) if self.sectors else replace(self, sectors=None).filled(1)
+        hb, power, tilt = (float(np.median(getattr(sectors, name))) for name in ASSUMED)
+        if np.isfinite(sectors.azimuth_deg).mean() >= 0.5:
+            power += propagation.ELEMENT_GAIN_DBI
+        for d in np.geomspace(environment.reach_m, propagation.NEAREST_M, 100).tolist():
+            gain = propagation.column_gain((hb - hu) / math.hypot(d, hb - hu), math.sin(math.radians(tilt)))
+            loss, _ = propagation.path_loss(environment.code, d, hb, hu, float(self.ghz), False)
+            if power + gain - loss >= self.sensitivity_dbm:
+                break
+        return float(f"{d:.2g}")
+
+    def matrix(
+        self,
+        station_xy: ArrayLike,
+        user_xy: ArrayLike,
+        max_links: int = limits.MAX_LINKS,
+        *,
+        working: Flags | None = None,
+        home_xy: Floats | None = None,
+    ) -> sparse.csr_array:
+        """W, stations x users. Stations that are not `working` send nothing.
+
+        Users who walk stay indoors or outdoors, as drawn for `home_xy`, the places where they set out.
+        """
+        stations, users = positions(station_xy, "station_xy"), positions(user_xy, "user_xy")
+        limits.check_limit(len(stations), limits.MAX_STATIONS, "stations")
+        limits.check_limit(len(users), limits.MAX_USERS, "users")
+        sectors = self.filled(len(stations))
+        if len(stations) == 0 or len(users) == 0:
+            return sparse.csr_array((len(stations), len(users)))
+        if working is not None:
+            sectors = replace(sectors, power_dbm=np.where(working, sectors.power_dbm, -np.inf))
+        ghz, seed, homes = float(self.ghz), int(self.seed), users if home_xy is None else home_xy
+        return strongest_links(
+            Sites.of(stations, sectors, seed),
+            users,
+            surroundings(users, homes, self.environment.code, ghz, self.indoor_share, seed),
+            self.environment,
+            ghz,
+            -math.inf if self.sensitivity_dbm is None else float(self.sensitivity_dbm),
+            max_links,
+        )
+
+
+def radio_matrix(
+    station_xy: ArrayLike,
+    user_xy: ArrayLike,
+    model: str = RadioModel.name,
+    *,
+    ghz: float = RadioModel.ghz,
+    height_m: ArrayLike | None = None,
+    power_dbm: ArrayLike | None = None,
+    azimuth_deg: ArrayLike | None = None,
+    tilt_deg: ArrayLike | None = None,
+    indoor_share: float = RadioModel.indoor_share,
+    seed: int = RadioModel.seed,
+    sensitivity_dbm: float | None = None,
+) -> sparse.csr_array:
+    """The stations x users matrix of received power in mW, from (b, 2) and (u, 2) metres east and north.
+
+    `model` is "urban-macro", "urban-micro" or "rural", of 3GPP TR 38.901. `height_m`, `power_dbm`,
+    `azimuth_deg` (clockwise from north) and `tilt_deg` (downwards) take one value, or one a station. None or
+    NaN is what is usual for the model or, for an azimuth, omnidirectional. Stations at one place share
+    their line of sight and shadowing. A user keeps its 32 strongest links within 40 dB of its best, from its
+    48 nearest sites, and none if that best is under `sensitivity_dbm`.
+    """
+    stations = positions(station_xy, "station_xy")
+    sectors = Sectors.of(len(stations), azimuth_deg, height_m, power_dbm, tilt_deg)
+    radio = RadioModel(model, ghz, indoor_share, seed=seed, sectors=sectors, sensitivity_dbm=sensitivity_dbm)
+    return radio.matrix(stations, user_xy)
