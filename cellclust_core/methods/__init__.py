@@ -9,6 +9,7 @@ _MODULES = (
     "spectral",
     "refined",
     "geographic",
+    "throughput",
 )
 
 METHODS: dict[str, Method] = {

@@ -134,7 +134,7 @@ def _prepare(graph: Graph, fewest: int, most: int, name: str, options: Options) 
     if options.max_stations is not None and not method.honours_cap:
         raise InputError(
             f"{method.title} clustering cannot honour a cap on stations per cluster (max_stations). "
-            "Use dot-product or refined, or remove the cap."
+            "Use dot-product, refined or throughput, or remove the cap."
         )
     if method.needs_positions:
         if options.station_xy is None:

@@ -1,0 +1,210 @@
+"""The state of throughput's search, and what a change to two clusters does to the users' rates.
+
+A link's `share` is its part of its user's SINR in the cluster of its station: m in docs/rates.md. Moving
+stations between two clusters changes the shares of those two alone, and the old shares are a good start.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from cellclust_core.common.arrays import Floats, Ints
+from cellclust_core.methods.kernels.inner import Records, inner
+
+LINK = np.dtype([("snr", "f8"), ("share", "f8"), ("tried", "f8"), ("user", "u4")], align=True)
+USER = np.dtype(
+    [
+        ("utility", "f8"),  # The logarithm of its rate.
+        ("rest", "f8"),  # Its best SINR outside the two clusters on trial.
+        ("first", "u4"),  # Where its offers start,
+        ("count", "u4"),  # and how many it has.
+        ("trial", "i8"),  # The last trial that touched it.
+    ],
+    align=True,
+)
+OFFER = np.dtype([("sinr", "f8"), ("cluster", "i8")], align=True)
+CLUSTER = np.dtype([(name, "i8") for name in ("size", "head", "changes")], align=True)
+SIDE = np.dtype([(name, "i8") for name in ("cluster", "size")], align=True)
+COUNTS = np.dtype([(name, "i8") for name in ("work", "trial", "touched", "pairs")], align=True)
+
+
+class State(NamedTuple):
+    starts: Ints
+    links: Records
+    """Each station's, strongest first."""
+    users: Records
+    offers: Records
+    """Each user's SINR in every cluster that hears it, highest first."""
+    labels: Ints
+    following: Ints
+    """The next station of the same cluster, or -1."""
+    clusters: Records
+    sides: Records
+    """The two clusters on trial."""
+    members: Ints
+    """Their stations, a row a side."""
+    sinr: Floats
+    """What they give each user, a row a side."""
+    touched: Ints
+    """The users that they hear."""
+    load: Floats
+    counts: Records
+    antennas: float
+
+
+@inner
+def utility(sinr: float) -> float:
+    return math.log(math.log1p(max(sinr, 1e-300)))
+
+
+@inner
+def enlist(state: State, side: int, cluster: int) -> None:
+    """Put a cluster on trial, as it stands."""
+    state.sides[side].cluster = cluster
+    state.sides[side].size = state.clusters[cluster].size
+    station = state.clusters[cluster].head
+    for place in range(state.clusters[cluster].size):
+        state.members[side, place] = station
+        station = state.following[station]
+
+
+@inner
+def begin(state: State) -> None:
+    """Start a trial of the two sides' members, from the shares that they have now."""
+    counts, one, other = state.counts[0], state.sides[0].cluster, state.sides[1].cluster
+    counts.trial += 1
+    trial, found = counts.trial, 0
+    for user in state.touched[: counts.touched]:
+        state.sinr[0, user] = state.sinr[1, user] = 0.0
+    for side in range(2):
+        sinr = state.sinr[side]
+        for station in state.members[side, : state.sides[side].size]:
+            for place in range(state.starts[station], state.starts[station + 1]):
+                link = state.links[place]
+                link.tried = link.share
+                sinr[link.user] += link.share
+                state.touched[found] = link.user
+                found += state.users[link.user].trial != trial
+                state.users[link.user].trial = trial
+            counts.work += state.starts[station + 1] - state.starts[station]
+    counts.touched = found
+    for user in state.touched[:found]:
+        this = state.users[user]
+        this.rest = 0.0
+        for offer in state.offers[this.first : this.first + this.count]:
+            if offer.cluster != one and offer.cluster != other:
+                this.rest = offer.sinr
+                break
+    counts.work += 2 * found
+
+
+@inner
+def update(state: State, side: int, station: int, stride: float) -> None:
+    """One step of the estimate for a station's links. A `stride` above 1 overshoots, to settle sooner."""
+    links, sinr = state.links[state.starts[station] : state.starts[station + 1]], state.sinr[side]
+    own, total = 1 / state.antennas, 1.0
+    for place in range(len(links)):
+        link = links[place]
+        load = link.snr / (1 + max(sinr[link.user] - own * link.tried, 0.0))
+        state.load[place] = load
+        total += load
+    for place in range(len(links)):
+        link = links[place]
+        share = state.antennas * link.snr / max(total - state.load[place], 1.0)
+        share = max(link.tried + stride * (share - link.tried), 0.5 * share)
+        sinr[link.user] += share - link.tried
+        link.tried = share
+    state.counts[0].work += 2 * len(links) + 10
+
+
+@inner
+def sweep(state: State, stride: float) -> None:
+    for side in range(2):
+        for station in state.members[side, : state.sides[side].size]:
+            update(state, side, station, stride)
+
+
+@inner
+def gain(state: State) -> float:
+    """The rise in the sum of the logarithms of the rates, with each user in its best cluster."""
+    total = 0.0
+    for user in state.touched[: state.counts[0].touched]:
+        this = state.users[user]
+        best = max(this.rest, state.sinr[0, user], state.sinr[1, user])
+        if not this.count or best != state.offers[this.first].sinr:
+            total += utility(best) - this.utility
+            state.counts[0].work += 10
+    return total
+
+
+@inner
+def adopt(state: State) -> None:
+    """Make the trial the state."""
+    counts, one, other = state.counts[0], state.sides[0].cluster, state.sides[1].cluster
+    for side in range(2):
+        size, cluster = state.sides[side].size, state.clusters[state.sides[side].cluster]
+        counts.pairs += (size * (size - 1) - cluster.size * (cluster.size - 1)) // 2
+        cluster.size, cluster.head = size, -1
+        cluster.changes += 1
+        for user in state.touched[: counts.touched]:
+            state.sinr[side, user] = 0.0
+        for station in state.members[side, :size]:
+            state.labels[station] = state.sides[side].cluster
+            state.following[station], cluster.head = cluster.head, station
+            for link in state.links[state.starts[station] : state.starts[station + 1]]:
+                link.share = link.tried
+                state.sinr[side, link.user] += link.share
+    for user in state.touched[: counts.touched]:
+        this = state.users[user]
+        offers, count = state.offers[this.first :], 0
+        before = offers[0].sinr
+        for place in range(this.count):
+            offers[count] = offers[place]
+            count += offers[place].cluster != one and offers[place].cluster != other
+        for side in range(2):
+            if state.sinr[side, user] > 0:
+                place = count
+                while place and offers[place - 1].sinr < state.sinr[side, user]:
+                    offers[place] = offers[place - 1]
+                    place -= 1
+                offers[place].sinr, offers[place].cluster = state.sinr[side, user], state.sides[side].cluster
+                count += 1
+        this.count = count
+        if offers[0].sinr != before:
+            this.utility = utility(offers[0].sinr)
+        counts.work += 10 + count
+
+
+def state_of(snr: sparse.csr_array, labels: Ints, n_clusters: int, cap: int, antennas: int) -> State:
+    """A state with these labels, and no shares or offers yet."""
+    n_stations, n_users = snr.shape
+    degree = np.diff(snr.indptr)
+    order = np.lexsort((-snr.data, np.repeat(np.arange(n_stations), degree)))
+    links, users = np.zeros(snr.nnz, LINK), np.zeros(n_users, USER)
+    links["snr"], links["user"] = snr.data[order], snr.indices[order]
+    room = np.minimum(np.bincount(snr.indices, minlength=n_users), n_clusters)
+    users["first"] = np.cumsum(room) - room
+    clusters, counts = np.zeros(n_clusters, CLUSTER), np.zeros(1, COUNTS)
+    sizes = clusters["size"] = np.bincount(labels, minlength=n_clusters)
+    counts["pairs"] = sizes @ (sizes - 1) // 2
+    by_cluster, following = np.argsort(labels, kind="stable"), np.full(n_stations, -1)
+    following[by_cluster[:-1]] = by_cluster[1:]
+    clusters["head"][sizes > 0] = by_cluster[(np.cumsum(sizes) - sizes)[sizes > 0]]
+    return State(
+        starts=snr.indptr.astype(np.uint32),
+        links=links,
+        users=users,
+        offers=np.zeros(room.sum(), OFFER),
+        labels=labels.astype(np.int64),
+        following=following,
+        clusters=clusters,
+        sides=np.zeros(2, SIDE),
+        members=np.zeros((2, 2 * cap), np.int64),
+        sinr=np.zeros((2, n_users)),
+        touched=np.zeros(n_users + 1, np.uint32),
+        load=np.zeros(degree.max()),
+        counts=counts,
+        antennas=float(antennas),
+    )
