@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -25,7 +25,7 @@ from cellclust_core.model.choice import (
 )
 from cellclust_core.model.layouts import DEFAULT_SIDE_M, LAYOUTS, generated_network
 from cellclust_core.model.network import MeasuredNetwork, Network
-from cellclust_core.model.provenance import Provenance, assumptions
+from cellclust_core.model.provenance import Origins, Provenance
 from cellclust_core.model.radio import BANDWIDTH_RANGE_MHZ, GHZ_RANGE, RadioModel
 from cellclust_core.model.sectors import RANGES
 from cellclust_core.model.signal import SignalModel
@@ -127,7 +127,8 @@ class Scenario:
     def edited(self, network: Network) -> "Scenario":
         """With a copy of the network that was changed by hand."""
         source = "imported" if self.source == "imported" else "edited"
-        return Scenario(self.settings, network, source, replace(self.provenance, edited=True))
+        old = self.network if isinstance(self.network, Network) else network
+        return Scenario(self.settings, network, source, self.provenance.after_edit(old, network))
 
     @property
     def link_model(self) -> LinkModel:
@@ -188,28 +189,23 @@ class Scenario:
         return rate_noise_of(self.link_model, len(self.network.stations))
 
     @property
+    def origins(self) -> Origins:
+        return Origins.of(
+            self.network, self.source, self.provenance, self.link_model if self.is_radio else None
+        )
+
+    @property
     def users_generated(self) -> bool | None:
         """None if it is not known."""
-        return self.source != "imported" or self.provenance.users_generated
+        return self.origins.users_generated
 
     @property
     def hand_edited(self) -> bool:
-        return self.source == "edited" or self.provenance.edited
+        return self.origins.edited
 
     def origin_notes(self) -> list[str]:
         """Sentences on what was generated, assumed or edited. They hold none of the user's text."""
-        notes = []
-        if self.source != "imported":
-            notes.append("The stations and users are generated, not real.")
-        elif self.users_generated:
-            notes.append("The users are generated, not from your data.")
-        elif self.users_generated is None:
-            notes.append("The scenario file does not say whether its users are real or generated.")
-        if self.hand_edited:
-            notes.append("Points were added, moved or removed by hand.")
-        if self.is_radio and isinstance(model := self.link_model, RadioModel):
-            notes += assumptions(model, len(self.network.station_ids))
-        return notes
+        return self.origins.notes()
 
     @property
     def solve_keywords(self) -> dict[str, Any]:

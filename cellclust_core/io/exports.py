@@ -14,24 +14,31 @@ from cellclust_core.common.errors import InputError
 from cellclust_core.io.common.formulas import neutralised
 from cellclust_core.maps.projection import Origin, to_lat_lon, to_metres
 from cellclust_core.model.network import MeasuredNetwork, Network
+from cellclust_core.model.provenance import Origins
+from cellclust_core.model.sectors import RANGES
 from cellclust_core.scoring.clustering import Clustering
 from cellclust_core.scoring.experience import decibels
+from cellclust_core.scoring.rates import rate_figures
 
 if TYPE_CHECKING:
     from shapely import Geometry
 
 _LONGEST_EDGE_M = 1000.0  # GeoJSON's edges are straight in degrees, and ours in metres.
 _GRID_DEGREES = 1e-7
+_MBPS_DECIMALS = 4
 
 
 def assignments_csv(
     network: Network | MeasuredNetwork,
     results: Mapping[str, Clustering],
     sinr: Mapping[str, Floats] | None = None,
+    mbps: Mapping[str, Floats] | None = None,
+    origins: Origins | None = None,
 ) -> str:
     """One row for each station, then each user, with a column `cluster_NAME` for each result.
 
-    `sinr` holds each user's linear SINR, and is written in dB as `sinr_db_NAME`.
+    `sinr` holds each user's linear SINR, and is written in dB as `sinr_db_NAME`. `mbps` holds each
+    user's rate, for `mbps_NAME`. `origins` adds what was generated, assumed or edited.
     """
     n_stations = len(network.station_ids)
     columns: dict[str, list[Any]] = {
@@ -46,8 +53,22 @@ def assignments_csv(
     for name, result in results.items():
         columns[f"cluster_{name}"] = [*result.station_labels.tolist(), *result.user_labels.tolist()]
     for name, ratio in (sinr or {}).items():
-        levels = [value if math.isfinite(value) else "" for value in decibels(ratio).round(3).tolist()]
-        columns[f"sinr_db_{name}"] = [""] * n_stations + levels
+        columns[f"sinr_db_{name}"] = [""] * n_stations + _cells(decibels(ratio).round(3))
+    for name, rate in (mbps or {}).items():
+        columns[f"mbps_{name}"] = [""] * n_stations + _cells(rate.round(_MBPS_DECIMALS))
+    no_users = [""] * len(network.user_ids)
+    if isinstance(network, Network) and network.sectors is not None:
+        # Assumed values stay out of these columns: read back, they would pass for data.
+        given = {name: getattr(network.sectors, name) for name in RANGES}
+        columns |= {name: _cells(v) + no_users for name, v in given.items() if np.isfinite(v).any()}
+    if origins is not None:
+        assumed = origins.assumed()
+        columns["origin"] = origins.of_points()
+        columns["assumed"] = [
+            ", ".join(words for words, flags in assumed.items() if flags[station])
+            for station in range(n_stations)
+        ] + no_users
+        columns["network_edited"] = [str(origins.edited).lower()] * len(columns["id"])
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(columns)
@@ -55,21 +76,30 @@ def assignments_csv(
     return text.getvalue()
 
 
+def _cells(values: Floats) -> list[float | str]:
+    return [value if math.isfinite(value) else "" for value in values.tolist()]
+
+
 def territories_geojson(
     origin: Origin | None,
     results: Mapping[str, Clustering],
     shapes: Mapping[str, Mapping[int, "Geometry"]],
+    mbps: Mapping[str, Floats] | None = None,
+    origins: Origins | None = None,
 ) -> str:
-    """An RFC 7946 feature for each cluster of each result, from its territory in metres."""
+    """An RFC 7946 feature for each cluster of each result, from its territory in metres.
+
+    `mbps` and `origins` are as for `assignments_csv`, and add properties to each feature.
+    """
     if origin is None:
         raise InputError(
             "GeoJSON needs positions given as latitude and longitude, and this network has none."
         )
-    features = []
+    features, marks = [], {} if origins is None else _marks(origins)
     for name, result in results.items():
         terms = result.terms
         for label, shape in sorted(shapes[name].items()):
-            properties = {
+            properties: dict[str, Any] = {
                 "result": name,
                 "method": result.method,
                 "cluster": int(label),
@@ -77,10 +107,25 @@ def territories_geojson(
                 "users": int(terms.users[label]),
                 "tinf_term": float(terms.ratio[label]) if result.valid else None,
             }
+            if mbps is not None:
+                for key, value in rate_figures(mbps[name][result.user_labels == label]).items():
+                    properties[key] = round(value, _MBPS_DECIMALS) if math.isfinite(value) else None
+            properties |= marks
             features.append(
                 {"type": "Feature", "properties": properties, "geometry": _in_degrees(origin, shape)}
             )
     return json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False) + "\n"
+
+
+def _marks(origins: Origins) -> dict[str, Any]:
+    """They go on every feature, because a GIS shows the properties of features and drops all else."""
+    return {
+        "model": origins.model,
+        "users_generated": origins.users_generated,
+        "assumed": ", ".join(origins.assumed()),
+        "network_edited": origins.edited,
+        "origin_notes": " ".join(origins.notes()),
+    }
 
 
 def _in_degrees(origin: Origin, shape: "Geometry") -> dict[str, Any] | None:

@@ -83,6 +83,8 @@ def _from_version_1(document: dict[str, Any]) -> dict[str, Any]:
         "selection": "",
         "users_generated": None if unsure else False,
         "edited": document.get("source") == "edited",
+        "hand_stations": [],
+        "hand_users": [],
     }
     return document | {"provenance": provenance, "sectors": None}
 
@@ -94,15 +96,23 @@ def _scenario(document: dict[str, Any]) -> Scenario:
         raise InputError(f"It has a setting that this Cellclust does not know: {unknown[0]!r:.40}.")
     measured = one_of(document.get("network"), "network", ("positions", "measured")) == "measured"
     network = _measured(document) if measured else _placed(document)
-    return Scenario(Settings(**settings), network, _part(document, "source", str), _provenance(document))
+    return Scenario(
+        Settings(**settings), network, _part(document, "source", str), _provenance(document, network)
+    )
 
 
-def _provenance(document: dict[str, Any]) -> Provenance:
+def _provenance(document: dict[str, Any], network: Network | MeasuredNetwork) -> Provenance:
     given = _part(document, "provenance", dict)
     files, selection = _part(given, "files", list), _part(given, "selection", str)
     _check_text([*files, selection], "The file names and the selection in its provenance")
     generated = None if given.get("users_generated") is None else _part(given, "users_generated", bool)
-    return Provenance(tuple(files), selection, generated, _part(given, "edited", bool))
+    by_hand = (
+        tuple(
+            whole_number(index, f'Each of its "{key}"', 0, len(ids) - 1) for index in _part(given, key, list)
+        )
+        for key, ids in (("hand_stations", network.station_ids), ("hand_users", network.user_ids))
+    )
+    return Provenance(tuple(files), selection, generated, _part(given, "edited", bool), *by_hand)
 
 
 def _check_text(values: list[Any], what: str) -> None:

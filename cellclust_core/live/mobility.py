@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from cellclust_core.common import limits
 from cellclust_core.common.arrays import Floats, Ints
-from cellclust_core.common.checks import number, one_of, positions, whole_number
+from cellclust_core.common.checks import checked_seed, number, one_of, positions
 from cellclust_core.common.errors import InputError
 
 MOVEMENTS = ("waypoint", "hotspot")
@@ -59,7 +59,7 @@ class Mobility:
         number(self.speed, "speed (metres a step)", 0, limits.MAX_COORDINATE_M)
         number(self.departures, "departures (a user's chance of leaving at a step)", 0, 1)
         number(self.arrivals, "arrivals (new users a step)", 0, limits.MAX_USERS)
-        whole_number(self.seed, "seed", 0, limits.MAX_SEED)
+        checked_seed(self.seed)
 
     def _rng(self, stream: int) -> np.random.Generator:
         # The bare seed's stream placed the stations: drawn from it, the waypoints would be the stations.

@@ -1,4 +1,4 @@
-"""Random draws that depend only on the seed and on places, so that moving one point redraws no other."""
+"""What is random in a 3GPP model: line of sight, shadowing, and who is indoors."""
 
 from typing import Any, NamedTuple
 
@@ -7,10 +7,8 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from cellclust_core.common.arrays import Floats, kernel
+from cellclust_core.model.keys import SHADOW_CELL_M, place_keys, scramble
 from cellclust_core.model.propagation import OUTDOOR_HEIGHT_M, RURAL, wall_losses
-from cellclust_core.model.signal import SHADOW_CELL_M
-from cellclust_core.model.signal import _place_keys as place_keys
-from cellclust_core.model.signal import _scramble as scramble
 
 Keys = NDArray[np.uint64]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from cellclust_core.common import limits
 from cellclust_core.common.arrays import Floats
-from cellclust_core.common.checks import number, one_of, whole_number
+from cellclust_core.common.checks import checked_seed, number, one_of, whole_number
 from cellclust_core.model.network import Network
 from cellclust_core.model.sectors import Sectors
 
@@ -87,7 +87,7 @@ def random_network(
     n_stations = whole_number(n_stations, "The number of stations", 0, limits.MAX_STATIONS)
     n_users = whole_number(n_users, "The number of users", 0, limits.MAX_USERS)
     side = number(side, "side", 1, limits.MAX_COORDINATE_M)
-    rng = np.random.default_rng(whole_number(seed, "seed", 0, limits.MAX_SEED))
+    rng = np.random.default_rng(checked_seed(seed))
     return side * place_stations(rng, n_stations), side * place_users(rng, n_users)
 
 

@@ -10,7 +10,8 @@ from scipy.spatial import KDTree
 from cellclust_core.common import limits
 from cellclust_core.common.arrays import Floats, Ints, kernel
 from cellclust_core.model import propagation
-from cellclust_core.model.draws import NORMALS, Keys, Surroundings, link_draws, place_keys
+from cellclust_core.model.draws import NORMALS, Keys, Surroundings, link_draws
+from cellclust_core.model.keys import place_keys
 from cellclust_core.model.propagation import chance_of_sight, column_gain, element_gain, path_loss
 from cellclust_core.model.sectors import Sectors
 

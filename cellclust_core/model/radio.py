@@ -9,7 +9,7 @@ from scipy import sparse
 
 from cellclust_core.common import limits
 from cellclust_core.common.arrays import Flags, Floats
-from cellclust_core.common.checks import number, one_of, positions, whole_number
+from cellclust_core.common.checks import checked_seed, number, one_of, positions
 from cellclust_core.common.errors import InputError
 from cellclust_core.model import propagation
 from cellclust_core.model.draws import surroundings
@@ -57,7 +57,7 @@ class RadioModel:
         number(self.ghz, "ghz (the frequency in GHz)", *GHZ_RANGE)
         number(self.indoor_share, "indoor_share", 0, 1)
         number(self.bandwidth_mhz, "bandwidth_mhz", *BANDWIDTH_RANGE_MHZ)
-        whole_number(self.seed, "seed", 0, limits.MAX_SEED)
+        checked_seed(self.seed)
         for name in ASSUMED:
             if getattr(self, name) is not None:
                 number(getattr(self, name), name, *RANGES[name])

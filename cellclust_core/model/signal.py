@@ -12,9 +12,7 @@ from cellclust_core.common import limits
 from cellclust_core.common.arrays import Floats
 from cellclust_core.common.checks import checked_seed, number, positions
 from cellclust_core.common.errors import InputError
-
-SHADOW_CELL_M = 10.0
-"""A station's shadowing is the same across a square of this side."""
+from cellclust_core.model.keys import SHADOW_CELL_M, place_keys, scramble
 
 
 @dataclass(frozen=True)
@@ -78,25 +76,13 @@ class SignalModel:
         )
         if self.shadowing_db:
             cells = np.floor(users / SHADOW_CELL_M)
-            bits = _scramble(
-                _place_keys(stations, self.seed)[rows] ^ _place_keys(cells, ~int(self.seed))[columns]
+            bits = scramble(
+                place_keys(stations, self.seed)[rows] ^ place_keys(cells, ~int(self.seed))[columns]
             )
             gain *= 10 ** (self.shadowing_db / 10 * ndtri(((bits >> np.uint64(12)) + 0.5) / 2**52))
         W = sparse.csr_array((gain, (rows, columns)), shape=shape)
         W.eliminate_zeros()
         return W
-
-
-def _scramble(keys: np.ndarray) -> np.ndarray:
-    """SplitMix64's finaliser. NumPy's generators cannot draw one number per key in a single call."""
-    keys = (keys ^ (keys >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    keys = (keys ^ (keys >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return keys ^ (keys >> np.uint64(31))
-
-
-def _place_keys(xy: Floats, salt: int) -> np.ndarray:
-    x, y = np.round(xy * 1000).astype(np.int64).view(np.uint64).T
-    return _scramble(_scramble(_scramble(np.full_like(x, int(salt) % 2**64) + np.uint64(1)) + x) + y)
 
 
 def signal_matrix(
