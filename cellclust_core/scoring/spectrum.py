@@ -4,7 +4,10 @@ They are the first eigenpairs of the bipartite graph's normalised Laplacian (eig
 from the much smaller N Nᵀ.
 """
 
+import bisect
+import contextlib
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,13 +15,20 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.sparse import linalg as sparse_linalg
 
-from cellclust_core.common.arrays import Floats
+from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.errors import InputError
+from cellclust_core.scoring import footprint
 
 DENSE_UP_TO = 2500
 """Stations in one connected piece. Larger pieces are decomposed iteratively, without a b x b array."""
 MAX_EMBEDDING = 60_000_000
 """(stations + users) x M."""
+_FEW = 5
+"""Iterating pays only for up to one vector in so many stations."""
+_TOO_ENTANGLED = (
+    "Too many stations share users for a spectral decomposition to fit in memory. "
+    "Lower dist_max, or choose a smaller area or another method."
+)
 _SHIFT = 1.001
 _ZERO = 1e-6  # σ comes from σ², so below this it is rounding.
 
@@ -36,8 +46,9 @@ class Spectrum:
         values, left = self.values[:count], self.station_vectors[:, :count]
         # Past the rank of N, a unit eigenvector lies wholly on the stations.
         null = values < _ZERO
-        right = (self.N.T @ left) * np.where(null, 0.0, 1 / np.maximum(values, _ZERO))
-        rows = np.vstack([left * np.where(null, np.sqrt(2), 1.0), right])
+        rows = np.vstack([left, self.N.T @ left])
+        rows[: len(left)] *= np.where(null, np.sqrt(2), 1.0)
+        rows[len(left) :] *= np.where(null, 0.0, 1 / np.maximum(values, _ZERO))
         lengths = np.linalg.norm(rows, axis=1, keepdims=True)
         return np.divide(rows, lengths, out=rows, where=lengths > 0)
 
@@ -51,38 +62,109 @@ def _normalised(W: sparse.csr_array) -> sparse.csr_array:
     return sparse.csr_array((data, W.indices, W.indptr), shape=W.shape)
 
 
+def _shifted(product: sparse.csr_array, shift: float) -> sparse.csc_array:
+    return (product - shift * sparse.eye_array(product.shape[0])).tocsc()
+
+
+def _factors(shifted: sparse.csc_array) -> sparse_linalg.SuperLU:
+    """Without pivoting, and in an order that keeps a symmetric matrix's factors sparse."""
+    return sparse_linalg.splu(shifted, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+
+
 def _iterative(product: sparse.csr_array, count: int) -> tuple[Floats, Floats]:
-    rng = np.random.default_rng(0)
-    # The wanted eigenvalues crowd just under 1; inverting about a point above spreads them out. The shifted
-    # matrix is definite, so it needs no pivoting, and an ordering for symmetric matrices keeps it sparse.
-    shifted = (product - _SHIFT * sparse.eye_array(product.shape[0])).tocsc()
-    factors = sparse_linalg.splu(shifted, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
-    inverse = sparse_linalg.LinearOperator(product.shape, factors.solve, dtype=float)
+    rng, size = np.random.default_rng(0), product.shape[0]
+    # The wanted eigenvalues crowd just under 1; inverting about a point above spreads them out.
+    shifted = _shifted(product, _SHIFT)
+    if not footprint.factors_fit(shifted, footprint.lanczos_bytes(size, count)):
+        raise InputError(_TOO_ENTANGLED)
+    inverse = sparse_linalg.LinearOperator(product.shape, _factors(shifted).solve, dtype=float)
     try:
         return sparse_linalg.eigsh(
-            product, count, sigma=_SHIFT, OPinv=inverse, v0=rng.random(product.shape[0]), maxiter=100
+            product, count, sigma=_SHIFT, OPinv=inverse, v0=rng.random(size), maxiter=100
         )
     except sparse_linalg.ArpackError:
+        del inverse
+    if footprint.lobpcg_bytes(size, count) <= footprint.MAX_BYTES:
         with warnings.catch_warnings(action="ignore"):
-            values, vectors = sparse_linalg.lobpcg(
-                product, rng.random((product.shape[0], count)), maxiter=500
-            )
-        if np.abs(product @ vectors - vectors * values).max() > 1e-4:
-            raise InputError("The eigenvectors of this network did not converge. Try a smaller M.") from None
-        return values, vectors
+            values, vectors = sparse_linalg.lobpcg(product, rng.random((size, count)), maxiter=500)
+        if np.abs(product @ vectors - vectors * values).max() <= 1e-4:
+            return values, vectors
+    raise InputError("The eigenvectors of this network did not converge. Try a smaller M.")
+
+
+def _goes_dense(size: int, count: int) -> bool:
+    return size <= DENSE_UP_TO or _FEW * count > size
+
+
+def _roots(squares: Floats) -> Floats:
+    """A connected piece's σ, from its eigenvalues in falling order. Only the first is 1."""
+    values = np.sqrt(np.clip(squares, 0.0, np.nextafter(1.0, 0.0) ** 4))
+    values[0] = 1.0
+    return values
 
 
 def _leading(product: sparse.csr_array, count: int) -> tuple[Floats, Floats]:
-    """The largest eigenpairs of a connected piece of N Nᵀ."""
-    size = product.shape[0]
-    if size <= DENSE_UP_TO or 5 * count > size:
+    """The largest σ of a connected piece, and their vectors."""
+    if _goes_dense(product.shape[0], count):
         squares, vectors = np.linalg.eigh(product.toarray())  # Unlike SciPy's, it releases the GIL.
     else:
         squares, vectors = _iterative(product, count)
     order = np.argsort(-squares, kind="stable")[:count]
-    values = np.sqrt(np.clip(squares[order], 0.0, np.nextafter(1.0, 0.0) ** 4))
-    values[0] = 1.0
-    return values, vectors[:, order]
+    return _roots(squares[order]), vectors[:, order]
+
+
+def _leading_values(product: sparse.csr_array, count: int) -> Floats:
+    size = product.shape[0]
+    if not _goes_dense(size, count):
+        return _leading(product, count)[0]
+    # For a few values of a sparse piece, iterating is quicker even where the dense array is small.
+    if size >= 600 and 15 * count <= size and 10 * product.nnz <= size**2:
+        with contextlib.suppress(InputError, RuntimeError):
+            squares = np.sort(_iterative(product, count)[0])[::-1]
+            if _none_missed(product, squares):
+                return _roots(squares)
+    return _roots(np.linalg.eigvalsh(product.toarray())[::-1][:count])
+
+
+def _none_missed(product: sparse.csr_array, squares: Floats) -> bool:
+    """Iterating can skip a repeated eigenvalue. By Sylvester's law, the positive pivots count those above."""
+    shift = squares[-1] - 1e-9
+    return bool((_factors(_shifted(product, shift)).U.diagonal() > 0).sum() == len(squares))
+
+
+def _check_size(W: sparse.csr_array, count: int) -> None:
+    if sum(W.shape) * count > MAX_EMBEDDING:
+        raise InputError(
+            f"This network is too large for a spectral decomposition at M = {count:,}: "
+            f"(stations + users) x M is {sum(W.shape) * count:,}, and the limit is {MAX_EMBEDDING:,}."
+        )
+
+
+def _check_memory(size: int, count: int, vectors: bool, taken: int) -> None:
+    def needed(count: int) -> int:
+        if _goes_dense(size, count):
+            return taken + footprint.dense_bytes(size, vectors)
+        return taken + footprint.lanczos_bytes(size, count)
+
+    if needed(count) > footprint.MAX_BYTES:
+        most = bisect.bisect_right(range(1, count), footprint.MAX_BYTES, key=needed)
+        raise InputError(
+            f"A spectral decomposition of {size:,} connected stations at M = {count:,} would take about "
+            f"{needed(count) / 1e9:.1f} GB of memory, and the limit is {footprint.MAX_BYTES / 1e9:g} GB. "
+            f"Choose an M of at most {max(most, 1):,}, a smaller area or another method."
+        )
+
+
+def _pieces(N: sparse.csr_array, count: int, vectors: bool) -> Iterator[tuple[Ints, sparse.csr_array]]:
+    """The rows and the N Nᵀ of the first `count` connected pieces, once all of them are known to fit."""
+    if not footprint.product_fits(N):
+        raise InputError(_TOO_ENTANGLED)
+    product = N @ N.T
+    n_pieces, piece_of = csgraph.connected_components(product, directed=False)
+    pieces = [np.flatnonzero(piece_of == piece) for piece in range(min(n_pieces, count))]
+    for size in sorted({len(rows) for rows in pieces}, reverse=True):
+        _check_memory(size, count, vectors, product.data.nbytes + product.indices.nbytes)
+    return ((rows, product if n_pieces == 1 else product[rows][:, rows]) for rows in pieces)
 
 
 def spectrum(W: sparse.csr_array, count: int) -> Spectrum:
@@ -91,23 +173,21 @@ def spectrum(W: sparse.csr_array, count: int) -> Spectrum:
     Each connected piece is decomposed alone. Every piece has σ = 1, and a joint decomposition would mix
     those vectors in a way that no seed controls.
     """
-    if sum(W.shape) * count > MAX_EMBEDDING:
-        raise InputError(
-            f"This network is too large for a spectral decomposition at M = {count:,}: "
-            f"(stations + users) x M is {sum(W.shape) * count:,}, and the limit is {MAX_EMBEDDING:,}."
-        )
-    shared = min(W.shape[0] ** 2, int(np.square(np.bincount(W.indices), dtype=np.int64).sum()))
-    if shared > 4 * MAX_EMBEDDING:
-        raise InputError("Too many stations share users for a spectral decomposition. Lower dist_max.")
+    _check_size(W, count)
     N = _normalised(W)
-    product = N @ N.T
-    n_pieces, piece_of = csgraph.connected_components(product, directed=False)
-    pieces = [np.flatnonzero(piece_of == piece) for piece in range(min(n_pieces, count))]
-    found = [_leading(product if n_pieces == 1 else product[rows][:, rows], count) for rows in pieces]
+    found = [(rows, *_leading(product, count)) for rows, product in _pieces(N, count, vectors=True)]
     ranked = sorted(
-        (-value, piece, k) for piece, (values, _) in enumerate(found) for k, value in enumerate(values)
+        (-value, piece, k) for piece, (_, values, _) in enumerate(found) for k, value in enumerate(values)
     )
     vectors = np.zeros((W.shape[0], count))
     for column, (_, piece, k) in enumerate(ranked[:count]):
-        vectors[pieces[piece], column] = found[piece][1][:, k]
+        rows, _, own = found[piece]
+        vectors[rows, column] = own[:, k]
     return Spectrum(np.array([-value for value, _, _ in ranked[:count]]), vectors, N)
+
+
+def singular_values(W: sparse.csr_array, count: int) -> Floats:
+    """`spectrum(W, count).values`, for a fraction of the work."""
+    _check_size(W, count)
+    pieces = _pieces(_normalised(W), count, vectors=False)
+    return np.sort(np.concatenate([_leading_values(product, count) for _, product in pieces]))[::-1][:count]

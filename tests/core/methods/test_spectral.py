@@ -4,10 +4,11 @@ import numpy as np
 import oracle
 import pytest
 from hypothesis import given, settings
+from scipy import sparse
 
 from cellclust_core import InputError, lower_bound, random_network, signal_matrix, solve
 from cellclust_core.common.weights import Graph
-from cellclust_core.scoring import spectrum
+from cellclust_core.scoring import footprint, spectrum
 from cellclust_core.scoring.bound import lower_bounds
 
 
@@ -65,3 +66,51 @@ def test_the_bound_never_exceeds_the_optimum(problem):
     for M, bound in enumerate(lower_bounds(W, min(most, 4)), start=1):
         best = oracle.optimum(W, M)
         assert best is None or bound <= best + 1e-8
+
+
+def never(*args, **keywords):
+    raise AssertionError("The memory was spent.")
+
+
+def test_a_decomposition_that_would_go_dense_past_the_memory_is_declined_before_it_starts(monkeypatch):
+    W = signal_matrix(*random_network(12_000, 12_000, side=7746))
+    monkeypatch.setattr(spectrum, "_leading", never)
+    with pytest.raises(InputError, match=r"about 5\.8 GB of memory.*an M of at most 2,400"):
+        solve(W, 2450, "spectral")
+
+
+@pytest.mark.parametrize("spare", [0, -1])
+def test_the_product_s_entries_are_counted_exactly(monkeypatch, spare):
+    W = Graph.of(signal_matrix(*random_network(120, 400))).W
+    monkeypatch.setattr(footprint, "MAX_BYTES", 48 * (W @ W.T).nnz + spare)
+    assert footprint.product_fits(W) == (spare == 0)
+    if spare:
+        with pytest.raises(InputError, match="Too many stations share users"):
+            lower_bound(W, 3)
+
+
+def test_factors_are_declined_where_they_would_fill_up_and_only_there(monkeypatch):
+    nearby = Graph.of(signal_matrix(*random_network(1000, 3000, side=6000))).W
+    scattered = sparse.random_array(nearby.shape, density=0.003, rng=0)
+    monkeypatch.setattr(spectrum, "DENSE_UP_TO", 10)
+    monkeypatch.setattr(footprint, "MAX_BYTES", 4_000_000)
+    assert lower_bound(nearby, 20) > 0
+    monkeypatch.setattr(spectrum, "_factors", never)
+    with pytest.raises(InputError, match="Too many stations share users"):
+        lower_bound(scattered, 20)
+
+
+@pytest.mark.parametrize("n_clusters", [1, 12, 300])
+def test_the_values_alone_are_those_of_the_whole_decomposition(n_clusters):
+    W = Graph.of(signal_matrix(*random_network(700, 2000, side=3000))).W
+    expected = spectrum.spectrum(W, n_clusters).values
+    np.testing.assert_allclose(spectrum.singular_values(W, n_clusters), expected, atol=1e-10)
+
+
+def test_a_value_that_iterating_skips_is_noticed(monkeypatch):
+    W = Graph.of(signal_matrix(*random_network(700, 2000, side=3000))).W
+    expected, iterative = spectrum.spectrum(W, 12).values, spectrum._iterative
+    monkeypatch.setattr(
+        spectrum, "_iterative", lambda product, count: (np.delete(iterative(product, count + 1)[0], 5), None)
+    )
+    np.testing.assert_allclose(spectrum.singular_values(W, 12), expected, atol=1e-10)
