@@ -26,12 +26,19 @@ def find_chromium() -> str | None:
 
 @contextlib.contextmanager
 def served(
-    log: Path, command: Sequence[str] = (sys.executable, "-m", "cellclust_app"), cwd: Path = ROOT
+    log: Path,
+    command: Sequence[str] = (sys.executable, "-m", "cellclust_app"),
+    cwd: Path = ROOT,
+    port: int | None = None,
 ) -> Iterator[tuple[str, subprocess.Popen[bytes]]]:
-    """Start the app on a free loopback port, writing to the file `log`. Yields its URL and process."""
-    with socket.socket() as trial:
-        trial.bind(("127.0.0.1", 0))
-        port = trial.getsockname()[1]
+    """Start the app on loopback, on a free port unless one is given, writing to the file `log`.
+
+    Yields its URL and process.
+    """
+    if port is None:
+        with socket.socket() as trial:
+            trial.bind(("127.0.0.1", 0))
+            port = trial.getsockname()[1]
     with open(log, "w") as output:
         words = [*command, "--port", str(port), "--no-browser"]
         process = subprocess.Popen(words, cwd=cwd, stdout=output, stderr=subprocess.STDOUT)
