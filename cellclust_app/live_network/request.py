@@ -1,12 +1,13 @@
 """What the page simulates: on which network, and with which settings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cellclust_app.common.workspace import Workspace
 from cellclust_core.common.limits import check_limit
-from cellclust_core.live.simulation import Simulation, simulate
+from cellclust_core.live.simulation import Simulation, model_keywords, simulate
 from cellclust_core.maps.territories import Bounds, frame_around
 from cellclust_core.methods.base import Progress
+from cellclust_core.model.choice import PAPER, settings_of
 from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario, Settings
 
@@ -17,7 +18,21 @@ MAX_STEPS = 300
 MAX_POINT_STEPS = 250_000
 
 SMALL = Scenario.generated(Settings(stations=30, users=80, clusters=6, side=600))
+_SMALL_SIDES_M = {"urban-macro": 1500, "urban-micro": 600, "rural": 5000}
+"""They put ten sites at each model's usual spacing."""
 _ELSEWHERE = "The command line (cellclust simulate) takes more."
+
+
+def small_scenario(workspace: Workspace) -> Scenario:
+    """The page's own network, under the visitor's model. A measured matrix has none to lend."""
+    if not isinstance(workspace.scenario.network, Network):
+        return SMALL
+    model = workspace.settings.model
+    chosen = {name: getattr(workspace.settings, name) for name in ("model", *settings_of(model))}
+    if model != PAPER:
+        chosen |= {"layout": "district", "side": _SMALL_SIDES_M[model]}
+    settings = replace(SMALL.settings, **chosen)
+    return workspace.memo("small live network", settings, lambda: Scenario.generated(settings))
 
 
 def obstacle(workspace: Workspace) -> str | None:
@@ -72,11 +87,7 @@ class Request:
             self.network.users.xy,
             settings.clusters,
             area=square and (square[:2], square[2:]),
-            alpha=settings.alpha,
-            dist_min=settings.dist_min,
-            dist_max=settings.dist_max,
-            shadowing_db=settings.shadowing_db,
-            shadowing_seed=settings.seed,
             progress=progress,
+            **model_keywords(self.scenario.link_model, len(self.network.stations)),
             **{name: value for name, value in vars(self).items() if name != "scenario"},
         )

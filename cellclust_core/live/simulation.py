@@ -6,18 +6,21 @@ import time
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cellclust_core.common import limits
 from cellclust_core.common.arrays import Flags, Floats, Ints
-from cellclust_core.common.checks import number, positions, whole_number
+from cellclust_core.common.checks import cluster_count, number, one_of, positions, whole_number
 from cellclust_core.common.errors import InputError
 from cellclust_core.live.mobility import Mobility, Users, corners
 from cellclust_core.live.tracking import Change, LiveClustering, LiveNetwork
 from cellclust_core.methods.base import Progress
+from cellclust_core.model.choice import MODELS, PAPER, PAPER_SETTINGS, LinkModel
+from cellclust_core.model.radio import RadioModel
+from cellclust_core.model.sectors import Sectors
 from cellclust_core.model.signal import SignalModel
 
 POLICIES = ("never", "threshold", "always")
@@ -194,6 +197,16 @@ def _warm_up() -> None:
             policy.step(change)
 
 
+def model_keywords(model: LinkModel, n_stations: int) -> dict[str, Any]:
+    """The keywords with which `simulate` uses this model."""
+    if isinstance(model, RadioModel):
+        own = {"model": model.name, "ghz": model.ghz, "indoor_share": model.indoor_share}
+        own |= vars(model.filled(n_stations))
+    else:
+        own = {name: getattr(model, name) for name in PAPER_SETTINGS}
+    return own | {"shadowing_seed": model.seed}
+
+
 def simulate(
     station_xy: ArrayLike,
     user_xy: ArrayLike,
@@ -214,6 +227,13 @@ def simulate(
     dist_max: float = SignalModel.dist_max,
     shadowing_db: float = SignalModel.shadowing_db,
     shadowing_seed: int | None = None,
+    model: str = PAPER,
+    ghz: float = RadioModel.ghz,
+    indoor_share: float = RadioModel.indoor_share,
+    height_m: ArrayLike | None = None,
+    power_dbm: ArrayLike | None = None,
+    azimuth_deg: ArrayLike | None = None,
+    tilt_deg: ArrayLike | None = None,
     progress: Progress | None = None,
 ) -> Simulation:
     """Move the users, and re-cluster by dot-product "never", past a "threshold" of tinf, and "always".
@@ -224,14 +244,17 @@ def simulate(
     (by default as many as leave). `failures` holds (station index, step) pairs.
 
     The threshold policy re-clusters when tinf is over `threshold` times its value after the last
-    clustering (DEFAULT_THRESHOLD if neither is given), or over `absolute_threshold`. The signal model is
-    that of `signal_matrix`; its seed is `shadowing_seed`, or else `seed`. `progress` is told the share of
-    steps done, and an exception from it ends the run.
+    clustering (DEFAULT_THRESHOLD if neither is given), or over `absolute_threshold`. `progress` is told
+    the share of steps done, and an exception from it ends the run.
+
+    With `model` "paper", signals are those of `signal_matrix`. With any other they are those of
+    `radio_matrix`, whose keywords follow `model`, at a sensitivity of -110 dBm. Either takes its seed from
+    `shadowing_seed`, or else `seed`.
     """
     stations, users = positions(station_xy, "station_xy"), positions(user_xy, "user_xy")
     if len(stations) == 0:
         raise InputError("The network has no stations, so there is nothing to simulate.")
-    n_clusters = whole_number(n_clusters, "M (the number of clusters)", 1, len(stations))
+    n_clusters = cluster_count(n_clusters, len(stations))
     steps = whole_number(steps, "steps", 1, MAX_STEPS)
     if threshold is not None and absolute_threshold is not None:
         raise InputError("Give a relative threshold or an absolute one, not both.")
@@ -244,15 +267,20 @@ def simulate(
     mobility = Mobility(box, movement, speed, arrivals, departures, seed)
     if len(users) == 0 and arrivals == 0:
         raise InputError("The network has no users and none arrive, so there is nothing to simulate.")
-    model = SignalModel(
-        alpha, dist_min, dist_max, shadowing_db, seed if shadowing_seed is None else shadowing_seed
-    )
+    links: LinkModel
+    links_seed = seed if shadowing_seed is None else shadowing_seed
+    if one_of(model, "model", MODELS) == PAPER:
+        links = SignalModel(alpha, dist_min, dist_max, shadowing_db, links_seed)
+    else:
+        sectors = Sectors.of(len(stations), azimuth_deg, height_m, power_dbm, tilt_deg)
+        links = RadioModel(model, ghz, indoor_share, seed=links_seed, sectors=sectors)
     schedule = _schedule(failures, len(stations), steps)
     size = steps * (len(stations) + round(mobility.expected_peak(len(users), steps)))
     limits.check_limit(size, MAX_POINT_STEPS, "steps x (stations + users)", "Use fewer steps or users.")
 
     _warm_up()
-    network = LiveNetwork(stations, model)
+    links.matrix(stations, stations[:1])  # The model's own loops compile outside the timings too.
+    network = LiveNetwork(stations, links)
     policies = [
         _Policy(name, LiveClustering(network, n_clusters), factor, absolute_threshold) for name in POLICIES
     ]

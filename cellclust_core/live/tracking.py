@@ -14,7 +14,8 @@ from cellclust_core.live.mobility import Users
 from cellclust_core.maps.matching import match_labels
 from cellclust_core.methods.kernels.assignment import assign_users
 from cellclust_core.methods.solver import solve
-from cellclust_core.model.signal import SignalModel
+from cellclust_core.model.choice import LinkModel
+from cellclust_core.model.radio import RadioModel
 from cellclust_core.scoring.objective import ClusterTerms, terms_of
 
 
@@ -37,10 +38,12 @@ class Change:
 class LiveNetwork:
     """W for the users of the moment. A failed station keeps its row, which is empty."""
 
-    def __init__(self, station_xy: Floats, model: SignalModel) -> None:
+    def __init__(self, station_xy: Floats, model: LinkModel) -> None:
         self.station_xy, self.model = station_xy, model
         self.working = np.ones(len(station_xy), bool)
         self.users = Users(np.empty(0, np.int64), np.empty((0, 2)))
+        self._homes = self.users.xy
+        """Where each user set out."""
         self.W = checked_weights(sparse.csr_array((len(station_xy), 0)))
         self.heard = np.zeros(len(station_xy), bool)
 
@@ -56,17 +59,25 @@ class LiveNetwork:
         same = (before[previous] == users.xy).all(axis=1)
         changed = np.flatnonzero(~same)
 
-        columns = self.model.matrix(self.station_xy, users.xy[changed])
-        if not self.working.all():
-            columns.data *= np.repeat(self.working, np.diff(columns.indptr))
-        W = columns = checked_weights(columns)
+        homes, stayed = users.xy.copy(), previous >= 0
+        homes[stayed] = self._homes[previous[stayed]]
+        W = columns = checked_weights(self._columns(users.xy[changed], homes[changed]))
         if same.any():
             kept = self.W[:, previous[same]]
             limits.check_limit(kept.nnz + columns.nnz, limits.MAX_LINKS, "links", "Lower dist_max.")
             order = np.argsort(np.concatenate([np.flatnonzero(same), changed]))
             W = checked_weights(sparse.hstack([kept, columns], format="csr")[:, order])
-        self.users, self.W, self.heard = users, W, np.diff(W.indptr) > 0
+        self.users, self._homes, self.W, self.heard = users, homes, W, np.diff(W.indptr) > 0
         return Change(previous, changed, columns)
+
+    def _columns(self, user_xy: Floats, home_xy: Floats) -> sparse.csr_array:
+        if isinstance(self.model, RadioModel):
+            # It keeps only the strongest links, so a failed station must be gone before it chooses.
+            return self.model.matrix(self.station_xy, user_xy, working=self.working, home_xy=home_xy)
+        columns = self.model.matrix(self.station_xy, user_xy)
+        if not self.working.all():
+            columns.data *= np.repeat(self.working, np.diff(columns.indptr))
+        return columns
 
 
 class LiveClustering:
