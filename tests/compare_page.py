@@ -1,5 +1,7 @@
 """Drive the Compare page as a visitor does."""
 
+import re
+
 from playwright.sync_api import expect
 
 
@@ -17,7 +19,7 @@ def map_of(page, key="map-left"):
 
 
 def ready(page, key="map-left"):
-    expect(map_of(page, key).locator(".scatterlayer .trace").first).to_be_attached()
+    expect(map_of(page, key)).to_have_attribute("data-pending", re.compile("."))
     return page
 
 

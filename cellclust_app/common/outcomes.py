@@ -1,20 +1,24 @@
 """A method's result on a scenario, with all that maps, charts and reports show of it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from cellclust_core.common.arrays import Floats, Ints
-from cellclust_core.maps.territories import Bounds, Territories, territories
+from cellclust_core.maps.territories import Bounds, Territories, edge_of, territories
 from cellclust_core.methods import METHODS
 from cellclust_core.methods.base import Progress
 from cellclust_core.methods.solver import solve
 from cellclust_core.model.network import Network
+from cellclust_core.planning.warnings import Caution
 from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.clustering import Clustering
 from cellclust_core.scoring.experience import received_power, sinr_of
+from cellclust_core.scoring.rates import rate_figures, rates, reference_rates
 
 SIDES = ("left", "right")
 MOST_USERS_DRAWN = 20_000
@@ -27,12 +31,18 @@ class Outcome:
     interference: Floats
     sinr: Floats
     """Those three are linear, and have an entry for each user."""
+    mbps: Floats
+    """Each user's estimated rate, and NaN for one with no link."""
     shapes: Territories
     """Empty for a measured matrix."""
 
     @property
     def title(self) -> str:
         return METHODS[self.result.method].title
+
+    @cached_property
+    def rates(self) -> dict[str, float]:
+        return rate_figures(self.mbps)
 
     @property
     def labels(self) -> Ints:
@@ -55,7 +65,15 @@ class Comparison:
     outcomes: dict[str, Outcome]
     colours: dict[str, Ints]
     """Each label's index into CLUSTER_COLOURS."""
-    floor: float | None = None
+    warnings: Sequence[Caution] = ()
+
+    @cached_property
+    def references(self) -> dict[str, Floats]:
+        """Each user's Mbit/s with no cooperation, and with all that there can be."""
+        settings = self.scenario.settings
+        both = reference_rates(self.W, self.scenario.rate_noise, settings.antennas)
+        names = ("Every station alone", "All in one cluster")
+        return {name: each * settings.bandwidth_mhz for name, each in zip(names, both, strict=True)}
 
     @property
     def by_method(self) -> dict[str, Outcome]:
@@ -83,6 +101,7 @@ def run_method(
     if isinstance(network, Network):
         shown, drawn = np.full(len(users), -1), drawn_users(len(users))
         shown[drawn] = users[drawn]
-        shapes = territories(network, stations, shown, settings.dist_max, frame)
+        shapes = territories(network, stations, shown, scenario.reach_m, edge_of(scenario, frame))
     powers = received_power(W, stations, users)
-    return Outcome(result, *powers, sinr_of(*powers, users, scenario.noise), shapes)
+    mbps = rates(W, stations, users, scenario.rate_noise, settings.antennas) * settings.bandwidth_mhz
+    return Outcome(result, *powers, sinr_of(*powers, users, scenario.noise), mbps, shapes)

@@ -30,7 +30,8 @@ def counted(count: int, noun: str) -> str:
 
 def described(scenario: Scenario) -> str:
     network = scenario.network
-    return f"{counted(len(network.station_ids), 'station')} and {counted(len(network.user_ids), 'user')}"
+    user = "generated user" if scenario.source == "imported" and scenario.users_generated else "user"
+    return f"{counted(len(network.station_ids), 'station')} and {counted(len(network.user_ids), user)}"
 
 
 def tinf_text(value: float) -> str:
@@ -45,3 +46,10 @@ def duration(seconds: float) -> str:
         return f"{seconds:.1f} s"
     milliseconds = seconds * 1000
     return f"{milliseconds:.{max(0, 1 - math.floor(math.log10(max(milliseconds, 0.1))))}f} ms"
+
+
+def mbps_text(value: float) -> str:
+    """A rate, without its unit. An estimate has no more than three digits that count."""
+    if value >= 99.95:
+        return f"{value:,.0f}"
+    return f"{value:.1f}" if value >= 1 else f"{value:.2f}" if value >= 0.01 or value == 0 else "<0.01"

@@ -19,6 +19,24 @@ PRESETS = (
         Settings(),
     ),
     Preset(
+        "More speed at the same price",
+        "Throughput gives the slowest users far more, and needs no more cooperation.",
+        Settings(right="throughput"),
+    ),
+    Preset(
+        "A city district",
+        "Three sectors a site, under the 3GPP radio model. Throughput lifts the slowest users here too.",
+        Settings(
+            layout="district",
+            model="urban-macro",
+            stations=90,
+            users=300,
+            side=2500,
+            clusters=15,
+            right="throughput",
+        ),
+    ),
+    Preset(
         "A stadium crowd",
         "Dot-product gives a quarter of all users or more to one cluster, at the stadium.",
         Settings(layout="stadium", users=400),

@@ -16,6 +16,7 @@ from cellclust_app.results.verdict import headline, remarks, verdict
 from cellclust_core.common.errors import InputError
 from cellclust_core.methods import METHODS
 from cellclust_core.model.network import Network
+from cellclust_core.planning.warnings import Caution
 
 _METHOD_TITLES = {name: f"{method.title} clustering ({method.tagline})" for name, method in METHODS.items()}
 
@@ -29,6 +30,9 @@ def show_sides(workspace: Workspace, runs: Runs, widgets: BoundWidgets, maps: Ma
     comparison = runs.comparison
     placed = isinstance(comparison.scenario.network, Network)
     st.html(_verdict(runs, placed))
+    with st.container(key="warnings"):
+        for caution in comparison.warnings:
+            _warn(workspace, caution)
     with st.container(horizontal=True, vertical_alignment="center"):
         maps.show_tools()
         if runs.problem and runs.most_clusters:
@@ -47,6 +51,19 @@ def show_sides(workspace: Workspace, runs: Runs, widgets: BoundWidgets, maps: Ma
     maps.show_key()
 
 
+def _warn(workspace: Workspace, caution: Caution) -> None:
+    def mend() -> None:
+        try:
+            workspace.replace(caution.mend(workspace.scenario))
+        except InputError as error:
+            workspace.notices.append(str(error))
+
+    with st.container(horizontal=True, vertical_alignment="center", key=f"warning-{caution.kind}"):
+        st.html(f'<p class="cc-warning" role="alert">{escape(caution.text)}</p>')
+        if caution.remedy:
+            st.button(plain(caution.remedy), key=f"mend-{caution.kind}", on_click=mend, type="primary")
+
+
 def _verdict(runs: Runs, placed: bool) -> str:
     errors = [state for state in runs.unfinished.values() if isinstance(state, InputError)]
     if runs.problem is None and not errors:
@@ -54,7 +71,8 @@ def _verdict(runs: Runs, placed: bool) -> str:
     text = " ".join(dict.fromkeys(map(str, errors))) if errors else str(runs.problem)
     W = runs.comparison.W
     if placed and W is not None and W.nnz == 0:
-        advice = "Click a map to add some, or press Randomise." if 0 in W.shape else "Raise dist_max."
+        nearer = "Move them closer together." if runs.comparison.scenario.is_radio else "Raise dist_max."
+        advice = "Click a map to add some, or press Randomise." if 0 in W.shape else nearer
         text += f" {advice}"
     return f'<p class="cc-verdict cc-problem" role="alert">{escape(text)}</p>'
 

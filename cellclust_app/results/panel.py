@@ -12,7 +12,9 @@ from cellclust_core.io.scenario_file import dump_scenario
 from cellclust_core.model.network import Network
 
 
-def download_buttons(comparison: Comparison, with_scenario: bool = True) -> None:
+def download_buttons(shown: Callable[[], Comparison], with_scenario: bool = True) -> None:
+    """`shown` gives the comparison on screen, which can change without these buttons being drawn again."""
+    comparison = shown()
     network, ready = comparison.scenario.network, bool(comparison.outcomes)
     on_earth = isinstance(network, Network) and network.origin is not None
 
@@ -25,27 +27,27 @@ def download_buttons(comparison: Comparison, with_scenario: bool = True) -> None
 
     with st.container(horizontal=True):
         help = "Each station's and user's cluster under both methods."
-        offer("Assignments (CSV)", "assignments.csv", lambda: files.assignments(comparison), help)
+        offer("Assignments (CSV)", "assignments.csv", lambda: files.assignments(shown()), help)
         help = "One page with the maps and figures, which opens offline."
-        offer("Report (HTML)", "report.html", lambda: files.report(comparison), help)
-        offer("Maps (PNG)", "maps.png", lambda: files.maps(comparison, "png"), "Both maps as a picture.")
-        offer("Maps (SVG)", "maps.svg", lambda: files.maps(comparison, "svg"), "Both maps as a drawing.")
+        offer("Report (HTML)", "report.html", lambda: files.report(shown()), help)
+        offer("Maps (PNG)", "maps.png", lambda: files.maps(shown(), "png"), "Both maps as a picture.")
+        offer("Maps (SVG)", "maps.svg", lambda: files.maps(shown(), "svg"), "Both maps as a drawing.")
         help = "Cluster areas for a GIS. This needs positions that were given as latitude and longitude."
         offer(
             "Territories (GeoJSON)",
             "territories.geojson",
-            lambda: files.geojson(comparison),
+            lambda: files.geojson(shown()),
             help,
             ready and on_earth,
         )
         if with_scenario:
             help = "The network and all settings. The Data page opens it again."
-            offer("Scenario (JSON)", "scenario.json", lambda: dump_scenario(comparison.scenario), help, True)
+            offer("Scenario (JSON)", "scenario.json", lambda: dump_scenario(shown().scenario), help, True)
 
 
 def downloads(workspace: Workspace) -> None:
     """Compare's results, for another page."""
     runs = run_both(workspace)
-    download_buttons(runs.comparison, with_scenario=False)
+    download_buttons(lambda: runs.comparison, with_scenario=False)
     if runs.problem or runs.unfinished:
         st.caption("These files hold the results that are finished. Compare shows why one is missing.")

@@ -1,23 +1,23 @@
 """Run the two methods: at once on a small network, beside the page on a larger one, or only when asked."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import TypeVar
 
 from scipy import sparse
 
+from cellclust_app.common.colours import cluster_colours
 from cellclust_app.common.jobs import Job
 from cellclust_app.common.outcomes import SIDES, Comparison, Outcome, keywords_for, run_method
+from cellclust_app.common.sharing import recall, shared
 from cellclust_app.common.shell import compile_first
 from cellclust_app.common.workspace import Workspace
-from cellclust_app.drawing.style import CLUSTER_COLOURS
-from cellclust_core.common.arrays import Ints
-from cellclust_core.common.errors import InputError
+from cellclust_core.common.errors import OUT_OF_MEMORY, InputError
 from cellclust_core.common.weights import Graph
-from cellclust_core.maps.colouring import colour_maps, point_colours
 from cellclust_core.methods import METHODS
+from cellclust_core.methods.base import Progress
+from cellclust_core.planning.warnings import warnings_for
 from cellclust_core.scenario import Scenario
-from cellclust_core.scoring.bound import lower_bound
 
 T = TypeVar("T")
 
@@ -48,18 +48,27 @@ def _or_error(compute: Callable[[], T]) -> T | InputError:
     except InputError as error:
         # The traceback would keep the arrays of the failed run alive.
         return InputError(str(error))
+    except MemoryError:
+        return InputError(OUT_OF_MEMORY)
 
 
-def signal_inputs(scenario: Scenario) -> object:
-    s = scenario.settings
-    return (scenario.network, s.alpha, s.dist_min, s.dist_max, s.shadowing_db, s.shadowing_db and s.seed)
+def rate_inputs(scenario: Scenario) -> Hashable:
+    """All that rates depend on, apart from W and the labels."""
+    return (scenario.settings.antennas, scenario.settings.bandwidth_mhz)
 
 
-def method_inputs(scenario: Scenario, method: str) -> object:
+def method_inputs(scenario: Scenario, method: str) -> Hashable:
     """All that a method's labels depend on, apart from M."""
     s, own = scenario.settings, METHODS[method]
-    chance = (s.seed, s.restarts) if own.uses_restarts else (s.seed, s.effort) if own.uses_effort else ()
-    return (signal_inputs(scenario), method, chance, own.honours_cap and s.max_stations, s.switch_off)
+    return (
+        scenario.signal_inputs,
+        method,
+        own.uses_restarts and (s.seed, s.restarts),
+        own.uses_effort and (s.seed, s.effort),
+        own.uses_rates and rate_inputs(scenario),
+        own.honours_cap and s.max_stations,
+        s.switch_off,
+    )
 
 
 def is_large(scenario: Scenario) -> bool:
@@ -72,7 +81,10 @@ def is_thorough(scenario: Scenario, method: str) -> bool:
 
 
 def signal_of(workspace: Workspace, scenario: Scenario) -> sparse.csr_array | InputError:
-    return workspace.memo("signal", signal_inputs(scenario), lambda: _or_error(scenario.signal))
+    inputs = scenario.signal_inputs
+    return workspace.memo(
+        "signal", inputs, lambda: _or_error(lambda: shared(scenario, inputs, scenario.signal))
+    )
 
 
 def run_both(workspace: Workspace, asked: tuple[str, ...] = ()) -> Runs:
@@ -95,9 +107,11 @@ def run_both(workspace: Workspace, asked: tuple[str, ...] = ()) -> Runs:
     outcomes = {side: state for side, state in states.items() if isinstance(state, Outcome)}
 
     def compare() -> Comparison:
-        floor = _or_error(lambda: lower_bound(W, settings.clusters)) if most <= _SMALL_STATIONS else None
-        colours = _colours(workspace, scenario, outcomes)
-        return Comparison(scenario, frame, W, outcomes, colours, floor if isinstance(floor, float) else None)
+        colours = cluster_colours(
+            workspace, scenario.network, [(o.labels, o.shapes) for o in outcomes.values()]
+        )
+        warnings = warnings_for(scenario, W, [outcome.result for outcome in outcomes.values()])
+        return Comparison(scenario, frame, W, outcomes, dict(zip(outcomes, colours, strict=True)), warnings)
 
     unfinished = {side: state for side, state in states.items() if not isinstance(state, Outcome)}
     return Runs(workspace.memo("comparison", (scenario, outcomes), compare), unfinished, None, most)
@@ -114,7 +128,14 @@ def _run(
 ) -> Outcome | InputError | Job[Outcome] | Unasked:
     settings, frame = scenario.settings, workspace.frame
     method = getattr(settings, side)
-    inputs = (method_inputs(scenario, method), settings.clusters, frame)
+    inputs = (method_inputs(scenario, method), rate_inputs(scenario), settings.clusters, frame)
+
+    def run(progress: Progress | None = None) -> Outcome:
+        return shared(scenario, inputs, lambda: run_method(scenario, W, method, frame, progress))
+
+    if (finished := recall(inputs)) is not None:
+        workspace.forget(side)
+        return finished
     slow = is_large(scenario) and (METHODS[method].pace == "slow" or is_thorough(scenario, method))
     if slow and not asked and not workspace.holds(side, inputs):
         workspace.forget(side)
@@ -123,19 +144,6 @@ def _run(
     work = sum(W.shape) * settings.clusters * (settings.restarts if METHODS[method].uses_restarts else 1)
     small = W.shape[0] <= _SMALL_STATIONS and W.nnz <= _SMALL_LINKS and work <= _AT_ONCE_WORK
     if METHODS[method].pace == "instant" or (small and not slow and not is_thorough(scenario, method)):
-        return workspace.memo(side, inputs, lambda: _or_error(lambda: run_method(scenario, W, method, frame)))
-    job = workspace.job(side, inputs, lambda progress: run_method(scenario, W, method, frame, progress))
+        return workspace.memo(side, inputs, lambda: _or_error(run))
+    job = workspace.job(side, inputs, run)
     return _or_error(job.result) if job.done() else job
-
-
-def _colours(workspace: Workspace, scenario: Scenario, outcomes: dict[str, Outcome]) -> dict[str, Ints]:
-    """Stations remember their colour by id, so that an edit repaints as little as it can."""
-    if not outcomes:
-        return {}
-    network, remembered = scenario.network, workspace.station_colours
-    before = workspace.point_colours(network)
-    labels = [outcome.labels for outcome in outcomes.values()]
-    colours = colour_maps(labels, [o.shapes for o in outcomes.values()], len(CLUSTER_COLOURS), before)
-    remembered.clear()
-    remembered.update(zip(network.station_ids, point_colours(labels[0], colours[0]).tolist(), strict=False))
-    return dict(zip(outcomes, colours, strict=True))

@@ -5,15 +5,23 @@ import math
 import numpy as np
 
 from cellclust_app.common.outcomes import MOST_USERS_DRAWN, Comparison, Outcome
-from cellclust_app.common.words import counted, described, duration, tinf_text
+from cellclust_app.common.words import counted, described, duration, mbps_text, tinf_text
 from cellclust_app.drawing.matrix import MOST_LINKS_DRAWN
+from cellclust_core.common.arrays import Floats
 from cellclust_core.methods import METHODS
 from cellclust_core.model.network import Network
-from cellclust_core.scoring.experience import user_figures
+from cellclust_core.scoring.rates import rate_figures
+
+PURPOSE = (
+    "Find which base stations should work together: those in one cluster serve their users as one, "
+    "and signal that crosses between clusters is interference."
+)
+_SAME_RATE = 0.03  # The estimate is no more exact than this.
+_SAME_PRICE = 0.05
 
 
 def verdict(comparison: Comparison) -> str:
-    """Which method won and by how much, and what would make that unfair."""
+    """Who has less tinf, what users get for it and at what price, and what would make that unfair."""
     outcomes = list(comparison.by_method.values())
     valid = sorted((o for o in outcomes if o.result.valid), key=lambda o: o.result.tinf or 0.0)
     failed = [o for o in outcomes if not o.result.valid]
@@ -23,28 +31,60 @@ def verdict(comparison: Comparison) -> str:
         return "There is no winner: no result is valid. " + " ".join(map(_failure, failed))
     best = valid[0]
     lowest = best.result.tinf or 0.0
-    if failed:
-        return f"{best.title} wins, with the only valid result. {_failure(failed[0])}"
     if len(valid) == 1:
-        return f"{best.title} gives a total interference (tinf) of {tinf_text(lowest)}."
+        gets = f"The slowest 5% of users get {mbps_text(_edge(best))} Mbit/s or less"
+        if failed:
+            return f"{best.title} wins, with the only valid result. {gets}. {_failure(failed[0])}"
+        return f"{best.title} gives a total interference (tinf) of {tinf_text(lowest)}. {gets}."
     other = valid[1]
     highest = other.result.tinf or 0.0
-    if math.isclose(lowest, highest, rel_tol=1e-9):
-        text = f"It is a tie: both methods give a total interference (tinf) of {tinf_text(lowest)}."
-    else:
-        text = (
-            f"{best.title} wins: its total interference (tinf) is {_percent(1 - lowest / highest)} lower "
-            f"than that of {other.title.lower()} clustering."
-        )
+    tie = math.isclose(lowest, highest, rel_tol=1e-9)
+    margin = "" if tie else _percent(1 - lowest / highest)
+    sentences = [
+        f"It is a tie: both methods give a total interference (tinf) of {tinf_text(lowest)}."
+        if tie
+        else f"{best.title} wins on total interference (tinf), which is {margin} lower.",
+        _on_rates(best, other, tie),
+        _on_price(*sorted(valid, key=_edge, reverse=True)),
+    ]
     if best.result.serving != other.result.serving:
-        text += (
-            f" Not like for like: {best.title.lower()} has {counted(best.result.serving, 'serving cluster')} "
-            f"and {other.title.lower()} has {other.result.serving:,}. Fewer tend to give less tinf."
+        sentences.append(
+            f"Not like for like on tinf, which tends to be lower with fewer serving clusters: "
+            f"{best.result.serving:,} against {other.result.serving:,}."
         )
     uncapped = [o.title for o in valid if not METHODS[o.result.method].honours_cap]
     if comparison.scenario.settings.max_stations and len(uncapped) == 1:
-        text += f" {uncapped[0]} ran without the cap."
-    return text
+        sentences.append(f"{uncapped[0]} ran without the cap.")
+    return " ".join(sentences)
+
+
+def _edge(outcome: Outcome) -> float:
+    return outcome.rates["edge_mbps"]
+
+
+def _on_rates(best: Outcome, other: Outcome, tie: bool) -> str:
+    """`best` has the lower tinf."""
+    slower, faster = sorted((best, other), key=_edge)
+    low, high = mbps_text(_edge(slower)), mbps_text(_edge(faster))
+    if low == high or math.isclose(_edge(slower), _edge(faster), rel_tol=_SAME_RATE):
+        both = low if low == high else f"{low} to {high}"
+        return f"The slowest 5% of users get about the same with both: {both} Mbit/s."
+    who = faster.title if tie else "It also" if faster is best else f"But {faster.title.lower()}"
+    return f"{who} gives the slowest 5% of users more: {high} Mbit/s against {low}."
+
+
+def _on_price(faster: Outcome, slower: Outcome) -> str:
+    own, others = faster.result.pairs, slower.result.pairs
+    if math.isclose(own, others, rel_tol=_SAME_PRICE):
+        both = f"{own:,}" if own == others else f"{own:,} against {others:,}"
+        return (
+            f"The price is alike: {both} cooperating {'pair' if own == others == 1 else 'pairs'} of stations."
+        )
+    dearer = faster if own > others else slower
+    return (
+        f"{dearer.title} pays for more cooperation: {counted(max(own, others), 'pair')} of stations "
+        f"against {min(own, others):,}."
+    )
 
 
 def _failure(outcome: Outcome) -> str:
@@ -59,28 +99,31 @@ def _percent(share: float) -> str:
 
 def headline(comparison: Comparison, side: str) -> list[tuple[str, str, str, str]]:
     """The figures beside a map: a name, a value, a remark and an explanation each."""
-    outcome, settings = comparison.outcomes.get(side), comparison.scenario.settings
-    values, remarks = ["–"] * 4, [""] * 4
-    if outcome is not None:
+    shown = dict.fromkeys(("tinf", "Time", "Slowest 5%", "Largest cluster"), ("–", ""))
+    if (outcome := comparison.outcomes.get(side)) is not None:
         result = outcome.result
-        tinf = "invalid" if result.tinf is None else tinf_text(result.tinf)
-        values = [tinf, duration(result.seconds), f"{result.serving:,}", f"{result.largest:,}"]
-        remarks[2:] = f"of {result.n_clusters:,}", "station" if result.largest == 1 else "stations"
-        bound_applies = result.valid and result.serving == result.n_clusters and not len(result.switched_off)
-        if bound_applies and comparison.floor is not None and comparison.floor >= 1e-4:
-            remarks[0] = f"floor {comparison.floor:,.{2 if comparison.floor > 0.1 else 4}f}"
-        if result.restarts:
-            remarks[1] = counted(result.restarts, "restart")
-        elif METHODS[result.method].uses_effort:
-            remarks[1] = settings.effort
-    names = ("tinf", "Time", "Serving clusters", "Largest cluster")
-    explanations = (
-        "Total interference: lower is better. With this many serving clusters, none is below the floor.",
-        "From the signal matrix to the labels, as measured when this result was computed.",
-        "Clusters that have users. tinf skips the others.",
-        "The most stations that have to work together.",
-    )
-    return list(zip(names, values, remarks, explanations, strict=True))
+        effort = comparison.scenario.settings.effort * METHODS[result.method].uses_effort
+        shown = {
+            "tinf": ("invalid" if result.tinf is None else tinf_text(result.tinf), ""),
+            "Time": (
+                duration(result.processor_seconds),
+                counted(result.restarts, "restart") if result.restarts else effort,
+            ),
+            "Slowest 5%": (mbps_text(_edge(outcome)), "Mbit/s"),
+            "Largest cluster": (f"{result.largest:,}", "station" if result.largest == 1 else "stations"),
+        }
+        if result.serving != result.n_clusters:
+            shown["Serving clusters"] = (f"{result.serving:,}", f"of {result.n_clusters:,}")
+    return [(name, *texts, _EXPLANATIONS[name]) for name, texts in shown.items()]
+
+
+_EXPLANATIONS = {
+    "tinf": "Total interference: lower is better.",
+    "Time": "Processor time from the signal matrix to the labels, which leaves out waits for other visitors.",
+    "Slowest 5%": "The cell edge: 95% of the users in range get at least this estimated data rate.",
+    "Largest cluster": "The most stations that have to work together.",
+    "Serving clusters": "Clusters that have users. tinf skips the others.",
+}
 
 
 def remarks(comparison: Comparison, side: str) -> list[str]:
@@ -88,9 +131,9 @@ def remarks(comparison: Comparison, side: str) -> list[str]:
     result, sentences = comparison.outcomes[side].result, []
     method = METHODS[result.method]
     if not result.valid:
-        sentences.append(f"Invalid, so it has no tinf: {result.reason}")
-        if isinstance(comparison.scenario.network, Network):
-            sentences.append("They are ringed in red.")
+        sentences.append(f"Invalid, so it has no tinf: {result.reason} They are ringed in red.")
+    if result.serving < result.n_clusters and method.fewer_because:
+        sentences.append(method.fewer_because)
     if comparison.scenario.settings.max_stations and not method.honours_cap:
         sentences.append(f"{method.title} clustering cannot honour a cap, so it ran without one.")
     if comparison.scenario.settings.switch_off and result.valid:
@@ -124,23 +167,29 @@ def census(comparison: Comparison) -> list[str]:
 
 
 def experience_table(comparison: Comparison) -> dict[str, dict[str, str]]:
-    """By method, what its median user and its cell-edge user get."""
-    names = {
-        "median_sinr_db": "Median SINR (dB)",
-        "edge_sinr_db": "Cell-edge SINR (dB)",
-        "median_rate": "Median rate (bit/s/Hz)",
-        "edge_rate": "Cell-edge rate (bit/s/Hz)",
+    """What users get and at what price: a column for each method, between the two references."""
+    (none, alone), (full, together) = comparison.references.items()
+    assert comparison.W is not None
+    heard = int(np.count_nonzero(np.diff(comparison.W.indptr)))
+    columns = {
+        none: (alone, 0),
+        **{outcome.title: (outcome.mbps, outcome.result.pairs) for outcome in comparison.by_method.values()},
+        full: (together, heard * (heard - 1) // 2),
     }
     return {
-        outcome.title: {
-            names[name]: f"{value:.2f}" if math.isfinite(value) else "no signal"
-            for name, value in user_figures(outcome.sinr).items()
-        }
-        for outcome in comparison.by_method.values()
+        title: _experience(mbps) | {"Cooperating pairs": f"{pairs:,}"}
+        for title, (mbps, pairs) in columns.items()
     }
+
+
+def _experience(mbps: Floats) -> dict[str, str]:
+    figures = rate_figures(mbps)
+    names = {"edge_mbps": "Slowest 5%", "median_mbps": "Median", "mean_mbps": "Mean"}
+    return {f"{name} (Mbit/s)": mbps_text(figures[key]) for key, name in names.items()}
 
 
 EXPERIENCE_NOTE = (
-    "SINR is a user's signal over its interference plus noise. The cell edge is the worst-off 5% of users. "
-    "These figures ignore fading, and that the users of a cluster share its capacity."
+    "Rates are estimates for the users in range, all sending at once on one channel. They compare "
+    "clusterings, and are no forecast for a phone. "
+    "Each pair of stations in a cluster has to cooperate: that is the price."
 )

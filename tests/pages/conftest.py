@@ -5,7 +5,7 @@ from playwright.sync_api import expect, sync_playwright
 from serving import BROWSER_FLAGS, find_chromium, served
 
 # Long enough for a first visit, which compiles.
-PATIENCE_MS = 120_000
+PATIENCE_MS = int(os.environ.get("CELLCLUST_PATIENCE_S", 120)) * 1000
 
 
 @pytest.fixture(scope="session")

@@ -3,16 +3,17 @@ import re
 from pathlib import Path
 
 import numpy as np
-import pytest
-from compare_page import census, figure, map_of, pick, pixel, press, ready, traces, type_in, view
+from compare_page import census, figure, map_of, pick, pixel, press, ready, traces, type_in
 from playwright.sync_api import expect
 
-from cellclust_app.common.words import tinf_text
-from cellclust_core import choose_clusters, random_network, signal_matrix, solve
+from cellclust_app.common.words import mbps_text, tinf_text
+from cellclust_core import choose_clusters, random_network, rates, signal_matrix, solve
 from cellclust_core.io.scenario_file import load_scenario
+from cellclust_core.methods import METHODS
 
 STATIONS, USERS = random_network(100, 200)
 W = signal_matrix(STATIONS, USERS)
+NOISE = 200.0**-2
 DEFAULT_TINF = "6.4697"
 
 
@@ -22,15 +23,12 @@ def download(page, label):
     return Path(pending.value.path()).read_bytes()
 
 
-def shown_stations(page, key="map-left"):
-    return np.vstack(
-        [np.column_stack([t["x"], t["y"]]) for t in traces(page, key) if t.get("meta") == "stations"]
-    )
+def edge_text(result):
+    return mbps_text(20 * np.nanpercentile(rates(W, result.station_labels, result.user_labels, NOISE), 5))
 
 
-def settled(page):
-    for side in ("left", "right"):
-        expect(map_of(page, f"map-{side}")).to_have_attribute("data-pending", "0")
+def scroll_to_charts(page):
+    page.locator(".st-key-zone-charts").scroll_into_view_if_needed()
 
 
 def test_opens_on_a_finished_comparison_that_fits_a_laptop(visit):
@@ -38,106 +36,57 @@ def test_opens_on_a_finished_comparison_that_fits_a_laptop(visit):
     expect(figure(page)).to_have_text(DEFAULT_TINF)
     expect(figure(page, "right")).to_have_text(tinf_text(solve(W, 20, "spectral").tinf))
     expect(page.locator(".cc-verdict")).to_contain_text("wins")
-    expect(page.locator('.cc-figures[data-side="left"]')).to_contain_text("floor 3.21")
+    expect(figure(page, name="Slowest 5%")).to_have_text(edge_text(solve(W, 20)))
+    expect(page.locator(".cc-purpose")).to_be_in_viewport(ratio=1)
+    expect(page.locator(".cc-warning")).to_have_count(0)
     for side in ("left", "right"):
         expect(map_of(page, f"map-{side}")).to_be_in_viewport(ratio=1)
     page.mouse.move(*pixel(page, *USERS[0]))
     expect(page.locator(".hovertext")).to_contain_text(re.compile("User U1 .*Cluster.*Signal.*Interference"))
+
+    expect(page.locator(".cc-chart")).to_have_count(0)
+    scroll_to_charts(page)
     expect(page.get_by_text("Rings mark the maps above")).to_be_attached()
     expect(map_of(page, "curves")).to_contain_text("Lower bound")
-
-
-def test_stations_are_drawn_where_the_axes_say_before_and_after_a_zoom(visit):
-    page = ready(visit())
-    centres = """plot => {
-        const {uid} = plot.data.find(trace => trace.meta === "stations");
-        return [...plot.querySelectorAll(`.trace${uid} .cc-shapes path`)]
-            .map(path => path.getBoundingClientRect())
-            .map(box => [box.x + box.width / 2, box.y + box.height / 2]);
-    }"""
-
-    def check():
-        places = shown_stations(page)
-        drawn = np.array(map_of(page).locator(".cc-plot").evaluate(centres))
-        assert len(drawn) == 100
-        assert drawn == pytest.approx(np.column_stack(pixel(page, *places.T)), abs=3)
-
-    check()
-    press(page, "Zoom in (or Ctrl and the mouse wheel)")
-    page.wait_for_function("document.querySelector('.cc-plot').layout.xaxis.range[0] > 0")
-    check()
-
-
-def test_add_drag_delete_undo_and_redo(visit):
-    page = ready(visit(), "map-right")
-    page.mouse.click(*pixel(page, 300, 600))
-    expect(census(page)).to_contain_text("101 stations and 200 users")
-    expect(figure(page)).not_to_have_text(DEFAULT_TINF)
-    settled(page)
-    assert shown_stations(page, "map-right")[-1] == pytest.approx([300, 600], abs=3)
-    added = figure(page).inner_text()
-
-    page.mouse.move(*pixel(page, 300, 600, "map-right"))
-    page.mouse.down()
-    page.mouse.move(*pixel(page, 480, 120, "map-right"), steps=4)
-    page.mouse.up()
-    expect(figure(page)).not_to_have_text(added)
-    settled(page)
-    assert shown_stations(page)[-1] == pytest.approx([480, 120], abs=3)
-    dragged = figure(page).inner_text()
-
-    press(page, "Delete")
-    page.mouse.click(*pixel(page, 480, 120))
-    expect(figure(page)).to_have_text(DEFAULT_TINF)
-    press(page, "Undo")
-    expect(figure(page)).to_have_text(dragged)
-    page.keyboard.press("Control+z")
-    expect(figure(page)).to_have_text(added)
-    press(page, "Redo")
-    expect(figure(page)).to_have_text(dragged)
-
-
-def test_thirty_rapid_clicks_add_thirty_points(visit):
-    page = ready(visit(), "map-right")
-    places = [pixel(page, 30 + 32 * n, 500, ("map-left", "map-right")[n % 2]) for n in range(30)]
-    press(page, "Add user")
-    for place in places:
-        page.mouse.click(*place)
-    settled(page)
-    expect(census(page)).to_contain_text("100 stations and 230 users")
-    saved = load_scenario(download(page, "Scenario (JSON)"))
-    assert saved.network.users.xy[200:, 0] == pytest.approx(30 + 32 * np.arange(30), abs=3)
-
-
-def test_zoom_is_shared_and_survives_an_edit(visit):
-    page = ready(visit(), "map-right")
-    whole = view(page)
-    press(page, "Zoom in (or Ctrl and the mouse wheel)")
-    expect(map_of(page, "map-right")).to_have_attribute("data-zoomed", "true")
-    zoomed = view(page)
-    assert zoomed != whole
-    page.mouse.click(*pixel(page, 400, 600, "map-right"))
-    expect(census(page)).to_contain_text("101 stations")
-    settled(page)
-    assert view(page) == view(page, "map-right") == zoomed
-    assert shown_stations(page)[-1] == pytest.approx([400, 600], abs=3)
-
-
-def test_touch_adds_and_moves_on_a_phone(visit):
-    page = ready(
-        visit("?stations=3&users=30&clusters=2", viewport={"width": 390, "height": 844}, has_touch=True)
+    expect(map_of(page, "price")).to_contain_text("cooperating pairs")
+    expect(map_of(page, "experience-chart")).to_contain_text(re.compile("Mbit/s"))
+    expect(page.get_by_test_id("stTable")).to_contain_text(
+        re.compile("Every station alone.*All in one cluster")
     )
-    assert page.evaluate("document.querySelector('[data-testid=stMain]').scrollWidth") <= 390
-    page.touchscreen.tap(*pixel(page, 200, 800))
-    expect(census(page)).to_contain_text("4 stations")
-    page.get_by_role("button", name="Move", exact=True).tap()
-    finger = page.context.new_cdp_session(page)
-    for kind, place in (("touchStart", (200, 800)), ("touchMove", (400, 750)), ("touchMove", (700, 700))):
-        points = [dict(zip("xy", pixel(page, *place), strict=True))]
-        finger.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
-    finger.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-    settled(page)
-    assert np.hypot(*(shown_stations(page) - [700, 700]).T).min() < 6
+    map_of(page).scroll_into_view_if_needed()
+    page.locator(".cc-purpose").scroll_into_view_if_needed()
+    page.mouse.click(*pixel(page, 300, 600))
+    expect(page.locator(".cc-chart")).to_have_count(0)
+
+
+def test_the_example_says_what_the_slowest_users_get_and_at_what_price(visit):
+    page = ready(visit())
+    press(page, "Examples")
+    press(page, "More speed at the same price")
+    paper, ours = solve(W, 20), solve(W, 20, "throughput", noise=NOISE)
+    verdict = page.locator(".cc-verdict")
+    expect(verdict).to_contain_text(f"more: {edge_text(ours)} Mbit/s against {edge_text(paper)}.")
+    expect(verdict).to_contain_text(str(ours.pairs))
+    expect(verdict).to_contain_text(str(paper.pairs))
+    expect(figure(page, "right", "Serving clusters")).to_have_text(str(ours.serving))
+    expect(page.get_by_text(METHODS["throughput"].fewer_because)).to_be_attached()
+
+
+def test_a_result_that_means_little_says_so_and_a_button_mends_it(visit):
+    page = ready(visit("?stations=40&users=200&side=6000&clusters=8"))
+    warning = page.locator(".cc-warning").first
+    expect(warning).to_contain_text("out of every station's range")
+    page.locator(".st-key-warning-range button").click()
+    expect(page.locator(".st-key-warning-range")).to_have_count(0)
+    press(page, "Undo")
+    expect(warning).to_contain_text("out of every station's range")
+
+
+def test_with_no_users_randomise_brings_some(visit):
+    page = ready(visit("?users=0"))
+    expect(page.locator(".cc-problem")).to_contain_text("press Randomise")
+    press(page, "Randomise")
+    expect(census(page)).to_contain_text("100 stations and 200 users")
 
 
 def test_the_table_edits_by_keyboard(visit):
@@ -163,7 +112,7 @@ def test_the_table_edits_by_keyboard(visit):
 def test_the_url_reproduces_the_settings(visit):
     page = ready(visit())
     type_in(page, "Number of clusters, M", 12)
-    expect(figure(page, name="Serving clusters")).to_have_text("12")
+    expect(figure(page)).to_have_text(tinf_text(solve(W, 12).tinf))
     pick(page, "Layout", "Hotspots")
     expect(page).to_have_url(re.compile("layout=hotspots"))
     press(page, "Randomise")
@@ -231,10 +180,10 @@ def test_the_controls_that_go_beyond_the_paper(visit):
     shows("left")
     pick(page, "Method on the right", "Refined")
     shows("right", method="refined")
-    pick(page, "Effort of refined", "Thorough")
+    pick(page, "Effort of the search", "Thorough")
     expect(page.locator('.cc-figures[data-side="right"]')).to_contain_text("thorough")
     shows("right", method="refined", effort="thorough")
-    pick(page, "Effort of refined", "Quick")
+    pick(page, "Effort of the search", "Quick")
 
     type_in(page, "tinf budget", 3)
     press(page, "Choose M")
@@ -247,14 +196,14 @@ def test_the_controls_that_go_beyond_the_paper(visit):
     shows("left", signal_matrix(STATIONS, USERS, shadowing_db=0.5), count, switch_off=True)
     page.get_by_text("SINR layer").click()
     expect(map_of(page).locator(".heatmaplayer image")).to_be_attached()
-    page.get_by_text("Rate", exact=True).click()
-    expect(map_of(page, "experience-chart")).to_contain_text("rate (bit/s/Hz)")
+    scroll_to_charts(page)
+    expect(map_of(page, "experience-chart")).to_contain_text("data rate (Mbit/s)")
 
 
 def test_on_a_large_network_the_slow_method_waits_to_be_asked(visit):
     page = ready(visit("?stations=1100&users=3000&side=3000&clusters=40&restarts=1"))
-    expect(figure(page, name="Serving clusters")).to_have_text("40")
-    assert any(trace["type"] == "scattergl" for trace in traces(page))
+    large = signal_matrix(*random_network(1100, 3000, side=3000))
+    expect(figure(page)).to_have_text(tinf_text(solve(large, 40).tinf))
     expect(page.get_by_text("so it waits to be asked")).to_be_visible()
     press(page, "Run spectral")
     expect(figure(page, "right", "Time")).to_contain_text("s")

@@ -30,21 +30,22 @@ def compare(scenario=None, **settings):
     scenario, frame, W = workspace.scenario, workspace.frame, workspace.scenario.signal()
     both = {side: run_method(scenario, W, getattr(scenario.settings, side), frame) for side in SIDES}
     colours = colour_maps([o.labels for o in both.values()], [o.shapes for o in both.values()], 10)
-    return Comparison(scenario, frame, W, both, dict(zip(SIDES, colours, strict=True)), floor=1.5)
+    return Comparison(scenario, frame, W, both, dict(zip(SIDES, colours, strict=True)))
 
 
 def test_the_verdict_names_the_winner_on_either_side_and_the_margin():
     comparison = compare(left="geographic", right="dot-product")
     margin = 1 - comparison.outcomes["right"].result.tinf / comparison.outcomes["left"].result.tinf
     assert verdict(comparison).startswith(
-        f"Dot-product wins: its total interference (tinf) is {margin:.1%} lower"
+        f"Dot-product wins on total interference (tinf), which is {margin:.1%} lower"
     )
 
 
-def test_unequal_serving_counts_are_pointed_out_and_the_floor_is_then_withheld():
+def test_unequal_serving_counts_are_pointed_out_and_shown_beside_that_map():
     comparison = compare(stations=200, users=500, clusters=40, alpha=1, right="refined")
     assert "Not like for like" in verdict(comparison) and "38" in verdict(comparison)
-    assert [headline(comparison, side)[0][2] for side in SIDES] == ["", "floor 1.50"]
+    shown = [{name: value for name, value, *_ in headline(comparison, side)} for side in SIDES]
+    assert [figures.get("Serving clusters") for figures in shown] == ["38", None]
     assert any("fillpattern" in trace for trace in clustering_map(comparison, "left")["data"])
 
 
@@ -91,7 +92,7 @@ def test_a_measured_matrix_is_drawn_in_blocks_and_exports():
     assert "Blocks are clusters" in files.report(comparison)
 
 
-def test_rings_are_promised_only_where_there_is_a_map():
+def test_rings_are_promised_on_a_map_and_on_a_matrix():
     settings = next(
         candidate
         for seed in range(50)
@@ -105,7 +106,7 @@ def test_rings_are_promised_only_where_there_is_a_map():
         remarks(compare(s), "right") for s in (placed, Scenario(settings, measured, "imported"))
     )
     assert on_map[0] == on_matrix[0] and on_map[0].startswith("Invalid")
-    assert "ringed" in " ".join(on_map) and "ringed" not in " ".join(on_matrix)
+    assert "ringed" in " ".join(on_map) and "ringed" in " ".join(on_matrix)
 
 
 def test_geojson_has_each_cluster_of_each_method_near_the_origin():

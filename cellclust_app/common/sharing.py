@@ -1,0 +1,44 @@
+"""Results that all visitors share: those of generated networks, never of edited or uploaded ones."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+from cellclust_app.common.workspace import generated
+from cellclust_core.scenario import Scenario
+
+T = TypeVar("T")
+
+MOST_VALUES = 256
+_MOST_POINTS = 3_000
+_MOST_BYTES = 100_000_000
+_BYTES_PER_POINT, _BYTES_PER_LINK = 200, 12
+
+_lock = threading.Lock()
+_values: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+
+
+def recall(key: Hashable) -> Any:
+    """What `shared` has under `key`, or None."""
+    with _lock:
+        if key not in _values:
+            return None
+        _values.move_to_end(key)
+        return _values[key][0]
+
+
+def shared(scenario: Scenario, key: Hashable, compute: Callable[[], T]) -> T:
+    """`compute()`, or what it gave another visitor. `key` holds the network, and nobody changes the value."""
+    points = len(scenario.network.station_ids) + len(scenario.network.user_ids)
+    small_and_generated = scenario.source == "generated" and points <= _MOST_POINTS
+    # A scenario file can say that it was generated, but its network is an object of its own.
+    if not small_and_generated or generated(scenario.settings).network is not scenario.network:
+        return compute()
+    if (value := recall(key)) is None:
+        value = compute()
+        with _lock:
+            _values[key] = value, points * _BYTES_PER_POINT + getattr(value, "nnz", 0) * _BYTES_PER_LINK
+            while len(_values) > MOST_VALUES or sum(size for _, size in _values.values()) > _MOST_BYTES:
+                _values.popitem(last=False)
+    return value

@@ -1,0 +1,34 @@
+// Tells the page which of its zones are in sight, and asks again while their content is being computed.
+const AGAIN_MS = 700;
+// A zone that only peeps over the fold shows nothing yet.
+const MARGIN = "0px 0px -60px 0px";
+
+function watch(element) {
+  const watcher = { zones: new Set(), count: 0 };
+  watcher.report = () => {
+    clearTimeout(watcher.timer);
+    if (!element.isConnected) return watcher.observer.disconnect();
+    watcher.send("view", { zones: [...watcher.zones].sort(), count: ++watcher.count });
+  };
+  watcher.observer = new IntersectionObserver((news) => {
+    for (const { target, isIntersecting } of news) {
+      watcher.zones[isIntersecting ? "add" : "delete"](target.dataset.zone);
+    }
+    if (String([...watcher.zones].sort()) !== String(watcher.known)) watcher.report();
+  }, { rootMargin: MARGIN });
+  return watcher;
+}
+
+export default function ({ parentElement, data, setStateValue }) {
+  const watcher = (parentElement.watcher ??= watch(parentElement));
+  Object.assign(watcher, { send: setStateValue, known: data.seen });
+  // Observing anew gives a first report, which also mends what a restarted server has forgotten.
+  watcher.observer.disconnect();
+  for (const zone of data.zones) {
+    const target = document.querySelector(`.st-key-zone-${zone}`);
+    target.dataset.zone = zone;
+    watcher.observer.observe(target);
+  }
+  clearTimeout(watcher.timer);
+  if (data.busy && watcher.zones.size) watcher.timer = setTimeout(watcher.report, AGAIN_MS);
+}
