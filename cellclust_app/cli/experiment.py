@@ -14,20 +14,21 @@ import joblib
 
 from cellclust_app.cli.file_options import show
 from cellclust_app.cli.network_source import or_else
-from cellclust_app.experiments.panels import held_fixed, method_label
+from cellclust_app.experiments.panels import held_fixed, method_label, rate_setting
+from cellclust_core.common.arrays import Floats
 from cellclust_core.common.errors import InputError
 from cellclust_core.experiments import plan
 from cellclust_core.experiments.plan import PRESETS, Setup, Sweep
+from cellclust_core.experiments.ranking import DEFAULT_RANKING, RANKINGS
 from cellclust_core.experiments.results import Results
 from cellclust_core.experiments.runner import MAX_WORKERS, check_workers, run_sweep
 from cellclust_core.experiments.sample import Measured
 from cellclust_core.experiments.summary import Summary, summarise
-from cellclust_core.experiments.tidy_csv import checkpoint
 from cellclust_core.experiments.values import USUAL_VALUES, parse_values
 from cellclust_core.io.common.atomic import write_file
+from cellclust_core.io.sweep_file import checkpoint
 from cellclust_core.methods import METHODS
 from cellclust_core.methods.base import EFFORTS
-from cellclust_core.model.layouts import LAYOUTS
 
 _NUMBERS = {
     "stations": ("N", "stations in a network"),
@@ -40,6 +41,8 @@ _NUMBERS = {
     "shadowing_db": ("DB", "the standard deviation of log-normal shadowing"),
     "max_stations": ("N", "a cap on the stations in a cluster, 0 for none"),
     "restarts": ("N", "k-means runs"),
+    "antennas": ("N", "antennas at each station, for rates"),
+    "bandwidth_mhz": ("B", "the bandwidth, for rates"),
 }
 
 
@@ -67,13 +70,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
         add(
             f"--{name.replace('_', '-')}", type=type(default), metavar=metavar, help=f"{purpose}; {default:g}"
         )
-    add("--layout", choices=LAYOUTS, help=f"default {Setup.layout}")
-    add("--effort", choices=EFFORTS, help=f"for the refined method; default {Setup.effort}")
+    add("--layout", choices=plan.LAYOUTS, help=f"default {Setup.layout}")
+    searching = " and ".join(name for name, method in METHODS.items() if method.uses_effort)
+    add("--effort", choices=EFFORTS, help=f"for {searching}; default {Setup.effort}")
     add("--switch-off", action="store_true", help="drop stations that do more harm than good")
     add = parser.add_argument_group("where it runs").add_mutually_exclusive_group().add_argument
     add("--workers", type=int, metavar="N", help="local processes; default one a core")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler; needs cellclust[dask]")
     add = parser.add_argument_group("results").add_argument
+    add(
+        "--rank-by",
+        choices=RANKINGS,
+        default=DEFAULT_RANKING,
+        help="the lowest tinf wins, or the highest cell-edge rate in Mbit/s; default %(default)s",
+    )
     add("--output", metavar="FILE", help="write every run as CSV; a file with part of the sweep is resumed")
     add("--figure", metavar="FILE", help="draw the four panels, as .png or .svg")
     add("--json", action="store_true", help="print the panels' figures as one JSON object")
@@ -84,20 +94,22 @@ def run(args: argparse.Namespace) -> None:
     workers = check_workers(or_else(args.workers, min(joblib.cpu_count(), MAX_WORKERS)))
     kind = None if args.figure is None else _picture_kind(args.figure, args.output)
     resumed = _carry_out(results, args.output, workers, args.scheduler)
-    summary = summarise(results)
+    summary = summarise(results, args.rank_by)
     if summary.quality.refused.sum() == results.panels["quality"].size:
         raise InputError(f"No run could be made. {results.panels['quality']['reason'].flat[0]}")
     report = {
         "sweep": asdict(results.sweep),
         **{panel: summary.rows(panel) for panel in plan.PANELS},
         "resumed_runs": resumed,
+        "rank_by": summary.rank_by,
+        "conclusion": summary.conclusion,
         "notes": summary.notes,
     }
     show(report, _lines(summary, resumed), args.json)
     if kind:
         from cellclust_app.experiments.picture import picture  # Matplotlib is slow to import.
 
-        write_file(args.figure, picture(results, kind))
+        write_file(args.figure, picture(results, args.rank_by, kind))
 
 
 def _sweep(args: argparse.Namespace) -> Sweep:
@@ -156,21 +168,35 @@ def _cell(value: float, form: str) -> str:
     return "-" if math.isnan(value) else format(value, form)
 
 
+def _columns(summary: Summary) -> list[tuple[str, int, Floats, str]]:
+    """The heading, width, figures and format of each of a method's columns."""
+    quality, standing = summary.quality, summary.standing
+    shares = [("fails", 7, quality.failure_rate, ".0%"), ("wins", 6, standing.win_share, ".0%")]
+    if summary.rank_by == "tinf":
+        return [("mean tinf", 12, standing.mean, ".2f"), ("s.d.", 9, standing.std, ".2f"), *shares]
+    rates = [("edge Mbit/s", 14, standing.mean, ".1f"), ("s.d.", 7, standing.std, ".1f")]
+    return [*rates, ("pairs", 9, quality.mean_pairs, ",.0f"), *shares]
+
+
 def _lines(summary: Summary, resumed: int) -> dict[str, str]:
-    sweep, quality = summary.sweep, summary.quality
-    short = {"clusters": "M", "max_stations": "cap"}.get(sweep.vary, sweep.vary)
+    sweep, columns = summary.sweep, _columns(summary)
+    whole = sum(width for _, width, _, _ in columns)
     lines = {"Networks": f"{held_fixed(sweep)}; seeds {sweep.seeds[0]} to {sweep.seeds[-1]}"}
+    if summary.quality.rated.any():
+        lines["Rates"] = rate_setting(sweep)
     if resumed:
         lines["Resumed"] = f"{resumed:,} of {sweep.size:,} runs were in the output file"
-    lines["Method"] = "".join(f"{method_label(sweep, name):>34}" for name in sweep.methods)
-    lines["Quality"] = f"{'mean tinf':>12}{'s.d.':>9}{'fails':>7}{'wins':>6}" * len(sweep.methods)
+    lines["Method"] = "".join(method_label(sweep, name).rjust(whole) for name in sweep.methods)
+    lines["Quality"] = "".join(name.rjust(width) for name, width, _, _ in columns) * len(sweep.methods)
     for v, value in enumerate(sweep.values):
-        lines[f"  {short} = {value}"] = "".join(
-            f"{_cell(quality.mean_tinf[m, v], '.2f'):>12}{_cell(quality.std_tinf[m, v], '.2f'):>9}"
-            f"{_cell(quality.failure_rate[m, v], '.0%'):>7}{_cell(quality.win_share[m, v], '.0%'):>6}"
+        lines[f"  {plan.SHORT_NAMES[sweep.vary]} = {value}"] = "".join(
+            _cell(figures[m, v], form).rjust(width)
             for m in range(len(sweep.methods))
+            for _, width, figures, form in columns
         )
     lines["Timing"] = f"median ms; {held_fixed(sweep, 'timing')}"
     for users, seconds in zip(sweep.timing_users, summary.timing.median_seconds.T, strict=True):
-        lines[f"  {users:,} users"] = "".join(f"{_cell(1000 * each, '.2f'):>34}" for each in seconds)
+        lines[f"  {users:,} users"] = "".join(_cell(1000 * each, ".2f").rjust(whole) for each in seconds)
+    if summary.conclusion:
+        lines["In short"] = summary.conclusion
     return lines

@@ -6,20 +6,20 @@ from cellclust_app.common.shell import show_error
 from cellclust_app.common.words import counted, plain
 from cellclust_app.drawing.browser import show_chart
 from cellclust_app.experiments.charts import chart
-from cellclust_app.experiments.desk import POOL, Desk
+from cellclust_app.experiments.desk import OWN, POOL, Desk
 from cellclust_app.experiments.panels import Panel, held_fixed, panels_of
 from cellclust_core.experiments.pool import SweepJob
 from cellclust_core.experiments.results import Results
 from cellclust_core.experiments.summary import summarise
-from cellclust_core.experiments.tidy_csv import to_csv
+from cellclust_core.io.sweep_file import to_csv
 
 _REFRESH_S = 1.0
 
 
-def _picture(job: SweepJob) -> bytes:
+def _picture(job: SweepJob, rank_by: str) -> bytes:
     from cellclust_app.experiments.picture import picture  # Matplotlib is slow to import.
 
-    return picture(job.results(), "png")
+    return picture(job.results(), rank_by, "png")
 
 
 def _state(job: SweepJob, results: Results) -> str:
@@ -33,11 +33,12 @@ def _state(job: SweepJob, results: Results) -> str:
     return f"Running: {done}{turns}"
 
 
-def _bar(desk: Desk, results: Results) -> None:
+def _bar(desk: Desk, results: Results, rank_by: str) -> None:
     job, stem = desk.job, desk.name.lower().replace(" ", "-")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         with st.container(key="sweep-state"):
-            text = f"**{desk.name}** ({held_fixed(job.sweep)}). {_state(job, results)}."
+            paper = "" if desk.name == OWN else ", and one spectral restart as in the paper's set-up"
+            text = f"**{desk.name}** ({held_fixed(job.sweep)}{paper}). {_state(job, results)}."
             st.progress(results.runs_done / job.sweep.size, text)
         with st.container(horizontal=True, width="content"):
             if job.stopped and not job.complete:
@@ -46,17 +47,17 @@ def _bar(desk: Desk, results: Results) -> None:
                 st.button("Stop", on_click=job.stop, disabled=job.complete)
             for label, make, name, kind in (
                 ("Download CSV", lambda: to_csv(job.results()), f"{stem}.csv", "text/csv"),
-                ("Download PNG", lambda: _picture(job), f"{stem}.png", "image/png"),
+                ("Download PNG", lambda: _picture(job, rank_by), f"{stem}.png", "image/png"),
             ):
                 st.download_button(label, make, name, kind, on_click="ignore", disabled=not results.runs_done)
 
 
 def _panel(panel: Panel, key: str) -> None:
     st.markdown(f"**{panel.title}** &nbsp;:small[{panel.about}]")
-    show_chart(chart(panel), key=key, height=250)
+    show_chart(chart(panel), key=key, height=240)
 
 
-def show_board(desk: Desk) -> None:
+def show_board(desk: Desk, rank_by: str) -> None:
     """While the sweep runs, this part of the page refreshes by itself."""
     job, was_running = desk.job, desk.job.running
 
@@ -66,13 +67,14 @@ def show_board(desk: Desk) -> None:
             st.rerun()
         desk.keep_going()
         results = job.results()
-        summary = summarise(results)
-        _bar(desk, results)
-        with st.container():
+        summary = summarise(results, rank_by)
+        _bar(desk, results, rank_by)
+        with st.container(key="sweep-words"):
+            st.markdown(plain(summary.conclusion))
             if job.error:
                 show_error(job.error)
             for note in summary.notes:
-                st.info(plain(note))
+                st.caption(plain(note))
         columns = [*st.columns(2), *st.columns(2)]
         for number, (column, panel) in enumerate(zip(columns, panels_of(summary), strict=True)):
             with column:

@@ -8,7 +8,13 @@ from cellclust_app.experiments.panels import LOOKS, Curve, Panel
 _Y_AXES = {
     "percent": {"range": [-3, 103], "hoverformat": ".0f"},
     "linear": {"rangemode": "tozero", "hoverformat": ".4~g"},
-    "log": {"type": "log", "dtick": "D2", "minorloglabels": "complete", "hoverformat": ".3~g"},
+    "log": {
+        "type": "log",
+        "dtick": "D2",
+        "minorloglabels": "complete",
+        "tickformat": ",~r",
+        "hoverformat": ",.3~r",
+    },
 }
 
 

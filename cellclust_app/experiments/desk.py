@@ -6,9 +6,10 @@ import joblib
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from cellclust_app.experiments.form import Form
 from cellclust_core.common.limits import check_limit
 from cellclust_core.experiments.plan import PRESETS, Sweep
-from cellclust_core.experiments.pool import SweepJob, SweepPool
+from cellclust_core.experiments.pool import Ledger, SweepJob, SweepPool
 
 # What one visitor may ask for. They keep a single run, which cannot be cut into turns, to seconds.
 MAX_STATIONS = 500
@@ -20,12 +21,14 @@ MAX_RUNS = 100_000
 # One core is left to the pages.
 POOL = SweepPool(min(max(joblib.cpu_count() - 1, 1), 4))
 
-OWN = "Your own sweep"
+PREVIEW, OWN = "Quick preview", "Your own sweep"
 READY_MADE = {
-    "Quick preview": replace(PRESETS["figure2"], samples=10),
+    PREVIEW: replace(PRESETS["figure2"], samples=10),
     "Figure 2": PRESETS["figure2"],
     "Figure 3": PRESETS["figure3"],
 }
+# A class that presses one button needs the work done once.
+_SHARED = {sweep: Ledger(sweep) for sweep in READY_MADE.values()}
 
 
 def check_size(sweep: Sweep) -> None:
@@ -45,12 +48,23 @@ class Desk:
         # A visitor on another page of the app is still here; one who closed the tab is not.
         self._present = lambda: runtime.exists() and runtime.get_instance().is_active_session(visitor)
         self._jobs: dict[str, SweepJob] = {}
-        self.name = next(iter(READY_MADE))
-        self.run(self.name, READY_MADE[self.name])
+        self.name = PREVIEW
+        self.form = Form(READY_MADE[PREVIEW])
+        self.run(PREVIEW, READY_MADE[PREVIEW])
 
     @property
     def job(self) -> SweepJob:
         return self._jobs[self.name]
+
+    @property
+    def sweeps(self) -> dict[str, Sweep]:
+        """Those that can be shown, by name."""
+        return READY_MADE | {name: job.sweep for name, job in self._jobs.items()}
+
+    def open(self, name: str) -> None:
+        """Show one of `sweeps`, and put its settings in the sidebar."""
+        self.form.fill(self.sweeps[name])
+        self.run(name, self.sweeps[name])
 
     def run(self, name: str, sweep: Sweep) -> None:
         """Show `sweep`, and do what is left of it."""
@@ -58,7 +72,7 @@ class Desk:
         if self._jobs:
             self.job.stop()
         if name not in self._jobs or self._jobs[name].sweep != sweep:
-            self._jobs[name] = SweepJob(sweep, self._present)
+            self._jobs[name] = SweepJob(_SHARED.get(sweep) or Ledger(sweep), self._present)
         self.name = name
         POOL.run(self.job)
 

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cellclust_app.common.words import counted
 from cellclust_app.drawing.style import GREY, METHOD_COLOURS, METHOD_DASHES
 from cellclust_core.common.arrays import Floats
 from cellclust_core.experiments.plan import VARIABLES, Sweep
+from cellclust_core.experiments.ranking import RANKINGS
 from cellclust_core.experiments.summary import Summary
 from cellclust_core.methods import METHODS
 
@@ -45,7 +47,7 @@ class Panel:
 def method_label(sweep: Sweep, name: str) -> str:
     method, restarts = METHODS[name], sweep.setup.restarts
     if method.uses_restarts:
-        return f"{method.title}, {restarts} restart{'s' * (restarts != 1)}"
+        return f"{method.title}, {counted(restarts, 'restart')}"
     return f"{method.title}, {sweep.setup.effort}" if method.uses_effort else method.title
 
 
@@ -65,12 +67,18 @@ def held_fixed(sweep: Sweep, panel: str = "quality") -> str:
     return ", ".join(str(text) for name, text in words.items() if text and name != sweep.variable(panel))
 
 
+def rate_setting(sweep: Sweep) -> str:
+    return f"{counted(sweep.setup.antennas, 'antenna')} a station, {sweep.setup.bandwidth_mhz:g} MHz"
+
+
 def _band(mean: Floats, spread: Floats) -> tuple[Floats, Floats]:
     return np.maximum(mean - spread, 0), mean + spread
 
 
 def panels_of(summary: Summary) -> list[Panel]:
-    sweep, quality = summary.sweep, summary.quality
+    """Ranked by tinf, these are the paper's four. Ranked by rate, the price takes the place of failures."""
+    sweep, quality, standing = summary.sweep, summary.quality, summary.standing
+    ranking = RANKINGS[summary.rank_by]
 
     def curves(y: Floats, spread: Floats | None = None) -> list[Curve]:
         return [
@@ -81,26 +89,29 @@ def panels_of(summary: Summary) -> list[Panel]:
     def by_value(title: str, about: str, y_label: str, drawn: list[Curve], scale: str) -> Panel:
         return Panel(title, about, VARIABLES[sweep.vary], y_label, sweep.values, drawn, scale)
 
+    means = curves(standing.mean, standing.std)
+    if summary.rank_by == "tinf":
+        failures = curves(100 * quality.failure_rate)
+        about = "A user's cluster has no station that it hears."
+        first = by_value("Failure rate", about, "Failed samples (%)", failures, "percent")
+        about = "± one standard deviation; failures left out."
+        second = by_value("Mean total interference", about, "Mean tinf", means, "linear")
+    else:
+        about = "The slowest 5% of users; ± one s.d.; failures left out."
+        first = by_value("Mean cell-edge rate", about, "Cell-edge rate (Mbit/s)", means, "linear")
+        about = "The price: more cooperation buys rate."
+        # A log axis has no place for stations that are all alone.
+        pairs, scale = curves(quality.mean_pairs), "linear" if (quality.mean_pairs == 0).any() else "log"
+        label = "Mean pairs" + " (log scale)" * (scale == "log")
+        second = by_value("Cooperating pairs", about, label, pairs, scale)
     return [
-        by_value(
-            "Failure rate",
-            "A user's cluster has no station that it hears.",
-            "Failed samples (%)",
-            curves(100 * quality.failure_rate),
-            "percent",
-        ),
-        by_value(
-            "Mean total interference",
-            "± one standard deviation; failures left out.",
-            "Mean tinf",
-            curves(quality.mean_tinf, quality.std_tinf),
-            "linear",
-        ),
+        first,
+        second,
         by_value(
             "Win share",
-            "The lowest tinf wins, and a failure loses.",
+            f"The {ranking.best} {ranking.noun} wins, and a failure loses.",
             "Samples won (%)",
-            [*curves(100 * quality.win_share), Curve(TIE, "Tie", 100 * summary.tie_share)],
+            [*curves(100 * standing.win_share), Curve(TIE, "Tie", 100 * standing.tie_share)],
             "percent",
         ),
         Panel(

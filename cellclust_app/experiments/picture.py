@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from cellclust_app.experiments.panels import LOOKS, Panel, held_fixed, panels_of
+from cellclust_app.common.words import counted
+from cellclust_app.experiments.panels import LOOKS, Panel, held_fixed, panels_of, rate_setting
 from cellclust_core.experiments.results import Results
 from cellclust_core.experiments.summary import summarise
 
@@ -17,7 +18,15 @@ _DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-.", "longdash": 
 def _draw(axes: Axes, panel: Panel) -> None:
     for curve in panel.curves:
         colour, dash = LOOKS[curve.key]
-        axes.plot(panel.x, curve.y, _DASHES[dash], color=colour, marker="o", markersize=3, label=curve.label)
+        axes.plot(
+            panel.x,
+            curve.y,
+            linestyle=_DASHES[dash],
+            color=colour,
+            marker="o",
+            markersize=3,
+            label=curve.label,
+        )
         if curve.band is not None:
             axes.fill_between(panel.x, *curve.band, color=colour, alpha=0.18, linewidth=0)
     axes.set_title(panel.title, loc="left", fontweight="bold", pad=28)
@@ -39,15 +48,18 @@ def _draw(axes: Axes, panel: Panel) -> None:
     axes.legend(frameon=False, fontsize=9)
 
 
-def picture(results: Results, kind: str) -> bytes:
+def picture(results: Results, rank_by: str, kind: str) -> bytes:
     """`kind` is "png" or "svg"."""
     figure = Figure(figsize=(11, 8.5), layout="constrained")
-    for axes, panel in zip(figure.subplots(2, 2).flat, panels_of(summarise(results)), strict=True):
+    summary = summarise(results, rank_by)
+    for axes, panel in zip(figure.subplots(2, 2).flat, panels_of(summary), strict=True):
         _draw(axes, panel)
     sweep = results.sweep
-    figure.suptitle(
-        f"{held_fixed(sweep)}; {results.samples_done:,} random networks, from seed {sweep.seed}", wrap=True
-    )
+    networks = counted(results.samples_done, "random network")
+    rates = [rate_setting(sweep)] if summary.quality.rated.any() else []
+    figure.suptitle("; ".join([held_fixed(sweep), *rates, f"{networks}, from seed {sweep.seed}"]), wrap=True)
+    remarks = [summary.conclusion, *summary.notes]
+    figure.supxlabel("\n".join(textwrap.fill(remark, 150) for remark in remarks), fontsize=9)
     file = io.BytesIO()
     figure.savefig(file, format=kind, dpi=150)
     return file.getvalue()

@@ -8,7 +8,7 @@ from cellclust_core.common.checks import number, one_of, whole_number
 from cellclust_core.common.errors import InputError
 from cellclust_core.methods import METHODS
 from cellclust_core.methods.base import Options
-from cellclust_core.model.layouts import DEFAULT_SIDE_M, LAYOUTS
+from cellclust_core.model import layouts
 from cellclust_core.model.signal import SignalModel
 from cellclust_core.scenario import Settings
 
@@ -20,6 +20,9 @@ VARIABLES = {
     "max_stations": "Cap on stations per cluster",
 }
 """What a sweep can vary, and its name on an axis."""
+SHORT_NAMES = {name: name for name in VARIABLES} | {"clusters": "M", "max_stations": "cap"}
+LAYOUTS = tuple(name for name in layouts.LAYOUTS if name != "district")
+"""Sweeps use the paper's model, to which the three sectors of a district's site are all alike."""
 DEFAULT_METHODS = ("dot-product", "spectral")
 DEFAULT_SAMPLES = 100
 PANELS = ("quality", "timing")
@@ -47,7 +50,7 @@ class Setup:
     users: int = Settings.users
     clusters: int = Settings.clusters
     alpha: float = SignalModel.alpha
-    side: float = DEFAULT_SIDE_M
+    side: float = layouts.DEFAULT_SIDE_M
     dist_min: float = SignalModel.dist_min
     dist_max: float = SignalModel.dist_max
     shadowing_db: float = SignalModel.shadowing_db
@@ -56,6 +59,8 @@ class Setup:
     switch_off: bool = False
     restarts: int = Options.restarts
     effort: str = Options.effort
+    antennas: int = Options.antennas
+    bandwidth_mhz: float = Settings.bandwidth_mhz
 
     def __post_init__(self) -> None:
         one_of(self.layout, "layout", LAYOUTS)
@@ -65,7 +70,8 @@ class Setup:
         whole_number(self.max_stations, "The cap on stations per cluster", 0, limits.MAX_STATIONS)
         number(self.side, "side", 1, limits.MAX_COORDINATE_M)
         self.model(0)
-        Options(restarts=self.restarts, effort=self.effort)
+        Options(restarts=self.restarts, effort=self.effort, antennas=self.antennas)
+        Settings(bandwidth_mhz=self.bandwidth_mhz)
         if self.clusters > self.stations:
             raise InputError(f"M = {self.clusters:,} is too many clusters for {self.stations:,} stations.")
 

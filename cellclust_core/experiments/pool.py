@@ -1,6 +1,5 @@
 """Share a few low-priority worker processes among the sweeps of many people."""
 
-import copy
 import logging
 import os
 import threading
@@ -28,37 +27,20 @@ _NICENESS = 10
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-class SweepJob:
-    """One person's sweep. It gets turns while `wanted()` holds, until it is complete or stopped."""
+class Ledger:
+    """A sweep's runs so far, and the samples that no worker has. Jobs that share one share the work."""
 
-    def __init__(self, sweep: Sweep, wanted: Callable[[], bool]) -> None:
-        self.sweep, self.wanted = sweep, wanted
-        self.stopped = False
-        self.error = ""
+    def __init__(self, sweep: Sweep) -> None:
+        self.sweep = sweep
         self.runs_done = 0
         self._results = Results(sweep)
         self._free_seeds = deque(sweep.seeds)
         self._lock = threading.Lock()
 
-    @property
-    def complete(self) -> bool:
-        return self.runs_done == self.sweep.size
-
-    @property
-    def running(self) -> bool:
-        return not (self.complete or self.stopped)
-
-    def stop(self, error: str = "") -> None:
-        """Keep what is done. Nothing more arrives until a pool runs the job again."""
-        with self._lock:
-            self.stopped, self.error = True, error
-
     def results(self) -> Results:
         """A copy, which no worker adds to."""
         with self._lock:
-            results = copy.copy(self._results)
-            results.panels = {name: runs.copy() for name, runs in results.panels.items()}
-        return results
+            return self._results.copy()
 
     def claim(self) -> list[Run]:
         """What is left of the first sample that no worker has. It must be handed back."""
@@ -67,11 +49,46 @@ class SweepJob:
 
     def hand_back(self, claimed: list[Run], measured: Measured) -> None:
         with self._lock:
-            kept = [] if self.stopped else measured
-            self._results.add(kept)
-            self.runs_done += len(kept)
-            if len(kept) < len(claimed):
+            self._results.add(measured)
+            self.runs_done += len(measured)
+            if len(measured) < len(claimed):
                 self._free_seeds.appendleft(claimed[0].seed)
+
+
+class SweepJob:
+    """One person's sweep. It gets turns while `wanted()` holds, until it is complete or stopped."""
+
+    def __init__(self, ledger: Ledger, wanted: Callable[[], bool]) -> None:
+        self.ledger, self.sweep, self.wanted = ledger, ledger.sweep, wanted
+        self.error = ""
+        self._when_stopped: Results | None = None
+
+    @property
+    def runs_done(self) -> int:
+        return (self._when_stopped or self.ledger).runs_done
+
+    @property
+    def stopped(self) -> bool:
+        return self._when_stopped is not None
+
+    @property
+    def complete(self) -> bool:
+        return self.runs_done == self.sweep.size
+
+    @property
+    def running(self) -> bool:
+        return not (self.stopped or self.complete)
+
+    def stop(self, error: str = "") -> None:
+        """Keep what is done. Nothing more arrives until a pool runs the job again."""
+        self.error, self._when_stopped = error, self.results()
+
+    def go_on(self) -> None:
+        self.error, self._when_stopped = "", None
+
+    def results(self) -> Results:
+        """What is done. No worker adds to it."""
+        return self._when_stopped or self.ledger.results()
 
 
 class _Worker:
@@ -111,7 +128,7 @@ class SweepPool:
     def run(self, job: SweepJob) -> None:
         """Start `job`, or go on with it. Nothing happens if it is under way."""
         with self._changed:
-            job.stopped, job.error = False, ""
+            job.go_on()
             if job not in self._queue:
                 self._queue.append(job)
             while self._threads < self._size:
@@ -130,7 +147,7 @@ class SweepPool:
         for _ in range(len(self._queue)):
             job = self._queue[0]
             self._queue.rotate(-1)
-            if runs := job.claim():
+            if runs := job.ledger.claim():
                 return job, runs
         return None
 
@@ -160,4 +177,4 @@ def _play(worker: _Worker, job: SweepJob, runs: list[Run]) -> None:
             logging.getLogger(__name__).exception("A sweep failed")
         worker.end()
         job.stop(WORKER_LOST if lost else "The sweep met an unexpected error. The server's log has it.")
-    job.hand_back(runs, measured)
+    job.ledger.hand_back(runs, measured)

@@ -1,5 +1,6 @@
 """The outcomes of a sweep so far."""
 
+import copy
 import sys
 from collections.abc import Iterable, Iterator
 
@@ -10,7 +11,7 @@ from cellclust_core.experiments.sample import STATUSES, Outcome
 
 PENDING = -1
 VALID, INVALID, REFUSED = range(len(STATUSES))
-_FIGURES = ("tinf", "serving", "largest", "seconds")
+_RECORD = [(name, {"status": np.int8, "reason": object}.get(name, float)) for name in Outcome._fields]
 
 
 class Results:
@@ -18,8 +19,7 @@ class Results:
 
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep
-        record = [("status", np.int8), *((name, float) for name in _FIGURES), ("reason", object)]
-        blank = np.array((PENDING, *[np.nan] * len(_FIGURES), ""), record)
+        blank = np.array((PENDING, *Outcome("")[1:]), _RECORD)
         self.panels = {
             panel: np.full((sweep.samples, len(sweep.methods), len(sweep.axis(panel))), blank)
             for panel in PANELS
@@ -31,8 +31,14 @@ class Results:
         return run.seed - self.sweep.seed, method, self._columns[run.panel][run.value]
 
     def add(self, measured: Iterable[tuple[Run, Outcome]]) -> None:
-        for run, (status, *figures, reason) in measured:
-            self.panels[run.panel][self._place(run)] = (STATUSES.index(status), *figures, sys.intern(reason))
+        for run, outcome in measured:
+            _, *rest = outcome._replace(reason=sys.intern(outcome.reason))
+            self.panels[run.panel][self._place(run)] = (STATUSES.index(outcome.status), *rest)
+
+    def copy(self) -> "Results":
+        twin = copy.copy(self)
+        twin.panels = {name: runs.copy() for name, runs in self.panels.items()}
+        return twin
 
     def pending(self, seed: int) -> list[Run]:
         """What is left to do of one sample."""

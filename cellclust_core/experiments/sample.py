@@ -4,11 +4,9 @@ import math
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from scipy import sparse
 from threadpoolctl import threadpool_limits
 
 from cellclust_core.common.errors import InputError
@@ -16,6 +14,7 @@ from cellclust_core.experiments.plan import Run, Setup, Sweep
 from cellclust_core.methods import solver
 from cellclust_core.model.layouts import random_network
 from cellclust_core.scoring.clustering import Clustering
+from cellclust_core.scoring.rates import rate_figures, rates
 
 STATUSES = ("valid", "invalid", "refused")
 """A run is refused if it could not be made at all: M above the stations that are heard, say."""
@@ -32,66 +31,78 @@ class Outcome(NamedTuple):
     largest: float = math.nan
     seconds: float = math.nan
     reason: str = ""
+    pairs: float = math.nan
+    mean_mbps: float = math.nan
+    median_mbps: float = math.nan
+    edge_mbps: float = math.nan
 
 
+FIGURES = tuple(name for name in Outcome._fields if name not in ("status", "reason"))
 Measured = list[tuple[Run, Outcome]]
 
 
-def _outcome(result: Clustering | InputError, timed: bool) -> Outcome:
-    if isinstance(result, InputError):
-        return Outcome("refused", reason=str(result))
-    figures = result.serving, result.largest, result.seconds if timed else math.nan
-    if result.tinf is None:
-        return Outcome("invalid", math.nan, *figures, result.reason or "")
-    return Outcome("valid", result.tinf, *figures)
+class _Problem:
+    """One seed's network, and how to solve and score it."""
+
+    def __init__(self, setup: Setup, seed: int) -> None:
+        stations, users = random_network(
+            setup.stations, setup.users, layout=setup.layout, seed=seed, side=setup.side
+        )
+        model = setup.model(seed)
+        self.setup, self.W, self.noise = setup, model.matrix(stations, users), model.noise
+        self.keywords: dict[str, Any] = {
+            "seed": seed,
+            "restarts": setup.restarts,
+            "effort": setup.effort,
+            "max_stations": setup.max_stations or None,
+            "switch_off": setup.switch_off,
+            "station_xy": stations,
+            "noise": self.noise,
+            "antennas": setup.antennas,
+        }
+
+    def solve(self, method: str) -> Clustering:
+        return solver.solve(self.W, self.setup.clusters, method, **self.keywords)
+
+    def outcome(self, result: Clustering | InputError, timed: bool = False) -> Outcome:
+        if isinstance(result, InputError):
+            return Outcome("refused", reason=str(result))
+        figures = result.serving, result.largest, _seconds(result) if timed else math.nan
+        if result.tinf is None:
+            return Outcome("invalid", math.nan, *figures, result.reason or "", result.pairs)
+        each = rates(self.W, result.station_labels, result.user_labels, self.noise, self.setup.antennas)
+        mbps = rate_figures(each * self.setup.bandwidth_mhz)
+        return Outcome("valid", result.tinf, *figures, "", result.pairs, **mbps)
 
 
-def _problem(setup: Setup, seed: int) -> tuple[sparse.csr_array, dict[str, Any]]:
-    """W, and the keywords of `solve`."""
-    stations, users = random_network(
-        setup.stations, setup.users, layout=setup.layout, seed=seed, side=setup.side
-    )
-    return setup.model(seed).matrix(stations, users), {
-        "seed": seed,
-        "restarts": setup.restarts,
-        "effort": setup.effort,
-        "max_stations": setup.max_stations or None,
-        "switch_off": setup.switch_off,
-        "station_xy": stations,
-    }
-
-
-def _solved(W: sparse.csr_array, n_clusters: int, method: str, keywords: dict[str, Any]) -> Clustering:
-    """Timed without its waits for the processor, which on a busy machine fall mostly on the slower method."""
-    start = time.thread_time()
-    result = solver.solve(W, n_clusters, method, **keywords)
+def _seconds(result: Clustering) -> float:
+    """Without the waits for the processor, which on a busy machine fall mostly on the slower method."""
     # Windows counts a thread's time in steps of 16 ms.
-    busy = math.inf if sys.platform == "win32" else time.thread_time() - start
-    return replace(result, seconds=min(result.seconds, busy))
+    return result.seconds if sys.platform == "win32" else result.processor_seconds
 
 
-def _results(sweep: Sweep, runs: list[Run]) -> Iterator[Clustering | InputError]:
+def _outcomes(sweep: Sweep, runs: list[Run]) -> Iterator[Outcome]:
     """For runs that differ only in their value."""
     panel, seed, method, _ = runs[0]
     if sweep.variable(panel) == "clusters":
-        W, keywords = _problem(sweep.setup, seed)
+        problem, counts = _Problem(sweep.setup, seed), [int(run.value) for run in runs]
+        done = 0
         try:
-            yield from solver.sweep(W, [int(run.value) for run in runs], method, **keywords)
+            for result in solver.sweep(problem.W, counts, method, **problem.keywords):
+                yield problem.outcome(result)
+                done += 1
         except InputError as error:
-            # Only the shared work raises, before the first result.
-            yield from [error] * len(runs)
+            yield from [problem.outcome(error)] * (len(runs) - done)
         return
     for run in runs:
-        setup = sweep.at(panel, run.value)
-        W, keywords = _problem(setup, seed)
+        problem, timed = _Problem(sweep.at(panel, run.value), seed), panel == "timing"
         try:
-            result = _solved(W, setup.clusters, method, keywords)
-            if panel == "timing" and result.seconds < _BRIEF_S:
-                result = _solved(W, setup.clusters, method, keywords)
+            result = problem.solve(method)
+            if timed and _seconds(result) < _BRIEF_S:
+                result = problem.solve(method)
+            yield problem.outcome(result, timed)
         except InputError as error:
-            yield error
-        else:
-            yield result
+            yield problem.outcome(error)
 
 
 def measure(sweep: Sweep, runs: Sequence[Run], seconds: float = math.inf) -> Measured:
@@ -101,8 +112,8 @@ def measure(sweep: Sweep, runs: Sequence[Run], seconds: float = math.inf) -> Mea
     with threadpool_limits(1):
         for _, group in groupby(runs, lambda run: run[:3]):
             alike = list(group)
-            for run, result in zip(alike, _results(sweep, alike), strict=True):
-                done.append((run, _outcome(result, timed=run.panel == "timing")))
+            for run, outcome in zip(alike, _outcomes(sweep, alike), strict=True):
+                done.append((run, outcome))
                 if time.monotonic() > deadline:
                     return done
     return done

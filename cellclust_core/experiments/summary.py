@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from cellclust_core.common.arrays import Floats, Ints
+from cellclust_core.experiments.conclusion import conclusion
 from cellclust_core.experiments.plan import Sweep
-from cellclust_core.experiments.results import INVALID, PENDING, REFUSED, VALID, Results
+from cellclust_core.experiments.ranking import DEFAULT_RANKING, RANKINGS, Ranking, sole_winners, winners
+from cellclust_core.experiments.results import INVALID, REFUSED, VALID, Results
 from cellclust_core.methods import METHODS
-
-_TIE = 1 + 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,25 @@ class Quality:
     """These three are over the valid clusterings."""
     win_share: Floats
     """Samples in which the method alone has the lowest tinf, of those with any valid clustering."""
+    rated: Ints
+    """The valid clusterings that have rates. The next four are over those."""
+    mean_edge_mbps: Floats
+    std_edge_mbps: Floats
+    mean_mbps: Floats
+    mean_pairs: Floats
+    edge_win_share: Floats
+    """As `win_share`, for the highest cell-edge rate."""
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """How the methods do on the figure that they are ranked by. Each array is methods x values."""
+
+    mean: Floats
+    std: Floats
+    win_share: Floats
+    tie_share: Floats
+    """For each value, what the methods' win shares leave of 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +62,9 @@ class Summary:
     sweep: Sweep
     quality: Quality
     timing: Timing
-    tie_share: Floats
-    """For each value, what the methods' win shares leave of 1."""
+    rank_by: str
+    standing: Standing
+    conclusion: str
     notes: list[str]
     """What a reader should know before comparing the means."""
 
@@ -75,7 +95,22 @@ def _timing(runs: np.ndarray) -> Timing:
     return Timing(count, middle.mean(axis=0))
 
 
-def _notes(sweep: Sweep, quality: Quality, panels: list[np.ndarray]) -> list[str]:
+def _mean(figures: Floats, counted: np.ndarray) -> Floats:
+    return _share(figures.sum(axis=0, where=counted), counted.sum(axis=0))
+
+
+def _standing(runs: np.ndarray, ranking: Ranking) -> Standing:
+    figures, scores = runs[ranking.column], ranking.scores(runs)
+    counted = (runs["status"] == VALID) & ~np.isnan(figures)
+    mean = _mean(figures, counted)
+    variance = _share(np.square(figures - mean).sum(axis=0, where=counted), counted.sum(axis=0) - 1)
+    sharing = winners(scores).sum(axis=1)
+    contests = (sharing > 0).sum(axis=0)
+    wins, ties = sole_winners(scores).sum(axis=0), (sharing > 1).sum(axis=0)
+    return Standing(mean, np.sqrt(variance), _share(wins, contests), _share(ties, contests))
+
+
+def _notes(sweep: Sweep, quality: Quality, panels: list[np.ndarray], rank_by: str) -> list[str]:
     notes = []
     for m, method in enumerate(sweep.methods):
         reasons = np.concatenate([runs["reason"][:, m][runs["status"][:, m] == REFUSED] for runs in panels])
@@ -85,35 +120,48 @@ def _notes(sweep: Sweep, quality: Quality, panels: list[np.ndarray]) -> list[str
                 f"of its failure rate, means and times. The first: {reasons[0]}"
             )
     gaps = np.nan_to_num(np.fmax.reduce(quality.mean_serving) - np.fmin.reduce(quality.mean_serving))
-    if gaps.max() >= 0.05:
+    if rank_by == "tinf" and gaps.max() >= 0.05:
         notes.append(
             f"The methods' mean numbers of serving clusters differ by up to {gaps.max():.1f}, and tinf "
             "skips idle clusters, which favours the method that serves with fewer."
         )
+    if rank_by != "tinf" and (unrated := (quality.valid - quality.rated).sum()):
+        notes.append(
+            f"{unrated:,} of the {quality.valid.sum():,} valid runs come from a file of an earlier release, "
+            "and have no rates: they are left out of every rate. A new output file will have them all."
+        )
     return notes
 
 
-def summarise(results: Results) -> Summary:
+def summarise(results: Results, rank_by: str = DEFAULT_RANKING) -> Summary:
     runs = results.panels["quality"]
-    status = runs["status"]
-    good = status == VALID
-    valid, invalid, refused = ((status == kind).sum(axis=0) for kind in (VALID, INVALID, REFUSED))
-    mean, serving = (_share(runs[name].sum(axis=0, where=good), valid) for name in ("tinf", "serving"))
-    variance = _share(np.square(runs["tinf"] - mean).sum(axis=0, where=good), valid - 1)
-
-    tinf = np.where(good, runs["tinf"], np.inf)
-    best = good & (tinf <= tinf.min(axis=1, keepdims=True) * _TIE)
-    best &= (status != PENDING).all(axis=1, keepdims=True)
-    winners = best.sum(axis=1, keepdims=True)
-    contests = (winners > 0).sum(axis=0)
-    wins = _share((best & (winners == 1)).sum(axis=0), contests)
-
-    failures = _share(invalid, valid + invalid)
-    quality = Quality(valid, invalid, refused, failures, mean, np.sqrt(variance), serving, wins)
+    valid, invalid, refused = ((runs["status"] == kind).sum(axis=0) for kind in (VALID, INVALID, REFUSED))
+    good = runs["status"] == VALID
+    rated = good & ~np.isnan(runs["edge_mbps"])
+    standings = {name: _standing(runs, ranking) for name, ranking in RANKINGS.items()}
+    tinf, edge = standings["tinf"], standings["edge-rate"]
+    quality = Quality(
+        valid=valid,
+        invalid=invalid,
+        refused=refused,
+        failure_rate=_share(invalid, valid + invalid),
+        mean_tinf=tinf.mean,
+        std_tinf=tinf.std,
+        mean_serving=_mean(runs["serving"], good),
+        win_share=tinf.win_share,
+        rated=rated.sum(axis=0),
+        mean_edge_mbps=edge.mean,
+        std_edge_mbps=edge.std,
+        mean_mbps=_mean(runs["mean_mbps"], rated),
+        mean_pairs=_mean(runs["pairs"], rated),
+        edge_win_share=edge.win_share,
+    )
     return Summary(
         sweep=results.sweep,
         quality=quality,
         timing=_timing(results.panels["timing"]),
-        tie_share=_share((winners > 1).sum(axis=0), contests)[0],
-        notes=_notes(results.sweep, quality, list(results.panels.values())),
+        rank_by=rank_by,
+        standing=standings[rank_by],
+        conclusion=conclusion(results, rank_by),
+        notes=_notes(results.sweep, quality, list(results.panels.values()), rank_by),
     )

@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from itertools import pairwise
 
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.limits import check_limit
@@ -36,3 +37,13 @@ def parse_values(text: str) -> tuple[float, ...]:
         check_limit(max(count, len(found)), MAX_VALUES, "values")
         found.update(first + step * index for index in range(count))
     return tuple(int(value) if value == int(value) else float(value) for value in sorted(found))
+
+
+def values_text(values: tuple[float, ...]) -> str:
+    """Text that `parse_values` reads as `values`."""
+    exact = [Decimal(repr(value)) for value in values]
+    steps = {after - before for before, after in pairwise(exact)}
+    if len(values) < 4 or len(steps) > 1:
+        return ", ".join(f"{value:f}" for value in exact)
+    step = steps.pop().normalize()
+    return f"{exact[0]:f}..{exact[-1]:f}" + f":{step:f}" * (step != 1)

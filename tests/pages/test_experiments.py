@@ -1,14 +1,53 @@
 import csv
 import re
 import time
+from contextlib import contextmanager
 from pathlib import Path
+from statistics import mean
 
 import psutil
-import pytest
 from playwright.sync_api import expect
 from serving import served
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.sync.client import connect
 
 from cellclust_app.cli import main
+
+
+class Guest:
+    """A visitor with no browser, who reads the progress bar and presses buttons."""
+
+    def __init__(self, socket):
+        self.socket, self.buttons = socket, {}
+
+    def press(self, label=None):
+        message = BackMsg()
+        message.rerun_script.page_name = "experiments"
+        if label:
+            message.rerun_script.widget_states.widgets.add(id=self.buttons[label], trigger_value=True)
+        self.socket.send(message.SerializeToString())
+        self.progress = ""
+        while not (reply := ForwardMsg.FromString(self.socket.recv(120))).HasField("script_finished"):
+            element = reply.delta.new_element
+            self.buttons[element.button.label] = element.button.id
+            self.progress = element.progress.text or self.progress
+
+    def until(self, pattern):
+        wait_until(lambda: self.press() or re.search(pattern, self.progress))
+
+
+@contextmanager
+def visitor(url):
+    with connect(f"ws{url.removeprefix('http')}/_stcore/stream", proxy=None, max_size=None) as socket:
+        yield Guest(socket)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
 
 
 def press(page, name):
@@ -16,9 +55,8 @@ def press(page, name):
 
 
 def enter(page, label, text):
-    field = page.get_by_label(label, exact=True)
-    field.fill(text)
-    field.press("Enter")
+    field(page, label).fill(text)
+    field(page, label).press("Enter")
 
 
 def downloaded(page, name):
@@ -31,24 +69,54 @@ def state(page):
     return page.locator(".st-key-sweep-state")
 
 
-def curves(page, panel):
-    """The y values of each named curve."""
-    plot = page.locator(f'[data-key="sweep-panel-{panel}"] .js-plotly-plot')
-    return plot.evaluate("plot => Object.fromEntries(plot._fullData.map(t => [t.name, Array.from(t.y)]))")
+def expect_first_point(page, panel, value):
+    """That of dot-product's curve."""
+    page.wait_for_function(
+        """([panel, value]) => {
+            const plot = document.querySelector(`[data-key="sweep-panel-${panel}"] .js-plotly-plot`);
+            const curve = plot?.data?.find((trace) => trace.name === "Dot-product");
+            return Math.abs(curve?.y[0] / value - 1) < 1e-9;
+        }""",
+        arg=[panel, value],
+    )
 
 
-def test_a_sweep_runs_stops_survives_a_page_switch_and_downloads(visit, capsys):
+def field(page, label):
+    """While a field is renewed, the old one lingers below it."""
+    return page.get_by_label(label, exact=True).first
+
+
+def test_a_sweep_is_set_up_runs_stops_survives_a_page_switch_and_downloads(visit, capsys):
     page = visit("experiments")
-    expect(state(page)).to_contain_text("Finished: 10 of 10")
-    enter(page, "Values", "4, 8")
+    sidebar, words = page.get_by_test_id("stSidebar"), page.locator(".st-key-sweep-words")
+    expect(state(page)).to_contain_text(
+        re.compile("one spectral restart as in the paper.*Finished: 10 of 10")
+    )
+    expect(words).to_contain_text(re.compile("Over 10 networks, dot-product has the lowest tinf.*So few"))
+    expect(sidebar).to_contain_text("The charts show these settings")
+    for label, value in {
+        "Stations": "50",
+        "k-means restarts": "1",
+        "Samples (random networks)": "10",
+    }.items():
+        expect(field(page, label)).to_have_value(value)
+
+    # A bad sweep is refused, and the last one stays.
     enter(page, "Samples (random networks)", "1000")
+    expect(sidebar).to_contain_text("Changed, and not run yet")
+    for values, message in [("<b>many", "Cannot read the values '<b>many'"), ("1..50", "Too many runs")]:
+        enter(page, "Values", values)
+        press(page, "Run this sweep")
+        expect(page.get_by_role("alert")).to_contain_text(message)
+    expect(state(page)).to_contain_text(re.compile("Quick preview.*Finished"))
+
+    enter(page, "Values", "4, 8")
     press(page, "Run this sweep")
     expect(state(page)).to_contain_text(re.compile("Running: [1-9].* of 1,000"))
 
-    # Another visitor is served meanwhile, and sees only a sweep of their own.
-    other = visit("experiments")
-    expect(state(other)).to_contain_text(re.compile("Quick preview.*Finished: 10 of 10"))
-    other.close()
+    # Another visitor is served meanwhile, and does not see this sweep.
+    with visitor(page.url.partition("/experiments")[0]) as other:
+        other.until("Quick preview.*Finished: 10 of 10")
 
     press(page, "Stop")
     expect(state(page)).to_contain_text("Stopped at")
@@ -57,67 +125,57 @@ def test_a_sweep_runs_stops_survives_a_page_switch_and_downloads(visit, capsys):
     expect(state(page)).to_have_count(0)
     page.get_by_role("link", name=re.compile("^experiments$", re.I)).click()
     expect(state(page)).to_have_text(stopped)
-    expect(page.get_by_label("Values", exact=True)).to_have_value("4, 8")
+    expect(field(page, "Values")).to_have_value("4, 8")
 
     file = downloaded(page, "Download CSV")
     rows = list(csv.DictReader(file.read_text().splitlines()))
     samples = int(re.search(r"Stopped at (\d+)", stopped)[1])
     assert len(rows) // 12 == samples
-    tinf = [
-        float(row["tinf"])
-        for row in rows
-        if (row["method"], row["panel"], row["clusters"]) == ("dot-product", "quality", "4")
-    ]
-    assert curves(page, 1)["Dot-product"][0] == pytest.approx(sum(tinf) / len(tinf))
+    own = [r for r in rows if (r["method"], r["panel"], r["clusters"]) == ("dot-product", "quality", "4")]
+    expect_first_point(page, 1, mean(float(row["tinf"]) for row in own))
+    page.get_by_text("cell-edge rate", exact=True).click()
+    expect(words).to_contain_text("has the highest cell-edge rate")
+    expect_first_point(page, 0, mean(float(row["edge_mbps"]) for row in own))
     assert downloaded(page, "Download PNG").read_bytes().startswith(b"\x89PNG")
 
     # The command line takes up the sweep where the page left it.
-    words = f"experiment --values 4,8 --samples {samples + 1} --workers 1 --output"
-    assert main([*words.split(), str(file)]) == 0
+    flags = f"experiment --stations 50 --restarts 1 --values 4,8 --samples {samples + 1} --workers 1 --output"
+    assert main([*flags.split(), str(file)]) == 0
     assert f"{len(rows):,} of {12 * (samples + 1):,} runs were in" in capsys.readouterr().out
 
     press(page, "Continue")
     expect(state(page)).to_contain_text("Running")
     press(page, "Figure 3")
     expect(state(page)).to_contain_text(re.compile("200 stations, 500 users.*Running: [1-9]"))
+    expect(field(page, "Values")).to_have_value("1..66")
+    expect(field(page, "Stations")).to_have_value("200")
+    press(page, "Your own sweep")
+    expect(field(page, "Values")).to_have_value("4, 8")
 
 
-def test_a_bad_sweep_is_refused_and_the_last_one_stays(visit):
-    page = visit("experiments")
-    enter(page, "Samples (random networks)", "1000")
-    for values, message in [("<b>many", "Cannot read the values '<b>many'"), ("1..100", "Too many runs")]:
-        enter(page, "Values", values)
-        press(page, "Run this sweep")
-        expect(page.get_by_role("alert")).to_contain_text(message)
-    expect(state(page)).to_contain_text(re.compile("Quick preview.*Finished"))
-
-
-def test_work_ends_when_the_visitor_leaves_and_workers_end_with_the_server(browser, tmp_path):
-    def wait_until(condition):
-        deadline = time.monotonic() + 30
-        while not condition():
-            assert time.monotonic() < deadline
-            time.sleep(0.05)
-
+def test_work_ends_when_the_visitor_leaves_and_workers_end_with_the_server(tmp_path):
     def work():
         """Seconds of it, by the server's children both living and ended."""
         parent = psutil.Process(server.pid)
         return parent.cpu_times().children_user + sum(child.cpu_times().user for child in parent.children())
 
-    def work_in_a_second():
-        before = work()
-        time.sleep(1)
-        return work() - before
+    def is_idle():
+        """Asleep at each of many looks. A worker that only waits for a core counts as running."""
+        for _ in range(20):
+            if any(child.status() != psutil.STATUS_SLEEPING for child in children):
+                return False
+            time.sleep(0.02)
+        return True
 
     with served(tmp_path / "log.txt") as (url, server):
-        with browser.new_page() as page:
-            page.goto(f"{url}/experiments")
-            page.get_by_role("button", name="Figure 3").click(timeout=120_000)
-            expect(state(page)).to_contain_text(re.compile("Figure 3.*Running: [1-9]"))
+        with visitor(url) as guest:
+            guest.until("Quick preview")
+            guest.press("Figure 3")
+            guest.until("Figure 3.*Running: [1-9]")
             children = psutil.Process(server.pid).children()
-            wait_until(lambda: work_in_a_second() > 0.03)
+            assert not is_idle()
             spent = work()
-        wait_until(lambda: work_in_a_second() <= 0.01)
+        wait_until(is_idle)
         # The whole of figure 3 is most of a minute's work.
         assert work() - spent < 10
         server.kill()

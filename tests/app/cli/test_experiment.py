@@ -175,3 +175,18 @@ def test_bad_input_ends_with_a_message_and_writes_nothing(tmp_path, monkeypatch,
     assert main(["experiment", *words.split()]) == 2
     assert message in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+def test_ranking_by_rate_prints_mbit_per_second_and_the_price(tmp_path, capsys):
+    words = [*SMALL, "--samples", "2", "--workers", "1", "--rank-by", "edge-rate", "--bandwidth-mhz", "10"]
+    got = report(capsys, *words)
+    assert main(["experiment", *words, "--figure", str(tmp_path / "f.svg")]) == 0
+    out, first = capsys.readouterr().out, got["quality"][0]
+    cells = next(line for line in out.splitlines() if "M = 2 " in line).split()[3:]
+    assert (cells[0], cells[2]) == (f"{first['mean_edge_mbps']:.1f}", f"{first['mean_pairs']:.0f}")
+    assert "edge Mbit/s" in out
+    assert "4 antennas a station, 10 MHz" in out
+    assert "highest cell-edge rate" in got["conclusion"]
+    assert got["conclusion"] in out
+    for title in ("Cell-edge rate (Mbit/s)", "Cooperating pairs"):
+        assert title in (tmp_path / "f.svg").read_text()

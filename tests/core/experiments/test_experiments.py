@@ -5,35 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from sweeps import BOTH, finished, small
 
 from cellclust_core import InputError, random_network, signal_matrix, solve
-from cellclust_core.experiments.plan import PRESETS, Run, custom_sweep
+from cellclust_core.experiments.plan import PRESETS, Run
 from cellclust_core.experiments.results import Results
-from cellclust_core.experiments.runner import run_sweep
 from cellclust_core.experiments.sample import Outcome, measure
 from cellclust_core.experiments.summary import summarise
-from cellclust_core.experiments.tidy_csv import checkpoint, to_csv
-from cellclust_core.experiments.values import parse_values
-from cellclust_core.methods import dot_product, spectral
-
-BOTH = ("dot-product", "spectral")
-
-
-def small(methods=BOTH, vary="clusters", values=(2, 5, 9), samples=3, seed=4, **settings):
-    settings = {"stations": 24, "users": 50, "clusters": 5, "side": 600, "restarts": 1} | settings
-    return custom_sweep(methods, vary, values, samples, seed, **settings)
-
-
-def finished(sweep):
-    results = Results(sweep)
-    run_sweep(results, lambda measured: None)
-    return results
+from cellclust_core.experiments.values import USUAL_VALUES, parse_values, values_text
+from cellclust_core.io.sweep_file import to_csv
+from cellclust_core.methods import METHODS, dot_product, spectral
+from cellclust_core.scoring.rates import rates
 
 
 @pytest.mark.parametrize(
     "sweep",
     [
-        small((*BOTH, "refined", "geographic"), samples=2),
+        small(tuple(METHODS), samples=2, antennas=2, bandwidth_mhz=5),
         small(vary="alpha", values=(1, 2.5), shadowing_db=4, layout="hotspots"),
         small(vary="stations", values=(10, 30), switch_off=True),
         small(vary="users", values=(20, 70), restarts=3),
@@ -50,6 +38,7 @@ def test_each_row_of_the_csv_can_be_run_again_from_its_own_cells(sweep):
         xy = random_network(*counts, layout=row["layout"], seed=seed, side=float(row["side"]))
         W = signal_matrix(*xy, float(row["alpha"]), shadowing_db=float(row["shadowing_db"]), seed=seed)
         keywords = {"max_stations": int(row["max_stations"]) or None, "switch_off": row["switch_off"] == "1"}
+        radio = {"noise": 200.0 ** -float(row["alpha"]), "antennas": int(row["antennas"])}
         again = solve(
             W,
             int(row["clusters"]),
@@ -57,10 +46,18 @@ def test_each_row_of_the_csv_can_be_run_again_from_its_own_cells(sweep):
             seed=seed,
             restarts=int(row["restarts"]),
             station_xy=xy[0],
-            **keywords,
+            **keywords | radio,
         )
         assert (float(row["tinf"]) if row["tinf"] else None) == again.tinf
         assert (int(row["serving"]), bool(row["seconds"])) == (again.serving, row["panel"] == "timing")
+        assert int(row["pairs"]) == again.pairs
+        figures = [row[name] for name in ("mean_mbps", "median_mbps", "edge_mbps")]
+        if again.valid:
+            mbps = float(row["bandwidth_mhz"]) * rates(W, again.station_labels, again.user_labels, **radio)
+            expected = [np.nanmean(mbps), *np.nanpercentile(mbps, [50, 5])]
+            assert list(map(float, figures)) == pytest.approx(expected)
+        else:
+            assert figures == [""] * 3
 
 
 @pytest.mark.parametrize(
@@ -114,7 +111,7 @@ def test_the_summary_of_known_outcomes():
     assert second["mean_tinf"] == pytest.approx(11 / 3)
     assert (first["failure_rate"], second["failure_rate"]) == (1 / 6, 2 / 5)
     # The last sample is no contest yet, and the one before has no winner.
-    assert (first["win_share"], second["win_share"], summary.tie_share[0]) == (0.5, 0.25, 0.25)
+    assert (first["win_share"], second["win_share"], summary.standing.tie_share[0]) == (0.5, 0.25, 0.25)
     assert [row["median_seconds"] for row in summary.rows("timing")[-2:]] == [None, 6]
     assert "serving clusters differ by up to 1.0" in summary.notes[0]
 
@@ -126,41 +123,11 @@ def test_a_run_that_cannot_be_made_is_no_failure_and_is_explained():
     assert "M = 24 is too many clusters" in summary.notes[0]
 
 
-def test_a_file_cut_anywhere_resumes_to_the_same_results(tmp_path):
-    whole = finished(small(samples=2))
-    data, path = to_csv(whole), tmp_path / "sweep.csv"
-    for cut in [0, 9, *range(170, len(data), 211), len(data)]:
-        path.write_bytes(data[:cut])
-        results = Results(whole.sweep)
-        with checkpoint(str(path), results) as append:
-            assert results.runs_done == max(0, data[:cut].count(b"\n") - 1)
-            run_sweep(results, append)
-        assert path.read_bytes().count(b"\n") == data.count(b"\n")
-        with checkpoint(str(path), reread := Results(whole.sweep)):
-            np.testing.assert_array_equal(reread.panels["quality"]["tinf"], whole.panels["quality"]["tinf"])
-
-
-@pytest.mark.parametrize(
-    ("sweep", "damage", "message"),
-    [
-        (small(alpha=3), lambda data: data, "another sweep.*alpha '2'"),
-        (small(seed=5), lambda data: data, "another sweep.*seed '4'"),
-        (small(("spectral",)), lambda data: data, "another sweep.*method"),
-        (small(), lambda data: data.replace(b",valid,", b",valid,x", 1), "line 2 is damaged"),
-        (small(), lambda data: b"my,own\n1,2\n", "not a sweep's CSV"),
-    ],
-)
-def test_a_foreign_file_is_refused_and_left_alone(tmp_path, sweep, damage, message):
-    path, data = tmp_path / "sweep.csv", damage(to_csv(finished(small())))
-    path.write_bytes(data)
-    with pytest.raises(InputError, match=message), checkpoint(str(path), Results(sweep)):
-        pass
-    assert path.read_bytes() == data
-
-
 def test_values_as_typed():
     assert parse_values("7, 1..3,2") == (1, 2, 3, 7)
     assert parse_values("1..1.35:0.1") == (1, 1.1, 1.2, 1.3)
+    for text in [*USUAL_VALUES.values(), "7", "1, 2, 4, 8", "0.5, 2.25"]:
+        assert values_text(parse_values(text)) == text
 
 
 @pytest.mark.parametrize(

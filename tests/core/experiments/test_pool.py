@@ -8,7 +8,7 @@ import pytest
 
 from cellclust_core.experiments import pool as pool_module
 from cellclust_core.experiments.plan import custom_sweep
-from cellclust_core.experiments.pool import SweepJob, SweepPool
+from cellclust_core.experiments.pool import Ledger, SweepJob, SweepPool
 from cellclust_core.experiments.results import Results
 from cellclust_core.experiments.runner import run_sweep
 
@@ -36,7 +36,8 @@ def is_worker(process):
 @pytest.fixture(scope="module")
 def pool():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pool_module, "IDLE_S", 1.0)
+        patch.setattr(pool_module, "IDLE_S", 0.5)
+        patch.setattr(pool_module, "TURN_S", 0.02)
         pool = SweepPool(1)
         pool.strangers = psutil.Process().children()
         yield pool
@@ -48,12 +49,12 @@ def start(pool):
     """Starts a sweep, whose visitor stays until `job.left` is set."""
     jobs = []
 
-    def start(samples, method="dot-product", values=(2, 4), **settings):
+    def start(samples, method="dot-product", values=(2, 4), ledger=None, wanted=lambda job: True, **settings):
         sweep = custom_sweep(
             (method,), "clusters", values, samples, 0, **{"stations": 20, "users": 40} | settings
         )
         left = threading.Event()
-        job = SweepJob(sweep, lambda: not left.is_set())
+        job = SweepJob(ledger or Ledger(sweep), lambda: not left.is_set() and wanted(job))
         job.left = left
         jobs.append(job)
         pool.run(job)
@@ -76,10 +77,12 @@ def test_a_short_sweep_overtakes_a_long_one_on_one_low_priority_worker(pool, sta
 
 
 def test_a_stopped_sweep_keeps_what_is_done_and_goes_on_to_the_same_results(pool, start):
-    job = start(150)
-    wait_until(lambda: job.runs_done)
+    # The pool asks before each turn, so the sweep waits midway however fast the computer is.
+    job = start(6, wanted=lambda job: job.runs_done < 12)
+    wait_until(lambda: job.runs_done >= 12)
     job.stop()
-    done, other = job.runs_done, start(5)
+    job.wanted = lambda: True
+    done, other = job.runs_done, start(2)
     wait_until(lambda: other.complete)
     assert 0 < done == job.results().runs_done < job.sweep.size
     pool.run(job)
@@ -88,13 +91,27 @@ def test_a_stopped_sweep_keeps_what_is_done_and_goes_on_to_the_same_results(pool
     np.testing.assert_array_equal(job.results().panels["quality"]["tinf"], expected.panels["quality"]["tinf"])
 
 
+def test_jobs_with_one_ledger_do_each_run_once_and_stop_on_their_own(start):
+    first = start(10_000)
+    second = start(10_000, ledger=first.ledger)
+    wait_until(lambda: second.runs_done)
+    first.stop()
+    kept = first.runs_done
+    wait_until(lambda: second.runs_done > kept + 20)
+    assert first.runs_done == first.results().runs_done == kept
+    second.stop()
+    other = start(1)
+    wait_until(lambda: other.complete)
+    assert first.ledger.runs_done == first.ledger.results().runs_done
+
+
 def test_a_sweep_gets_no_turns_once_its_visitor_has_left(pool, start):
     job = start(10_000)
     wait_until(lambda: job.runs_done)
     job.left.set()
     counts = []
     for _ in range(2):
-        other = start(5)
+        other = start(2)
         wait_until(lambda other=other: other.complete)
         counts.append(job.runs_done)
     assert counts[0] == counts[1]
@@ -122,7 +139,7 @@ def test_a_lost_worker_costs_one_sweep_a_message_and_nothing_else(pool, start):
 def test_stopping_ends_a_run_that_would_take_minutes(pool, start, monkeypatch):
     monkeypatch.setattr(pool_module, "GRACE_S", 0.0)
     job = start(1, "spectral", (900,), stations=1000, users=10_000, restarts=100)
-    wait_until(lambda: workers(pool) and not job._free_seeds)
+    wait_until(lambda: workers(pool) and not job.ledger._free_seeds)
     job.stop()
     wait_until(lambda: not workers(pool))
     assert (job.runs_done, job.error) == (0, "")

@@ -1,0 +1,41 @@
+"""The settings in the sidebar: those of the sweep on show, until the visitor changes them."""
+
+from functools import partial
+from typing import Any
+
+from cellclust_app.common.bindings import Bindings
+from cellclust_core.experiments.plan import Sweep, custom_sweep
+from cellclust_core.experiments.values import USUAL_VALUES, parse_values, values_text
+from cellclust_core.methods import METHODS
+
+
+class Form:
+    def __init__(self, sweep: Sweep) -> None:
+        self.bindings = Bindings()
+        self.entries: dict[str, Any] = {f"values {name}": text for name, text in USUAL_VALUES.items()}
+        self.fill(sweep)
+
+    def fill(self, sweep: Sweep) -> None:
+        self.entries |= vars(sweep.setup) | {
+            "methods": list(sweep.methods),
+            "vary": sweep.vary,
+            f"values {sweep.vary}": values_text(sweep.values),
+            "samples": sweep.samples,
+            "seed": sweep.seed,
+        }
+        self.entries["alpha"] = float(self.entries["alpha"])
+
+    def key(self, name: str) -> str:
+        """For the widget that shows the entry `name`."""
+        return self.bindings.key(f"sweep-{name}", self.entries[name], partial(self.entries.__setitem__, name))
+
+    def sweep(self, shown: Sweep) -> Sweep:
+        """What the entries describe. That is `shown` itself, with its own timing runs, if they agree."""
+        entries, vary = self.entries, self.entries["vary"]
+        methods = tuple(name for name in METHODS if name in entries["methods"])
+        plan = methods, vary, parse_values(entries[f"values {vary}"]), entries["samples"], entries["seed"]
+        settings = {name: entries[name] for name in vars(shown.setup) if name != vary}
+        same_plan = plan == (shown.methods, shown.vary, shown.values, shown.samples, shown.seed)
+        if same_plan and settings.items() <= vars(shown.setup).items():
+            return shown
+        return custom_sweep(*plan, **settings)

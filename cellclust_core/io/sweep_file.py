@@ -1,0 +1,156 @@
+"""A sweep's results as CSV, a row a run. A file that holds part of a sweep is also its checkpoint.
+
+The header tells the version. Version 2 adds columns at the end, which a run from version 1 leaves empty.
+"""
+
+import csv
+import io
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from cellclust_core.common.errors import InputError
+from cellclust_core.experiments.plan import PANELS, Run, Sweep
+from cellclust_core.experiments.results import Results
+from cellclust_core.experiments.sample import FIGURES, STATUSES, Measured, Outcome
+from cellclust_core.io.common.atomic import write_file
+
+_POINT = (
+    *("panel", "vary", "layout", "stations", "users", "clusters", "alpha", "side", "dist_min", "dist_max"),
+    *("shadowing_db", "max_stations", "switch_off", "restarts", "effort"),
+)
+_RATE_SETTINGS = ("antennas", "bandwidth_mhz")
+_RATE_FIGURES = ("pairs", "mean_mbps", "median_mbps", "edge_mbps")
+_VERSION_1 = ("seed", "method", *_POINT, "status", "tinf", "serving", "largest", "seconds", "reason")
+COLUMNS = (*_VERSION_1, *_RATE_SETTINGS, *_RATE_FIGURES)
+_HEADERS = {",".join(columns).encode() + b"\n": columns for columns in (_VERSION_1, COLUMNS)}
+HEADER = list(_HEADERS)[-1]
+_LONGEST_LINE = 10_000
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    number = float(value)  # type: ignore[arg-type]
+    return "" if math.isnan(number) else repr(number).removesuffix(".0")
+
+
+def _is_sound(outcome: Outcome) -> bool:
+    if outcome.status not in STATUSES or any(math.isinf(getattr(outcome, name)) for name in FIGURES):
+        return False
+    rates = [getattr(outcome, name) for name in _RATE_FIGURES[1:]]
+    if not (all(map(math.isnan, rates)) or all(value >= 0 for value in (outcome.pairs, *rates))):
+        return False
+    return outcome.status != "valid" or (outcome.tinf >= 0 and outcome.serving >= 1)
+
+
+class _Rows:
+    """Turns one sweep's runs into lines, and back."""
+
+    def __init__(self, sweep: Sweep) -> None:
+        self.sweep = sweep
+        self.rate_settings = {name: _cell(getattr(sweep.setup, name)) for name in _RATE_SETTINGS}
+        self.cells = {}
+        for panel in PANELS:
+            for value in sweep.axis(panel):
+                known = vars(sweep.at(panel, value)) | {"panel": panel, "vary": sweep.variable(panel)}
+                self.cells[panel, value] = tuple(_cell(known[name]) for name in _POINT)
+        self.points = {cells: point for point, cells in self.cells.items()}
+
+    def lines(self, measured: Iterable[tuple[Run, Outcome]]) -> bytes:
+        text = io.StringIO()
+        writer = csv.DictWriter(text, COLUMNS, lineterminator="\n")
+        for run, outcome in measured:
+            row = {"seed": run.seed, "method": run.method}
+            row |= zip(_POINT, self.cells[run.panel, run.value], strict=True)
+            row |= zip(Outcome._fields, map(_cell, outcome), strict=True)
+            writer.writerow(row if math.isnan(outcome.pairs) else row | self.rate_settings)
+        return text.getvalue().encode()
+
+    def parse(self, line: bytes, columns: tuple[str, ...]) -> tuple[Run, Outcome]:
+        try:
+            row = dict(zip(columns, next(csv.reader([line.decode()])), strict=True))
+            figures = {name: float(row.get(name) or "nan") for name in FIGURES}
+            seed, outcome = int(row["seed"]), Outcome(row["status"], reason=row["reason"], **figures)
+        except (ValueError, csv.Error):
+            raise InputError("is damaged") from None
+        if not _is_sound(outcome):
+            raise InputError("is damaged")
+        point = tuple(row[name] for name in _POINT)
+        nearest = point if point in self.points else min(self.points, key=lambda own: _distance(own, point))
+        expected = dict(zip(_POINT, nearest, strict=True))
+        if any(row.get(name) for name in (*_RATE_SETTINGS, *_RATE_FIGURES)):
+            expected |= self.rate_settings
+        foreign = [name for name, cell in expected.items() if row[name] != cell]
+        foreign += ["method"] * (row["method"] not in self.sweep.methods)
+        foreign += ["seed"] * (seed not in self.sweep.seeds)
+        if foreign:
+            raise InputError(
+                f"is from another sweep: this one has no such run with {foreign[0]} {row[foreign[0]]!r:.40}"
+            )
+        panel, value = self.points[point]
+        return Run(panel, seed, row["method"], value), outcome
+
+
+def _distance(one: tuple[str, ...], other: tuple[str, ...]) -> int:
+    return sum(a != b for a, b in zip(one, other, strict=True))
+
+
+def to_csv(results: Results) -> bytes:
+    return HEADER + _Rows(results.sweep).lines(results)
+
+
+def _read(file: BinaryIO, rows: _Rows, results: Results) -> tuple[bool, int]:
+    """Add the file's runs to `results`. Returns whether it has today's header, and where its last whole
+    line ends.
+    """
+    first = file.readline(_LONGEST_LINE).removeprefix(b"\xef\xbb\xbf").replace(b"\r", b"")
+    if first not in _HEADERS:
+        if HEADER.startswith(first):
+            return False, 0
+        raise InputError("it is not a sweep's CSV")
+    end = file.tell()
+    for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), b""), 2):
+        if not line.endswith(b"\n") and not file.read(1):
+            break
+        try:
+            if line.strip():
+                results.add([rows.parse(line, _HEADERS[first])])
+        except InputError as error:
+            raise InputError(f"line {number:,} {error}") from None
+        end = file.tell()
+    return first == HEADER, end
+
+
+@contextmanager
+def checkpoint(path: str, results: Results) -> Iterator[Callable[[Measured], None]]:
+    """Load what `path` holds into `results`, and give the function that appends to it.
+
+    A last line that was cut short is dropped. A file with anything else that is not a run of this sweep
+    is refused, and left as it was. One of an older version is rewritten only if it has runs to gain.
+    """
+    if Path(path).exists() and not Path(path).is_file():
+        raise InputError(f"Cannot write {path}: a sweep's output must be an ordinary file.")
+    rows = _Rows(results.sweep)
+    with open(path, "a+b") as file:
+        file.seek(0)
+        try:
+            current, end = _read(file, rows, results)
+        except InputError as error:
+            raise InputError(f"Cannot resume from {path}: {error}. Choose another output file.") from None
+        file.truncate(end)
+        if end == 0:
+            file.write(HEADER)
+    if end and not current and results.seeds_left:
+        write_file(path, to_csv(results))
+    with open(path, "ab") as output:
+
+        def append(measured: Measured) -> None:
+            output.write(rows.lines(measured))
+            output.flush()
+            os.fsync(output.fileno())
+
+        yield append

@@ -1,0 +1,87 @@
+import numpy as np
+import pytest
+from sweeps import BOTH, small
+
+from cellclust_app.experiments.charts import chart
+from cellclust_app.experiments.panels import panels_of
+from cellclust_core.experiments.plan import Run
+from cellclust_core.experiments.results import Results
+from cellclust_core.experiments.sample import Outcome
+from cellclust_core.experiments.summary import summarise
+
+
+def run(tinf, edge, pairs=100):
+    return Outcome("valid", tinf, 2, pairs=pairs, mean_mbps=50, median_mbps=50, edge_mbps=edge)
+
+
+FAILED = Outcome("invalid", pairs=10)
+
+
+def results_of(samples, methods=BOTH, values=(2,)):
+    """Each sample lists its outcomes by value, and within a value by method."""
+    results = Results(small(methods, values=values, samples=len(samples), seed=0))
+    for seed, sample in enumerate(samples):
+        runs = [Run("quality", seed, method, value) for value in values for method in methods]
+        results.add(zip(runs, sample, strict=False))
+    return results
+
+
+def test_the_two_rankings_can_disagree_and_each_names_the_price():
+    results = results_of([(run(3, 8, 150), run(4, 10))] * 20)
+    assert summarise(results).conclusion == (
+        "Over 20 networks, dot-product has the lowest tinf in 100% of the comparisons, and spectral in 0%; "
+        "typically dot-product has 25% lower tinf and 20% lower cell-edge rate, but pays for 50% more "
+        "cooperating pairs."
+    )
+    assert summarise(results, "edge-rate").conclusion == (
+        "Over 20 networks, spectral has the highest cell-edge rate in 100% of the comparisons, and "
+        "dot-product in 0%; typically spectral has 25% higher cell-edge rate and 33% higher tinf, with 33% "
+        "fewer cooperating pairs."
+    )
+
+
+def test_by_rate_a_failure_loses_and_an_unfinished_contest_does_not_count():
+    samples = [(run(1, 4), run(2, 6)), (run(1, 2), FAILED), (run(1, 3), run(2, 3)), (run(1, 7),)]
+    summary = summarise(results_of(samples), "edge-rate")
+    assert summary.standing.mean[:, 0].tolist() == [4, 4.5]
+    assert [*summary.standing.win_share[:, 0], *summary.standing.tie_share] == [1 / 3] * 3
+    assert summary.rows("quality") == summarise(results_of(samples)).rows("quality")
+
+
+@pytest.mark.parametrize(
+    ("won", "lost", "ending"),
+    [
+        (5, 0, "pairs. That lead could be chance, with so few networks."),
+        (6, 0, "pairs. So few networks give only a first impression."),
+        (14, 6, "pairs. That lead could be chance."),
+        (15, 5, "with about as many cooperating pairs."),
+    ],
+)
+def test_a_lead_is_doubted_as_a_sign_test_over_the_networks_says(won, lost, ending):
+    # Many values on one network are no more evidence than one.
+    samples = [(run(1, 5), run(2, 5)) * 3] * won + [(run(2, 5), run(1, 5)) * 3] * lost
+    assert summarise(results_of(samples, values=(2, 3, 4))).conclusion.endswith(ending)
+
+
+@pytest.mark.parametrize(
+    ("sample", "keywords", "words"),
+    [
+        ((run(0, 5), run(0, 5)), {}, "every comparison of tinf ends in a tie"),
+        ((run(1, 5), FAILED), {}, "and spectral in 0%. That"),
+        ((run(0, 5, 9), run(1, 0, 0)), {}, "100% lower tinf and higher cell-edge rate, but pays for more"),
+        ((run(1, 5), run(2, 5)) * 2 + (run(2, 5), run(1, 5)), {"values": (2, 3, 4)}, "leads at 1 of the 3"),
+        ((run(1, 5), run(3, 5), run(2, 5)), {"methods": (*BOTH, "refined")}, "and refined in 0%"),
+        ((run(1, 5), run(3, 5)), {"methods": BOTH[:1], "values": (2, 9)}, "1.00 at M = 2, and 3.00 at M = 9"),
+    ],
+)
+def test_odd_sweeps_are_put_plainly(sample, keywords, words):
+    assert words in summarise(results_of([sample], **keywords)).conclusion
+
+
+@pytest.mark.parametrize(("rank_by", "panel"), [("tinf", 1), ("edge-rate", 0)])
+def test_where_every_run_failed_the_curve_has_a_gap_and_no_zero(rank_by, panel):
+    results = results_of([(run(1, 5), run(2, 5), run(3, 5), FAILED)] * 2, values=(2, 3))
+    traces = chart(panels_of(summarise(results, rank_by))[panel])["data"]
+    assert np.isnan(traces[-1]["y"]).tolist() == [False, True]
+    assert not any((trace["y"] == 0).any() for trace in traces)
+    assert summarise(results_of([(FAILED, FAILED)]), rank_by).conclusion == ""
