@@ -2,19 +2,17 @@
 
 import argparse
 import math
-from dataclasses import fields
 from typing import Any
 
 from cellclust_app.cli.file_options import show
-from cellclust_app.cli.network_source import add_source_flags, network_of, or_else, read_sources
-from cellclust_app.cli.solve import _MODEL_FLAGS
+from cellclust_app.cli.network_source import add_source_flags
+from cellclust_app.cli.study import Study, add_model_flags, open_study
 from cellclust_app.live_network.findings import cautions, totals
 from cellclust_core.common.errors import InputError
 from cellclust_core.live import simulation
 from cellclust_core.live.mobility import MOVEMENTS
 from cellclust_core.model.network import Network
-from cellclust_core.model.signal import SignalModel
-from cellclust_core.scenario import Scenario, Settings
+from cellclust_core.scenario import Settings
 
 _SERIES = ("tinf", "serving", "reclustered", "handovers", "station_changes", "seconds")
 
@@ -51,24 +49,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f"re-cluster past FACTOR times the last fresh tinf; default {simulation.DEFAULT_THRESHOLD}",
     )
     add("--absolute-threshold", type=float, metavar="TINF", help="re-cluster past this tinf")
-    add = parser.add_argument_group("the signal model").add_argument
-    for name, (metavar, purpose) in _MODEL_FLAGS.items():
-        default = getattr(Settings, name[2:].replace("-", "_"))
-        add(name, type=float, metavar=metavar, help=f"{purpose}; default {default:g}")
+    add_model_flags(parser)
     add_source_flags(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    notes: list[str] = []
-    content, users = read_sources(args, notes)
-    saved = content.settings if isinstance(content, Scenario) else Settings()
-    model = {f.name: or_else(getattr(args, f.name), getattr(saved, f.name)) for f in fields(SignalModel)}
-    network = network_of(args, content, users, SignalModel(**model), notes)
+    study = open_study(args)
+    network, settings, notes = study.network, study.settings, study.notes
     if not isinstance(network, Network):
         raise InputError("Measured signals have no positions, so their users cannot be moved.")
-    on_square = content is None or (isinstance(content, Scenario) and content.source != "imported")
-    side, clusters = or_else(args.side, saved.side), or_else(args.clusters, saved.clusters)
-    if saved.max_stations or saved.switch_off or saved.left != Settings.left:
+    side, clusters = settings["side"], settings["clusters"]
+    if settings["max_stations"] or settings["switch_off"] or settings["left"] != Settings.left:
         notes.append("The simulation uses plain dot-product clustering, with no cap and every station on.")
     keywords = ("steps", "speed", "movement", "departures", "arrivals", "threshold", "absolute_threshold")
     result = simulation.simulate(
@@ -76,15 +67,19 @@ def run(args: argparse.Namespace) -> None:
         network.users.xy,
         clusters,
         failures=[failure for term in args.fail or () for failure in _failures(term, network)],
-        area=((0, 0), (side, side)) if on_square else None,
+        area=None if study.origins.source == "imported" else ((0, 0), (side, side)),
         **{name: getattr(args, name) for name in keywords},
-        **model,
+        seed=settings["seed"],
+        **simulation.model_keywords(study.model, len(network.stations)),
     )
     notes += cautions(result, clusters)
     report = {
         "clusters": clusters,
         "steps": result.steps,
-        "seed": model["seed"],
+        "seed": settings["seed"],
+        "model": study.origins.model,
+        "users_generated": study.origins.users_generated,
+        "origin_notes": study.origins.notes(),
         "stations": len(network.stations),
         "users": len(network.users),
         "gain_kept": result.gain_kept,
@@ -92,7 +87,7 @@ def run(args: argparse.Namespace) -> None:
         "policies": {name: run.summary() | {"series": _series(run)} for name, run in result.policies.items()},
         "notes": notes,
     }
-    show(report, _lines(report, result), args.json)
+    show(report, _lines(study, report, result), args.json)
 
 
 def _failures(term: str, network: Network) -> list[tuple[int, int]]:
@@ -111,11 +106,12 @@ def _series(run: simulation.PolicyRun) -> dict[str, list[Any]]:
     return {name: [None if math.isnan(x) else x for x in getattr(run, name).tolist()] for name in _SERIES}
 
 
-def _lines(report: dict[str, Any], result: simulation.Simulation) -> dict[str, str]:
+def _lines(study: Study, report: dict[str, Any], result: simulation.Simulation) -> dict[str, str]:
     lines = {
         "Network": "{stations:,} stations, {users:,} users, M = {clusters:,}, {steps:,} steps".format(
             **report
         ),
+        "Model": study.model_line(),
         "Policy": "".join(f"{name:>11}" for name in report["policies"]),
     }
     lines |= {label: "".join(f"{cell:>11}" for cell in cells) for label, cells in totals(result).items()}
@@ -125,4 +121,6 @@ def _lines(report: dict[str, Any], result: simulation.Simulation) -> dict[str, s
         if report["gain_kept"] is None
         else f"{report['gain_kept']:.0%} of what always gains over never in mean tinf"
     )
+    if report["origin_notes"]:
+        lines["Origin"] = " ".join(report["origin_notes"])
     return lines
