@@ -2,19 +2,27 @@
 
 import streamlit as st
 
+from cellclust_app.common.bound_widgets import BoundWidgets
+from cellclust_app.common.model_controls import model_controls, more_model_controls
 from cellclust_app.common.shell import open_page
 from cellclust_app.common.words import counted
 from cellclust_app.live_network import controls
 from cellclust_app.live_network.board import show_simulation
-from cellclust_app.live_network.request import SMALL, obstacle
+from cellclust_app.live_network.request import obstacle, small_scenario
+from cellclust_core.model.network import Network
 
 workspace = open_page("Live network")
+widgets = BoundWidgets.read(workspace)
 with st.sidebar:
     own = controls.wants_own_network()
     problem = obstacle(workspace) if own else None
-    scenario = workspace.scenario if own and not problem else SMALL
+    scenario = workspace.scenario if own and not problem else small_scenario(workspace)
     shown = controls.shown_policies()
     request = controls.request_for(scenario)
+    if isinstance(workspace.scenario.network, Network):
+        model_controls(workspace, widgets)
+        with st.expander("More settings"):
+            more_model_controls(workspace, widgets, rates=False)
 
 with st.container():
     if problem:
@@ -27,4 +35,6 @@ with st.container():
         + " Your cap and switch-off settings do not apply here."
         * bool(settings.max_stations or settings.switch_off)
     )
+    if scenario.source == "imported":
+        st.caption(" ".join(["The users' movement is simulated.", *scenario.origin_notes()]))
 show_simulation(workspace, request, shown)
