@@ -9,6 +9,7 @@ from cellclust_app.common.words import described
 from cellclust_app.data.draft import draft_of
 from cellclust_app.data.files import file_panel, take_changes
 from cellclust_app.data.preview import accept_if_asked, preview_panel
+from cellclust_app.data.sheet_panel import sheet_panel
 from cellclust_app.results.panel import downloads
 from cellclust_core.io.scenario_file import dump_scenario
 
@@ -21,9 +22,12 @@ st.subheader("Bring your own network", anchor=False)
 files, preview = st.columns([5, 6], gap="large")
 with files:
     file_panel(draft, "station")
+    sheet_place = st.container()
     file_panel(draft, "user")
 with preview:
     preview_panel(workspace, draft)
+with sheet_place:
+    sheet_panel(draft, draft.preview(workspace.settings))
 
 st.divider()
 st.subheader("Save your work", anchor=False)

@@ -2,7 +2,9 @@
 
 import argparse
 from collections.abc import Iterable
-from typing import TypeVar
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
 
 from cellclust_app.cli.file_options import (
     add_file_flags,
@@ -10,24 +12,21 @@ from cellclust_app.cli.file_options import (
     given_file_flags,
     is_given,
     read_files,
-    window_of,
     worded,
 )
+from cellclust_app.cli.plan_options import PLAN_FLAGS, add_plan_flags, request_of
 from cellclust_core.common.errors import InputError
-from cellclust_core.io.common.notes import Note, names_of
-from cellclust_core.io.positions.assemble import (
-    assemble,
-    range_advice,
-    usual_user_count,
-    with_generated_users,
-)
+from cellclust_core.io.common.notes import Note, names_of, printable
+from cellclust_core.io.positions.assemble import by_kind
 from cellclust_core.io.positions.points import Positions
 from cellclust_core.io.reader import Content
 from cellclust_core.io.signals.matrix import Signals
 from cellclust_core.maps.places import in_words
-from cellclust_core.model.layouts import LAYOUTS, random_network
+from cellclust_core.model.layouts import LAYOUTS, generated_network
 from cellclust_core.model.network import MeasuredNetwork, Network
+from cellclust_core.model.provenance import Provenance
 from cellclust_core.model.signal import SignalModel
+from cellclust_core.planning.plan import Plan
 from cellclust_core.scenario import Scenario, Settings
 
 T = TypeVar("T")
@@ -54,6 +53,7 @@ def add_source_flags(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--layout", choices=LAYOUTS, help=f"default {Settings.layout}")
     group.add_argument("--side", type=float, metavar="METRES", help=f"default {Settings.side:g}")
+    add_plan_flags(parser)
     add_file_flags(parser, ("station", "user"))
 
 
@@ -101,6 +101,64 @@ def read_sources(args: argparse.Namespace, notes: list[str]) -> tuple[Content | 
     return contents["station"], users if isinstance(users, Positions) else None
 
 
+@dataclass(frozen=True)
+class Source:
+    network: Network | MeasuredNetwork
+    provenance: Provenance
+    settings: dict[str, Any]
+    """Those that were chosen, with what the sheet and --suggest add where no flag was given."""
+
+
+def source_of(
+    args: argparse.Namespace,
+    content: Content | None,
+    users: Positions | None,
+    chosen: dict[str, Any],
+    notes: list[str],
+) -> Source:
+    """`chosen` has the names of `Settings`."""
+    if content is None:
+        refuse_flags(args, PLAN_FLAGS, "without a file of stations")
+        counts = (
+            or_else(args.generate_stations, Settings.stations),
+            or_else(args.generate_users, Settings.users),
+        )
+        layout, side = or_else(args.layout, Settings.layout), or_else(args.side, Settings.side)
+        generated = generated_network(*counts, layout=layout, seed=chosen["seed"], side=side)
+        return Source(generated, Provenance(), chosen)
+    paths = (args.file, args.stations, args.matrix, args.users)
+    files = tuple(printable(Path(path).name, 80) for path in paths if path)
+    if isinstance(content, Positions):
+        return _planned(args, content, users, chosen, files, notes)
+    unused = given_file_flags(args) if isinstance(content, Scenario) else ["--crop", "--swap", "--crs"]
+    refuse_flags(args, [*unused, "--generate-users", *PLAN_FLAGS], f"to {_NAMES[type(content)]}")
+    provenance = content.provenance if isinstance(content, Scenario) else Provenance(files)
+    return Source(content.network, provenance, chosen)
+
+
+def _planned(
+    args: argparse.Namespace,
+    stations: Positions,
+    users: Positions | None,
+    chosen: dict[str, Any],
+    files: tuple[str, ...],
+    notes: list[str],
+) -> Source:
+    plan = Plan(request_of(args, chosen.keys() - {"stations", "users"}), vars(Settings()) | chosen)
+    with explained(role="user" if users else None):
+        stations, users = by_kind(stations, users, plan.notes)
+        if users is not None:
+            refuse_flags(args, ["--generate-users"], "when a file gives the users")
+        network = plan.make(stations, users, files)
+    said = [*plan.sheet.notes, *plan.sheet.questions] if plan.sheet and plan.reads_sheet else []
+    budget = getattr(args, "tinf_budget", None) is not None
+    said += [note for note in plan.notes if not (budget and note.options == ("clusters",))]
+    if network.origin is not None:
+        said.append(Note(f"The network lies at {in_words(network.origin)}."))
+    notes += map(worded, said)
+    return Source(network, plan.provenance, {name: plan.settings[name] for name in chosen})
+
+
 def network_of(
     args: argparse.Namespace,
     content: Content | None,
@@ -108,29 +166,7 @@ def network_of(
     model: SignalModel,
     notes: list[str],
 ) -> Network | MeasuredNetwork:
-    if content is None:
-        counts = (
-            or_else(args.generate_stations, Settings.stations),
-            or_else(args.generate_users, Settings.users),
-        )
-        layout, side = or_else(args.layout, Settings.layout), or_else(args.side, Settings.side)
-        return Network.of(*random_network(*counts, layout=layout, seed=model.seed, side=side))
-    if not isinstance(content, Positions):
-        unused = given_file_flags(args) if isinstance(content, Scenario) else ["--crop", "--swap", "--crs"]
-        refuse_flags(args, [*unused, "--generate-users"], f"to {_NAMES[type(content)]}")
-        return content.network
-    said: list[Note] = []
-    with explained(role="user" if users else None):
-        network = assemble(content, users, window_of(args), said)
-    if network.origin is not None:
-        said.append(Note(f"The network lies at {in_words(network.origin)}."))
-    if len(network.users):
-        refuse_flags(args, ["--generate-users"], "when a file gives the users")
-    else:
-        count = or_else(args.generate_users, usual_user_count(len(network.stations)))
-        network = with_generated_users(network, count, model.dist_max, model.seed, said)
-    notes += map(worded, said + range_advice(network, model.dist_max))
-    return network
+    return source_of(args, content, users, vars(model), notes).network
 
 
 def or_else(value: T | None, default: T) -> T:

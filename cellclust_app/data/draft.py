@@ -3,39 +3,35 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
 from cellclust_app.common.bindings import Bindings
 from cellclust_app.common.workspace import Workspace
 from cellclust_app.data.upload import Upload
 from cellclust_core.common.errors import InputError
 from cellclust_core.io.common.notes import Note, counted
-from cellclust_core.io.positions.assemble import (
-    TooWideError,
-    assemble,
-    by_kind,
-    range_advice,
-    separate_pieces,
-    usual_user_count,
-    with_generated_users,
-)
+from cellclust_core.io.positions.assemble import by_kind
 from cellclust_core.io.positions.points import Positions
-from cellclust_core.io.positions.window import Window, densest_window
+from cellclust_core.io.positions.window import Window
+from cellclust_core.io.sectors.options import SectorOptions
 from cellclust_core.io.signals.matrix import Signals
 from cellclust_core.methods import METHODS
-from cellclust_core.model.network import MeasuredNetwork, Network
-from cellclust_core.scenario import MAX_STATIONS, Scenario, Settings
+from cellclust_core.model.choice import PAPER
+from cellclust_core.model.provenance import Provenance
+from cellclust_core.planning.plan import Plan, Request
+from cellclust_core.planning.reach import heard_stations, separate_pieces
+from cellclust_core.scenario import MAX_LINKS, MAX_STATIONS, Scenario, Settings
 
 
 @dataclass(frozen=True)
 class Area:
-    """What to make of positions once they are read. None stands for the usual."""
+    """What to make of positions once they are read. None stands for the usual, as in `Request`."""
 
     crop: bool | None = None
-    """None crops only where the whole would be refused."""
     window: Window | None = None
     users: int | None = None
-    reach_m: float | None = None
+    suggest: bool | None = None
+    sectors: SectorOptions = field(default_factory=SectorOptions)
+    given: dict[str, Any] = field(default_factory=dict)
+    """Settings that were chosen on the page."""
 
 
 @dataclass(eq=False)
@@ -48,19 +44,29 @@ class Preview:
     stations: Positions | None = None
     users: Positions | None = None
     """As read, before any crop."""
-    window: Window | None = None
+    plan: Plan | None = None
     links: int | None = None
+
+    @property
+    def window(self) -> Window | None:
+        return self.plan.window if self.plan else None
+
+    @property
+    def questions(self) -> list[Note]:
+        return self.plan.sheet.questions if self.plan and self.plan.sheet and self.plan.reads_sheet else []
 
 
 @dataclass(eq=False)
 class Draft:
     uploads: dict[str, Upload] = field(default_factory=dict)
     """By role: "station" for the main file, whatever it holds, and "user"."""
-    area: Area = Area()
+    area: Area = field(default_factory=Area)
     widgets: Bindings = field(default_factory=Bindings)
     in_uploader: dict[str, str | None] = field(default_factory=dict)
     """The token of the file that each of the Data page's uploaders held when it was last looked at."""
     _made: tuple[tuple[Any, ...], Preview] | None = None
+    _displaced: dict[str, tuple[Any, Any]] = field(default_factory=dict)
+    """Each setting that the last suggestion changed: the visitor's value, and the suggested one."""
 
     def put(self, role: str, upload: Upload | None) -> None:
         if self.uploads.get(role) is upload:
@@ -77,6 +83,7 @@ class Draft:
             upload.read()
         if "station" not in self.uploads or any(upload.error for upload in self.uploads.values()):
             return None
+        settings = self._own(settings)
         key = (settings, self.area, *(upload.content for upload in self.uploads.values()))
         made = self._made
         if made is None or made[0] != key:
@@ -87,6 +94,23 @@ class Draft:
                 preview.error = error.with_traceback(None)
             made = self._made = key, preview
         return made[1]
+
+    def accept(self, workspace: Workspace, preview: Preview) -> None:
+        """One step, however much the plan changes."""
+        assert preview.scenario is not None
+        own, new = vars(self._own(workspace.settings)), vars(preview.scenario.settings)
+        self._displaced = {}
+        if preview.plan and preview.plan.suggests:
+            self._displaced = {name: (own[name], new[name]) for name in own if own[name] != new[name]}
+            workspace.notices.append(f"A suggested plan: {_in_short(preview.scenario)}. Undo takes it back.")
+        workspace.replace(preview.scenario)
+
+    def _own(self, settings: Settings) -> Settings:
+        """What was suggested for one file is no choice of the visitor's, and must not shape the next."""
+        now = vars(settings)
+        return replace(
+            settings, **{name: own for name, (own, new) in self._displaced.items() if now[name] == new}
+        )
 
     def _scenario(self, settings: Settings, preview: Preview) -> Scenario:
         main = self.uploads["station"].content
@@ -99,49 +123,64 @@ class Draft:
             preview.notes.append(Note("The first file has its own users, so the users file is not used."))
         if isinstance(main, Scenario):
             return main
-        network: Network | MeasuredNetwork
         if isinstance(main, Signals):
-            network, settings = main.network, _without_positions(settings, preview.notes)
+            settings = _without_positions(settings, preview.notes)
+            scenario = Scenario(
+                settings, main.network, "imported", Provenance((self.uploads["station"].name,))
+            )
         else:
             assert main is not None
             preview.stations, preview.users = by_kind(main, users, preview.notes)
-            settings = replace(settings, dist_max=self.area.reach_m or settings.dist_max)
-            network = self._placed(preview.stations, settings, preview)
-        W = Scenario(settings, network, "imported").signal()
-        preview.links, heard = W.nnz, np.count_nonzero(np.diff(W.indptr))
-        if heard == 0:
-            preview.notes.append(Note(f"No user is within {settings.dist_max:g} m of a station."))
-        elif settings.clusters > heard:
-            settings = replace(settings, clusters=max(min(2, int(heard)), int(heard) // 5))
-            text = f"With {counted(int(heard), 'station')} in range of users, M becomes {settings.clusters}."
-            preview.notes.append(Note(text))
-        if heard and settings.clusters <= (pieces := separate_pieces(W)) > 1:
-            text = f"No link joins the network's {pieces:,} pieces, so tinf can be 0 up to M = {pieces:,}."
-            way = "Raise the range, crop, or raise M." if isinstance(network, Network) else "Raise M."
-            preview.notes.append(Note(f"{text} {way}"))
-        return Scenario(settings, network, "imported")
+            scenario = self._planned(preview.stations, settings, preview)
+        return _fitted(scenario, preview)
 
-    def _placed(self, stations: Positions, settings: Settings, preview: Preview) -> Network:
-        area, notes = self.area, preview.notes
-        if area.crop:
-            preview.window = area.window or densest_window(stations.values, stations.geographic)
-        try:
-            network = assemble(stations, preview.users, preview.window, notes, MAX_STATIONS)
-        except TooWideError as error:
-            if area.crop is not None:
-                raise
-            notes.append(Note(f"{error} So they are cropped to their busiest place.", ("crop",)))
-            preview.window = error.window
-            network = assemble(stations, preview.users, preview.window, notes, MAX_STATIONS)
-        if preview.users is None:
-            count = area.users or usual_user_count(len(network.stations))
-            network = with_generated_users(network, count, settings.dist_max, settings.seed, notes)
-        notes += range_advice(network, settings.dist_max)
-        return network
+    def _planned(self, stations: Positions, settings: Settings, preview: Preview) -> Scenario:
+        area = self.area
+        request = Request(
+            area.suggest,
+            area.sectors,
+            area.given,
+            area.crop,
+            area.window,
+            area.users,
+            MAX_STATIONS,
+            MAX_LINKS,
+        )
+        plan = preview.plan = Plan(request, dict(vars(settings)), preview.notes)
+        files = tuple(self.uploads[role].name for role in ("station", "user") if role in self.uploads)
+        network = plan.make(stations, preview.users, files)
+        return Scenario(Settings(**plan.settings), network, "imported", plan.provenance)
 
 
 def draft_of(workspace: Workspace) -> Draft:
     return workspace.kept("import", Draft)
+
+
+def _fitted(scenario: Scenario, preview: Preview) -> Scenario:
+    """With an M that the network allows, and notes on what the preview's picture does not show."""
+    W, settings, notes = scenario.signal(), scenario.settings, preview.notes
+    preview.links, heard = W.nnz, heard_stations(W)
+    if heard == 0:
+        notes.append(Note(f"No user is within {scenario.reach_m:g} m of a station."))
+    elif settings.clusters > heard:
+        settings = replace(settings, clusters=max(min(2, heard), heard // 5))
+        notes.append(
+            Note(f"With {counted(heard, 'station')} in range of users, M becomes {settings.clusters}.")
+        )
+    if heard and settings.clusters <= (pieces := separate_pieces(W)) > 1:
+        text = f"No link joins the network's {pieces:,} pieces, so tinf can be 0 up to M = {pieces:,}."
+        way = "Raise the range, crop, or raise M." if preview.plan and settings.model == PAPER else "Raise M."
+        notes.append(Note(f"{text} {way}"))
+    return replace(scenario, settings=settings)
+
+
+def _in_short(scenario: Scenario) -> str:
+    settings = scenario.settings
+    model = (
+        "the paper's model" if settings.model == PAPER else f"the {settings.model.replace('-', ' ')} model"
+    )
+    cap = f" of at most {counted(settings.max_stations, 'station')}" * bool(settings.max_stations)
+    return f"{model}, and {counted(settings.clusters, 'cluster')}{cap}"
 
 
 def _without_positions(settings: Settings, notes: list[Note]) -> Settings:

@@ -13,6 +13,7 @@ from cellclust_app.common.workspace import Workspace
 from cellclust_app.data.draft import Draft, Preview
 from cellclust_app.data.figures import network_figure, points_figure
 from cellclust_app.data.files import first_rows, show_notes
+from cellclust_app.data.plan_controls import plan_choices, setting_controls
 from cellclust_app.drawing.browser import show_chart
 from cellclust_core.common.limits import MAX_COORDINATE_M
 from cellclust_core.io.common.notes import ChoiceError
@@ -42,7 +43,7 @@ def accept_if_asked(workspace: Workspace, draft: Draft) -> None:
     """Call it before anything is drawn, which leaves another rerun no time to cut the click off."""
     preview = draft.preview(workspace.settings) if st.session_state.get(_ACCEPT) else None
     if preview is not None and preview.scenario is not None:
-        workspace.replace(preview.scenario)
+        draft.accept(workspace, preview)
         st.switch_page("pages/compare.py")
 
 
@@ -62,18 +63,26 @@ def preview_panel(workspace: Workspace, draft: Draft) -> None:
         if scenario is not None:
             _headline(scenario, preview)
         elif isinstance(preview.error, ChoiceError):
-            ways = ", or ".join(_CONTROLS[option] for option in preview.error.options)
-            st.warning(plain(f"{preview.error} You can {ways}."))
+            ways = ", or ".join(_CONTROLS[option] for option in preview.error.options if option in _CONTROLS)
+            st.warning(plain(f"{preview.error} You can {ways}." if ways else preview.error))
         elif preview.error:
             show_error(preview.error)
+    with st.container():
+        if preview.plan is not None:
+            plan_choices(draft, preview.plan)
+    with st.container():
+        if scenario is not None:
+            show_notes(preview.notes)
     with st.container():
         if scenario is not None:
             show_chart(network_figure(scenario.network), key="preview", height=330)
         elif stations is not None:
             users = np.empty((0, 2)) if preview.users is None else preview.users.values
             show_chart(points_figure(stations.values, users, stations.geographic), key="preview", height=330)
-    if stations is not None:
-        _area_controls(draft, preview, stations, workspace.settings.dist_max)
+    if stations is not None and preview.plan is not None:
+        with st.container():
+            setting_controls(draft, preview.plan)
+        _area_controls(draft, preview, stations)
 
 
 def _examples(waiting: bool) -> None:
@@ -93,24 +102,19 @@ def _headline(scenario: Scenario, preview: Preview) -> None:
         st.markdown(f"**{described(scenario)}**{links}.{where}", width="stretch")
         help = "Undo on Compare brings the last one back."
         st.button("Compare this network", _ACCEPT, help, type="primary")
-    show_notes(preview.notes)
 
 
-def _area_controls(draft: Draft, preview: Preview, stations: Positions, usual_reach_m: float) -> None:
+def _area_controls(draft: Draft, preview: Preview, stations: Positions) -> None:
     def store(**changes: Any) -> None:
         draft.area = replace(draft.area, **changes)
 
     def key(name: str, value: Any, **also: Any) -> str:
         return draft.widgets.key(name, value, lambda given: store(**{name: given}, **also))
 
-    left, middle, right = st.columns(3, vertical_alignment="bottom")
-    reach_m, help = draft.area.reach_m or usual_reach_m, "dist_max: further away, a station is not heard."
-    left.number_input(
-        "Range of a station (m)", 0.01, 100_000.0, reach_m, 100.0, "%g", key("reach_m", reach_m), help
-    )
+    left, right, _ = st.columns(3, vertical_alignment="bottom")
     if preview.users is None:
         count = len(preview.scenario.network.user_ids) if preview.scenario else draft.area.users
-        middle.number_input("Users to generate", 1, MAX_USERS, count, 100, key=key("users", count))
+        left.number_input("Users to generate", 1, MAX_USERS, count, 100, key=key("users", count))
     cropping = preview.window is not None
     right.toggle("Crop to a square", cropping, key("crop", cropping, window=None))
     if (window := preview.window) is None:

@@ -29,6 +29,7 @@ class _Attempt:
     lines: tuple[str, ...] = ()
     error: str = ""
     needs_choice: bool = False
+    questions: tuple[str, ...] = ()
 
     def covers(self, tokens: frozenset[str]) -> bool:
         """Taking away a file that was accepted changes nothing."""
@@ -60,6 +61,8 @@ def quick_upload(workspace: Workspace) -> None:
         if attempt.needs_choice:
             st.page_link("pages/data.py", label="Settle this on the Data page", icon=":material/tune:")
     elif attempt.network is workspace.scenario.network:
+        if attempt.questions:
+            st.warning("\n\n".join(map(plain, (*attempt.questions, "Name the unit on the Data page."))))
         st.caption("\n\n".join(map(plain, attempt.lines)))
         st.page_link("pages/data.py", label="Check it on the Data page", icon=":material/tune:")
 
@@ -72,10 +75,13 @@ def _attempt(
             tokens, accepted, error=f"{prefix}{error}", needs_choice=isinstance(error, ChoiceError)
         )
 
-    # A crop drops data, so it is left to the page that previews it.
-    draft.area = Area(crop=False)
-    preview = draft.preview(workspace.settings)
     draft.area = Area()
+    preview = draft.preview(workspace.settings)
+    if preview and preview.plan and preview.window and not preview.plan.suggests:
+        # Outside a plan that explains it, a crop is left to the page that previews it.
+        draft.area = Area(crop=False, suggest=False)
+        preview = draft.preview(workspace.settings)
+        draft.area = Area()
     for upload in draft.uploads.values():
         if upload.error:
             return failed(upload.error, f"{upload.name}: ")
@@ -89,5 +95,10 @@ def _attempt(
     for upload in draft.uploads.values():
         if upload.content is not None and not isinstance(upload.content, Scenario):
             lines += [f"{upload.name}: {note.text}" for note in upload.content.notes]
-    workspace.replace(preview.scenario)
-    return _Attempt(tokens, tokens, network, (*lines, *(note.text for note in preview.notes)))
+    if preview.plan and preview.plan.suggests:
+        lines.append("This is a suggested plan, and Undo takes it back.")
+    lines += [note.text for note in preview.notes]
+    if preview.plan and preview.plan.sheet and preview.plan.reads_sheet:
+        lines += [note.text for note in preview.plan.sheet.notes]
+    draft.accept(workspace, preview)
+    return _Attempt(tokens, tokens, network, tuple(lines), questions=tuple(q.text for q in preview.questions))

@@ -1,22 +1,16 @@
 """From the points of one or two files to a network on a plane."""
 
-from dataclasses import replace
-
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from cellclust_core.common import limits
 from cellclust_core.common.arrays import Floats
-from cellclust_core.common.checks import whole_number
 from cellclust_core.common.errors import InputError
 from cellclust_core.io.common.notes import ChoiceError, Note, counted
 from cellclust_core.io.positions.points import Positions
 from cellclust_core.io.positions.window import Window, densest_window
 from cellclust_core.maps.places import in_words
 from cellclust_core.maps.projection import MAX_RADIUS_M, Origin, centre, distances_m, to_metres
-from cellclust_core.model.network import Network, Points, numbered
+from cellclust_core.model.network import Network, Points
 
 _CUT_DOWN = "Filter or crop the data."
 
@@ -116,45 +110,3 @@ def _origin(stations: Positions, users: Positions | None) -> Origin:
         f"{MAX_RADIUS_M / 1000:,.0f} km.",
         stations,
     )
-
-
-def range_advice(network: Network, reach_m: float) -> list[Note]:
-    """A note if the sites stand so far apart that they would hardly interfere."""
-    sites = np.unique(network.stations.xy, axis=0)
-    spacing = float(np.median(KDTree(sites).query(sites, 2)[0][:, 1])) if len(sites) > 1 else 0.0
-    if spacing <= 1.5 * reach_m:
-        return []
-    text = (
-        f"Neighbouring sites are typically {spacing:,.0f} m apart, so with a range of {reach_m:g} m they "
-        f"hardly interfere. Try about {float(f'{2 * spacing:.1g}'):,.0f} m."
-    )
-    return [Note(text, ("dist_max",))]
-
-
-def separate_pieces(W: sparse.csr_array) -> int:
-    """How many groups of linked stations and users there are."""
-    labels = connected_components(sparse.block_array([[None, W], [W.T, None]]), directed=False)[1]
-    return int((np.bincount(labels) > 1).sum())
-
-
-def usual_user_count(n_stations: int) -> int:
-    return max(200, 2 * n_stations)
-
-
-def with_generated_users(
-    network: Network, count: int, reach_m: float, seed: int, notes: list[Note]
-) -> Network:
-    """Each user picks a site, however many stations share it, and a uniform spot within `reach_m` of it."""
-    count = whole_number(count, "The number of users", 1, limits.MAX_USERS)
-    rng = np.random.default_rng(seed)
-    first = np.unique(network.stations.xy, axis=0, return_index=True)[1]
-    sites = network.stations.xy[np.sort(first)]
-    homes = sites[rng.integers(len(sites), size=count)]
-    radius, angle = reach_m * np.sqrt(rng.random(count)), 2 * np.pi * rng.random(count)
-    xy = homes + radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
-    text = (
-        f"No users were given, so {count:,} were generated within {reach_m:g} m of the stations (seed "
-        f"{seed})."
-    )
-    notes.append(Note(text, ("generate_users",)))
-    return replace(network, users=Points(xy, numbered("U", count)))

@@ -30,15 +30,20 @@ class Positions:
     columns: dict[str, tuple[str, ...]]
     """The names of the columns read as "position", "id" and "kind"."""
     notes: tuple[Note, ...]
+    table: Table
+    """Each point's row, for what else the file says of it."""
+    decimal: str | None = None
 
     def __len__(self) -> int:
         return len(self.values)
 
-    def only(self, which: Flags) -> "Positions":
+    def only(self, which: Flags | Ints) -> "Positions":
+        which = np.flatnonzero(which) if which.dtype == bool else which
         return replace(
             self,
             values=self.values[which],
-            id_cells=None if self.id_cells is None else self.id_cells.filter(which),
+            id_cells=None if self.id_cells is None else self.id_cells.take(which),
+            table=self.table.rows(which),
             ordinals=self.ordinals[which],
             is_user=None if self.is_user is None else self.is_user[which],
         )
@@ -71,6 +76,8 @@ def read_positions(table: Table, options: ReadOptions) -> Positions:
         None if is_user is None else is_user[keep],
         columns,
         tuple(notes),
+        table,
+        options.decimal,
     ).only(usable)
 
 

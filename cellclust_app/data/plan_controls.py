@@ -1,0 +1,84 @@
+"""The Data page's controls for the suggested plan: whether to have one, and each of its choices."""
+
+from dataclasses import fields, replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from cellclust_app.common.model_controls import LABELS
+from cellclust_app.data.draft import Area, Draft
+from cellclust_core.io.sectors.options import EVERY
+from cellclust_core.io.sectors.stations import Choice
+from cellclust_core.model.choice import MODELS, PAPER
+from cellclust_core.planning.plan import Plan
+from cellclust_core.scenario import Settings
+
+_LABELS = LABELS | {"clusters": "Number of clusters, M", "max_stations": "Cap on stations per cluster, T"}
+_STEPS = {"ghz": 0.1, "dist_max": 100.0, "clusters": 1, "max_stations": 1}
+_LIMITS = {setting.name: setting.metadata for setting in fields(Settings)}
+
+
+def choose(draft: Draft, plan: Plan, **options: Any) -> None:
+    """Change how the sheet is read. That must not turn the suggestion on or off."""
+    draft.area = replace(draft.area, suggest=plan.suggests, sectors=replace(draft.area.sectors, **options))
+
+
+def plan_choices(draft: Draft, plan: Plan) -> None:
+    def start_again(suggest: bool | None) -> None:
+        draft.area = Area(suggest=suggest)
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        help = (
+            "Takes one operator and band, and fits the radio model, the users, M and a cap to the sites. "
+            "Without it, the settings stay as they are on Compare."
+        )
+        key = draft.widgets.key("suggest", plan.suggests, start_again)
+        st.toggle("Suggest a plan", plan.suggests, key, help)
+        if replace(draft.area, suggest=None) != Area():
+            st.button("Reset my choices", on_click=start_again, args=(draft.area.suggest,), type="tertiary")
+    if plan.selection is None:
+        return
+    choices = {"operator": plan.selection.operators, "band": plan.selection.bands}
+    if offered := {option: choice for option, choice in choices.items() if len(choice.counts) > 1}:
+        for place, (option, choice) in zip(st.columns([3, 2]), offered.items(), strict=False):
+            with place:
+                _group_control(draft, plan, option, choice)
+
+
+def _group_control(draft: Draft, plan: Plan, option: str, choice: Choice) -> None:
+    def store(name: str) -> None:
+        assert plan.selection is not None
+        if option == "operator":
+            choose(draft, plan, operator=name, band=None)
+        else:
+            choose(draft, plan, operator=plan.selection.operators.chosen, band=name)
+
+    def title(name: str) -> str:
+        return "All, as one network" if name == EVERY else f"{name} ({choice.counts[name]:,})"
+
+    names = [*choice.counts, EVERY]
+    key = draft.widgets.key(option, choice.chosen, store)
+    st.selectbox(f"{option.title()} (stations)", names, names.index(choice.chosen), title, key)
+
+
+def setting_controls(draft: Draft, plan: Plan) -> None:
+    def store(name: str, value: Any) -> None:
+        draft.area = replace(draft.area, suggest=plan.suggests, given=draft.area.given | {name: value})
+
+    def number(name: str) -> None:
+        value, low, high = plan.settings[name], _LIMITS[name]["low"], _LIMITS[name]["high"]
+        key = draft.widgets.key(name, value, partial(store, name))
+        digits = "%d" if isinstance(value, int) else "%g"
+        st.number_input(_LABELS[name], low, high, min(value, high), _STEPS[name], digits, key)
+
+    model, names = plan.settings["model"], list(MODELS)
+    left, right = st.columns(2, vertical_alignment="bottom")
+    key = draft.widgets.key("model", model, partial(store, "model"))
+    left.selectbox(_LABELS["model"], names, names.index(model), MODELS.__getitem__, key)
+    with right:
+        number("dist_max" if model == PAPER else "ghz")
+    if plan.suggests:
+        for place, name in zip(st.columns(2), ("clusters", "max_stations"), strict=True):
+            with place:
+                number(name)

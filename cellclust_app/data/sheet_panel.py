@@ -1,0 +1,79 @@
+"""What the Data page read of antennas, operators and bands, and the controls that overrule it."""
+
+from typing import Any
+
+import streamlit as st
+
+from cellclust_app.common.words import plain
+from cellclust_app.data.draft import Draft, Preview
+from cellclust_app.data.files import show_notes
+from cellclust_app.data.plan_controls import choose
+from cellclust_core.io.sectors.options import COMBINED, NO_COLUMN, QUANTITIES, UNITS
+from cellclust_core.planning.plan import Plan
+
+_ASSUMED = {1: "omnidirectional", 3: "three assumed sectors"}
+_AUTOMATIC = ""
+
+
+def sheet_panel(draft: Draft, preview: Preview | None) -> None:
+    if preview is None or preview.stations is None or preview.plan is None or not preview.plan.reads_sheet:
+        return
+    plan, columns = preview.plan, preview.stations.table.names
+    doubts = {question.options[0].removesuffix("_unit"): question for question in preview.questions}
+    with st.container(border=True, key="sheet-panel"):
+        with st.container():
+            for quantity, question in doubts.items():
+                st.warning(plain(question.text))
+                _unit_control(draft, plan, quantity, "(choose)")
+        with st.container():
+            show_notes(plan.sheet.notes if plan.sheet else ())
+        with st.expander("Change the antennas' columns and units"):
+            for quantity in QUANTITIES:
+                left, right = st.columns(2, vertical_alignment="bottom")
+                with left:
+                    _column_control(draft, plan, quantity, columns)
+                with right:
+                    if quantity not in UNITS:
+                        _assumed_control(draft, plan)
+                    elif quantity not in doubts:
+                        _unit_control(draft, plan, quantity, "(automatic)")
+
+
+def _store(draft: Draft, plan: Plan, option: str, value: Any) -> None:
+    """Other columns or units make other operators and bands, so a choice among the old ones lapses."""
+    lapsed = {"frequency": ("band",), "operator": ("operator", "band")}.get(option.partition("_")[0], ())
+    choose(draft, plan, **dict.fromkeys(lapsed), **{option: value})
+
+
+def _column_control(draft: Draft, plan: Plan, quantity: str, columns: tuple[str, ...]) -> None:
+    option, chosen = f"{quantity}_column", list(draft.area.sectors.columns(quantity))
+    offered = list(dict.fromkeys([NO_COLUMN, *columns, *chosen]))
+
+    def store(names: list[str]) -> None:
+        names = names[-1:] if NO_COLUMN in names else names
+        _store(draft, plan, option, tuple(name for name in names if name))
+
+    def title(name: str) -> str:
+        return {_AUTOMATIC: "(automatic)", NO_COLUMN: "(none)"}.get(name, name)
+
+    if quantity in COMBINED:
+        label = "Tilt columns, which add up" if quantity == "tilt" else "Operator columns"
+        key = draft.widgets.key(option, chosen, store)
+        st.multiselect(label, offered, chosen, title, key, placeholder="(automatic)")
+        return
+    shown, offered = chosen[0] if chosen else _AUTOMATIC, [_AUTOMATIC, *offered]
+    key = draft.widgets.key(option, shown, lambda name: store([name]))
+    st.selectbox(f"{quantity.title()} column", offered, offered.index(shown), title, key)
+
+
+def _unit_control(draft: Draft, plan: Plan, quantity: str, unset: str) -> None:
+    option, titles = f"{quantity}_unit", {_AUTOMATIC: unset, **UNITS[quantity]}
+    shown, offered = draft.area.sectors.unit(quantity) or _AUTOMATIC, list(titles)
+    key = draft.widgets.key(option, shown, lambda unit: _store(draft, plan, option, unit or None))
+    st.selectbox(f"{quantity.title()} is in", offered, offered.index(shown), titles.__getitem__, key)
+
+
+def _assumed_control(draft: Draft, plan: Plan) -> None:
+    shown, offered = draft.area.sectors.assume_sectors or 1, list(_ASSUMED)
+    key = draft.widgets.key("assumed", shown, lambda count: choose(draft, plan, assume_sectors=count))
+    st.selectbox("A site with no azimuth is", offered, offered.index(shown), _ASSUMED.__getitem__, key)

@@ -1,0 +1,1 @@
+"""What a list of sites says beyond positions: antennas, operators and bands."""

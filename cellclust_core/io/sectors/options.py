@@ -1,0 +1,71 @@
+"""What a person may say about a sector sheet. Whatever is left unset is worked out from the file."""
+
+from dataclasses import dataclass, fields
+
+from cellclust_core.common.checks import one_of, whole_number
+
+QUANTITIES = ("azimuth", "height", "power", "tilt", "frequency", "operator")
+COMBINED = ("tilt", "operator")
+"""Several columns may make up one of these: tilts add up, and a country's code goes with a network's."""
+NO_COLUMN = "none"
+EVERY = "all"
+UNITS = {
+    "azimuth": {"degrees": "degrees clockwise from north", "radians": "radians clockwise from north"},
+    "height": {"m": "metres above the ground", "ft": "feet above the ground"},
+    "power": {"dbm": "dBm", "dbw": "dBW", "w": "watts", "mw": "milliwatts", "dbm-tenths": "tenths of a dBm"},
+    "tilt": {
+        "down": "degrees, positive is down",
+        "up": "degrees, negative is down",
+        "down-tenths": "tenths of a degree, positive is down",
+    },
+    "frequency": {
+        "mhz": "MHz",
+        "ghz": "GHz",
+        "khz": "kHz",
+        "hz": "Hz",
+        "band": "3GPP band numbers",
+        "earfcn": "LTE channel numbers",
+        "nr-arfcn": "5G channel numbers",
+    },
+}
+MOST_ASSUMED_SECTORS = 6
+
+
+@dataclass(frozen=True)
+class SectorOptions:
+    """A column is given by its name or its number from 1, or as `NO_COLUMN`."""
+
+    azimuth_column: tuple[str, ...] = ()
+    height_column: tuple[str, ...] = ()
+    power_column: tuple[str, ...] = ()
+    tilt_column: tuple[str, ...] = ()
+    frequency_column: tuple[str, ...] = ()
+    operator_column: tuple[str, ...] = ()
+
+    azimuth_unit: str | None = None
+    height_unit: str | None = None
+    power_unit: str | None = None
+    tilt_unit: str | None = None
+    frequency_unit: str | None = None
+
+    operator: str | None = None
+    band: str | None = None
+    """Either may be `EVERY`. Unset, they are the pair with the most stations."""
+    assume_sectors: int | None = None
+    """How many sectors to give a station that has no azimuth. Unset or 1, it is omnidirectional."""
+
+    def __post_init__(self) -> None:
+        for quantity, units in UNITS.items():
+            if (unit := self.unit(quantity)) is not None:
+                one_of(unit, f"The unit of {quantity}", units)
+        if self.assume_sectors is not None:
+            whole_number(self.assume_sectors, "The number of assumed sectors", 1, MOST_ASSUMED_SECTORS)
+
+    def columns(self, quantity: str) -> tuple[str, ...]:
+        return getattr(self, f"{quantity}_column")
+
+    def unit(self, quantity: str) -> str | None:
+        return getattr(self, f"{quantity}_unit")
+
+
+OPTION_NAMES = tuple(option.name for option in fields(SectorOptions))

@@ -1,0 +1,285 @@
+"""Read each row's antenna, operator and band, and say from which columns and in what unit."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cellclust_core.common.arrays import Flags, Floats, Ints
+from cellclust_core.io.common.notes import ChoiceError, Note, counted, names_of, printable
+from cellclust_core.io.common.vocabulary import folded
+from cellclust_core.io.positions.points import Positions
+from cellclust_core.io.sectors.bands import band_name, megahertz, named_frequencies
+from cellclust_core.io.sectors.columns import candidates, named_unit, omni_columns, other_heights, plain_name
+from cellclust_core.io.sectors.options import COMBINED, EVERY, NO_COLUMN, UNITS, SectorOptions
+from cellclust_core.io.sectors.units import guess_unit
+from cellclust_core.io.tables.numerals import matches, numbers
+from cellclust_core.io.tables.table import Cells, Table, distinct, filled
+
+ANTENNA = ("azimuth", "height", "power", "tilt")
+_CONVERSIONS: dict[str, Callable[[Floats], Floats]] = {
+    "radians": np.degrees,
+    "ft": lambda feet: 0.3048 * feet,
+    "dbw": lambda dbw: dbw + 30,
+    "w": lambda watts: 10 * np.log10(watts) + 30,
+    "mw": lambda milliwatts: 10 * np.log10(milliwatts),
+    "dbm-tenths": lambda tenths: tenths / 10,
+    "up": lambda degrees: 0.0 - degrees,
+    "down-tenths": lambda tenths: tenths / 10,
+}
+_POSSIBLE = {"azimuth": (-360, 360), "height": (1, 500), "power": (0, 80), "tilt": (-30, 60)}
+_UNIT_IN_CELL = r"(?i)\s*(dbm|dbw|mw|w|ft|m|deg)$"
+_COMPASS = (
+    "n",
+    "nne",
+    "ne",
+    "ene",
+    "e",
+    "ese",
+    "se",
+    "sse",
+    "s",
+    "ssw",
+    "sw",
+    "wsw",
+    "w",
+    "wnw",
+    "nw",
+    "nnw",
+)
+_SECTOR_GAIN_DB, _OMNI_GAIN_DB, _DIPOLE_DB = 18.0, 10.0, 2.15
+"""The first two are the radio model's antennas at their peak."""
+_MOST_GROUPS = 2000
+_NO_BAND, _NO_OPERATOR = "no band given", "no operator given"
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """The operators or the bands. A row may be in several bands, so rows point to sets of names."""
+
+    sets: list[dict[str, float]]
+    """Each name with its frequency in MHz, or NaN."""
+    of_row: Ints
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(name for names in self.sets for name in names))
+
+    def firsts(self) -> Ints:
+        """Each row's first name, as an index into `names`."""
+        index = {name: at for at, name in enumerate(self.names)}
+        return np.array([index[next(iter(names))] for names in self.sets])[self.of_row]
+
+    def holds(self, name: str) -> Flags:
+        return np.array([name in (*names, EVERY) for names in self.sets])[self.of_row]
+
+    def megahertz(self, name: str) -> Floats:
+        return np.array([names.get(name, next(iter(names.values()))) for names in self.sets])[self.of_row]
+
+
+@dataclass(eq=False)
+class Sheet:
+    points: Positions
+    antennas: dict[str, Floats] = field(default_factory=dict)
+    """Those of `ANTENNA` that were read, in degrees, metres and dBm. NaN where a row gives none."""
+    operators: Groups | None = None
+    bands: Groups | None = None
+    columns: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """By quantity, the columns that were read or are in doubt."""
+    notes: list[Note] = field(default_factory=list)
+    questions: list[Note] = field(default_factory=list)
+    """Columns that are not used until someone names their unit."""
+
+
+def read_sheet(points: Positions, options: SectorOptions) -> Sheet:
+    reader = _Reader(Sheet(points), points.table, options)
+    for quantity in ANTENNA:
+        reader.antenna(quantity)
+    reader.bands()
+    reader.operators()
+    return reader.sheet
+
+
+@dataclass
+class _Reader:
+    sheet: Sheet
+    table: Table
+    options: SectorOptions
+
+    def antenna(self, quantity: str) -> None:
+        for columns in self._candidates(quantity):
+            parts = np.array([self._numbers(quantity, self.table.column(at)) for at in columns])
+            values = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
+            if np.isfinite(values).any():
+                break
+            self._unreadable(quantity, columns)
+        else:
+            if quantity == "height" and not self.options.height_column:
+                self._no_height()
+            return
+        if not (reading := self._unit(quantity, columns, values)):
+            return
+        unit, words = reading
+        with np.errstate(divide="ignore", invalid="ignore"):
+            values = _CONVERSIONS.get(unit, np.asarray)(values)
+        if quantity == "power":
+            values, more = self._before_antenna(values, columns[0])
+            words += more
+        low, high = _POSSIBLE[quantity]
+        values[~((low <= values) & (values <= high))] = np.nan
+        odd = np.isnan(values) & np.any([filled(self.table.column(at)) for at in columns], axis=0)
+        if quantity == "azimuth":
+            omni = self._omnidirectional(columns[0])
+            values, odd = np.where(omni, np.nan, values % 360), odd & ~omni
+            words += f"; {counted(int(omni.sum()), 'row')} marked omnidirectional" * bool(omni.any())
+        if odd.any():
+            first = self.table.numbers[odd.argmax()]
+            words += f"; no usable value in {counted(int(odd.sum()), 'row')}, first in row {first}"
+        self.sheet.antennas[quantity] = values
+        self._used(quantity, columns, words)
+
+    def bands(self) -> None:
+        technologies = []
+        for columns in self._candidates("frequency"):
+            texts, of_row = distinct(self.table.column(columns[0]))
+            values = self._numbers("frequency", pa.array(texts, pa.string()))
+            found, words = [named_frequencies(text) for text in texts], "as names of bands"
+            if np.isfinite(values).any():
+                if not (reading := self._unit("frequency", columns, values[of_row])):
+                    continue
+                unit, words = reading
+                for at in np.flatnonzero(np.isfinite(values)):
+                    found[at] = [mhz for mhz in [megahertz(values[at], unit)] if mhz > 0]
+            if any(found):
+                sets = [{band_name(mhz): mhz for mhz in each} or {_NO_BAND: np.nan} for each in found]
+                self.sheet.bands = Groups(sets, of_row)
+                self.sheet.questions[:] = [
+                    q for q in self.sheet.questions if "frequency_unit" not in q.options
+                ]
+                self._used("frequency", columns, words)
+                return
+            if np.isnan(values).all() and any(re.match(r"(?i)gsm|umts|lte|nr|[2-5]g", t) for t in texts):
+                technologies.append(columns)
+            else:
+                self._unreadable("frequency", columns)
+        if technologies and (groups := self._groups(technologies[0], _NO_BAND)):
+            self.sheet.bands = groups
+            self.sheet.columns.setdefault("frequency", self._names(technologies[0]))
+            text = f"Each technology in {names_of(self._names(technologies[0]))} counts as a band."
+            self.sheet.notes.append(Note(text, ("frequency_column",)))
+
+    def operators(self) -> None:
+        for columns in self._candidates("operator"):
+            # A "carrier" that is a number is a channel.
+            channel = (
+                "carrier" in plain_name(self.table.names[columns[0]]) and not self.options.operator_column
+            )
+            if channel and matches(self.table.column(columns[0]), r"^\D?\d").any():
+                continue
+            if groups := self._groups(columns, _NO_OPERATOR):
+                self.sheet.operators = groups
+                self._used("operator", columns, "")
+                return
+
+    def _candidates(self, quantity: str) -> list[tuple[int, ...]]:
+        given, option = self.options.columns(quantity), f"{quantity}_column"
+        if given == (NO_COLUMN,):
+            return []
+        if len(given) > 1 and quantity not in COMBINED:
+            raise ChoiceError(f"The {quantity} is one column, not {len(given)}.", option)
+        if given:
+            return [tuple(self.table.find(name, option) for name in given)]
+        known = self.sheet.points.columns
+        taken = [*known["position"], *known.get("kind", ())]
+        found = candidates(self.table, quantity, taken + [n for v in self.sheet.columns.values() for n in v])
+        if not found and quantity in UNITS and self.options.unit(quantity):
+            raise ChoiceError(f"The {quantity} has a unit, but no column was found for it.", option)
+        return found
+
+    def _numbers(self, quantity: str, cells: Cells) -> Floats:
+        """Only a frequency reaches a thousand, so elsewhere 1,250 has a decimal comma."""
+        bare = pc.replace_substring_regex(cells, _UNIT_IN_CELL, "")
+        values = numbers(
+            bare, self.sheet.points.decimal or ("point" if quantity == "frequency" else "either")
+        )
+        if quantity == "azimuth":
+            point = pc.index_in(pc.utf8_lower(cells), pa.array(_COMPASS)).to_numpy(zero_copy_only=False)
+            values = np.where(np.isnan(values), 22.5 * point, values)
+        return np.where(np.isfinite(values), values, np.nan)
+
+    def _unit(self, quantity: str, columns: tuple[int, ...], values: Floats) -> tuple[str, str] | None:
+        """The unit and how to say it, or None after a question about it."""
+        name, known = self.table.names[columns[0]], values[np.isfinite(values)]
+        self.sheet.columns[quantity] = self._names(columns)
+        if given := self.options.unit(quantity):
+            return given, f"in {UNITS[quantity][given]}"
+        cell = self.table.column(columns[0])[int(np.isfinite(values).argmax())].as_py()
+        named = named_unit(quantity, name) or named_unit(quantity, cell)
+        unit, doubt = guess_unit(quantity, plain_name(name), known, named)
+        if unit:
+            judged = "" if named or quantity == "azimuth" else " (judged by the values)"
+            return unit, f"in {UNITS[quantity][unit]}{judged}"
+        span = f"{known.min():,.10g}" + f" to {known.max():,.10g}" * bool(np.ptp(known))
+        text = (
+            f"{names_of(self._names(columns))} holds {span}. {doubt}, so it is not used for the {quantity}."
+        )
+        self.sheet.questions.append(Note(text, (f"{quantity}_unit",)))
+        return None
+
+    def _before_antenna(self, dbm: Floats, column: int) -> tuple[Floats, str]:
+        """A radiated power includes the antenna's gain, which the radio model would add again."""
+        radiated = re.search(r"\b(eirp|erp|pire)", plain_name(self.table.names[column]))
+        if not radiated:
+            return dbm, ""
+        azimuth = self.sheet.antennas.get("azimuth", np.full(len(dbm), np.nan))
+        gain = np.where(np.isnan(azimuth), _OMNI_GAIN_DB, _SECTOR_GAIN_DB)
+        return dbm - gain + _DIPOLE_DB * (radiated[1] == "erp"), ", less the gain of the model's antenna"
+
+    def _omnidirectional(self, azimuth_column: int) -> Flags:
+        omni = matches(self.table.column(azimuth_column), r"(?i)^(omni|nd$)")
+        for at in omni_columns(self.table):
+            cells = self.table.column(at)
+            if "omni" not in plain_name(self.table.names[at]):
+                omni = omni | (numbers(cells, "either") == 360)
+            else:
+                # Beside D for directional, N is non-directional; elsewhere it is no.
+                marks = "n|nd|o|omni.*" if matches(cells, "(?i)^d$").any() else "y|yes|true|1|o|omni.*"
+                omni = omni | matches(cells, f"(?i)^({marks})$")
+        return omni
+
+    def _groups(self, columns: tuple[int, ...], blank: str) -> Groups | None:
+        """Spellings that differ only in case or accents are one name."""
+        cells = [self.table.column(at) for at in columns]
+        texts, of_row = distinct(pc.binary_join_element_wise(*cells, "-"))
+        if len(texts) > _MOST_GROUPS:
+            text = f"{names_of(self._names(columns))} has too many different values to choose among."
+            self.sheet.notes.append(Note(text))
+            return None
+        spellings: dict[str, str] = {}
+        names = [
+            spellings.setdefault(folded(text), printable(text, 80).strip("-") or blank) for text in texts
+        ]
+        return Groups([{name: np.nan} for name in names], of_row)
+
+    def _names(self, columns: tuple[int, ...] | list[int]) -> tuple[str, ...]:
+        return tuple(self.table.names[at] for at in columns)
+
+    def _used(self, quantity: str, columns: tuple[int, ...], words: str) -> None:
+        self.sheet.columns[quantity] = names = self._names(columns)
+        source = (" plus " if quantity == "tilt" else " and ").join(names_of([name]) for name in names)
+        options = (f"{quantity}_column", *[f"{quantity}_unit"] * (quantity in UNITS))
+        self.sheet.notes.append(Note(f"{quantity.title()} from {source}{words and ', '}{words}.", options))
+
+    def _unreadable(self, quantity: str, columns: tuple[int, ...]) -> None:
+        text = f"{names_of(self._names(columns))} holds no {quantity} that can be read"
+        if self.options.columns(quantity):
+            raise ChoiceError(f"{text}.", f"{quantity}_column")
+        self.sheet.notes.append(Note(f"{text}, so it is not used.", (f"{quantity}_column",)))
+
+    def _no_height(self) -> None:
+        if others := other_heights(self.table):
+            text = f"Not taken for the antenna's height above the ground: {names_of(self._names(others))}."
+            self.sheet.notes.append(Note(text, ("height_column",)))

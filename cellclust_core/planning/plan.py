@@ -1,0 +1,212 @@
+"""From the positions in a person's files to a network and its settings: as they stand, or as we suggest."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from cellclust_core.common import limits
+from cellclust_core.io.common.notes import Note, counted, names_of
+from cellclust_core.io.positions.assemble import TooWideError, assemble, cropped
+from cellclust_core.io.positions.points import Positions
+from cellclust_core.io.positions.window import Window, densest_window
+from cellclust_core.io.sectors.options import SectorOptions
+from cellclust_core.io.sectors.sheet import ANTENNA, Sheet, read_sheet
+from cellclust_core.io.sectors.stations import Selection, select
+from cellclust_core.maps.places import in_words
+from cellclust_core.maps.projection import centre, to_metres
+from cellclust_core.model.choice import MODELS, PAPER, link_model
+from cellclust_core.model.network import Network
+from cellclust_core.model.provenance import Provenance
+from cellclust_core.model.radio import GHZ_RANGE
+from cellclust_core.planning.cropping import needed_crop
+from cellclust_core.planning.sites import (
+    fitting_model,
+    fitting_range_m,
+    length_text,
+    range_advice,
+    spacing_m,
+    too_far_apart_m,
+)
+from cellclust_core.planning.sizing import sized
+from cellclust_core.planning.users import (
+    USERS_A_STATION,
+    usual_user_count,
+    with_generated_users,
+    with_spread_users,
+)
+
+_HANDFUL = 10
+_RURAL_GHZ, _URBAN_GHZ = 0.8, 3.5
+"""Where a sheet names no band: the usual one for coverage, and for capacity."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a person has said. All else is worked out."""
+
+    suggest: bool | None = False
+    """None suggests unless the files make sense as they stand."""
+    sectors: SectorOptions = field(default_factory=SectorOptions)
+    given: Mapping[str, Any] = field(default_factory=dict)
+    """Settings that no suggestion may change."""
+    crop: bool | None = None
+    """None crops where the whole would be refused or, with `suggest`, would make a poor first answer."""
+    window: Window | None = None
+    users: int | None = None
+    """How many to generate."""
+    most_stations: int = limits.MAX_STATIONS
+    most_links: int = limits.MAX_LINKS
+
+
+@dataclass(eq=False)
+class Plan:
+    """`make` fills it in step by step, so that after an error it still shows how far things got."""
+
+    request: Request
+    settings: dict[str, Any]
+    """By the names of `Settings`, but within the library's limits."""
+    notes: list[Note] = field(default_factory=list)
+    """What was chosen, generated and assumed."""
+    suggests: bool = False
+    sheet: Sheet | None = None
+    selection: Selection | None = None
+    """None where each row is taken as a station."""
+    window: Window | None = None
+    provenance: Provenance = field(default_factory=Provenance)
+
+    def make(self, stations: Positions, users: Positions | None, files: tuple[str, ...]) -> Network:
+        request = self.request
+        self.settings |= request.given
+        if request.crop:
+            self.window = request.window or densest_window(stations.values, stations.geographic)
+        self.suggests = bool(request.suggest)
+        self.sheet = read_sheet(stations, request.sectors)
+        if request.suggest is None:
+            self.suggests = _needs_plan(self.sheet, users, self.settings["dist_max"])
+        if self.reads_sheet:
+            network = self._selected(self.sheet, users)
+            self._choose_model(network)
+        else:
+            self.notes += _unused(self.sheet)
+            network = self._assembled(stations, users)
+        if users is None:
+            network = self._with_users(network)
+        if self.settings["model"] == PAPER:
+            self.notes += range_advice(network, self.settings["dist_max"])
+        if self.suggests:
+            model = link_model(self.settings, network.sectors)
+            W = model.matrix(network.stations.xy, network.users.xy, request.most_links)
+            self.settings |= sized(W, request.given, self.notes)
+        words = [*(self.selection.words if self.selection else ()), *self._crop_words(stations.geographic)]
+        self.provenance = Provenance(files, "; ".join(words), users is None)
+        return network
+
+    @property
+    def reads_sheet(self) -> bool:
+        """Whether operators, bands and carriers are told apart."""
+        return self.suggests or self.request.sectors != SectorOptions() or self.settings["model"] != PAPER
+
+    def _selected(self, sheet: Sheet, users: Positions | None) -> Network:
+        request, points, inside = self.request, sheet.points, None
+        if self.window:
+            cropped(points, self.window, "station", [])  # Refuses an empty window.
+            inside = self.window.holds(points.values, points.geographic)
+        self.selection = selection = select(sheet, request.sectors, inside)
+        self.notes += selection.notes
+        points = selection.points
+        if self.window:
+            self.notes.append(Note(f"The window holds {counted(len(points), 'station')}."))
+        elif self.suggests and request.crop is None and (crop := needed_crop(points)):
+            self.window, why = crop
+            count = self.window.holds(points.values, points.geographic).sum()
+            text = f"Cropped to {count:,} of the {counted(len(points), 'station')}: {why}."
+            self.notes.append(Note(text, ("crop", "no_crop")))
+        if self.window:
+            users = users and cropped(users, self.window, "user", self.notes)
+            network = assemble(points, users, self.window, [], request.most_stations)
+        else:
+            network = self._assembled(points, users)
+        if selection.sectors is None or self.window is None:
+            return replace(network, sectors=selection.sectors)
+        rows = np.flatnonzero(self.window.holds(points.values, points.geographic))
+        return replace(network, sectors=selection.sectors.take(rows))
+
+    def _assembled(self, stations: Positions, users: Positions | None) -> Network:
+        try:
+            return assemble(stations, users, self.window, self.notes, self.request.most_stations)
+        except TooWideError as error:
+            if self.request.crop is not None:
+                raise
+            self.notes.append(Note(f"{error} So they are cropped to their busiest place.", ("crop",)))
+            self.window = error.window
+            return assemble(stations, users, self.window, self.notes, self.request.most_stations)
+
+    def _choose_model(self, network: Network) -> None:
+        assert self.selection is not None
+        settings, given, suggest = self.settings, self.request.given, self.suggests
+        spacing, why = spacing_m(network.stations.xy), ""
+        if suggest and "model" not in given:
+            settings["model"] = fitting_model(network)
+            lone = not np.ptp(network.stations.xy, axis=0).any()
+            why = "" if lone else f", for sites about {length_text(spacing)} apart"
+        if settings["model"] == PAPER:
+            if suggest and "dist_max" not in given:
+                settings["dist_max"] = max(fitting_range_m(spacing), settings["dist_min"])
+                text = (
+                    f"A range of {settings['dist_max']:,g} m, for sites about {length_text(spacing)} apart."
+                )
+                self.notes.append(Note(text, ("dist_max",)))
+            if network.sectors is not None:
+                self.notes.append(Note("The paper's model makes no use of the antennas.", ("model",)))
+            return
+        source = ""
+        if "ghz" not in given:
+            usual = _RURAL_GHZ if settings["model"] == "rural" else _URBAN_GHZ
+            ghz = self.selection.ghz or (usual if suggest else settings["ghz"])
+            settings["ghz"] = float(np.clip(ghz, *GHZ_RANGE))
+            source = " (from the file)" if settings["ghz"] == self.selection.ghz else " (assumed)"
+        text = f"Radio model: {MODELS[settings['model']]}{why}, at {settings['ghz']:g} GHz{source}."
+        self.notes.append(Note(text, ("model", "ghz")))
+
+    def _with_users(self, network: Network) -> Network:
+        settings, count, stations = self.settings, self.request.users, len(network.stations)
+        model = link_model(settings, network.sectors)
+        if self.suggests or settings["model"] != PAPER:
+            count = max(10, USERS_A_STATION * stations) if count is None else count
+            return with_spread_users(network, count, model, self.notes)
+        count = usual_user_count(stations) if count is None else count
+        return with_generated_users(network, count, settings["dist_max"], model.seed, self.notes)
+
+    def _crop_words(self, geographic: bool) -> list[str]:
+        if self.window is None:
+            return []
+        x, y = self.window.centre
+        where = in_words((x, y)) if geographic else f"x = {x:,.0f} m, y = {y:,.0f} m"
+        return [f"a square of {length_text(self.window.side_m)} round {where}"]
+
+
+def _needs_plan(sheet: Sheet, users: Positions | None, reach_m: float) -> bool:
+    """Not so for plain positions within the paper's range, if they are a handful or come with users."""
+    points, few = sheet.points, len(sheet.points) < _HANDFUL
+    mixed = any(groups and len(groups.names) > 1 for groups in (sheet.operators, sheet.bands))
+    if not set(ANTENNA).isdisjoint(sheet.columns) or (not few and (users is None or mixed)):
+        return True
+    xy = to_metres(centre(points.values), points.values) if points.geographic else points.values
+    return too_far_apart_m(xy, reach_m) is not None
+
+
+def _unused(sheet: Sheet) -> list[Note]:
+    """What is lost when each row is taken as a station under the paper's model."""
+    said = []
+    if columns := [name for quantity in ANTENNA for name in sheet.columns.get(quantity, ())]:
+        said.append(f"The paper's model makes no use of {names_of(columns)}.")
+    mixed = [
+        f"{len(groups.names):,} {noun}"
+        for groups, noun in ((sheet.operators, "operators"), (sheet.bands, "bands"))
+        if groups and len(groups.names) > 1
+    ]
+    if mixed:
+        said.append(f"Each row counts as a station, and {' and '.join(mixed)} are taken as one network.")
+    return [Note(" ".join(said), ("suggest",))] if said else []

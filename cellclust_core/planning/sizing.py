@@ -1,0 +1,39 @@
+"""How many clusters to ask for, how large to let them grow, and by which methods."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from scipy import sparse
+
+from cellclust_core.io.common.notes import Note, counted
+from cellclust_core.methods import METHODS
+from cellclust_core.planning.cropping import QUICK_STATIONS
+from cellclust_core.planning.reach import heard_stations, separate_pieces
+
+LARGEST_CAP = 24
+"""Eight masts of three sectors: about what one baseband pool serves."""
+_QUICK_USERS = 10 * QUICK_STATIONS
+
+
+def sized(W: sparse.csr_array, given: Mapping[str, Any], notes: list[Note]) -> dict[str, Any]:
+    """M, the cap and the two methods. What is `given` stands, and the rest gives way to it."""
+    heard = heard_stations(W)
+    if heard == 0:
+        return {}
+    cap = given.get("max_stations") or min(LARGEST_CAP, 2 * math.ceil(math.sqrt(heard)))
+    # Clusters are half full on average, which leaves them room to follow the network's shape.
+    usual = math.ceil(2 * heard / cap) + separate_pieces(W) - 1
+    clusters = given.get("clusters", min(heard, max(2, usual)))
+    if clusters * cap < heard and clusters > 0:
+        cap = math.ceil(1.5 * heard / clusters)
+    quick = W.shape[0] <= QUICK_STATIONS and W.shape[1] <= _QUICK_USERS
+    left = given.get("left", "dot-product")
+    right = next(name for name in ("throughput" if quick else "refined", "dot-product") if name != left)
+    cap = given.get("max_stations", cap if METHODS[left].honours_cap else 0)
+    if "clusters" not in given:
+        text = f"M is {clusters:,}, for about {heard / clusters:,.0f} stations a cluster."
+        notes.append(Note(text, ("clusters",)))
+    if cap and "max_stations" not in given:
+        notes.append(Note(f"A cluster holds at most {counted(cap, 'station')}.", ("max_stations",)))
+    return {"clusters": clusters, "max_stations": cap, "left": left, "right": right}
