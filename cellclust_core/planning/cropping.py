@@ -17,7 +17,7 @@ from cellclust_core.planning.sites import spacing_m
 QUICK_STATIONS = 1000
 """Up to this many, every method answers within seconds."""
 _WIDEST_M = 1.3 * MAX_RADIUS_M
-_APART_M, _APART_SPACINGS = 20_000.0, 5
+_APART_M, _APART_SPACINGS = 20_000.0, 4
 """A gap wider than both parts two networks."""
 _MAIN_SHARE = 0.8
 
@@ -46,7 +46,7 @@ def needed_crop(points: Positions) -> tuple[Window, str] | None:
 
 def _main_group(xy: Floats) -> Flags:
     """The most stations that no wide gap parts. Squares stand in for their points, to bound the pairs."""
-    square_m = max(_APART_M, _APART_SPACINGS * spacing_m(xy)) / 3
+    square_m = max(_APART_M, _APART_SPACINGS * spacing_m(xy, 0.9)) / 3
     squares, of_point = np.unique(np.floor(xy / square_m), axis=0, return_inverse=True)
     pairs = KDTree(squares).query_pairs(3, output_type="ndarray")
     near = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(squares),) * 2)

@@ -14,12 +14,13 @@ from cellclust_core.io.positions.window import Window, densest_window
 from cellclust_core.io.sectors.options import SectorOptions
 from cellclust_core.io.sectors.sheet import ANTENNA, Sheet, read_sheet
 from cellclust_core.io.sectors.stations import Selection, select
+from cellclust_core.io.tables.table import distinct
 from cellclust_core.maps.places import in_words
 from cellclust_core.maps.projection import centre, to_metres
 from cellclust_core.model.choice import MODELS, PAPER, link_model
 from cellclust_core.model.network import Network
 from cellclust_core.model.provenance import Provenance
-from cellclust_core.model.radio import GHZ_RANGE
+from cellclust_core.model.radio import GHZ_RANGE, RadioModel
 from cellclust_core.planning.cropping import needed_crop
 from cellclust_core.planning.sites import (
     fitting_model,
@@ -27,6 +28,7 @@ from cellclust_core.planning.sites import (
     length_text,
     range_advice,
     spacing_m,
+    spacing_text,
     too_far_apart_m,
 )
 from cellclust_core.planning.sizing import sized
@@ -38,8 +40,8 @@ from cellclust_core.planning.users import (
 )
 
 _HANDFUL = 10
-_RURAL_GHZ, _URBAN_GHZ = 0.8, 3.5
-"""Where a sheet names no band: the usual one for coverage, and for capacity."""
+_USUAL_GHZ = {"gsm": 0.9, "cdma": 0.85, "umts": 2.1, "lte": 1.8, "rural": 0.8}
+"""Where a sheet names no frequency: by its technology, or else the model."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ class Plan:
             W = model.matrix(network.stations.xy, network.users.xy, request.most_links)
             self.settings |= sized(W, request.given, self.notes)
         words = [*(self.selection.words if self.selection else ()), *self._crop_words(stations.geographic)]
-        self.provenance = Provenance(files, "; ".join(words), users is None)
+        self.provenance = Provenance(files, "; ".join(words), users is None or _marked_generated(users))
         return network
 
     @property
@@ -146,24 +148,22 @@ class Plan:
     def _choose_model(self, network: Network) -> None:
         assert self.selection is not None
         settings, given, suggest = self.settings, self.request.given, self.suggests
-        spacing, why = spacing_m(network.stations.xy), ""
+        xy, why = network.stations.xy, ""
         if suggest and "model" not in given:
-            settings["model"] = fitting_model(network)
-            lone = not np.ptp(network.stations.xy, axis=0).any()
-            why = "" if lone else f", for sites about {length_text(spacing)} apart"
+            settings["model"], why = fitting_model(network), spacing_text(xy)
         if settings["model"] == PAPER:
             if suggest and "dist_max" not in given:
-                settings["dist_max"] = max(fitting_range_m(spacing), settings["dist_min"])
-                text = (
-                    f"A range of {settings['dist_max']:,g} m, for sites about {length_text(spacing)} apart."
-                )
+                settings["dist_max"] = max(fitting_range_m(spacing_m(xy)), settings["dist_min"])
+                text = f"A range of {settings['dist_max']:,g} m{spacing_text(xy)}."
                 self.notes.append(Note(text, ("dist_max",)))
             if network.sectors is not None:
                 self.notes.append(Note("The paper's model makes no use of the antennas.", ("model",)))
             return
         source = ""
         if "ghz" not in given:
-            usual = _RURAL_GHZ if settings["model"] == "rural" else _URBAN_GHZ
+            usual = _USUAL_GHZ.get(self.selection.bands.chosen.lower()) or _USUAL_GHZ.get(
+                settings["model"], RadioModel.ghz
+            )
             ghz = self.selection.ghz or (usual if suggest else settings["ghz"])
             settings["ghz"] = float(np.clip(ghz, *GHZ_RANGE))
             source = " (from the file)" if settings["ghz"] == self.selection.ghz else " (assumed)"
@@ -195,6 +195,12 @@ def _needs_plan(sheet: Sheet, users: Positions | None, reach_m: float) -> bool:
         return True
     xy = to_metres(centre(points.values), points.values) if points.geographic else points.values
     return too_far_apart_m(xy, reach_m) is not None
+
+
+def _marked_generated(users: Positions) -> bool:
+    """Our own assignments CSV says so, and they stay generated when it is read again."""
+    names = users.table.names
+    return "origin" in names and "generated" in distinct(users.table.column(names.index("origin")))[0]
 
 
 def _unused(sheet: Sheet) -> list[Note]:

@@ -25,8 +25,18 @@ def gaps_m(sites: Floats, neighbour: int = 3) -> Floats:
     return KDTree(sites).query(sites, [1 + min(neighbour, (len(sites) + 1) // 3)])[0][:, 0]
 
 
-def spacing_m(station_xy: Floats) -> float:
-    return float(np.median(gaps_m(sites_of(station_xy))))
+def spacing_m(station_xy: Floats, share: float = 0.75) -> float:
+    """The gap that this share of the sites stay within. A town's many small cells would set a median."""
+    return float(np.quantile(gaps_m(sites_of(station_xy)), share))
+
+
+def spacing_text(station_xy: Floats) -> str:
+    """Such as ", for sites about 400 m apart". Empty for a lone site."""
+    if not np.ptp(station_xy, axis=0).any():
+        return ""
+    near, far = spacing_m(station_xy, 0.25), spacing_m(station_xy)
+    span = f"mostly {length_text(near)} to" if far > 1.1 * near else "about"
+    return f", for sites {span} {length_text(far)} apart"
 
 
 def fitting_model(network: Network) -> str:

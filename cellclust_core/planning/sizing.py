@@ -32,7 +32,7 @@ def sized(W: sparse.csr_array, given: Mapping[str, Any], notes: list[Note]) -> d
     right = next(name for name in ("throughput" if quick else "refined", "dot-product") if name != left)
     cap = given.get("max_stations", cap if METHODS[left].honours_cap else 0)
     if "clusters" not in given:
-        text = f"M is {clusters:,}, for about {heard / clusters:,.0f} stations a cluster."
+        text = f"M is {clusters:,}, for about {counted(round(heard / clusters), 'station')} a cluster."
         notes.append(Note(text, ("clusters",)))
     if cap and "max_stations" not in given:
         notes.append(Note(f"A cluster holds at most {counted(cap, 'station')}.", ("max_stations",)))

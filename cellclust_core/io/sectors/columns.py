@@ -61,7 +61,7 @@ _UNIT_WORDS = {
     "azimuth": {"radians": r"\brad(ians)?$", "degrees": r"\bdeg"},
     "height": {"ft": r"\b(ft|feet)\b", "m": r"\b(m|metres?|meters?)\b"},
     "power": {"dbm": r"d ?bm\b", "dbw": r"d ?bw\b", "mw": r"\bm ?w$", "w": r"\b(w|watts?)\b"},
-    "tilt": {"down": r"down|absenkung|下倾", "up": r"\belevation\b|up ?tilt"},
+    "tilt": {"down": r"down|absenkung|下倾|^tilt deg$", "up": r"\belevation\b|up ?tilt"},
     "frequency": {
         "nr-arfcn": r"nr ?arfcn",
         "earfcn": r"earfcn",

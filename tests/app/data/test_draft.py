@@ -12,8 +12,9 @@ MATRIX = "AP1,AP2,AP3\n-50,-60,100\n100,-40,-80\n"
 SITES = "x,y,a,b\n0,0,1000,1000\n100,0,3000,1000\n"
 
 
-def draft_with(**texts):
-    return Draft({role: Upload(role, text.encode(), role, role) for role, text in texts.items()})
+def draft_with(suggest=False, **texts):
+    uploads = {role: Upload(role, text.encode(), role, role) for role, text in texts.items()}
+    return Draft(uploads, Area(suggest=suggest))
 
 
 def said(preview):
@@ -35,7 +36,7 @@ def test_more_stations_than_the_app_takes_are_cropped_unless_that_is_declined():
     inside = (np.abs(points - preview.window.centre) <= preview.window.side_m / 2).all(axis=1)
     assert preview.scenario.network.stations.xy.tolist() == points[inside].tolist()
     assert "cropped" in said(preview)
-    draft.area = Area(crop=False)
+    draft.area = Area(crop=False, suggest=False)
     assert "Too many stations: 10,001" in str(draft.preview(Settings()).error)
 
 
