@@ -2,9 +2,8 @@
 
 import argparse
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from cellclust_app.cli.file_options import (
     add_file_flags,
@@ -25,7 +24,6 @@ from cellclust_core.maps.places import in_words
 from cellclust_core.model.layouts import LAYOUTS, generated_network
 from cellclust_core.model.network import MeasuredNetwork, Network
 from cellclust_core.model.provenance import Provenance
-from cellclust_core.model.signal import SignalModel
 from cellclust_core.planning.plan import Plan
 from cellclust_core.scenario import Scenario, Settings
 
@@ -101,8 +99,7 @@ def read_sources(args: argparse.Namespace, notes: list[str]) -> tuple[Content | 
     return contents["station"], users if isinstance(users, Positions) else None
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(NamedTuple):
     network: Network | MeasuredNetwork
     provenance: Provenance
     settings: dict[str, Any]
@@ -144,7 +141,7 @@ def _planned(
     files: tuple[str, ...],
     notes: list[str],
 ) -> Source:
-    plan = Plan(request_of(args, chosen.keys() - {"stations", "users"}), vars(Settings()) | chosen)
+    plan = Plan(request_of(args, chosen.keys() - {"stations", "users"}), dict(chosen))
     with explained(role="user" if users else None):
         stations, users = by_kind(stations, users, plan.notes)
         if users is not None:
@@ -156,17 +153,7 @@ def _planned(
     if network.origin is not None:
         said.append(Note(f"The network lies at {in_words(network.origin)}."))
     notes += map(worded, said)
-    return Source(network, plan.provenance, {name: plan.settings[name] for name in chosen})
-
-
-def network_of(
-    args: argparse.Namespace,
-    content: Content | None,
-    users: Positions | None,
-    model: SignalModel,
-    notes: list[str],
-) -> Network | MeasuredNetwork:
-    return source_of(args, content, users, vars(model), notes).network
+    return Source(network, plan.provenance, plan.settings)
 
 
 def or_else(value: T | None, default: T) -> T:

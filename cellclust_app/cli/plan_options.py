@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Iterable
 
-from cellclust_app.cli.file_options import is_given, window_of
+from cellclust_app.cli.file_options import window_of
 from cellclust_core.common.errors import InputError
 from cellclust_core.io.sectors.options import (
     COMBINED,
@@ -14,7 +14,6 @@ from cellclust_core.io.sectors.options import (
     UNITS,
     SectorOptions,
 )
-from cellclust_core.model.choice import PAPER, PAPER_SETTINGS
 from cellclust_core.planning.plan import Request
 
 PLAN_FLAGS = tuple(f"--{name.replace('_', '-')}" for name in ("suggest", "no_crop", *OPTION_NAMES))
@@ -53,8 +52,6 @@ def request_of(args: argparse.Namespace, setting_names: Iterable[str]) -> Reques
         raise InputError("--no-crop applies only with --suggest, and without --crop.")
     flags = {name: getattr(args, "method" if name == "left" else name, None) for name in setting_names}
     given = {name: value for name, value in flags.items() if value is not None}
-    if args.suggest and any(is_given(args, f"--{name}") for name in PAPER_SETTINGS):
-        given.setdefault("model", PAPER)
     said = {name: value for name in OPTION_NAMES if (value := getattr(args, name)) is not None}
     return Request(
         args.suggest,

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from cellclust_app.cli.network_source import network_of, or_else, read_sources, refuse_flags
+from cellclust_app.cli.network_source import or_else, read_sources, refuse_flags, source_of
 from cellclust_core.model.choice import (
     MODELS,
     PAPER,
@@ -12,13 +12,11 @@ from cellclust_core.model.choice import (
     RADIO_SETTINGS,
     LinkModel,
     link_model,
-    reach_of,
     settings_of,
 )
 from cellclust_core.model.network import MeasuredNetwork, Network
 from cellclust_core.model.propagation import ENVIRONMENTS
-from cellclust_core.model.provenance import Origins, Provenance, assumed_stations
-from cellclust_core.model.signal import SignalModel
+from cellclust_core.model.provenance import Origins, assumed_stations
 from cellclust_core.scenario import Scenario, Settings
 
 _PURPOSES = {
@@ -92,7 +90,7 @@ def open_study(args: argparse.Namespace) -> Study:
         for name in chosen.keys() - {"stations", "users"}
     }
     chosen["left"] = or_else(getattr(args, "method", None), chosen["left"])
-    network, provenance, settings = _source_of(args, content, users, chosen, notes)
+    network, provenance, settings = source_of(args, content, users, chosen, notes)
     _refuse_idle_flags(args, network, settings["model"])
     model = link_model(settings, network.sectors if isinstance(network, Network) else None)
     source = saved.source if saved else "generated" if content is None else "imported"
@@ -112,15 +110,3 @@ def _refuse_idle_flags(args: argparse.Namespace, network: Network | MeasuredNetw
         lacking = assumed_stations(network.sectors, len(network.stations))
         given = [_flag(name) for name, flags in lacking.items() if not flags.any()]
         refuse_flags(args, given, "here: it is for stations that give no value, and all of these give one")
-
-
-def _source_of(
-    args: argparse.Namespace, content: Any, users: Any, chosen: dict[str, Any], notes: list[str]
-) -> tuple[Network | MeasuredNetwork, Provenance, dict[str, Any]]:
-    reach = SignalModel(dist_min=0.001, dist_max=reach_of(link_model(chosen)), seed=chosen["seed"])
-    network = network_of(args, content, users, reach, notes)
-    generated = any("were generated" in note or "generated" in note for note in notes)
-    provenance = (
-        content.provenance if isinstance(content, Scenario) else Provenance(users_generated=generated)
-    )
-    return network, provenance, chosen
