@@ -4,7 +4,7 @@ import streamlit as st
 
 from cellclust_app.common.bound_widgets import BoundWidgets
 from cellclust_app.common.model_controls import model_controls, more_model_controls
-from cellclust_app.common.shell import open_page
+from cellclust_app.common.shell import announce, open_page
 from cellclust_app.common.words import counted
 from cellclust_app.live_network import controls
 from cellclust_app.live_network.board import show_simulation
@@ -23,6 +23,7 @@ with st.sidebar:
         model_controls(workspace, widgets)
         with st.expander("More settings"):
             more_model_controls(workspace, widgets, rates=False)
+announce(workspace)
 
 with st.container():
     if problem:
