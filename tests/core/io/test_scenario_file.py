@@ -10,11 +10,13 @@ from cellclust_core import InputError
 from cellclust_core.io.scenario_file import dump_scenario, load_scenario
 from cellclust_core.maps.projection import to_lat_lon
 from cellclust_core.model.network import Network, Points
+from cellclust_core.model.provenance import Provenance
 from cellclust_core.scenario import Scenario, Settings
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 PLACED = (FIXTURES / "scenario_v1_placed.json").read_bytes()
 MEASURED = (FIXTURES / "scenario_v1_measured.json").read_bytes()
+SECTORS = (FIXTURES / "scenario_v2_sectors.json").read_bytes()
 
 
 @pytest.mark.parametrize("case", ["generated", "placed", "geographic", "measured"])
@@ -60,6 +62,59 @@ def test_version_1_with_a_measured_matrix_still_opens():
     assert network.W.toarray().tolist() == [[1e-7, 0, 2.5e-9], [0, 3e-6, 1e-8]]
 
 
+@pytest.mark.parametrize(
+    ("case", "users_generated", "edited"),
+    [
+        ("generated", True, False),
+        ("placed", True, True),
+        ("geographic", None, False),
+        ("measured", False, False),
+    ],
+)
+def test_version_1_claims_no_more_than_it_recorded(case, users_generated, edited):
+    first = load_scenario((FIXTURES / f"scenario_v1_{case}.json").read_bytes())
+    for scenario in (first, load_scenario(dump_scenario(first))):
+        assert (scenario.users_generated, scenario.hand_edited) == (users_generated, edited)
+        assert scenario.settings.model == "paper"
+        assert ("does not say" in " ".join(scenario.origin_notes())) == (users_generated is None)
+
+
+@pytest.mark.parametrize(
+    ("case", "total_power"),
+    [
+        ("generated", 0.00364096661),
+        ("district", 0.000639502447),
+        ("sectors", 0.000373655154),
+        ("measured", 3.1125e-06),
+    ],
+)
+def test_version_2_loses_nothing_and_gives_the_same_signals(case, total_power):
+    data = (FIXTURES / f"scenario_v2_{case}.json").read_bytes()
+    scenario = load_scenario(data)
+    saved, again = json.loads(data), json.loads(dump_scenario(scenario))
+    assert saved.pop("version") == 2
+    assert saved.pop("settings").items() <= again["settings"].items()
+    assert saved.items() <= again.items()
+    assert scenario.signal().sum() == pytest.approx(total_power, rel=1e-7, abs=0)
+
+
+def test_version_2_with_a_district_still_opens():
+    scenario = load_scenario((FIXTURES / "scenario_v2_district.json").read_bytes())
+    settings, again = scenario.settings, scenario.settings.generate()
+    assert (settings.height_m, settings.power_dbm, settings.tilt_deg) == (30, None, 0)
+    assert scenario.network.stations.xy.tolist() == again.stations.xy.tolist()
+    assert scenario.network.sectors.azimuth_deg.tolist() == again.sectors.azimuth_deg.tolist()
+
+
+def test_version_2_with_sectors_and_provenance_still_opens():
+    scenario = load_scenario(SECTORS)
+    np.testing.assert_equal(scenario.network.sectors.azimuth_deg, [30, 210.5, np.nan, np.nan])
+    np.testing.assert_equal(scenario.network.sectors.power_dbm, [46.02, np.nan, 40, np.nan])
+    assert scenario.provenance == Provenance(
+        ("Zürich sectors.csv",), "operator Alpha, band 1900 MHz", True, True, (3,), (1,)
+    )
+
+
 @given(st.lists(st.tuples(st.text(), st.floats(-1e9, 1e9), st.floats(-1e9, 1e9)), max_size=5))
 def test_everything_comes_back_exactly(rows):
     points = Points(np.array([row[1:] for row in rows]).reshape(-1, 2), tuple(row[0] for row in rows))
@@ -86,6 +141,11 @@ def test_everything_comes_back_exactly(rows):
         (PLACED.replace(b"250.0", b"NaN"), "finite numbers"),
         (PLACED.replace(b'"alpha"', b'"beta"'), "does not know: 'beta'"),
         (MEASURED.replace(b"1e-07", b"-1e-07"), "negative weight"),
+        (SECTORS.replace(b"[28.0, 28.0,", b"[28.0,"), '"height_m" of its sectors'),
+        (SECTORS.replace(b"46.02", b"460.2"), "power_dbm must be from"),
+        (SECTORS.replace(b'"hand_users": [1]', b'"hand_users": [3]'), "hand_users"),
+        (SECTORS.replace(b'"provenance"', b'"history"'), '"provenance" is missing'),
+        (SECTORS.replace(b"urban-micro", b"indoor"), "model must be one of"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -100,7 +160,7 @@ VALUES = st.recursive(
 )
 
 
-@given(st.sampled_from([PLACED, MEASURED]), VALUES, st.data())
+@given(st.sampled_from([PLACED, MEASURED, SECTORS]), VALUES, st.data())
 def test_any_changed_value_gives_a_scenario_or_our_error(original, value, data):
     parent = document = json.loads(original)
     key = data.draw(st.sampled_from(list(parent)))
