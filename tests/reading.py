@@ -2,20 +2,36 @@
 
 import io
 import json
+import zipfile
+from dataclasses import fields
 
 from cellclust_app.cli import main
 from cellclust_core.io.common.options import ReadOptions, TableOptions
 from cellclust_core.io.reader import interpret, open_file
+from cellclust_core.io.tables.opening import Opening
 
 
-def read(data, *, sheet=None, encoding=None, separator=None, header_row=None, role=None, **options):
+def read(data, *, role=None, **options):
     data = data.encode() if isinstance(data, str) else data
-    table = open_file(data, TableOptions(sheet, encoding, separator, header_row), role)
-    return interpret(table, ReadOptions(**options))
+    layout = {field.name: options.pop(field.name, None) for field in fields(TableOptions)}
+    return interpret(open_file(data, Opening(TableOptions(**layout), role)), ReadOptions(**options))
 
 
 def said(content):
     return " ".join(note.text for note in content.notes)
+
+
+def archive(members):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as packed:
+        for name, data in members.items():
+            packed.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+    return file.getvalue()
+
+
+def members(data):
+    packed = zipfile.ZipFile(io.BytesIO(data))
+    return {name: packed.read(name) for name in packed.namelist()}
 
 
 def xlsx(**sheets):

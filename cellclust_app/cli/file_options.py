@@ -14,13 +14,16 @@ from cellclust_core.io.common.notes import ChoiceError, Note, printable, quoted
 from cellclust_core.io.common.options import CHOICES, SEPARATORS, ReadOptions, TableOptions
 from cellclust_core.io.positions.assemble import TooWideError
 from cellclust_core.io.positions.window import Window
-from cellclust_core.io.reader import Content, file_bytes, interpret, open_file
+from cellclust_core.io.reader import Content, Opened, file_bytes, interpret, open_file
+from cellclust_core.io.tables.opening import Opening
 from cellclust_core.io.tables.table import Table, index_of
 from cellclust_core.maps.places import in_words
 from cellclust_core.scenario import Scenario
 
 _FILE_FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "sheet": ("a workbook's sheet, by name or number", {"metavar": "NAME"}),
+    "member": ("a file in a zip, by name or number", {"metavar": "NAME"}),
+    "variable": ("an array in a .mat or .npz file, by name or number", {"metavar": "NAME"}),
     "encoding": ("the text encoding, such as cp1250", {"metavar": "NAME"}),
     "separator": ("what separates the cells", {"choices": SEPARATORS}),
     "header_row": ("the row of column names, or 0 for none", {"type": int, "metavar": "N"}),
@@ -152,15 +155,15 @@ def _filters(terms: Iterable[str] | None) -> dict[str, tuple[str, ...]]:
 
 def read_files(
     args: argparse.Namespace, paths: dict[str, str], notes: list[str]
-) -> dict[str, tuple[Table | Scenario, Content]]:
+) -> dict[str, tuple[Opened, Content]]:
     """Each role's table and content. A plain --filter applies to the files that have its column."""
     several = len(paths) > 1
     opened = {}
     for role, path in paths.items():
         with explained(path, role if several else None):
-            opened[role] = open_file(file_bytes(path), _options(TableOptions, args, role), role)
+            opened[role] = open_file(file_bytes(path), Opening(_options(TableOptions, args, role), role))
 
-    def has(table: Table | Scenario, column: str) -> bool:
+    def has(table: Opened, column: str) -> bool:
         return isinstance(table, Table) and index_of(column, table.names) is not None
 
     read = {}

@@ -10,12 +10,16 @@ from cellclust_app.common.words import plain
 from cellclust_app.data.upload import Upload
 from cellclust_core.io.common.options import CHOICES, SEPARATORS
 from cellclust_core.io.positions.columns import PICK
-from cellclust_core.io.signals.link_columns import LINK
+from cellclust_core.io.signals.logs import LINK
 from cellclust_core.io.signals.matrix import Signals
+from cellclust_core.io.tables.arrays import Array
 from cellclust_core.io.tables.decoding import CODE_PAGES
+from cellclust_core.io.tables.opening import file_names
 
 _LABELS = {
+    "member": "File in the archive",
     "sheet": "Sheet",
+    "variable": "Variable",
     "encoding": "Text encoding",
     "separator": "Separator",
     "header_row": "Header row",
@@ -68,14 +72,23 @@ def holds_matrix(upload: Upload) -> bool:
 
 
 def first_options(upload: Upload) -> list[str]:
-    """Those that stay in sight: a workbook's sheet, and whatever the reader has asked for."""
-    wanted = ["sheet"] * (len(upload.sheets) > 1) + upload.asked
+    """Those that stay in sight: which part of the file, and whatever the reader has asked for."""
+    wanted = [option for option, names in upload.parts.items() if len(names) > 1] + upload.asked
     return [option for option in dict.fromkeys(wanted) if option in _LABELS]
 
 
 def other_options(upload: Upload) -> list[str]:
-    options: tuple[str, ...] = _FOR_TEXT[:1] if upload.sheets else _FOR_TEXT
-    if upload.table is not None:
+    options: tuple[str, ...] = _FOR_TEXT[:1] if "sheet" in upload.parts else _FOR_TEXT
+    if upload.table is not None and upload.table.geometry is not None:
+        options = ("encoding",)
+    if isinstance(upload.opened, Array):
+        options = (
+            "content",
+            *(_FOR_POSITIONS[-2:] if upload.choices.get("content") == "positions" else _FOR_MATRIX[:3]),
+        )
+    elif "variable" in upload.parts:
+        options = ()
+    elif upload.table is not None:
         options = (*(_FOR_MATRIX if holds_matrix(upload) else _FOR_POSITIONS), "content", "decimal", *options)
     # A choice that has been made can always be taken back.
     every = dict.fromkeys([*options, *(option for option in upload.choices if option in _LABELS)])
@@ -93,6 +106,8 @@ def option_controls(upload: Upload, options: Sequence[str]) -> None:
 def _control(upload: Upload, option: str) -> None:
     label, value = _LABELS[option], upload.choices.get(option)
     columns = upload.table.names if upload.table else ()
+    if isinstance(upload.opened, Array):
+        columns = ("column 1", "column 2")
 
     def key(shown: Any, meant: Callable[[Any], Any]) -> str:
         return upload.widgets.key(option, shown, lambda given: upload.choose(option, meant(given)))
@@ -108,11 +123,14 @@ def _control(upload: Upload, option: str) -> None:
             label, columns, names, key=key(names, lambda given: tuple(given) or None), placeholder="none"
         )
     else:
-        offered = ["", *(_LISTS | {"sheet": upload.sheets}).get(option, columns)]
+        offered = ["", *(_LISTS | upload.parts).get(option, columns)]
+        if isinstance(upload.opened, Array) and option == "orientation":
+            offered.remove("long")
         shown = value if value in offered else ""
-        words = {
+        words: dict[str | int, str] = {
             "": "(choose)" if option in upload.asked else "(automatic)",
             **(_WORDS if option in _LISTS else {}),
+            **(dict(zip(offered[1:], file_names(offered[1:]), strict=True)) if option == "member" else {}),
         }
         st.selectbox(
             label,

@@ -1,6 +1,5 @@
 """Files in and out.
 
-Reading goes one way: bytes -> a grid of text cells (`delimited`, `workbook`, `geojson`) -> a table with named
-columns (`header`) -> positions or signals (`positions`, `signals`) -> a network (`assemble`). `reader` is the
-way in.
+Reading goes one way: bytes -> a table of text cells, or an array (`tables`) -> positions or signals
+(`positions`, `signals`) -> a network (`positions.assemble`). `reader` is the way in.
 """

@@ -1,39 +1,48 @@
 """The one way in for files. The format is told from the content, never from the name."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 from cellclust_core.common.errors import InputError
 from cellclust_core.io.common import limits
-from cellclust_core.io.common.notes import Note
-from cellclust_core.io.common.options import ReadOptions, TableOptions
+from cellclust_core.io.common.notes import ChoiceError
+from cellclust_core.io.common.options import ReadOptions
+from cellclust_core.io.positions.columns import NoPositionsError, holds_positions
 from cellclust_core.io.positions.points import Positions, read_positions
 from cellclust_core.io.scenario_file import FORMAT, load_scenario
-from cellclust_core.io.signals.columns import is_matrix
-from cellclust_core.io.signals.matrix import Signals, read_signals
-from cellclust_core.io.tables.decoding import to_utf8
+from cellclust_core.io.signals.columns import holds_signals, is_matrix
+from cellclust_core.io.signals.logs import unused_levels
+from cellclust_core.io.signals.matrix import Signals, read_array, read_signals
+from cellclust_core.io.tables.arrays import NPY, Array, read_numpy
+from cellclust_core.io.tables.decoding import FORMATS, to_utf8
 from cellclust_core.io.tables.delimited import read_delimited
 from cellclust_core.io.tables.geojson import read_json
 from cellclust_core.io.tables.header import with_header
+from cellclust_core.io.tables.kml import KML, read_kml
+from cellclust_core.io.tables.matlab import MAT, read_matlab
+from cellclust_core.io.tables.opening import Opening
+from cellclust_core.io.tables.shapes import read_shapefile
 from cellclust_core.io.tables.table import Table
-from cellclust_core.io.tables.unpack import unpacked
+from cellclust_core.io.tables.unpack import Bundle, unpacked
 from cellclust_core.io.tables.workbook import XLS, XLSX, read_workbook
 from cellclust_core.scenario import Scenario
 
+Opened = Table | Array | Scenario
 Content = Positions | Signals | Scenario
 
 _OTHER_FORMATS = {
     b"%PDF": "a PDF document",
     b"PAR1": "a Parquet file",
     b"SQLite format": "a database or GeoPackage",
-    b"\x93NUMPY": "a NumPy file",
-    b"MATLAB ": "a MATLAB file",
-    b"\x00\x00\x27\x0a": "a shapefile",
+    b"\x89HDF": "an HDF5 file",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
 }
-_MARKUP = re.compile(rb"(?i)\s*<(\?xml|!doctype|html|kml|gpx|table)")
+_SHAPEFILE = b"\x00\x00\x27\x0a"
+_MARKUP = re.compile(rb"(?i)\s*<(\?xml|!doctype|!--|html|(\w+:)?kml|gpx|table)")
 _FENCE = re.compile(rb"\s*```\w*(?=[\r\n])")
 _JSON = re.compile(rb'\s*(?://[^\n]*\n\s*)?(\{\s*["}]|\[\s*[\[{\]])')
 _SCENARIO = re.compile(rb'"format"\s*:\s*"' + FORMAT.encode() + b'"')
@@ -49,38 +58,75 @@ def file_bytes(path: str) -> bytes:
         raise InputError(f"Cannot read this file: {error.strerror or error}.") from None
 
 
-def open_file(
-    data: bytes,
-    options: TableOptions | None = None,
-    role: str | None = None,
-    max_bytes: int = limits.MAX_BYTES,
-) -> Table | Scenario:
-    """The slow half of reading. `role` ("station" or "user") picks among a workbook's sheets by name."""
-    options = options or TableOptions()
-    data = unpacked(data, max_bytes)
-    if data.startswith((XLSX, XLS)):
-        return with_header(read_workbook(data, options.sheet, role), options.header_row, ragged=True)
-    for start, name in _OTHER_FORMATS.items():
-        if data.startswith(start):
-            raise InputError(f"This is {name}. Save the data as CSV, xlsx or GeoJSON.")
-    notes: list[Note] = []
-    data = to_utf8(data, options.encoding, notes)
-    if fence := _FENCE.match(data):
-        data = data[fence.end() :].rstrip().removesuffix(b"```")
-    if _MARKUP.match(data):
-        raise InputError("This is a web page or an XML file. Save the data as CSV, xlsx or GeoJSON.")
-    if _JSON.match(data):
-        return load_scenario(data) if _SCENARIO.search(data) else replace(read_json(data), notes=tuple(notes))
-    return with_header(
-        replace(read_delimited(data, options.separator), notes=tuple(notes)), options.header_row
-    )
-
-
-def interpret(opened: Table | Scenario, options: ReadOptions | None = None) -> Content:
-    """What the table holds."""
+def open_file(data: bytes, opening: Opening | None = None) -> Opened:
+    """The slow half of reading: from bytes to cells or numbers."""
+    opening = opening or Opening()
+    with _naming_other_parts(opening):
+        opened = _opened(unpacked(data, opening), opening)
     if isinstance(opened, Scenario):
         return opened
+    opened = replace(opened, notes=(*opening.notes, *opened.notes))
+    return replace(opened, other_parts=opening.others()) if isinstance(opened, Table) else opened
+
+
+@contextmanager
+def _naming_other_parts(opening: Opening) -> Iterator[None]:
+    """If the sheet or the file that we picked is refused, another may do."""
+    try:
+        yield
+    except InputError as error:
+        asked = error.options if isinstance(error, ChoiceError) else ()
+        text, options = opening.others()
+        if not options or not opening.parts.keys().isdisjoint(asked):
+            raise
+        raise ChoiceError(f"{error}{text}", *options, *asked) from None
+
+
+def _opened(data: bytes | Bundle, opening: Opening) -> Opened:
+    if isinstance(data, Bundle):
+        return (read_numpy if data.kind == "npz" else read_shapefile)(data.files, opening)
+    if data.startswith((XLSX, XLS)):
+        return read_workbook(data, opening, lambda head: holds_positions(head) or holds_signals(head))
+    if data.startswith(NPY):
+        return read_numpy({"": data}, opening)
+    if data.startswith(MAT) and b"MAT-file" in data[:40]:
+        return read_matlab(data, opening)
+    if data.startswith(_SHAPEFILE):
+        raise InputError("This is one part of a shapefile. Zip it together with its .shx, .dbf and .prj.")
+    for start, name in _OTHER_FORMATS.items():
+        if data.startswith(start):
+            raise InputError(f"This is {name}. {FORMATS}")
+    return _from_text(to_utf8(data, opening.options.encoding, opening.notes), opening)
+
+
+def _from_text(text: bytes, opening: Opening) -> Opened:
+    if fence := _FENCE.match(text):
+        text = text[fence.end() :].rstrip().removesuffix(b"```")
+    if _MARKUP.match(text):
+        if KML.search(text, 0, 100_000):
+            return read_kml(text, opening.notes)
+        raise InputError(f"This is a web page or an XML file. {FORMATS}")
+    if _JSON.match(text):
+        return load_scenario(text) if _SCENARIO.search(text) else read_json(text)
+    return with_header(read_delimited(text, opening.options.separator), opening.options.header_row)
+
+
+def interpret(opened: Opened, options: ReadOptions | None = None) -> Content:
+    """What the table or the array holds."""
+    options = options or ReadOptions()
+    if isinstance(opened, Scenario):
+        return opened
+    if isinstance(opened, Array):
+        if options.content == "matrix" or not (options.content or options.picks_positions):
+            return read_array(opened, options)
+        opened = opened.as_table()
     if len(opened) == 0 or not opened.names:
         raise InputError("This file has no rows of data.")
-    options = options or ReadOptions()
-    return read_signals(opened, options) if is_matrix(opened, options) else read_positions(opened, options)
+    if is_matrix(opened, options):
+        return read_signals(opened, options)
+    try:
+        points = read_positions(opened, options)
+    except NoPositionsError as error:
+        text, others = opened.other_parts
+        raise ChoiceError(f"{error}{text}", *others, *error.options) from None
+    return replace(points, notes=(*points.notes, *unused_levels(opened, options)))

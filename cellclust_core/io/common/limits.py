@@ -16,11 +16,15 @@ MAX_ROWS = 12_000_000
 MAX_COLUMNS = 20_000
 MAX_CELLS = 170_000_000
 MAX_WORKBOOK_CELLS = 20_000_000
+MAX_WORKBOOK_ELEMENTS = 400_000
+"""XML elements that are in memory at once: those of one row, or of the styles."""
 MAX_MATRIX_CELLS = 40_000_000
-MAX_JSON_BYTES = 300 * MB
-MAX_JSON_VALUES = 20_000_000
-MAX_JSON_CONTAINERS = 3_000_000
-MAX_JSON_DEPTH = 32
+MAX_MARKUP_BYTES = 300 * MB
+"""JSON or KML."""
+MAX_RECORDS = 3_000_000
+"""JSON lists and objects, placemarks, shapes, or a workbook's rows or texts."""
+MAX_RECORD_VALUES = 20_000_000
+MAX_NESTING = 32
 
 TRIM = "Keep only the rows and columns that you need."
 

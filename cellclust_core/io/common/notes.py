@@ -31,9 +31,11 @@ def damage_reported(what: str) -> Iterator[None]:
     """For other people's parsers, which answer a damaged file with errors of every type."""
     try:
         yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:
+        if isinstance(error.__cause__, InputError):
+            raise error.__cause__ from None
         raise InputError(f"This {what} is damaged, cut short or locked with a password.") from error
 
 
@@ -43,8 +45,8 @@ def printable(text: str, most: int = 40) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in short)
 
 
-def quoted(text: str) -> str:
-    return f'"{printable(text)}"'
+def quoted(text: str, most: int = 40) -> str:
+    return f'"{printable(text, most)}"'
 
 
 def listed(items: Iterable[object], count: int, most: int = 10) -> str:
@@ -53,9 +55,13 @@ def listed(items: Iterable[object], count: int, most: int = 10) -> str:
     return first if count <= most else f"{first} and {count - most:,} more"
 
 
-def names_of(names: Iterable[str], most: int = 12) -> str:
+def names_of(names: Iterable[str], most: int = 12, letters: int = 40) -> str:
+    """The first few, each cut to some `letters` unless two would then look the same."""
     every = list(names)
-    return listed(map(quoted, every), len(every), most)
+    shown = every[:most]
+    if len({name[: letters - 1] for name in shown}) < len(set(shown)):
+        letters = max(letters, 160)
+    return listed((quoted(name, letters) for name in shown), len(every), most)
 
 
 def counted(count: int, noun: str) -> str:

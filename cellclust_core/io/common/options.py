@@ -23,6 +23,10 @@ class TableOptions:
     separator: str | None = None
     header_row: int | None = None
     """Counted from 1; 0 for a file without a header."""
+    member: str | None = None
+    """A file in a zip."""
+    variable: str | None = None
+    """An array in a .mat or .npz file."""
 
     def __post_init__(self) -> None:
         if self.separator is not None:

@@ -23,10 +23,10 @@ def _depth(data: bytes) -> int:
 
 def parse_json(data: bytes, **keywords: Any) -> Any:
     """The value that UTF-8 `data` holds. `keywords` go to `json.loads`."""
-    limits.check_size(len(data), limits.MAX_JSON_BYTES, "This JSON file")
-    check_limit(data.count(b","), limits.MAX_JSON_VALUES, "values in this JSON file")
-    check_limit(data.count(b"[") + data.count(b"{"), limits.MAX_JSON_CONTAINERS, "JSON lists and objects")
-    check_limit(_depth(data), limits.MAX_JSON_DEPTH, "levels of nesting in this JSON file")
+    limits.check_size(len(data), limits.MAX_MARKUP_BYTES, "This JSON file")
+    check_limit(data.count(b","), limits.MAX_RECORD_VALUES, "values in this JSON file")
+    check_limit(data.count(b"[") + data.count(b"{"), limits.MAX_RECORDS, "JSON lists and objects")
+    check_limit(_depth(data), limits.MAX_NESTING, "levels of nesting in this JSON file")
     try:
         return json.loads(data.decode("utf-8-sig"), **keywords)
     except json.JSONDecodeError as error:

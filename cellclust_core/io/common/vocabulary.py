@@ -79,7 +79,8 @@ KIND = _set("kind role")
 TYPE = KIND | _set("type typ tipo category class")
 """Names for a column that may tell stations from users, but more often tells masts from rooftops."""
 TIME = _set("time timestamp date datetime")
-QUALITY = _set("rsrq sinr snr")
+TRANSMITTED = _set("txpower transmit transmitted eirp erp output")
+QUALITY = _set("rsrq sinr snr rssnr cqi ecio ecno rxqual qual")
 """Measured in dB beside each signal, and easily taken for one."""
 NOT_SIGNAL = (
     LATITUDE

@@ -1,6 +1,7 @@
-"""Decide which columns hold the positions and the ids."""
+"""Decide which columns hold the positions."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,8 @@ from cellclust_core.common.arrays import Floats
 from cellclust_core.io.common import vocabulary
 from cellclust_core.io.common.notes import ChoiceError, names_of
 from cellclust_core.io.common.options import ReadOptions
-from cellclust_core.io.common.vocabulary import folded, match, words
+from cellclust_core.io.common.vocabulary import folded, kind_of, match, words
+from cellclust_core.io.positions.split_angles import before_hemispheres, completed
 from cellclust_core.io.tables.angles import (
     EAST_WEST,
     NORTH_SOUTH,
@@ -21,13 +23,17 @@ from cellclust_core.io.tables.angles import (
     lettered,
 )
 from cellclust_core.io.tables.numerals import matches
-from cellclust_core.io.tables.table import Cells, Table, filled
+from cellclust_core.io.tables.table import Cells, Table, distinct, filled
 
 PICK = ("lat_column", "lon_column", "x_column", "y_column", "point_column")
 _WIDEST_LOOK = 200
 _PARTS = (vocabulary.DEGREES, vocabulary.MINUTES, vocabulary.SECONDS, vocabulary.HEMISPHERE)
 
 Candidates = list[tuple[int, ...]]
+
+
+class NoPositionsError(ChoiceError):
+    pass
 
 
 @dataclass(frozen=True)
@@ -55,11 +61,13 @@ class PositionColumns:
 def position_columns(table: Table, options: ReadOptions) -> PositionColumns:
     found = _picked(table, options) or named_columns(table) or _unnamed(table)
     if found is None:
-        raise ChoiceError(
+        raise NoPositionsError(
             f"No columns of latitude and longitude, or of x and y, were found among {names_of(table.names)}.",
             *PICK,
         )
-    return found
+    if found.style != "lat-lon" or len(found.first + found.second) > 2:
+        return found
+    return PositionColumns("lat-lon", *completed(table.sample(), *found.first, *found.second))
 
 
 def _picked(table: Table, options: ReadOptions) -> PositionColumns | None:
@@ -71,6 +79,11 @@ def _picked(table: Table, options: ReadOptions) -> PositionColumns | None:
         return PositionColumns(
             "geometry" if is_geometry(table.sample().block(columns[0])).any() else "pair", *columns
         )
+    if tuple(given) == PICK[2:4] and columns[0] != columns[1]:
+        # Degrees that are given as x and y must not lose their minutes or hemispheres either.
+        lat, lon = completed(table.sample(), *columns[1], *columns[0])
+        if len(lat) > 2 or (len(lat) == 2 and not np.isfinite(degrees(table.sample().column(lat[1]))).any()):
+            return PositionColumns("lat-lon", lat, lon)
     if tuple(given) not in (PICK[:2], PICK[2:4]) or columns[0] == columns[1]:
         raise ChoiceError(
             "Pick two different columns (latitude and longitude, or x and y), or one of points.", *PICK
@@ -86,7 +99,7 @@ def named_columns(table: Table) -> PositionColumns | None:
     blank = None
     for style, (first, second) in (
         ("lat-lon", _axes(sample, vocabulary.LATITUDE, vocabulary.LONGITUDE)),
-        ("lat-lon", _twins(sample.names)),
+        ("lat-lon", lat_lon_twins(sample.names)),
         ("x-y", _axes(sample, vocabulary.X, vocabulary.Y)),
     ):
         if first and second:
@@ -104,7 +117,16 @@ def has_positions(table: Table) -> bool:
         return True
 
 
-def _twins(names: tuple[str, ...]) -> tuple[Candidates, Candidates]:
+def holds_positions(table: Table) -> bool:
+    """Whether some row has one."""
+    try:
+        first = position_columns(table, ReadOptions()).cells(table.sample())[0]
+    except ChoiceError as error:
+        return not isinstance(error, NoPositionsError)
+    return bool(np.isfinite(degrees(first)).any())
+
+
+def lat_lon_twins(names: Sequence[str]) -> tuple[Candidates, Candidates]:
     """Names that differ only by "lat" and "lon" inside a word, such as Sitelat and Sitelng."""
     rests = [
         {
@@ -120,6 +142,8 @@ def _twins(names: tuple[str, ...]) -> tuple[Candidates, Candidates]:
 
 def _with_hemispheres(sample: Table) -> PositionColumns | None:
     """Whatever their names, the one column of angles marked N or S and the one marked E or W."""
+    if split := before_hemispheres(sample):
+        return PositionColumns("lat-lon", *split)
     columns = [sample.column(at) for at in range(min(len(sample.names), _WIDEST_LOOK))]
     lat, lon = (
         [at for at, cells in enumerate(columns) if lettered(cells, letters) and _are_angles(cells)]
@@ -195,42 +219,37 @@ def _point_column(sample: Table) -> PositionColumns | None:
 
 
 def _unnamed(table: Table) -> PositionColumns | None:
-    """Without a header: the only two columns of numbers (a leading id aside), or of fractions."""
-    width = len(table.names)
+    """Without a header: two columns of numbers that stand alone, or that only positions would look like."""
+    width, sample = len(table.names), table.sample()
     if table.has_header or width > _WIDEST_LOOK:
         return None
-    values = degrees(table.sample().block(range(width))).reshape(-1, width)
+    cells = sample.block(range(width))
+    values = degrees(cells).reshape(-1, width)
     numeric = np.isfinite(values).mean(axis=0) > 0.5
     fractional = numeric & (np.nan_to_num(values, posinf=0, neginf=0) % 1 != 0).any(axis=0)
     if numeric.sum() == 3 and not fractional[0] and (values[1:, 0] > values[:-1, 0]).all():
         numeric[0] = False
+    others = [at for at in np.flatnonzero(~numeric) if not _says_little(sample.column(at))]
     for fits in (numeric, fractional):
         if fits.sum() == 2:
             first, second = np.flatnonzero(fits).tolist()
-            return PositionColumns("unnamed", (first,), (second,))
+            alone = fits is numeric and len(others) <= 1
+            if alone or (second == first + 1 and _like_a_place(values[:, fits])):
+                return PositionColumns("unnamed", (first,), (second,))
     return None
 
 
-def id_column(table: Table, options: ReadOptions, taken: set[int]) -> int | None:
-    if options.id_column:
-        return table.find(options.id_column, "id_column")
-    if not table.has_header:
-        return None if 0 in taken else 0
-    things = vocabulary.STATION | vocabulary.USER
+def _says_little(cells: Cells) -> bool:
+    """Nothing, or only "station" and "user"."""
+    return all(not text or (kind_of(text) and text.isalpha()) for text in distinct(cells)[0])
 
-    def merit(column: int) -> int:
-        name = table.names[column]
-        is_id, is_thing, is_name = (match(name, group) for group in (vocabulary.ID, things, vocabulary.NAME))
-        # "postal code" and "operator id" are ids of something else, so they count only in first place.
-        tests = (
-            is_id == 2,
-            is_id and is_thing,
-            is_thing == 2,
-            is_id and column == 0,
-            is_name == 2,
-            is_name and is_thing,
-        )
-        return next((len(tests) - place for place, passed in enumerate(tests) if passed), 0)
 
-    free = [column for column in range(len(table.names)) if column not in taken and merit(column)]
-    return max(free, key=merit, default=None)
+def _like_a_place(pairs: Floats) -> bool:
+    """Huddled far from (0, 0), and either as fine as degrees are or as large as a map grid's metres."""
+    pairs = pairs[(np.abs(pairs) < 1e9).all(axis=1)]
+    if len(pairs) == 0:
+        return False
+    low, high = np.percentile(pairs, [5, 95], axis=0)
+    offset = np.abs(high + low).max() / 2
+    fine = (np.abs(pairs * 100 - np.round(pairs * 100)) > 1e-6).mean() > 0.5
+    return bool((high - low).max() < offset / 2 and (fine or offset > 100_000))

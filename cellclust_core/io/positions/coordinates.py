@@ -9,10 +9,11 @@ import pyarrow as pa
 
 from cellclust_core.common.arrays import Floats
 from cellclust_core.io.common import vocabulary
-from cellclust_core.io.common.notes import ChoiceError, Note, names_of, quoted
+from cellclust_core.io.common.notes import ChoiceError, Note, names_of, printable, quoted
 from cellclust_core.io.common.options import ReadOptions
 from cellclust_core.io.common.vocabulary import words
 from cellclust_core.io.positions.columns import PositionColumns
+from cellclust_core.io.positions.grids import declared_system, named_system, to_wgs84
 from cellclust_core.io.tables.angles import EAST_WEST, NORTH_SOUTH, degrees, lettered
 from cellclust_core.io.tables.numerals import matches, numbers
 from cellclust_core.io.tables.table import Cells, Table
@@ -30,6 +31,7 @@ class _Columns:
     cells: tuple[Cells, Cells]
     sample: Floats
     """(n, 2), read as angles, and finite."""
+    declared_degrees: bool
 
     @property
     def title(self) -> str:
@@ -38,6 +40,17 @@ class _Columns:
     @property
     def words(self) -> list[str]:
         return [word for name in self.names for word in words(name)]
+
+    @property
+    def units(self) -> list[str]:
+        """The unit of length in each name that has one. The m of "Lat M" is for minutes."""
+        found = ([word for word in words(name) if word in vocabulary.METRES_PER_UNIT] for name in self.names)
+        return [units[-1] for units in found if units and len(self.names) <= 2]
+
+    @property
+    def fit_degrees(self) -> bool:
+        size = np.abs(self.sample)
+        return bool(((size.max(axis=1) <= 360) & (size.min(axis=1) <= 90)).mean() >= 0.5)
 
 
 def coordinates(
@@ -51,63 +64,59 @@ def coordinates(
         return angles, False
     some = readable[:: max(1, len(readable) // 2000)]
     sample = angles[some].clip(-1e15, 1e15)  # So that no statistic of it overflows.
-    columns = _Columns(where.style, where.names(table), (first.take(some), second.take(some)), sample)
-    crs = options.crs or _declared_crs(table, where)
-    system = _system(crs) if crs else None
+    # A GeoJSON point in a cell of another table is in degrees too.
+    declared = where.style == "geometry" and (
+        table.in_degrees or bool(matches(table.rows(some).block(where.first), r"^\{").any())
+    )
+    columns = _Columns(
+        where.style, where.names(table), (first.take(some), second.take(some)), sample, declared
+    )
+    if len(where.first) > 1 and not table.has_header:
+        notes.append(Note(f"{columns.title} were read as the parts of a latitude and a longitude."))
+    system = _system_for(columns, table, where, options, notes)
     if system.is_geographic if system else _in_degrees(columns, options, notes):
         lat_lon = angles if _latitude_first(columns, options, notes) != options.swap else angles[:, ::-1]
         _check_order(lat_lon[some].clip(-1e15, 1e15), columns)
-        return (_to_wgs84(lat_lon[:, ::-1], system, notes) if system else lat_lon), True
-    xy = numbers(pa.concat_arrays([first, second]), options.decimal).reshape(2, -1).T
+        return (to_wgs84(lat_lon[:, ::-1], system, notes) if system else lat_lon), True
+    del angles
+    xy = numbers(pa.concat_arrays([first, second]), options.decimal).reshape(2, -1).T.clip(-1e300, 1e300)
+    xy *= _in_grid_units(columns, system, notes) if system else _in_metres(columns, notes)
     if (where.style == "lat-lon") != options.swap:
         xy = xy[:, ::-1]
-    if system:
-        return _to_wgs84(xy, system, notes), True
-    return np.clip(xy, -1e300, 1e300) * _metres_per_unit(columns, notes), False
+    return (to_wgs84(xy, system, notes), True) if system else (xy, False)
+
+
+def _system_for(
+    columns: _Columns, table: Table, where: PositionColumns, options: ReadOptions, notes: list[Note]
+) -> "CRS | None":
+    """The one that was given or declared, unless the columns plainly say otherwise."""
+    declared = None if options.crs else _declared_crs(table, where)
+    system = named_system(options.crs) if options.crs else declared_system(declared) if declared else None
+    if system is None:
+        return None
+    if system.is_geographic and columns.units:
+        raise ChoiceError(
+            f"{columns.title} are in {columns.units[0]}, but {quoted(system.name)} is in degrees.", "crs"
+        )
+    if system.is_projected and columns.style == "lat-lon" and columns.fit_degrees:
+        # One grid may have been named for two files, or for a file that also has degrees.
+        text = f"{columns.title} are degrees already, so {quoted(system.name)} was not applied."
+        notes.append(Note(text, ("x_column", "y_column")))
+        return None
+    return system
 
 
 def _declared_crs(table: Table, where: PositionColumns) -> str | None:
     if where.style not in ("geometry", "x-y"):
         return None
     srid = re.match(r"SRID=(\d+);", table.sample().block(where.first)[0].as_py(), re.IGNORECASE)
-    crs = f"EPSG:{srid[1]}" if srid else table.crs
-    return "EPSG:4326" if crs and crs.endswith("CRS84") else crs
-
-
-def _system(name: str) -> "CRS":
-    from pyproj import CRS
-    from pyproj.exceptions import CRSError
-
-    # Only a code is passed on: PROJ's own notation can name files to open.
-    code = re.fullmatch(r"(?i)(?:urn:ogc:def:crs:)?(?:EPSG:(?:[\d.]*:)?)?([0-9]{4,6})", name.strip())
-    try:
-        system = CRS.from_epsg(code[1]) if code else None
-    except CRSError:
-        system = None
-    if system is None or not (system.is_projected or system.is_geographic):
-        raise ChoiceError(f"{quoted(name)} is not a known map coordinate system, such as EPSG:25832.", "crs")
-    return system
-
-
-def _to_wgs84(xy: Floats, system: "CRS", notes: list[Note]) -> Floats:
-    from pyproj import Transformer
-    from pyproj.exceptions import ProjError
-
-    if system.to_epsg() == 4326:
-        return xy[:, ::-1]
-    try:
-        lon, lat = Transformer.from_crs(system, 4326, always_xy=True).transform(*np.array(xy.T))
-    except ProjError:
-        raise ChoiceError(f"{system.name} cannot be converted to latitude and longitude.", "crs") from None
-    notes.append(Note(f"Positions were converted from {system.name} to latitude and longitude."))
-    return np.column_stack([lat, lon])
+    return f"EPSG:{srid[1]}" if srid else table.crs
 
 
 def _in_degrees(columns: _Columns, options: ReadOptions, notes: list[Note]) -> bool:
     if options.coordinates:
         return options.coordinates == "degrees"
-    size = np.abs(columns.sample)
-    fits = ((size.max(axis=1) <= 360) & (size.min(axis=1) <= 90)).mean() >= 0.5
+    size, fits = np.abs(columns.sample), columns.fit_degrees
     if columns.style == "lat-lon":
         if not fits and ((size % 1 == 0).all() or np.median(size.max(axis=1)) < 1000):
             raise ChoiceError(
@@ -121,12 +130,12 @@ def _in_degrees(columns: _Columns, options: ReadOptions, notes: list[Note]) -> b
             notes.append(
                 Note(f"{columns.title} are too large for degrees, and were read as metres.", ("crs",))
             )
-        return bool(fits)
-    if not fits or any(word in vocabulary.METRES_PER_UNIT for word in columns.words) or "xy" in columns.words:
+        return fits
+    if not fits or columns.units or "xy" in columns.words:
         return False
     marked = any(matches(cells, r"[°NSW]").any() for cells in columns.cells)
     usual = columns.style in ("geometry", "pair") or not vocabulary.DEGREES.isdisjoint(columns.words)
-    if marked or (usual and (size % 1 != 0).any()):
+    if marked or columns.declared_degrees or (usual and (size % 1 != 0).any()):
         return True
     # Degrees have many decimals and huddle far from (0, 0); a small site in metres starts near it.
     low, high = np.percentile(columns.sample, [5, 95], axis=0)
@@ -184,17 +193,41 @@ def _check_order(lat_lon: Floats, columns: _Columns) -> None:
             )
 
 
-def _metres_per_unit(columns: _Columns, notes: list[Note]) -> float:
-    units = [word for word in columns.words if word in vocabulary.METRES_PER_UNIT]
-    scales = {vocabulary.METRES_PER_UNIT[unit] for unit in units} or {1.0}
-    if len(scales) > 1:
-        raise ChoiceError(f"{columns.title} are in different units.", "x_column", "y_column")
-    if scales != {1.0}:
-        notes.append(Note(f"Positions were converted from {units[0]} to metres."))
-    elif np.median(np.abs(columns.sample).max(axis=1)) > 100_000 and columns.style != "lat-lon":
+def _scales(columns: _Columns) -> Floats:
+    """Metres in a unit of each coordinate. A unit that only one of them names holds for both."""
+    return np.array([vocabulary.METRES_PER_UNIT[unit] for unit in (columns.units[0], columns.units[-1])])
+
+
+def _in_metres(columns: _Columns, notes: list[Note]) -> Floats | float:
+    if columns.units and (_scales(columns) != 1).any():
+        notes.append(
+            Note(f"Positions were converted from {' and '.join(dict.fromkeys(columns.units))} to metres.")
+        )
+        return _scales(columns)
+    if columns.declared_degrees and not columns.fit_degrees:
+        notes.append(
+            Note("The format calls for degrees, but these are too large and were read as metres.", ("crs",))
+        )
+    if np.median(np.abs(columns.sample).max(axis=1)) > 100_000 and columns.style != "lat-lon":
         text = (
             "The positions look like a map grid, and were taken as true metres (Web Mercator and feet "
             "are not)."
         )
         notes.append(Note(text, ("crs",)))
-    return scales.pop()
+    return 1.0
+
+
+def _in_grid_units(columns: _Columns, system: "CRS", notes: list[Note]) -> Floats | float:
+    """Without a unit in the header, the numbers are in the grid's own."""
+    if not columns.units:
+        return 1.0
+    axis = system.axis_info[0]
+    factors = _scales(columns) / axis.unit_conversion_factor
+    # On a grid in US survey feet, "ft" means those.
+    factors[np.abs(factors - 1) < 1e-4] = 1
+    if (factors != 1).any():
+        said = " and ".join(dict.fromkeys(columns.units))
+        notes.append(
+            Note(f"Positions were converted from {said} to the grid's unit, the {printable(axis.unit_name)}.")
+        )
+    return factors

@@ -8,8 +8,9 @@ from cellclust_core.common.arrays import Flags, Floats, Ints
 from cellclust_core.common.limits import MAX_COORDINATE_M
 from cellclust_core.io.common.notes import ChoiceError, Note, names_of
 from cellclust_core.io.common.options import ReadOptions
-from cellclust_core.io.positions.columns import PICK, PositionColumns, id_column, position_columns
+from cellclust_core.io.positions.columns import PICK, PositionColumns, position_columns
 from cellclust_core.io.positions.coordinates import coordinates
+from cellclust_core.io.positions.ids import id_column
 from cellclust_core.io.positions.kinds import kind_column, split_kinds
 from cellclust_core.io.tables.selection import filtered, ids_of
 from cellclust_core.io.tables.table import Cells, Table
@@ -55,7 +56,7 @@ class Positions:
 def read_positions(table: Table, options: ReadOptions) -> Positions:
     notes = list(table.notes)
     where, kinds = position_columns(table, options), kind_column(table, options, notes)
-    ids = id_column(table, options, {*where.first, *where.second, -1 if kinds is None else kinds})
+    ids = id_column(table, options, {*where.first, *where.second}, kinds)
     is_user, ordinals = None, np.arange(1, len(table) + 1)
     if kinds is not None:
         table, is_user = split_kinds(table, kinds, notes)

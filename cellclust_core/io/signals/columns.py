@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,21 +14,11 @@ from cellclust_core.io.positions.columns import has_positions
 from cellclust_core.io.signals.levels import WEAKEST_DBM
 from cellclust_core.io.signals.link_columns import link_columns
 from cellclust_core.io.signals.numbered_names import kind_named, stem_of
+from cellclust_core.io.signals.quantities import not_signals
 from cellclust_core.io.tables.numerals import matches, numbers
 from cellclust_core.io.tables.table import Table, distinct
 
 _WORD = r"(?i)^(|na|n/a|#n/a|nan|null|none|-+|–|—|\?)$"
-
-
-def not_signals(names: Sequence[str]) -> list[int]:
-    """The names, such as FLOOR or x, that stand for something else. X1, X2, X3 do not."""
-    stems = Counter(map(stem_of, names))
-    numbered = {stem for stem, count in stems.items() if stem is not None and count > 2}
-    return [
-        at
-        for at, name in enumerate(names)
-        if match(name, vocabulary.QUALITY if stem_of(name) in numbered else vocabulary.NOT_SIGNAL)
-    ]
 
 
 def row_id_column(table: Table, options: ReadOptions) -> int | None:
@@ -87,13 +76,14 @@ def signal_columns(table: Table, options: ReadOptions, ids: int | None) -> tuple
             which
         ].reshape(-1, width)
     stems = [stem_of(name) for name in table.names]
-    sizes = Counter(stem for stem in stems if stem is not None and not match(stem, vocabulary.QUALITY))
+    other_data = set(not_signals(table.names))
+    sizes = Counter(stem for at, stem in enumerate(stems) if stem is not None and at not in other_data)
     stem, count = sizes.most_common(1)[0] if sizes else (None, 0)
     family = (
         np.array([other == stem for other in stems]) & (count > 1) & table.has_header & (stem != "column")
     )
     signal = family | (text.sum(axis=0) <= np.isfinite(values).sum(axis=0))
-    signal[not_signals(table.names)] = False
+    signal[list(other_data)] = False
     # A column with neither a name nor a value comes from a separator at the end of each line.
     signal &= ~(
         np.array([other == "column" for other in stems]) & np.isnan(values).all(axis=0) & table.has_header
@@ -136,6 +126,20 @@ def is_matrix(table: Table, options: ReadOptions) -> bool:
             said and (in_dbm > 1 or len(names) > 4)
         )
     return said or (in_dbm > 1 and len(columns) > 2) or len(columns) >= max(3, len(table.names) - 1)
+
+
+def holds_signals(table: Table) -> bool:
+    """Whether the table is signals on better evidence than being full of numbers."""
+    options = ReadOptions()
+    try:
+        if link_columns(table, options):
+            return True
+    except ChoiceError:
+        return True
+    columns, values = signal_columns(table, options, row_id_column(table, options))
+    names = [table.names[at] for at in columns]
+    named = len(names) > 1 and all(map(stem_of, names)) and kind_named(names) is not None
+    return is_matrix(table, options) and (named or _in_dbm(values).sum() > len(columns) / 2)
 
 
 def users_in_rows(

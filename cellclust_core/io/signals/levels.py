@@ -22,10 +22,14 @@ Locate = Callable[[int], str]
 
 
 def linear_power(
-    cells: Cells, options: ReadOptions, named_unit: str | None, locate: Locate, notes: list[Note]
+    given: Cells | Floats, options: ReadOptions, named_unit: str | None, locate: Locate, notes: list[Note]
 ) -> tuple[Floats, str]:
     """Each cell's power, 0 where nothing is heard, and the unit that the cells were in."""
-    values = numbers(cells, options.decimal)
+    if isinstance(given, np.ndarray):
+        values = given.copy()
+        cells = pa.array(["", "NaN"]).take(np.isnan(values).astype(np.int8))
+    else:
+        values, cells = numbers(given, options.decimal), given
     wordy = np.isnan(values) & filled(cells)
     marker = None if options.not_heard is None else folded(options.not_heard)
     if marker not in (None, "none"):
@@ -39,7 +43,8 @@ def linear_power(
     def refuse(faulty: Flags, what: str, *settled_by: str) -> None:
         if faulty.any():
             at = int(faulty.argmax())
-            raise ChoiceError(f"{locate(at)} holds {quoted(cells[at].as_py())}, {what}.", *settled_by)
+            text = cells[at].as_py() or f"{given[at]:g}"
+            raise ChoiceError(f"{locate(at)} holds {quoted(text)}, {what}.", *settled_by)
 
     if unit == "linear":
         refuse(_holding(cells, wordy, {"nan"}), "a NaN weight", "not_heard")

@@ -1,61 +1,85 @@
 """Decide whether a table lists one link a row, and which columns say station, user and signal."""
 
-from typing import NamedTuple
-
 import numpy as np
-import pyarrow.compute as pc
 
 from cellclust_core.io.common import vocabulary
 from cellclust_core.io.common.notes import ChoiceError, names_of
 from cellclust_core.io.common.options import ReadOptions
 from cellclust_core.io.common.vocabulary import match, words
-from cellclust_core.io.positions.columns import has_positions, named_columns
+from cellclust_core.io.positions.columns import has_positions
+from cellclust_core.io.signals.logs import (
+    LINK,
+    LinkColumns,
+    is_survey,
+    log_columns,
+    own_level,
+    place_of,
+    received_levels,
+    recur,
+    variety,
+)
 from cellclust_core.io.signals.numbered_names import kind_named, stem_of
 from cellclust_core.io.tables.angles import is_value
-from cellclust_core.io.tables.table import Cells, Table, distinct, filled
+from cellclust_core.io.tables.numerals import numbers
+from cellclust_core.io.tables.table import Table, filled
 
-LINK = ("station_column", "user_column", "value_column")
 _STATION, _USER, _VALUE = range(3)
 _WORDS = (
     (vocabulary.STATION,),
     (vocabulary.USER, vocabulary.SAMPLE),
     (vocabulary.DBM, vocabulary.SIGNAL),
 )
-_COORDINATE = vocabulary.LATITUDE | vocabulary.LONGITUDE | vocabulary.X | vocabulary.Y
+_NO_ROLE = vocabulary.LATITUDE | vocabulary.LONGITUDE | vocabulary.X | vocabulary.Y | vocabulary.QUALITY
 _LOOK = 50_000
-
-
-class LinkColumns(NamedTuple):
-    station: int
-    user: tuple[int, ...]
-    """Several where the place of a measurement stands for its user."""
-    value: int
-
-    def user_cells(self, table: Table) -> Cells:
-        return pc.utf8_trim(pc.binary_join_element_wise(*map(table.column, self.user), " "), " ")
 
 
 def link_columns(table: Table, options: ReadOptions) -> LinkColumns | None:
     if options.orientation not in (None, "long"):
         return None
     asked = options.orientation == "long" or options.picks_links
-    found = _named(table, options)
     head = table.rows(slice(_LOOK))
+    found = _named(head, options)
     if len(table.names) == 3 and len(found) < 3:
         found = _of_three(head, found, asked)
-    if len(set(found.values())) == 3:
-        links = LinkColumns(found[_STATION], (found[_USER],), found[_VALUE])
+    station, user, value = (found.get(role) for role in range(3))
+    if value is not None and not asked and not options.content and _is_transmitted(head, value):
+        return None
+    in_decibels = value is not None and (options.value_column or match(table.names[value], vocabulary.DBM))
+    named = None
+    if station is not None and user is not None and value is not None and len({station, user, value}) == 3:
+        named = LinkColumns((station,), (user,), value)
         # A list of sites may well have the columns "Site", "Location" and "Power" beside its coordinates.
-        sure = asked or options.content or not has_positions(head) or _is_survey(head, links)
-        return links if sure else None
-    if set(found) == {_STATION, _VALUE} and match(table.names[found[_VALUE]], vocabulary.DBM):
-        for user in _stand_ins(head):
-            links = LinkColumns(found[_STATION], user, found[_VALUE])
-            if asked or _is_survey(head, links):
-                return links
+        if options.user_column or not has_positions(head):
+            return named
+        if not _travels(head, named, options) and (asked or options.content or is_survey(head, *named[:2])):
+            return named
+    if log := log_columns(head, options, station, user, value if in_decibels else None):
+        return log
+    if named and (asked or options.content or is_survey(head, *named[:2])):
+        return named
     if asked:
         raise ChoiceError("A long table needs three different columns: station, user and signal.", *LINK)
     return None
+
+
+def _is_transmitted(table: Table, column: int) -> bool:
+    """A power of 20 or 46 beside a position is a station's, in watts or in dBm."""
+    name = table.names[column]
+    if not match(name, vocabulary.TRANSMITTED | vocabulary.LINEAR | {"power", "tx", "dbm", "gain"}):
+        return False
+    values = numbers(table.sample().column(column), "either")
+    return bool((values >= 1).sum() > np.isfinite(values).sum() / 2 and has_positions(table))
+
+
+def _travels(table: Table, links: LinkColumns, options: ReadOptions) -> bool:
+    """Whether the "user" is a phone that was carried about, so that each of its places is a user."""
+    if not match(table.names[links.user[0]], vocabulary.USER):
+        return False
+    place = place_of(table, options)
+    # Positions that stay with each station are the stations' own.
+    return 3 * variety(table, links.user) <= variety(table, links.user + place) and recur(
+        table, links.station, place
+    )
 
 
 def _named(table: Table, options: ReadOptions) -> dict[int, int]:
@@ -63,9 +87,9 @@ def _named(table: Table, options: ReadOptions) -> dict[int, int]:
     found = {
         at: table.find(getattr(options, name), name) for at, name in enumerate(LINK) if getattr(options, name)
     }
-    plain = [
-        at for at, name in enumerate(table.names) if stem_of(name) is None and not match(name, _COORDINATE)
-    ]
+    if _VALUE not in found and (level := own_level(table, received_levels(table))) is not None:
+        found[_VALUE] = level
+    plain = [at for at, name in enumerate(table.names) if stem_of(name) is None and not match(name, _NO_ROLE)]
     for role in (_VALUE, _STATION, _USER):
         for group in _WORDS[role]:
             rank = {at: _rank(table.names[at], group) for at in plain if at not in found.values()}
@@ -88,7 +112,7 @@ def _of_three(table: Table, found: dict[int, int], asked: bool) -> dict[int, int
     sample = table.sample()
     ends = sample.block([0, 1])
     linking = filled(ends).all() and not is_value(ends).any() and is_value(sample.column(2)).mean() > 0.5
-    linking = linking and _repeats(table.column(0)) and not has_positions(table)
+    linking = linking and variety(table, (0,)) <= 0.8 * len(table) and not has_positions(table)
     if linking and _VALUE not in found:
         found = found | {_VALUE: 2}
     for at in (0, 1) if linking else ():
@@ -105,21 +129,3 @@ def _of_three(table: Table, found: dict[int, int], asked: bool) -> dict[int, int
             *LINK,
         )
     return found
-
-
-def _stand_ins(table: Table) -> list[tuple[int, ...]]:
-    """Where no column names the users: the place of each measurement, or else its time."""
-    where = named_columns(table) if has_positions(table) else None
-    times = [(at,) for at, name in enumerate(table.names) if match(name, vocabulary.TIME) == 2]
-    return ([(*where.first, *where.second)] if where else []) + times[:1]
-
-
-def _repeats(cells: Cells) -> bool:
-    return len(distinct(cells)[0]) <= 0.8 * len(cells)
-
-
-def _is_survey(table: Table, links: LinkColumns) -> bool:
-    """Whether stations reach several users and users hear several stations."""
-    stations, users = distinct(table.column(links.station))[1], distinct(links.user_cells(table))[1]
-    pairs = len(np.unique(stations.astype(np.int64) * len(table) + users))
-    return bool(max(stations.max(), users.max()) + 1 <= 0.8 * pairs)

@@ -1,9 +1,10 @@
-"""A measured signal matrix from a table, wide or long."""
+"""A measured signal matrix from a table, wide or long, or from an array."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow as pa
 from scipy import sparse
 
 from cellclust_core.common import limits as library_limits
@@ -14,14 +15,18 @@ from cellclust_core.common.weights import checked_weights
 from cellclust_core.io.common import limits, vocabulary
 from cellclust_core.io.common.notes import ChoiceError, Note, counted, listed, names_of, quoted
 from cellclust_core.io.common.options import ReadOptions
+from cellclust_core.io.common.vocabulary import kind_of
 from cellclust_core.io.signals.columns import (
-    not_signals,
     row_id_column,
     signal_columns,
     users_in_rows,
 )
 from cellclust_core.io.signals.levels import linear_power
-from cellclust_core.io.signals.link_columns import LINK, LinkColumns, link_columns
+from cellclust_core.io.signals.link_columns import link_columns
+from cellclust_core.io.signals.logs import LINK, LinkColumns, joined
+from cellclust_core.io.signals.quantities import coordinates_among, not_signals
+from cellclust_core.io.tables.arrays import Array
+from cellclust_core.io.tables.numerals import numbers
 from cellclust_core.io.tables.selection import clean_id, filtered, ids_of
 from cellclust_core.io.tables.table import Cells, Table, distinct, filled
 from cellclust_core.model.network import MeasuredNetwork, numbered
@@ -49,6 +54,46 @@ def read_signals(table: Table, options: ReadOptions) -> Signals:
         if links
         else _wide(table, np.flatnonzero(keep) + 1, options, notes)
     )
+    return _heard(signals)
+
+
+def read_array(array: Array, options: ReadOptions) -> Signals:
+    if (
+        options.orientation == "long"
+        or options.picks_links
+        or options.filter
+        or options.leave_out
+        or options.keep
+    ):
+        raise ChoiceError("An array has no named columns: its rows are users or stations.", "orientation")
+    (n_rows, n_columns), notes = array.values.shape, list(array.notes)
+    if options.orientation is None:
+        raise ChoiceError(
+            f"This is a matrix of {counted(n_rows, 'row')} and {counted(n_columns, 'column')}, and nothing "
+            "says whether the rows are users or stations.",
+            "orientation",
+            *["content"] * (min(n_rows, n_columns) in (2, 3) and max(n_rows, n_columns) > 3),
+        )
+    links = array.values if isinstance(array.values, sparse.coo_array) else None
+    values = array.values.ravel() if links is None else links.data
+    with np.errstate(over="ignore", invalid="ignore"):
+        if values.dtype.kind == "c":
+            values, options = np.abs(values.astype(complex)) ** 2, replace(options, unit="linear")
+            notes.append(Note("The values are complex channels h, so their power |h|² was taken."))
+        values = values.astype(np.float64, copy=False)
+
+    def locate(at: int) -> str:
+        row, column = divmod(at, n_columns) if links is None else (links.row[at], links.col[at])
+        return f"Row {row + 1}, column {column + 1},"
+
+    power, unit = linear_power(values, options, _named_unit([array.name]), locate, notes)
+    W = power.reshape(n_rows, -1) if links is None else sparse.coo_array((power, links.coords), links.shape)
+    W = checked_weights(W.T if options.orientation == "users-in-rows" else W)
+    network = MeasuredNetwork(W, numbered("S", W.shape[0]), numbered("U", W.shape[1]))
+    return _heard(Signals(network, options.orientation, unit, (), tuple(notes)))
+
+
+def _heard(signals: Signals) -> Signals:
     if signals.network.W.nnz == 0:
         raise ChoiceError("No user hears any station in this matrix.", "not_heard", "unit")
     return signals
@@ -80,11 +125,7 @@ def _wide(table: Table, ordinals: Ints, options: ReadOptions, notes: list[Note])
         )
     by_user = users_in_rows(table, options, ids, columns, notes)
     row_ids = ids_of(None if ids is None else table.column(ids), "U" if by_user else "S", ordinals)
-    if not by_user and (
-        extra := [
-            at for at in not_signals(row_ids) if vocabulary.match(row_ids[at], vocabulary.NOT_SIGNAL) == 2
-        ]
-    ):
+    if not by_user and (extra := _other_rows(row_ids)):
         notes.append(
             table.left_out(np.array(extra), f"of other data ({names_of(row_ids[at] for at in extra)})")
         )
@@ -108,6 +149,17 @@ def _wide(table: Table, ordinals: Ints, options: ReadOptions, notes: list[Note])
     return Signals(network, "users-in-rows" if by_user else "stations-in-rows", unit, others, tuple(notes))
 
 
+def _other_rows(names: Sequence[str]) -> list[int]:
+    """Stations bear all sorts of names, such as "Long Street", so it takes more to leave out a row."""
+    placed = coordinates_among(names)
+    return [
+        at
+        for at in not_signals(names)
+        if vocabulary.match(names[at], vocabulary.NOT_SIGNAL) == 2
+        or (at in placed and kind_of(names[at]) == "user")
+    ]
+
+
 def _ends(cells: Cells, limit: int, what: str) -> tuple[tuple[str, ...], Ints]:
     texts, which = distinct(cells)
     check_limit(len(texts), limit, what)
@@ -116,16 +168,39 @@ def _ends(cells: Cells, limit: int, what: str) -> tuple[tuple[str, ...], Ints]:
     return tuple(places), merged[which]
 
 
+def _with_neighbours(table: Table, links: LinkColumns) -> tuple[Table, LinkColumns]:
+    """A row for each cell that a row of the log names."""
+    slots = [(*links.station, links.value), *links.neighbours]
+    check_limit(len(table) * len(slots), limits.MAX_ROWS, "links in this log", limits.TRIM)
+    cells = table.block([at for station, value in slots for at in (station, value, *links.user)])
+    width, n_links = 2 + len(links.user), len(table) * len(slots)
+    rows = Table(
+        pa.concat_arrays([cells, pa.array([""])]),
+        width * np.arange(n_links),
+        np.full(n_links, width),
+        np.repeat(table.numbers, len(slots)),
+        tuple(table.names[at] for at in (*slots[0], *links.user)),
+    )
+    used = np.isfinite(numbers(rows.column(1), "either")) & filled(rows.column(0))
+    return rows.rows(used), LinkColumns((0,), tuple(range(2, width)), 1)
+
+
 def _long(table: Table, links: LinkColumns, options: ReadOptions, notes: list[Note]) -> Signals:
-    station, value = quoted(table.names[links.station]), quoted(table.names[links.value])
-    user = names_of(table.names[at] for at in links.user)
-    if not options.picks_links:
+    further = [at for pair in links.neighbours for at in pair]
+    station, user = (names_of(table.names[at] for at in columns) for columns in (links.station, links.user))
+    value = quoted(table.names[links.value])
+    used = {*links.station, *links.user, links.value, *further}
+    others = tuple(name for at, name in enumerate(table.names) if at not in used)
+    if not (options.station_column and options.user_column and options.value_column):
         text = (
             f"Each row is a link from the station in {station} to the user in {user}, with the signal in "
             f"{value}."
         )
         notes.append(Note(text, LINK))
-    named = filled(table.column(links.station)) & filled(links.user_cells(table))
+    if further:
+        notes.append(Note(f"Further links are in {names_of(table.names[at] for at in further)}."))
+        table, links = _with_neighbours(table, links)
+    named = filled(joined(table, links.station)) & filled(joined(table, links.user))
     if not named.any():
         raise InputError(f"No row has both a station in {station} and a user in {user}.")
     if not named.all():
@@ -134,13 +209,13 @@ def _long(table: Table, links: LinkColumns, options: ReadOptions, notes: list[No
     if (blank := ~filled(table.column(links.value))).any():
         rows_said = listed(table.numbers[blank], int(blank.sum()))
         notes.append(Note(f"Rows without a signal were read as not heard: {rows_said}."))
-    station_ids, rows = _ends(table.column(links.station), library_limits.MAX_STATIONS, "stations")
-    user_ids, users = _ends(links.user_cells(table), library_limits.MAX_USERS, "users")
+    station_ids, rows = _ends(joined(table, links.station), library_limits.MAX_STATIONS, "stations")
+    user_ids, users = _ends(joined(table, links.user), library_limits.MAX_USERS, "users")
     power, unit = linear_power(
         table.column(links.value),
         options,
         _named_unit([table.names[links.value]]),
-        lambda row: f"Row {table.numbers[row]}, column {value},",
+        lambda row: f"Row {table.numbers[row]}, " + ("a signal," if further else f"column {value},"),
         notes,
     )
     heard, shape = power > 0, (len(station_ids), len(user_ids))
@@ -153,9 +228,8 @@ def _long(table: Table, links: LinkColumns, options: ReadOptions, notes: list[No
         notes.append(
             Note(f"Took the mean, in linear power, for {counted(repeated, 'link')} measured more than once.")
         )
-    others = tuple(
-        name for at, name in enumerate(table.names) if at not in (links.station, *links.user, links.value)
-    )
+    if len(station_ids) > 1 and np.bincount(W.indices, minlength=1).max() == 1:
+        notes.append(Note("No user hears more than one station, so these signals show no interference."))
     return Signals(
         MeasuredNetwork(checked_weights(W), station_ids, user_ids), "long", unit, others, tuple(notes)
     )

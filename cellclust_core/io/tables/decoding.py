@@ -18,6 +18,8 @@ CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp874"),
     *("gb18030", "big5", "cp932", "euc_jp", "cp949", "koi8_r", "cp850", "mac_roman"),
 )
+FORMATS = "Cellclust reads CSV, Excel, JSON, GeoJSON, KML, zipped shapefiles, .mat, .npy and .npz."
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["']([\w.-]{1,40})""")
 _BLOCK = 1 << 22
 _SAMPLE = 20_000
 _CONTROLS = bytes([*range(1, 9), *range(14, 26)])
@@ -38,9 +40,14 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[Note]) -> bytes:
         data = _recoded(data, encoding)
     head = data[:_SAMPLE]
     if len(head) - len(head.translate(None, _CONTROLS)) > len(head) / 50 + 1:
-        raise InputError("This is not a text file. Cellclust reads CSV, TSV, xlsx, xls and GeoJSON.")
+        raise InputError(f"This is not a text file. {FORMATS}")
     if not encoding and (start := _first_fault(data)) is not None:
-        data = _from_code_page(data, start, notes)
+        declared = _XML_ENCODING.match(data)
+        name = declared[1].decode() if declared else ""
+        if is_encoding(name) and not name.lower().startswith("utf"):
+            data = _recoded(data, name)
+        else:
+            data = _from_code_page(data, start, notes)
     return data.removeprefix(codecs.BOM_UTF8).replace(b"\0", b"")
 
 
@@ -60,11 +67,18 @@ def _blocks(data: bytes, encoding: str, errors: str = "strict") -> Iterator[str]
         yield decoder.decode(data[start : start + _BLOCK], start + _BLOCK >= len(data))
 
 
-def _recoded(data: bytes, encoding: str, errors: str = "strict") -> bytes:
+def is_encoding(name: str) -> bool:
     try:
-        "a".encode(encoding)  # Refuses the codecs that are not for text, such as zlib.
+        "a".encode(name)  # Refuses the codecs that are not for text, such as zlib.
     except (LookupError, ValueError):
-        raise ChoiceError(f"{quoted(encoding)} is not a known text encoding.", "encoding") from None
+        return False
+    # These are for domain names, and take quadratic time.
+    return codecs.lookup(name).name not in ("punycode", "idna")
+
+
+def _recoded(data: bytes, encoding: str, errors: str = "strict") -> bytes:
+    if not is_encoding(encoding):
+        raise ChoiceError(f"{quoted(encoding)} is not a known text encoding.", "encoding")
     try:
         return b"".join(block.encode() for block in _blocks(data, encoding, errors))
     except ValueError:

@@ -1,22 +1,20 @@
-"""GeoJSON points, and JSON lists of records, as a table. Rows are numbered as the features are."""
+"""GeoJSON points, and JSON records, as a table. Rows are numbered as the features are."""
 
-import json
 import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 from cellclust_core.common.errors import InputError
-from cellclust_core.common.limits import check_limit
-from cellclust_core.io.common import limits
+from cellclust_core.io.common import vocabulary
 from cellclust_core.io.common.safe_json import parse_json
-from cellclust_core.io.tables.header import unique_names
-from cellclust_core.io.tables.table import Table, blocks_of, table_of
+from cellclust_core.io.common.vocabulary import kind_of, match
+from cellclust_core.io.tables.records import GEOMETRY, Record, table_of_records, wkt_point
+from cellclust_core.io.tables.table import Table
 
-Record = tuple[int, dict[str, Any]]
-_GEOMETRY = "geometry"
 _GEOJSON = ("FeatureCollection", "Feature", "Point", "MultiPoint")
 _NEXT_RECORD = re.compile(rb"\}[ \r]*\n\s*\{")
+_AXES = ((vocabulary.LATITUDE, vocabulary.LONGITUDE), (vocabulary.X, vocabulary.Y))
 
 
 def read_json(text: bytes) -> Table:
@@ -29,31 +27,76 @@ def read_json(text: bytes) -> Table:
     if kind in _GEOJSON:
         items = document.get("features") if kind == "FeatureCollection" else [document]
     else:
-        items = _only_list(document) if isinstance(document, dict) else document
+        items = _unwrapped(document) if isinstance(document, dict) else document
     if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
         raise InputError(
-            "This JSON file is neither GeoJSON points, a list of records nor a Cellclust scenario."
+            "This JSON file is neither GeoJSON points, one collection of records nor a Cellclust scenario."
         )
     if not items:
         raise InputError("This JSON file has no features.")
     features = kind in _GEOJSON or items[0].get("type") == "Feature"
-    records = list(_features(items) if features else enumerate(map(_flat, items), 1))
-    keys = list(dict.fromkeys(key for _, record in records for key in record))
-    check_limit(len(keys), limits.MAX_COLUMNS, "different properties")
-    check_limit(len(keys) * len(records), limits.MAX_JSON_VALUES, "values in this JSON file")
-    rows = ((number, [_text(record.get(key)) for key in keys]) for number, record in records)
-    table = table_of(blocks_of(rows))
-    names = unique_names([key.encode(errors="replace").decode() for key in keys])
-    return replace(
-        table, names=names, geometry=keys.index(_GEOMETRY) if features else None, crs=_crs(document)
-    )
+    records = _features(items) if features else enumerate(map(_flat, items), 1)
+    crs = _crs(document)
+    return replace(table_of_records(records, features=features), crs=crs, in_degrees=features and not crs)
 
 
-def _only_list(document: dict[str, Any]) -> Any:
-    """The records that a web service wraps in an object."""
-    lists = [value for value in document.values() if isinstance(value, list) and value]
-    lists = [value for value in lists if isinstance(value[0], dict)]
-    return lists[0] if len(lists) == 1 else document.get("features")
+def _unwrapped(document: dict[str, Any]) -> Any:
+    """The records of an object: a list that it wraps, its own values by id, or those of an object inside."""
+    lists = {key: value for key, value in document.items() if isinstance(value, list) and value}
+    lists = {key: value for key, value in lists.items() if isinstance(value[0], dict)}
+    if len(lists) == 1 or "features" in document:
+        return next(iter(lists.values())) if len(lists) == 1 else document["features"]
+    if _has_axes(document):
+        return _by_column(document)
+    inner = {key: value for key, value in document.items() if _is_keyed(value) and not _has_axes(value)}
+    # Records by id have the same few fields, whereas groups of records have names of their own.
+    if _is_keyed(document) and (not inner or len(inner) < len(document) / 2 or _same_fields(document)):
+        return _by_id(document)
+    groups = lists | {key: _by_id(value) for key, value in inner.items()}
+    if len(groups) == 2 and set(map(kind_of, groups)) == {"station", "user"}:
+        every = ((key, record) for key, records in groups.items() for record in records)
+        return [
+            {"kind": kind_of(key)} | record if isinstance(record, dict) else None for key, record in every
+        ]
+    return next(iter(groups.values())) if len(groups) == 1 else None
+
+
+def _is_keyed(value: Any) -> bool:
+    return isinstance(value, dict) and bool(value) and all(isinstance(one, dict) for one in value.values())
+
+
+def _same_fields(document: dict[str, Any]) -> bool:
+    first, *others = document.values()
+    named = not any(letter.isdigit() for key in first for letter in key)
+    return bool(others) and named and all(first.keys() == other.keys() for other in others)
+
+
+def _has_axes(document: dict[str, Any]) -> bool:
+    keys = list(document)[:50]
+    return any(
+        all(any(match(key, axis) == 2 for key in keys) for axis in pair) for pair in _AXES
+    ) and not any(isinstance(value, dict) and _has_axes(value) for value in list(document.values())[:1])
+
+
+def _by_id(document: dict[str, Any]) -> list[dict[str, Any]]:
+    """A record's own collections, such as its antennas by id, would each bring new columns, so they go."""
+    return [
+        {"key" if "id" in record else "id": key}
+        | {name: value for name, value in record.items() if not _is_keyed(value)}
+        for key, record in document.items()
+    ]
+
+
+def _by_column(document: dict[str, Any]) -> list[dict[str, Any]] | None:
+    """What pandas writes: each column as a list, or as an object by row."""
+    rows: dict[Any, dict[str, Any]] = {}
+    if len({len(column) for column in document.values() if isinstance(column, list)}) > 1:
+        return None
+    for name, column in document.items():
+        if isinstance(column, dict | list):
+            for row, value in column.items() if isinstance(column, dict) else enumerate(column):
+                rows.setdefault(row, {})[name] = value
+    return list(rows.values()) or [document]
 
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -65,10 +108,6 @@ def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def _text(value: Any) -> str:
-    return "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-
-
 def _member(parent: Any, key: str) -> dict[str, Any]:
     value = parent.get(key) if isinstance(parent, dict) else None
     return value if isinstance(value, dict) else {}
@@ -76,18 +115,15 @@ def _member(parent: Any, key: str) -> dict[str, Any]:
 
 def _features(features: list[dict[str, Any]]) -> Iterator[Record]:
     """A record for each point, with its position as WKT. Any other shape leaves just its type there."""
-    n_values = 0
     for number, feature in enumerate(features, 1):
         geometry = feature if "coordinates" in feature else _member(feature, "geometry")
         kind, coordinates = geometry.get("type"), geometry.get("coordinates")
         own = ({"id": feature["id"]} if "id" in feature else {}) | _member(feature, "properties")
         several = kind == "MultiPoint" and isinstance(coordinates, list) and coordinates
         for point in several or [coordinates]:
-            n_values += len(own)
-            check_limit(n_values, limits.MAX_JSON_VALUES, "values in this JSON file")
             usable = kind in ("Point", "MultiPoint") and isinstance(point, list)
-            shape = f"POINT ({' '.join(map(_text, point))})" if usable else kind or "no geometry"
-            yield number, own | {_GEOMETRY: shape}
+            shape = wkt_point(point) if usable else kind or "no geometry"
+            yield number, own | {GEOMETRY: shape}
 
 
 def _crs(document: Any) -> str | None:

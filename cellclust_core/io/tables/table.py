@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -39,7 +39,12 @@ class Table:
     has_header: bool = True
     notes: tuple[Note, ...] = ()
     sheets: tuple[str, ...] = ()
+    other_parts: tuple[str, tuple[str, ...]] = ("", ())
+    """A sentence that names the file's other sheets or members, and the options that pick one."""
     crs: str | None = None
+    """The coordinate system that the file declares, as a code or as WKT."""
+    in_degrees: bool = False
+    """Whether the format itself puts positions in degrees, as GeoJSON and KML do."""
     geometry: int | None = None
     """The column that the format itself declares to be the position."""
 
@@ -100,6 +105,13 @@ def distinct(cells: Cells) -> tuple[list[str], Ints]:
 
 def filled(cells: Cells) -> Flags:
     return pc.binary_length(cells).to_numpy() > 0
+
+
+def cell_text(value: Any) -> str:
+    """A value from a typed format, as a person would have written it."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
+        value = int(value)
+    return "" if value is None else str(value)
 
 
 def blocks_of(rows: Iterable[tuple[int, Sequence[str]]]) -> Iterator[Block]:

@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -12,10 +13,13 @@ from typing import Any
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.limits import check_limit
 from cellclust_core.io.common import limits
-from cellclust_core.io.common.notes import ChoiceError, Note, damage_reported, names_of, quoted
+from cellclust_core.io.common.notes import damage_reported
 from cellclust_core.io.common.vocabulary import kind_of
 from cellclust_core.io.tables.angles import is_pair, is_value
-from cellclust_core.io.tables.table import SAMPLE_ROWS, Table, blocks_of, index_of, table_of
+from cellclust_core.io.tables.header import with_header
+from cellclust_core.io.tables.opening import Opening
+from cellclust_core.io.tables.table import SAMPLE_ROWS, Table, blocks_of, cell_text, table_of
+from cellclust_core.io.tables.xlsx_parts import CountedArchive
 
 XLSX, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -23,26 +27,35 @@ Rows = Iterator[list[str]]
 Sheets = dict[str, Callable[[], Rows]]
 
 
-class SheetError(ChoiceError):
-    def __init__(self, message: str, sheets: tuple[str, ...]) -> None:
-        super().__init__(message, "sheet")
-        self.sheets = sheets
-
-
-def read_workbook(data: bytes, sheet: str | None, role: str | None) -> Table:
-    """The rows of one sheet: the one asked for, the only one with data, or the one named for `role`."""
+def read_workbook(data: bytes, opening: Opening, usable: Callable[[Table], bool]) -> Table:
+    """One sheet, with its header. `usable` says whether a sheet's first rows are positions or signals."""
     limits.check_size(len(data), limits.MAX_WORKBOOK_BYTES, "This workbook")
     # openpyxl warns of styles and extensions that it drops, none of which hold data.
     warnings.filterwarnings("ignore", module="openpyxl")
     with damage_reported("workbook"):
         sheets = _xlsx(data) if data.startswith(XLSX) else _xls(data)
-        names = tuple(sheets)
-        name = _choose(sheets, sheet, role)
-        table = _table(sheets[name]())
-    notes = []
-    if sheet is None and len(names) > 1:
-        notes.append(Note(f"Read only the sheet {quoted(name)}, of {names_of(names)}.", ("sheet",)))
-    return replace(table, sheets=names, notes=tuple(notes))
+        if not sheets:
+            raise InputError("This workbook has no sheet of cells.")
+        name = opening.pick("sheet", list(sheets), lambda: _likely(sheets, opening, usable))
+        grid = _table(sheets[name]())
+    return replace(with_header(grid, opening.options.header_row, ragged=True), sheets=tuple(sheets))
+
+
+def _likely(sheets: Sheets, opening: Opening, usable: Callable[[Table], bool]) -> list[str]:
+    """The sheets with positions or signals, or else with numbers; of those, the one named for the role."""
+    with_data, good = [], []
+    for name, rows in sheets.items():
+        head = _table(islice(rows(), SAMPLE_ROWS))
+        if _holds_data(head):
+            with_data.append(name)
+            with suppress(InputError):
+                good += [name] * usable(with_header(head, opening.options.header_row, ragged=True))
+    # The users' sheet may only lack telling names, and the stations' must not stand in for it.
+    own = [name for name in with_data if opening.role and kind_of(name) == opening.role]
+    good = [name for name in good if not own or kind_of(name) in (None, opening.role)]
+    likely = good or with_data or list(sheets)[:1]
+    named = [name for name in likely if name in own]
+    return named if len(named) == 1 else likely
 
 
 def _table(rows: Rows) -> Table:
@@ -51,53 +64,42 @@ def _table(rows: Rows) -> Table:
         for number, row in enumerate(rows, 1):
             n_cells += len(row) + 1
             check_limit(n_cells, limits.MAX_WORKBOOK_CELLS, "cells in this sheet", "Save it as CSV.")
+            check_limit(number, limits.MAX_RECORDS, "rows in this sheet", "Save it as CSV.")
             yield number, row
 
     return table_of(blocks_of(checked()))
 
 
-def _choose(sheets: Sheets, wanted: str | None, role: str | None) -> str:
-    names = tuple(sheets)
-    if not names:
-        raise InputError("This workbook has no sheet of cells.")
-    if wanted is not None:
-        index = index_of(wanted, names)
-        if index is None:
-            raise SheetError(f"There is no sheet {quoted(wanted)}. The sheets are {names_of(names)}.", names)
-        return names[index]
-    useful = [name for name in names if len(names) == 1 or _holds_data(sheets[name]())] or [names[0]]
-    named = [name for name in useful if role and kind_of(name) == role]
-    if len(useful) > 1 and len(named) != 1:
-        raise SheetError(f"Several sheets hold data: {names_of(useful)}.", names)
-    return (named or useful)[0]
-
-
-def _holds_data(rows: Rows) -> bool:
-    head = _table(islice(rows, SAMPLE_ROWS))
+def _holds_data(head: Table) -> bool:
     values = is_value(head.cells).cumsum()
     in_row = values[head.starts + head.widths - 1] - values[head.starts] + is_value(head.column(0))
     return bool((in_row > 1).any() or is_pair(head.cells).any())
 
 
 def _text(value: Any, number_format: str | None = None) -> str:
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
-        value = int(value)
-    if type(value) is int and number_format and re.fullmatch("0{2,30}", number_format):
-        return str(value).zfill(len(number_format))
-    return "" if value is None else str(value)
+    text = cell_text(value)
+    padded = type(value) in (int, float) and number_format and re.fullmatch("0{2,30}", number_format)
+    return text.zfill(len(number_format or "")) if padded and value % 1 == 0 else text
 
 
 def _xlsx(data: bytes) -> Sheets:
-    import openpyxl
+    from openpyxl.reader.excel import ExcelReader
 
     def rows(sheet: Any) -> Rows:
+        n_cells = archive.count_cells(sheet._worksheet_path)
+        check_limit(n_cells, limits.MAX_WORKBOOK_CELLS, "cells in this sheet", "Save it as CSV.")
         # The size that a sheet declares is often wrong.
         sheet.reset_dimensions()
         for row in sheet.iter_rows():
             yield ["" if cell.value is None else _text(cell.value, cell.number_format) for cell in row]
 
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-    return {sheet.title: partial(rows, sheet) for sheet in book.worksheets}
+    reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    reader.archive = archive = CountedArchive(io.BytesIO(data))
+    # Charts, which bring pictures with them, and the theme hold no data.
+    reader.read_chartsheet = reader.read_theme = lambda *part: None
+    reader.read()
+    check_limit(len(reader.wb.worksheets), limits.MAX_ARCHIVE_MEMBERS, "sheets")
+    return {sheet.title: partial(rows, sheet) for sheet in reader.wb.worksheets}
 
 
 def _xls(data: bytes) -> Sheets:

@@ -3,12 +3,11 @@ import gzip
 import io
 import json
 import lzma
-import zipfile
 
 import numpy as np
 import openpyxl
 import pytest
-from reading import read, said, xls, xlsx
+from reading import archive, read, said, xls, xlsx
 
 from cellclust_core import InputError
 from cellclust_core.io.common.notes import ChoiceError
@@ -25,11 +24,7 @@ def table(header, row):
 
 
 def zipped(**members):
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in members.items():
-            archive.writestr(name.replace("_", "."), text)
-    return file.getvalue()
+    return archive({name.replace("_", "."): text for name, text in members.items()})
 
 
 def features(*geometries, **members):

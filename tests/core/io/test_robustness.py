@@ -15,6 +15,7 @@ from cellclust_core.io.common.options import CHOICES
 from cellclust_core.io.positions.assemble import assemble
 from cellclust_core.io.positions.points import Positions
 from cellclust_core.io.reader import open_file
+from cellclust_core.io.tables.opening import Opening
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -156,7 +157,7 @@ def test_a_file_that_unpacks_too_large_is_refused_before_memory_is_spent():
     packed = gzip.compress(b"1,2\n" * 15_000_000, 1)
     tracemalloc.start()
     with pytest.raises(InputError, match="Unpacked, this file is over the limit of 50 MB"):
-        open_file(packed, max_bytes=50 * limits.MB)
+        open_file(packed, Opening(max_bytes=50 * limits.MB))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 10 * limits.MB

@@ -1,0 +1,71 @@
+"""Map coordinate systems, by EPSG code or from a shapefile's projection, and the way from them to degrees."""
+
+import re
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cellclust_core.common.arrays import Floats
+from cellclust_core.io.common.notes import ChoiceError, Note, printable, quoted
+
+if TYPE_CHECKING:
+    from pyproj import CRS
+
+_CODE = re.compile(r"(?i)(?:urn:ogc:def:crs:)?(?:EPSG:(?:[\d.]*:)?)?([0-9]{4,6})")
+_WKT = re.compile(r"(PROJCS|GEOGCS|COMPD_CS|PROJCRS|GEOGCRS)\s*\[")
+_OWN_CODE = re.compile(r'(?:AUTHORITY|ID)\["EPSG", *"?(\d+)"?\]\s*\]$')
+# PROJ's own notation, and these parts of WKT, can name files to open.
+_NAMES_FILES = re.compile(r"(?i)=|EXTENSION|FILE|MODEL|REMARK")
+_MARGIN_DEGREES = 10
+
+
+def named_system(name: str) -> "CRS":
+    """The system with this EPSG code."""
+    code = _CODE.fullmatch(name.strip())
+    return _checked(f"EPSG:{code[1]}" if code else None, name)
+
+
+def declared_system(text: str) -> "CRS":
+    """The system that a file declares, by a code or as WKT."""
+    if not _WKT.match(text):
+        return named_system("EPSG:4326" if text.endswith("CRS84") else text)
+    if not _NAMES_FILES.search(text):
+        return _checked(text, text)
+    code = _OWN_CODE.search(text)
+    return _checked(f"EPSG:{code[1]}" if code else None, text)
+
+
+def _checked(definition: str | None, name: str) -> "CRS":
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
+
+    try:
+        system = CRS(definition) if definition else None
+    except CRSError:
+        system = None
+    if system is None or not (system.is_projected or system.is_geographic):
+        raise ChoiceError(f"{quoted(name)} is not a known map coordinate system, such as EPSG:25832.", "crs")
+    return system
+
+
+def to_wgs84(xy: Floats, system: "CRS", notes: list[Note]) -> Floats:
+    """Latitude and longitude, from east and north in the system's own unit."""
+    from pyproj import Transformer
+    from pyproj.exceptions import ProjError
+
+    if system.equals("EPSG:4326", ignore_axis_order=True):
+        return xy[:, ::-1]
+    name = printable(system.name, 80)
+    try:
+        lon, lat = Transformer.from_crs(system, 4326, always_xy=True).transform(*np.array(xy.T))
+    except ProjError:
+        raise ChoiceError(f"{name} cannot be converted to latitude and longitude.", "crs") from None
+    notes.append(Note(f"Positions were converted from {name} to latitude and longitude."))
+    if (area := system.area_of_use) and (known := np.isfinite(lat + lon)).any():
+        width = (area.east - area.west) % 360 or 360
+        inside = (lon[known] - area.west + _MARGIN_DEGREES) % 360 <= width + 2 * _MARGIN_DEGREES
+        inside &= (lat[known] >= area.south - _MARGIN_DEGREES) & (lat[known] <= area.north + _MARGIN_DEGREES)
+        if inside.mean() < 0.5:
+            text = f"They lie far from where {name} is used. The grid, the unit or the order may be wrong."
+            notes.append(Note(text, ("crs", "swap")))
+    return np.column_stack([lat, lon])

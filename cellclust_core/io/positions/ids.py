@@ -1,0 +1,51 @@
+"""Decide which column holds the ids: one that is named like an id, and tells the rows apart."""
+
+import pyarrow.compute as pc
+
+from cellclust_core.io.common import vocabulary
+from cellclust_core.io.common.options import ReadOptions
+from cellclust_core.io.common.vocabulary import match
+from cellclust_core.io.tables.numerals import matches
+from cellclust_core.io.tables.table import Table, filled
+
+_LOOK = 100_000
+_MOST_CANDIDATES = 50
+_NEARLY = 0.9
+
+
+def id_column(table: Table, options: ReadOptions, position: set[int], kinds: int | None) -> int | None:
+    if options.id_column:
+        return table.find(options.id_column, "id_column")
+    merits = {at: _merit(name, at) for at, name in enumerate(table.names)} if table.has_header else {0: 1}
+    named = sorted(
+        (at for at in merits if merits[at] and at not in {*position, kinds}), key=lambda at: -merits[at]
+    )
+    head = table.rows(slice(_LOOK))
+    told = {at: _told_apart(head, at, kinds) for at in named[:_MOST_CANDIDATES]}
+    return next((at for at in told if told[at] >= _NEARLY * max(told.values()) > 0), None)
+
+
+def _merit(name: str, column: int) -> int:
+    things = vocabulary.STATION | vocabulary.USER
+    is_id, is_thing, is_name = (match(name, group) for group in (vocabulary.ID, things, vocabulary.NAME))
+    # "postal code" and "operator id" are ids of something else, so they count only in first place.
+    tests = (
+        is_id == 2,
+        is_id and is_thing,
+        is_thing == 2,
+        is_id and column == 0,
+        is_name == 2,
+        is_name and is_thing,
+    )
+    return next((len(tests) - place for place, passed in enumerate(tests) if passed), 0)
+
+
+def _told_apart(table: Table, column: int, kinds: int | None) -> int:
+    """How many rows the column tells apart: none if it is empty, a constant or a sector's number."""
+    given = table.rows(filled(table.column(column)))
+    cells = given.column(column)
+    # Stations and users may each be numbered from 1.
+    keys = cells if kinds is None else pc.binary_join_element_wise(cells, given.column(kinds), " ")
+    count = pc.count_distinct(keys).as_py()
+    repeats = count < _NEARLY * len(cells)
+    return 0 if repeats and (count == 1 or matches(cells, r"^(\d\d?(\.0)?|[A-Fa-f])$").all()) else count

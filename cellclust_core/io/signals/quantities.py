@@ -1,0 +1,85 @@
+"""What a name says of the quantity under it: a received level, a coordinate, or something else."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from cellclust_core.io.common import vocabulary
+from cellclust_core.io.common.vocabulary import match, words
+from cellclust_core.io.positions.columns import lat_lon_twins
+from cellclust_core.io.signals.numbered_names import stem_of
+
+_RECEIVED = ("rsrp", "rscp", "rxlev", "rssi", "rss")
+"""The best first: RSRP is one cell's power, whereas a carrier's RSSI sums all of its cells."""
+_QUANTITY = re.compile("|".join(_RECEIVED[:-1]) + "|^rss$")
+_LEVEL = frozenset(("dbm", "signal", "level", "strength", "pegel", "power"))
+_UNIT = frozenset(("dbm", "db"))
+_SUMMARY = frozenset(("average", "avg", "mean", "median"))
+_NOT_RECEIVED = (
+    vocabulary.QUALITY
+    | vocabulary.TRANSMITTED
+    | frozenset(
+        ("threshold", "sensitivity", "target", "limit", "noise", "interference", "min", "max", "offset")
+    )
+)
+_AXES = vocabulary.X | vocabulary.Y | {"z"}
+VAGUE = len(_RECEIVED)
+"""The rank of a name such as "Level", which names no quantity."""
+
+
+def level_rank(name: str) -> int | None:
+    """For the name of a received level, its place in order of preference."""
+    parts = words(name)
+    if not _NOT_RECEIVED.isdisjoint(parts) or {"tx", "power"} <= set(parts):
+        return None
+    found = [_RECEIVED.index(hit[0]) for word in parts if (hit := _QUANTITY.search(word))]
+    # A list of cells may give each an average signal.
+    return min(found, default=None if _LEVEL.isdisjoint(parts) or not _SUMMARY.isdisjoint(parts) else VAGUE)
+
+
+def link_of(name: str) -> tuple[str, ...]:
+    """Whose level it is: ("van", "1") for "van1_rssi (dBm)"."""
+    rests = (_QUANTITY.sub("", word) for word in words(name) if word not in _UNIT | _LEVEL)
+    return tuple(filter(None, rests))
+
+
+def coordinates_among(names: Sequence[str]) -> set[int]:
+    """Latitudes and longitudes, and each x that has its y. X1, X2, X3 alone are only numbered columns."""
+    found = {at for at, name in enumerate(names) if match(name, vocabulary.LATITUDE | vocabulary.LONGITUDE)}
+    found |= {at for candidates in lat_lon_twins(names) for (at,) in candidates}
+    by_owner: dict[tuple[str, ...], dict[int, str]] = {}
+    for at, name in enumerate(names):
+        if axis := next((word for word in words(name) if word in _AXES), None):
+            by_owner.setdefault(tuple(word for word in words(name) if word != axis), {})[at] = axis
+    return found | {at for axes in by_owner.values() if len(set(axes.values())) > 1 for at in axes}
+
+
+def _other_quantities(names: Sequence[str]) -> set[int]:
+    """Beside a link's best level, all else about that link: van1_rssi or van1_speed by van1_rsrp."""
+    ranks = [level_rank(name) for name in names]
+    best: dict[tuple[str, ...], int] = {}
+    for name, rank in zip(names, ranks, strict=True):
+        if rank is not None:
+            best[link_of(name)] = min(rank, best.get(link_of(name), rank))
+
+    def is_other(name: str, rank: int | None) -> bool:
+        if rank is not None:
+            return rank > best[link_of(name)]
+        parts = link_of(name)
+        # A bare number is too little to go by: RSSI_1 and AP1 may well be two stations.
+        owners = (rest for rest in (parts[:-1], parts[1:]) if not all(map(str.isdigit, rest)))
+        return any(best.get(owner, VAGUE) < VAGUE for owner in owners)
+
+    return {at for at, name in enumerate(names) if best and is_other(name, ranks[at])}
+
+
+def not_signals(names: Sequence[str]) -> list[int]:
+    """The names, such as FLOOR or van1_x, that stand for something else. Room1, Room2, Room3 do not."""
+    stems = Counter(map(stem_of, names))
+    numbered = {stem for stem, count in stems.items() if stem is not None and count > 2}
+    named = {
+        at
+        for at, name in enumerate(names)
+        if match(name, vocabulary.QUALITY if stem_of(name) in numbered else vocabulary.NOT_SIGNAL)
+    }
+    return sorted(named | coordinates_among(names) | _other_quantities(names))

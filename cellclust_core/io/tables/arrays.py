@@ -1,0 +1,136 @@
+"""Matrices of numbers, from NumPy's .npy and .npz files. Nothing is ever unpickled."""
+
+import io
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.lib import format as npy
+from scipy import sparse
+
+from cellclust_core.common import limits as library_limits
+from cellclust_core.common.errors import InputError
+from cellclust_core.common.limits import check_limit
+from cellclust_core.io.common import limits
+from cellclust_core.io.common.notes import ChoiceError, Note, damage_reported
+from cellclust_core.io.tables.header import unique_names
+from cellclust_core.io.tables.opening import Opening
+from cellclust_core.io.tables.table import Table, table_of
+
+NPY = b"\x93NUMPY"
+
+Shape = tuple[int, ...]
+_SPARSE_PARTS = {"csr": ("indices", "indptr"), "csc": ("indices", "indptr"), "coo": ("row", "col")}
+
+
+@dataclass(frozen=True, eq=False)
+class Array:
+    """A matrix that a file holds as numbers, so that no column can be a name or a header."""
+
+    values: np.ndarray | sparse.coo_array
+    name: str
+    """The variable's, which may tell its unit."""
+    notes: tuple[Note, ...] = ()
+
+    def as_table(self) -> Table:
+        """For positions: a point in each row, or in each column if there are only two or three rows."""
+        values = self.values.T if self.values.shape[0] <= 3 < self.values.shape[1] else self.values
+        n_points, width = values.shape
+        if width not in (2, 3) or not isinstance(values, np.ndarray) or values.dtype.kind == "c":
+            raise ChoiceError(
+                "Positions need a full matrix of two or three columns of real numbers.", "content"
+            )
+        check_limit(n_points, limits.MAX_ROWS, "rows", limits.TRIM)
+        cells = pa.array(values[:, :2].astype(np.float64).ravel()).cast(pa.string())
+        grid = table_of([(cells, np.full(n_points, 2), np.arange(1, n_points + 1))])
+        notes = self.notes + (Note("Left out the third coordinate."),) * (width == 3)
+        names = unique_names(["", ""])
+        return Table(grid.cells, grid.starts, grid.widths, grid.numbers, names, False, notes)
+
+
+def pick_variable(shapes: Mapping[str, Shape | None], opening: Opening) -> str:
+    """The one asked for, or the only matrix. A shape of None is for what holds no numbers."""
+    if not shapes:
+        raise InputError("This file holds no variables.")
+    matrices = [name for name, shape in shapes.items() if shape and sum(side > 1 for side in shape) > 1]
+    return opening.pick("variable", list(shapes), lambda: matrices)
+
+
+def check_shape(shape: Shape, opening: Opening, *, dense: bool = True) -> None:
+    """Before the values are read."""
+    if len(shape) != 2 and sum(side > 1 for side in shape) != 2:
+        found = " x ".join(f"{side:,}" for side in shape[:8]) or "1"
+        advice = " Average the power over antennas and time first." if len(shape) > 2 else ""
+        raise InputError(f"This array has {found} values, and a matrix needs two dimensions.{advice}")
+    if 0 in shape:
+        raise InputError("This matrix is empty.")
+    check_limit(max(shape), library_limits.MAX_USERS, "rows or columns in this matrix")
+    if dense:
+        check_limit(math.prod(shape), limits.MAX_MATRIX_CELLS, "cells in this matrix", "Save it as sparse.")
+        opening.admit(8 * math.prod(shape), "Unpacked, this matrix")
+
+
+def array_of(values: Any, name: str) -> Array:
+    if not sparse.issparse(values):
+        return Array(values if values.ndim == 2 else values.squeeze(), name)
+    check_limit(values.nnz, library_limits.MAX_LINKS, "links")
+    if values.format != "coo":
+        # SciPy's compiled code trusts the indices.
+        values.check_format(full_check=True)
+        if (np.diff(values.indptr) < 0).any():
+            raise ValueError("The index pointers fall.")
+    return Array(sparse.coo_array(values), name)
+
+
+def read_numpy(files: dict[str, bytes], opening: Opening) -> Array:
+    """`files` are .npy files, by the names of their arrays."""
+    with damage_reported("NumPy file"):
+        if {"format", "shape", "data"} <= files.keys():
+            return array_of(_sparse(files, opening), "")
+        headers = {name: _header(data) for name, data in files.items()}
+        shapes = {name: shape if dtype.kind in "fiubc" else None for name, (shape, dtype) in headers.items()}
+        name = pick_variable(shapes, opening)
+        if (shape := shapes[name]) is None:
+            raise InputError(
+                "This array holds text, records or Python objects, which Cellclust does not unpickle. Save "
+                "plain numbers with numpy.save, or a sparse matrix with scipy.sparse.save_npz."
+            )
+        check_shape(shape, opening)
+        return array_of(_load(files[name]), name)
+
+
+def _header(data: bytes) -> tuple[Shape, np.dtype]:
+    file = io.BytesIO(data)
+    read = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
+    shape, _, dtype = read(file)
+    # NumPy sets aside what the header claims before it reads.
+    if min(shape, default=0) < 0 or (not dtype.hasobject and math.prod(shape) * dtype.itemsize > len(data)):
+        raise ValueError("The header claims more than the file holds.")
+    return shape, dtype
+
+
+def _load(data: bytes, kinds: str = "fiubc") -> np.ndarray:
+    if _header(data)[1].kind not in kinds:
+        raise ValueError("An array is of the wrong type.")
+    return np.load(io.BytesIO(data), allow_pickle=False)
+
+
+def _sparse(files: dict[str, bytes], opening: Opening) -> Any:
+    """What scipy.sparse.save_npz wrote."""
+    form = _load(files["format"], "SU").astype(str).item()
+    if form not in _SPARSE_PARTS:
+        raise InputError("Of sparse matrices, Cellclust reads CSR, CSC and COO. Convert it with tocsr().")
+    shape = tuple(_load(files["shape"], "iu").tolist())
+    check_shape(shape, opening, dense=False)
+    values = _load(files["data"])
+    opening.admit(16 * values.size, "Unpacked, this matrix")
+    first, second = (
+        _load(files["coords"], "iu")
+        if "coords" in files
+        else (_load(files[part], "iu") for part in _SPARSE_PARTS[form])
+    )
+    parts = (values, (first, second)) if form == "coo" else (values, first, second)
+    return getattr(sparse, f"{form}_array")(parts, shape=shape)

@@ -1,0 +1,64 @@
+"""Keep the XML inside a workbook within limits.
+
+openpyxl builds a whole row, and the whole of every other part, before it hands anything over. So each part is
+counted as openpyxl reads it, and reading stops before the tree grows large.
+"""
+
+import io
+import zipfile
+from typing import Any
+from xml.parsers import expat
+
+from cellclust_core.common.limits import check_limit
+from cellclust_core.io.common import limits
+
+_BLOCK = 1 << 16
+
+
+class CountedArchive(zipfile.ZipFile):
+    def open(self, name: Any, *arguments: Any, **keywords: Any) -> Any:
+        return _CountedPart(super().open(name, *arguments, **keywords))
+
+    def count_cells(self, name: str) -> int:
+        """Roughly, and a hundred times as fast as reading them."""
+        with super().open(name) as part:
+            blocks = iter(lambda: part.read(limits.MB), b"")
+            return sum(block.count(tag) for block in blocks for tag in (b"<c ", b"<c>", b"<c/"))
+
+
+class _CountedPart(io.RawIOBase):
+    def __init__(self, part: Any) -> None:
+        self._part = part
+        self._held = self._released = 0
+        self._open: list[int] = []
+        """For each element that is open, how many were held before it."""
+        self._parser = expat.ParserCreate()
+        self._parser.StartElementHandler, self._parser.EndElementHandler = self._start, self._end
+        self._parser.StartDoctypeDeclHandler = self._doctype
+
+    def _start(self, name: str, attributes: object) -> None:
+        self._open.append(self._held)
+        self._held += 1
+
+    def _end(self, name: str) -> None:
+        before = self._open.pop()
+        # openpyxl lets go of what is in a row, or in a shared string, once it has read it.
+        if name.endswith(("row", "si")) and name.rpartition(":")[2] in ("row", "si"):
+            self._held = before
+            self._released += 1
+
+    def _doctype(self, *declaration: object) -> None:
+        raise ValueError("A workbook has no DOCTYPE.")
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        block = self._part.read(min(len(buffer), _BLOCK))
+        self._parser.Parse(block)
+        check_limit(len(self._open), limits.MAX_NESTING, "levels of nesting in this workbook")
+        what = "cells in one row, or styles, in this workbook"
+        check_limit(self._held, limits.MAX_WORKBOOK_ELEMENTS, what, "Save it as CSV.")
+        check_limit(self._released, limits.MAX_RECORDS, "rows or texts in this workbook", "Save it as CSV.")
+        buffer[: len(block)] = block
+        return len(block)
