@@ -27,6 +27,9 @@ def read_buttons(workspace: Workspace) -> None:
     """Act on the sidebar's buttons before the widgets that they change are drawn."""
     if st.session_state.get("randomise"):
         settings = workspace.settings
+        if workspace.scenario.source == "imported":
+            # The model, M and the cap were chosen for those sites, and would not fit a random square.
+            settings = Settings(left=settings.left, right=settings.right, seed=settings.seed)
         seed = (settings.seed + 1 + secrets.randbelow(9_999)) % 10_000
         counts = {name: getattr(settings, name) or getattr(Settings, name) for name in ("stations", "users")}
         workspace.generate(replace(settings, seed=seed, **counts))
@@ -69,7 +72,9 @@ def network_note(scenario: Scenario) -> str:
     lead = {"generated": "Generated", "edited": "Edited by hand", "imported": "From your files"}[
         scenario.source
     ]
-    return f"**{lead}:** {plain(' '.join([f'{described(scenario)}.', *scenario.origin_notes()]))}"
+    selection = scenario.provenance.selection
+    parts = [f"{described(scenario)}{f' ({selection})' if selection else ''}.", *scenario.origin_notes()]
+    return f"**{lead}:** {plain(' '.join(parts))}"
 
 
 def _starters() -> None:

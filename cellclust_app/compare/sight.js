@@ -26,7 +26,7 @@ export default function ({ parentElement, data, setStateValue }) {
   watcher.observer.disconnect();
   for (const zone of data.zones) {
     const target = document.querySelector(`.st-key-zone-${zone}`);
-    target.dataset.zone = zone;
+    Object.assign(target.dataset, { zone, seen: data.seen.includes(zone) });
     watcher.observer.observe(target);
   }
   clearTimeout(watcher.timer);

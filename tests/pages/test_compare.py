@@ -53,8 +53,8 @@ def test_opens_on_a_finished_comparison_that_fits_a_laptop(visit):
     expect(page.get_by_test_id("stTable")).to_contain_text(
         re.compile("Every station alone.*All in one cluster")
     )
-    map_of(page).scroll_into_view_if_needed()
     page.locator(".cc-purpose").scroll_into_view_if_needed()
+    expect(page.locator('[data-zone][data-seen="false"]')).to_have_count(2)
     page.mouse.click(*pixel(page, 300, 600))
     expect(page.locator(".cc-chart")).to_have_count(0)
 
