@@ -56,7 +56,7 @@ class PageValue:
 
 _lesson, _live = partial(PageValue, "How it works"), partial(PageValue, "Live network")
 PAGE_VALUES = {
-    "step": _lesson(1, low=1, high=7),
+    "step": _lesson(1, low=1, high=8),
     "lesson_network": _lesson("own", ("own", "small")),
     "live_network": _live("own", ("own", "small")),
     "policy": _live("threshold", ("never", "threshold", "always", "all")),

@@ -8,7 +8,7 @@ from cellclust_app.common.workspace import Workspace
 from cellclust_app.drawing.browser import Inbox, show_chart, show_map
 from cellclust_app.drawing.maps import link_trace, map_figure, mark_trace
 from cellclust_app.drawing.style import CLUSTER_COLOURS, INK, layout
-from cellclust_app.how_it_works.parts import CROSSING, choice, nearest_of, tex
+from cellclust_app.how_it_works.parts import CROSSING, choice, nearest_of, panes, tex
 from cellclust_app.how_it_works.subject import Subject
 from cellclust_core.methods.explain import pulls
 
@@ -22,7 +22,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
     inbox = Inbox.open(
         workspace, "assigning", lambda click: picked.set(nearest_of(users, subject.users, click.at))
     )
-    words, picture = st.columns(2, gap="medium")
+    task, picture, working = panes()
     with picture:
         user, labels = picked.ask(), outcome.result.station_labels
         heard, home = subject.W[:, [user]].tocoo().row, outcome.result.user_labels[user]
@@ -34,13 +34,17 @@ def show(workspace: Workspace, subject: Subject) -> None:
             mark_trace(users[[user]], "picked", "circle-open", INK, 18),
         ]
         show_map(map_figure(traces, subject.frame), key="assigning-map", inbox=inbox)
-    with words:
-        clusters, power = pulls(subject.W, labels, user)
+    with task:
         st.markdown(
             "The merges have grouped the stations. Now each user adds up the signal from each cluster, its "
             "**pull**, and joins the strongest. So a user always hears its own cluster, and dot-product "
             "clustering can never leave one without a station.\n\n"
-            f"**Click a user.** {plain(subject.users[user])} hears {counted(len(heard), 'station')} in "
+            "**Click a user.**"
+        )
+    with working:
+        clusters, power = pulls(subject.W, labels, user)
+        st.markdown(
+            f"{plain(subject.users[user])} hears {counted(len(heard), 'station')} in "
             f"{counted(len(clusters), 'cluster')}, and joins cluster {home} (solid lines):"
         )
         listed = r",\;".join([*map(tex, power[:_MOST_TERMS]), *[r"\dots"] * (len(power) > _MOST_TERMS)])

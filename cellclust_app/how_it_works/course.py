@@ -1,73 +1,95 @@
 """The order of the steps, and the choice of network."""
 
+from pathlib import Path
+
 import streamlit as st
 
+from cellclust_app.common.page_values import page_values
 from cellclust_app.common.shell import compile_first
 from cellclust_app.common.words import counted, plain
 from cellclust_app.common.workspace import Workspace
-from cellclust_app.how_it_works import assigning, game, interference, merging, signal, similarity, spectral
+from cellclust_app.how_it_works import (
+    assigning,
+    game,
+    interference,
+    merging,
+    signal,
+    similarity,
+    spectral,
+    speed,
+)
 from cellclust_app.how_it_works.subject import SMALL, Subject
 from cellclust_core.common.errors import InputError
 
 STEPS = {
-    "1 Signal": signal.show,
-    "2 Interference": interference.show,
-    "3 Similarity": similarity.show,
-    "4 Merging": merging.show,
-    "5 Assigning users": assigning.show,
-    "6 The spectral route": spectral.show,
-    "7 Beat the algorithm": game.show,
+    1: ("Signal", signal.show),
+    2: ("Interference", interference.show),
+    3: ("Similarity", similarity.show),
+    4: ("Merging", merging.show),
+    5: ("Assigning users", assigning.show),
+    6: ("The spectral route", spectral.show),
+    7: ("Beat the algorithm", game.show),
+    8: ("Speed", speed.show),
 }
-_NETWORKS = ("Yours, from Compare", "A small one")
+"""By the number that links hold, so a new step goes last."""
+STYLE = Path(__file__).with_name("lesson.css")
+_NETWORKS = {"own": "Yours, from Compare", "small": "A small one"}
 
 
 def choose_subject(workspace: Workspace) -> Subject:
     """The sidebar: the visitor's network where that will do, and else the small one."""
+    values, aside = page_values(workspace), ""
     with st.sidebar:
-        source = st.radio("Network", _NETWORKS, key="lesson-network", persist_state="session")
+        index = list(_NETWORKS).index(values["lesson_network"])
+        st.radio("Network", _NETWORKS, index, _NETWORKS.__getitem__, key=values.key("lesson_network"))
         compile_first("dot-product")
         scenario, subject = workspace.scenario, None
-        if source == _NETWORKS[0]:
+        if values["lesson_network"] == "own":
             subject = workspace.memo("lesson subject", scenario, lambda: _own(workspace))
         if isinstance(subject, str):
-            st.info(plain(f"{subject} The lessons use the small network."))
+            aside = plain(f"{subject} The lessons use the small network.")
         if not isinstance(subject, Subject):
-            subject = workspace.kept("small subject", lambda: Subject.generated(SMALL))
+            subject = workspace.kept("small subject", lambda: Subject.generated(workspace, SMALL))
         elif scenario.settings.max_stations or scenario.settings.switch_off:
-            st.info("The lessons show the paper's method as it is: no cap, and no station switched off.")
+            aside = "The lessons show the paper's method as it is: no cap, and no station switched off."
+        if aside:
+            st.info(aside)
         network, settings = subject.network, subject.scenario.settings
         st.caption(
             f"{counted(len(network.stations), 'station')} (triangles) and "
             f"{counted(len(network.users), 'user')} (dots), with M = {settings.clusters} "
-            f"and α = {settings.alpha:g}."
+            f"and the paper's signal model at α = {settings.alpha:g}."
         )
+    # For phones, which hide the sidebar.
+    with st.container(key="lesson-aside"):
+        if aside:
+            st.caption(aside)
     return subject
 
 
 def _own(workspace: Workspace) -> Subject | str:
-    like = workspace.point_colours(workspace.scenario.network)
     try:
-        return Subject.of(workspace.scenario, workspace.frame, like=like)
+        return Subject.of(workspace, workspace.scenario, workspace.frame)
     except InputError as error:
         return str(error)
 
 
-def choose_step() -> str:
-    names = list(STEPS)
-    step = st.segmented_control(
-        "Step",
-        names,
-        default=names[0],
-        required=True,
-        key="step",
-        label_visibility="collapsed",
-        persist_state="session",
-    )
-    return step or names[0]
+def choose_step(workspace: Workspace) -> int:
+    values = page_values(workspace)
+    with st.container(key="lesson-steps"):
+        st.segmented_control(
+            "Step",
+            STEPS,
+            default=values["step"],
+            required=True,
+            format_func=lambda number: f"{number} *{STEPS[number][0]}*",
+            key=values.key("step"),
+            label_visibility="collapsed",
+        )
+    return values["step"]
 
 
-def onward(step: str) -> None:
-    names = list(STEPS)
-    for following in names[names.index(step) + 1 :][:1]:
-        label = f"Next: {following[2:].lower()}"
-        st.button(label, on_click=st.session_state.update, args=({"step": following},), type="primary")
+def onward(workspace: Workspace, step: int) -> None:
+    if step + 1 in STEPS:
+        label = f"Next: {STEPS[step + 1][0].lower()}"
+        st.button(label, on_click=page_values(workspace).set, args=("step", step + 1), type="primary")

@@ -10,8 +10,8 @@ from cellclust_app.common.words import counted, tinf_text
 from cellclust_app.common.workspace import Workspace
 from cellclust_app.drawing.browser import Gesture, Inbox, show_chart, show_map
 from cellclust_app.drawing.maps import map_figure, station_trace, territory_traces, user_trace
-from cellclust_app.drawing.style import GREY, METHOD_COLOURS, Figure, layout
-from cellclust_app.how_it_works.parts import choice, nearest_of, tex
+from cellclust_app.drawing.style import METHOD_COLOURS, Figure, layout
+from cellclust_app.how_it_works.parts import choice, nearest_of, panes, tex
 from cellclust_app.how_it_works.subject import SMALL, Subject, named
 from cellclust_core.common.arrays import Ints
 from cellclust_core.maps.territories import territories
@@ -32,12 +32,12 @@ class Game:
     labels: Ints
 
     @classmethod
-    def on(cls, subject: Subject) -> "Game":
+    def on(cls, workspace: Workspace, subject: Subject) -> "Game":
         """On `subject` if that is small enough, and all its clusters serve users."""
         result = subject.outcome.result
         fits = len(subject.stations) <= _MOST_STATIONS and 2 <= result.n_clusters <= len(COLOUR_NAMES)
         if not fits or result.serving < result.n_clusters:
-            subject = Subject.generated(SMALL)
+            subject = Subject.generated(workspace, SMALL)
         count = subject.outcome.result.n_clusters
         return cls(subject, solve(subject.W, count, "refined"), _strips(subject))
 
@@ -55,7 +55,7 @@ def _strips(subject: Subject) -> Ints:
 
 def show(workspace: Workspace, subject: Subject) -> None:
     compile_first("refined")
-    game = workspace.memo("game", subject, lambda: Game.on(subject))
+    game = workspace.memo("game", subject, lambda: Game.on(workspace, subject))
     board, rival = game.subject, game.subject.outcome.result
     colours = COLOUR_NAMES[: rival.n_clusters]
     brush = st.session_state.get("brush")
@@ -65,14 +65,15 @@ def show(workspace: Workspace, subject: Subject) -> None:
         game.paint(nearest_of(board.network.stations.xy, board.stations, click.at), cluster)
 
     inbox = Inbox.open(workspace, "game", on_map)
-    words, picture = st.columns(2, gap="medium")
-    with words:
+    task, picture, working = panes()
+    with task:
         aside = "" if board is subject else " Your own network does not suit this, so here is a small one."
         st.markdown(
             "Merging is greedy: it never takes a step back, so it can be beaten. **Pick a colour, then click "
             "stations to give it to them.** Users join their strongest cluster by themselves. All "
             f"{rival.n_clusters} clusters must serve a user, or one big cluster would win.{aside}"
         )
+    with working:
         result = st.container()
         _buttons(workspace, game, cluster)
     user_labels, terms = score(board.W, game.labels)
@@ -126,26 +127,27 @@ def _standing(yours: float, serving: int, rival: Clustering, refined: Clustering
 
 
 def _scores(yours: float, counts: bool, rival: Clustering, refined: Clustering) -> Figure:
-    values = [refined.tinf or 0.0, rival.tinf or 0.0, yours]
+    """A clustering that does not count gets no bar: it would be the shortest."""
+    values = [refined.tinf, rival.tinf, yours if counts else None]
     bars = {
         "type": "bar",
         "orientation": "h",
         "x": values,
-        "y": ["Refined", "Dot-product", "You"],
-        "text": [tinf_text(value) for value in values],
+        "y": ["Refined", "Dot-product", "You" if counts else "You (no score)"],
+        "text": ["" if value is None else tinf_text(value) for value in values],
         "textposition": "outside",
         "cliponaxis": False,
-        "marker": {
-            "color": [METHOD_COLOURS["refined"], METHOD_COLOURS["dot-product"], "#e8892b" if counts else GREY]
-        },
+        "marker": {"color": [METHOD_COLOURS["refined"], METHOD_COLOURS["dot-product"], "#e8892b"]},
         "hoverinfo": "skip",
     }
-    return {"data": [bars], "layout": layout("tinf (lower is better)", "", margin={"t": 4, "b": 44, "r": 50})}
+    rows = {"type": "category", "range": [-0.5, 2.5]}
+    plan = layout("tinf (lower is better)", "", yaxis=rows, margin={"t": 4, "b": 44, "r": 50})
+    return {"data": [bars], "layout": plan}
 
 
 def _board(board: Subject, station_labels: Ints, user_labels: Ints) -> Figure:
     network = board.network
-    shapes = territories(network, station_labels, user_labels, board.scenario.settings.dist_max, board.frame)
+    shapes = territories(network, station_labels, user_labels, board.scenario.reach_m, board.edge)
     traces = [
         *territory_traces(shapes, np.arange(len(COLOUR_NAMES))),
         user_trace(network.users.xy, user_labels),

@@ -8,7 +8,7 @@ from cellclust_app.common.workspace import Workspace
 from cellclust_app.drawing.browser import Gesture, Inbox, show_chart, show_map
 from cellclust_app.drawing.maps import link_trace, map_figure, territory_traces
 from cellclust_app.drawing.shares import shares_figure
-from cellclust_app.how_it_works.parts import CROSSING, SIGNAL, choice, nearest_of, tex
+from cellclust_app.how_it_works.parts import CROSSING, SIGNAL, choice, nearest_of, panes, tex
 from cellclust_app.how_it_works.subject import Subject
 from cellclust_core.methods.explain import links_of
 
@@ -24,7 +24,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
         picked.set(int(subject.outcome.labels[nearest_of(np.vstack([stations, users]), serving, click.at)]))
 
     inbox = Inbox.open(workspace, "interference", on_map)
-    words, picture = st.columns(2, gap="medium")
+    task, picture, working = panes()
     with picture:
         cluster = picked.ask()
         inner, crossing = links_of(subject.W, result, cluster)
@@ -37,12 +37,16 @@ def show(workspace: Workspace, subject: Subject) -> None:
             *subject.points(),
         ]
         show_map(map_figure(traces, subject.frame), key="interference-map", inbox=inbox)
-    with words:
+    with task:
         st.markdown(
             "A user between two stations hears both, and one drowns the other: the **cell-edge problem**. "
             "Stations in one **cluster** send together, so their signals add up and only links that cross "
             "the border interfere. One huge cluster would end interference, but is too hard to run.\n\n"
-            f"**Click a cluster.** Cluster {cluster} has {counted(len(inner), 'link')} inside "
+            "**Click a cluster.**"
+        )
+    with working:
+        st.markdown(
+            f"Cluster {cluster} has {counted(len(inner), 'link')} inside "
             f"(solid green), which add up to its *weight*, and {len(crossing):,} across its "
             "border (dotted red), its *cut*:"
         )
@@ -50,7 +54,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
         st.latex(rf"\frac{{\text{{cut}}}}{{\text{{weight}}}} = \frac{{{cut}}}{{{weight}}} = {ratio}")
         st.markdown(
             f"Add that ratio over all {counted(result.serving, 'cluster')} with users, and you have the "
-            f"**total interference, tinf = {tinf_text(result.tinf or 0.0)}**. Lower is better."
+            f"**total interference, tinf = {tinf_text(float(terms.ratio.sum()))}**. Lower is better."
         )
         bars = shares_figure(subject.comparison, "left")
         (trace,) = bars["data"]

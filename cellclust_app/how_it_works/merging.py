@@ -51,7 +51,7 @@ def _film(subject: Subject, stages: list[Stage]) -> str:
     }
     whole = lines_trace(branches, GREY, 1)
     forks = [[whole, lines_trace(branches[step - 1 : step] if step else [], CROSSING, 3)] for step in steps]
-    values = [stage.terms.tinf or 0.0 for stage in stages]
+    values = [float(stage.terms.ratio.sum()) for stage in stages]
     running = {
         "data": [
             line(
@@ -81,7 +81,7 @@ def _frames(subject: Subject, stages: list[Stage]) -> list[list[Trace]]:
     """Coloured from the end backwards, so that the last frame has the colours of the other steps."""
     stations, reach = subject.network.stations.xy, subject.scenario.settings.dist_max
     xy, taking_part = np.vstack([stations, subject.network.users.xy]), subject.outcome.labels >= 0
-    cells = Cells(xy, taking_part, stations[taking_part[: len(stations)]], reach, subject.frame)
+    cells = Cells(xy, taking_part, stations[taking_part[: len(stations)]], reach, subject.edge)
     painted, frames = subject.point_colours, []
     for stage in reversed(stages):
         labels = np.concatenate([stage.station_labels, stage.user_labels])
@@ -107,7 +107,7 @@ def _caption(step: int, stages: list[Stage]) -> str:
     stage, before = stages[step], stages[step - 1]
     count = len(stage.terms.stations)
     state = f"{counted(count, 'cluster')}, {stage.terms.serving} serving, "
-    state += f"tinf {tinf_text(stage.terms.tinf or 0.0)}."
+    state += f"tinf {tinf_text(float(stage.terms.ratio.sum()))}."
     if stage.pair is None:
         return f"Before any merge: {state}"
     one, other = before.terms.stations[before.station_labels[list(stage.pair)]]

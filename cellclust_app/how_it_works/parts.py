@@ -1,9 +1,10 @@
-"""What the steps share: picking by click or from a list, and numbers in formulas."""
+"""What the steps share: their layout, picking by click or from a list, and numbers in formulas."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from cellclust_app.common.bindings import Bindings
 from cellclust_app.common.workspace import Workspace
@@ -21,20 +22,28 @@ class Choice:
     label: str
     names: dict[int, str]
     value: int
-    _bindings: Bindings = field(default_factory=Bindings)
+    bindings: Bindings = field(default_factory=Bindings)
 
     def set(self, value: int) -> None:
         self.value = value
 
     def ask(self) -> int:
-        self._bindings.take_changes()
-        options, key = list(self.names), self._bindings.key("choice", self.value, self.set)
+        options, key = list(self.names), self.bindings.key("choice", self.value, self.set)
         st.selectbox(self.label, options, options.index(self.value), self.names.__getitem__, key=key)
         return self.value
 
 
 def choice(workspace: Workspace, subject: Subject, label: str, names: dict[int, str], first: int) -> Choice:
-    return workspace.memo(f"choice {label}", subject, lambda: Choice(label, names, first))
+    """Call it before the step's inbox opens, so that a click builds on what was picked from the list."""
+    made = workspace.memo(f"choice {label}", subject, lambda: Choice(label, names, first))
+    made.bindings.take_changes()
+    return made
+
+
+def panes() -> tuple[DeltaGenerator, DeltaGenerator, DeltaGenerator]:
+    """Places for a step's task, its picture and its working. lesson.css arranges them."""
+    with st.container(key="lesson"):
+        return st.container(), st.container(), st.container()
 
 
 def nearest_of(xy: Floats, among: dict[int, str], place: tuple[float, float]) -> int:

@@ -8,7 +8,7 @@ from cellclust_app.common.workspace import Workspace
 from cellclust_app.drawing.browser import Inbox, show_chart, show_map
 from cellclust_app.drawing.maps import link_trace, map_figure, mark_trace, path
 from cellclust_app.drawing.style import Figure, dotted_rule, layout, line, markers
-from cellclust_app.how_it_works.parts import PICKED, SIGNAL, central, choice, nearest_of, tex
+from cellclust_app.how_it_works.parts import PICKED, SIGNAL, central, choice, nearest_of, panes, tex
 from cellclust_app.how_it_works.subject import Subject
 from cellclust_core.common.arrays import Floats
 from cellclust_core.model.signal import SignalModel
@@ -24,7 +24,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
     inbox = Inbox.open(
         workspace, "signal", lambda click: picked.set(nearest_of(stations, subject.stations, click.at))
     )
-    words, picture = st.columns(2, gap="medium")
+    task, picture, working = panes()
     with picture:
         station = picked.ask()
         row, place = subject.W[[station]], stations[station]
@@ -38,13 +38,17 @@ def show(workspace: Workspace, subject: Subject) -> None:
             mark_trace(place[None], "picked", "circle-open", PICKED, 24),
         ]
         show_map(map_figure(traces, subject.frame), key="signal-map", inbox=inbox)
-    with words:
-        closest = float(distances.min())
+    with task:
         st.markdown(
-            "A station's signal fades with distance *d*. The exponent α says how fast, and past "
+            "In the paper's model, signal fades with distance *d*. The exponent α says how fast, and past "
             "`dist_max` nobody hears it. A station and a user in range make a **link** with a weight *w*. "
             "All the weights together are the matrix *W*, and *W* is all that the methods see.\n\n"
-            f"**Click a station.** {plain(subject.stations[station])} is heard by "
+            "**Click a station.**"
+        )
+    with working:
+        closest = float(distances.min())
+        st.markdown(
+            f"{plain(subject.stations[station])} is heard by "
             f"{counted(row.nnz, 'user')}. The nearest is {closest:,.1f} m away:"
         )
         st.latex(
@@ -52,7 +56,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
             rf" = \max({closest:.1f}, {model.dist_min:g})^{{-{model.alpha:g}}}"
             rf" = {tex(float(model.path_gain(np.array(closest))))}"
         )
-        show_chart(_curve(model, distances, row.data), key="signal-curve", height=290)
+        show_chart(_curve(model, distances, row.data), key="signal-curve", height=280)
         shadowing = " Shadowing is on, so the links scatter round the curve." if model.shadowing_db else ""
         st.caption(
             f"Every 10 dB down is a tenth of the power. Change α and the bounds on Compare.{shadowing}"

@@ -8,7 +8,7 @@ from cellclust_app.common.workspace import Workspace
 from cellclust_app.drawing.browser import Gesture, Inbox, show_chart, show_map
 from cellclust_app.drawing.maps import link_trace, map_figure, mark_trace
 from cellclust_app.drawing.style import GREY, INK, Figure, layout, markers
-from cellclust_app.how_it_works.parts import PICKED, SIGNAL, central, choice, nearest_of, tex
+from cellclust_app.how_it_works.parts import PICKED, SIGNAL, central, choice, nearest_of, panes, tex
 from cellclust_app.how_it_works.subject import Subject
 from cellclust_core.common.arrays import Floats
 from cellclust_core.methods.explain import similarities
@@ -35,7 +35,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
         Inbox.open(workspace, "pair", on_map),
         Inbox.open(workspace, "matrix", on_matrix),
     )
-    words, picture = st.columns(2, gap="medium")
+    task, picture, working = panes()
     with picture:
         with st.container(horizontal=True):
             one, other = first.ask(), second.ask()
@@ -49,20 +49,23 @@ def show(workspace: Workspace, subject: Subject) -> None:
         traces.append(mark_trace(stations[[one, other]], "picked", "circle-open", PICKED, 24))
         traces.append(mark_trace(users[shared], "shared", "circle", SIGNAL, 7))
         show_map(map_figure(traces, subject.frame), key="similarity-map", inbox=map_inbox)
-    with words:
+    with task:
         st.markdown(
             "Two stations belong together if the same users hear both of them well. Take each station's row "
             "of *W*, multiply the two user by user and add up: that is the **dot product**. Divide by the "
             "rows' lengths to get the **similarity ρ**, from 0 (no shared user) to 1.\n\n"
-            f"**Click two stations, or a square of the matrix.** {plain(names[one])} and "
-            f"{plain(names[other])} share {counted(len(shared), 'user')} (green):"
+            "**Click two stations, or a square of the matrix.**"
+        )
+    with working:
+        st.markdown(
+            f"{plain(names[one])} and {plain(names[other])} share {counted(len(shared), 'user')} (green):"
         )
         st.latex(
             rf"\rho = \frac{{w_1 \cdot w_2}}{{\|w_1\|\,\|w_2\|}} = \frac{{{tex(dots[one, other])}}}"
             rf"{{{tex(lengths[one])} \cdot {tex(lengths[other])}}} = {tex(rho[one, other])}"
         )
         figure = _matrix(rho[np.ix_(order, order)], order.index(one), order.index(other))
-        show_chart(figure, key="similarity-matrix", height=320, inbox=matrix_inbox)
+        show_chart(figure, key="similarity-matrix", height=300, inbox=matrix_inbox)
 
 
 def _matrix(rho: Floats, row: int, column: int) -> Figure:

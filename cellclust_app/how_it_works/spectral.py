@@ -12,7 +12,7 @@ from cellclust_app.drawing.browser import show_chart, show_map
 from cellclust_app.drawing.clustering_map import clustering_map
 from cellclust_app.drawing.maps import mark_trace, station_trace, user_trace
 from cellclust_app.drawing.style import ALERT, GREY, Figure, layout, markers
-from cellclust_app.how_it_works.parts import PICKED, tex
+from cellclust_app.how_it_works.parts import PICKED, panes, tex
 from cellclust_app.how_it_works.subject import Subject
 from cellclust_core.common.arrays import Floats
 from cellclust_core.common.weights import Graph
@@ -25,28 +25,34 @@ _CASES = ("At your M", "A real failure")
 
 def show(workspace: Workspace, subject: Subject) -> None:
     compile_first("spectral")
-    words, picture = st.columns(2, gap="medium")
+    task, picture, working = panes()
+    task.markdown(
+        "Spectral clustering treats stations and users alike, as one graph. Each small **eigenvalue** λ of "
+        "that graph belongs to a cheap way of cutting it. The first M eigenvectors give each point M new "
+        "coordinates, the **embedding**, and k-means groups the points there. Nothing makes it put a station "
+        "in every group.\n\n**Look at a real failure.**"
+    )
     with picture:
         case = st.segmented_control("Case", _CASES, default=_CASES[0], required=True, key="spectral-case")
         with st.spinner("Running spectral clustering…"):
             shown = workspace.memo(
-                "spectral case", (subject, case), lambda: _case(subject, case == _CASES[1])
+                "spectral case", (subject, case), lambda: _case(workspace, subject, case == _CASES[1])
             )
         show_map(clustering_map(shown.comparison, "left"), key="spectral-map")
-    with words:
+    with working:
         _explain(workspace, shown, same_network=shown.network is subject.network)
 
 
-def _case(subject: Subject, failing: bool) -> Subject:
+def _case(workspace: Workspace, subject: Subject, failing: bool) -> Subject:
     if not failing:
-        return Subject.of(subject.scenario, subject.frame, "spectral", subject.point_colours)
+        return Subject.of(workspace, subject.scenario, subject.frame, "spectral")
     settings = subject.scenario.settings
     found = spectral_failure(subject.W, settings.clusters, settings.seed)
     if found is None:
-        default = Subject.generated(Settings())
-        return _case(default, subject.scenario.settings != default.scenario.settings)
+        default = Subject.generated(workspace, Settings())
+        return _case(workspace, default, subject.scenario.settings != default.scenario.settings)
     scenario = replace(subject.scenario, settings=replace(settings, clusters=found.n_clusters, restarts=1))
-    return Subject.of(scenario, subject.frame, "spectral", subject.point_colours)
+    return Subject.of(workspace, scenario, subject.frame, "spectral")
 
 
 def _explain(workspace: Workspace, shown: Subject, same_network: bool) -> None:
@@ -65,12 +71,7 @@ def _explain(workspace: Workspace, shown: Subject, same_network: bool) -> None:
         if result.tinf is not None
         else f"**it fails:** {result.reason} They are ringed."
     )
-    st.markdown(
-        "Spectral clustering treats stations and users alike, as one graph. Each small **eigenvalue** λ of "
-        "that graph belongs to a cheap way of cutting it. The first M eigenvectors give each point M new "
-        "coordinates, the **embedding**, and k-means groups the points there. Nothing makes it put a station "
-        f"in every group. {where}, {ending}"
-    )
+    st.markdown(f"{where}, {ending}")
     st.latex(
         r"L = I - D^{-1/2} A D^{-1/2}, \quad "
         rf"\lambda_1 = {tex(eigenvalues[0])}, \;\dots, \; \lambda_{{{count}}} = {tex(eigenvalues[count - 1])}"

@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from cellclust_app.common.colours import cluster_colours
 from cellclust_app.common.outcomes import Comparison, Outcome, run_method
 from cellclust_app.common.words import hover_text
-from cellclust_app.drawing.maps import station_trace, territory_traces, user_trace
-from cellclust_app.drawing.style import CLUSTER_COLOURS, Trace
+from cellclust_app.common.workspace import Workspace
+from cellclust_app.drawing.maps import station_size, station_trace, territory_traces, user_trace
+from cellclust_app.drawing.style import Trace
 from cellclust_core.common.arrays import Ints
 from cellclust_core.common.errors import InputError
-from cellclust_core.maps.colouring import colour_maps, point_colours
-from cellclust_core.maps.territories import Bounds
+from cellclust_core.maps.colouring import point_colours
+from cellclust_core.maps.territories import Bounds, edge_of
 from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario, Settings
 
@@ -37,27 +39,32 @@ class Subject:
 
     @classmethod
     def of(
-        cls, scenario: Scenario, frame: Bounds, method: str = "dot-product", like: Ints | None = None
+        cls, workspace: Workspace, scenario: Scenario, frame: Bounds, method: str = "dot-product"
     ) -> "Subject":
-        """`like` gives the colour that each point would rather have."""
         network = scenario.network
         if not isinstance(network, Network):
             raise InputError("A measured matrix has no positions to draw.")
+        if scenario.is_radio:
+            raise InputError("These steps teach the paper's signal model, but Compare has a 3GPP model.")
         if len(network.stations) > MOST_STATIONS or len(network.users) > MOST_USERS:
             raise InputError(f"The lessons take up to {MOST_STATIONS} stations and {MOST_USERS:,} users.")
         scenario = replace(scenario, settings=replace(scenario.settings, max_stations=0, switch_off=False))
         W = scenario.settings.signal_model.matrix(network.stations.xy, network.users.xy, MOST_LINKS)
         outcome = run_method(scenario, W, method, frame)
-        (colours,) = colour_maps([outcome.labels], [outcome.shapes], len(CLUSTER_COLOURS), like)
+        (colours,) = cluster_colours(workspace, network, [(outcome.labels, outcome.shapes)])
         return cls(scenario, network, frame, W, outcome, colours)
 
     @classmethod
-    def generated(cls, settings: Settings) -> "Subject":
-        return cls.of(Scenario.generated(settings), (0.0, 0.0, settings.side, settings.side))
+    def generated(cls, workspace: Workspace, settings: Settings) -> "Subject":
+        return cls.of(workspace, Scenario.generated(settings), (0.0, 0.0, settings.side, settings.side))
 
     @property
     def comparison(self) -> Comparison:
         return Comparison(self.scenario, self.frame, self.W, {"left": self.outcome}, {"left": self.colours})
+
+    @property
+    def edge(self) -> Bounds | None:
+        return edge_of(self.scenario, self.frame)
 
     @property
     def point_colours(self) -> Ints:
@@ -75,17 +82,18 @@ class Subject:
     def areas(self) -> list[Trace]:
         return territory_traces(self.outcome.shapes, self.colours, self.outcome.idle)
 
-    def points(self, coloured: bool = True) -> list[Trace]:
-        """Users, then stations."""
-        stations, users = np.split(self.point_colours, [len(self.network.stations)])
+    def points(self, coloured: bool = True, without: Ints | None = None) -> list[Trace]:
+        """Users, then stations. `without` lists stations to leave out."""
+        network = self.network
+        stations, users = np.split(self.point_colours, [len(network.stations)])
+        rows = np.setdiff1d(np.arange(len(stations)), [] if without is None else without)
         return [
-            user_trace(
-                self.network.users.xy, users if coloured else None, **named("User", self.network.user_ids)
-            ),
+            user_trace(network.users.xy, users if coloured else None, **named("User", network.user_ids)),
             station_trace(
-                self.network.stations.xy,
-                stations if coloured else None,
-                **named("Station", self.network.station_ids),
+                network.stations.xy[rows],
+                stations[rows] if coloured else None,
+                station_size(len(stations)),
+                **named("Station", tuple(network.station_ids[row] for row in rows)),
             ),
         ]
 

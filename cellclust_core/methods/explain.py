@@ -9,6 +9,7 @@ from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.weights import Graph, checked_weights
 from cellclust_core.methods.kernels.assignment import assign_users
 from cellclust_core.methods.kernels.merge_tree import merge_tree
+from cellclust_core.methods.kernels.switch_off import switched_off
 from cellclust_core.methods.solver import sweep
 from cellclust_core.scoring.clustering import Clustering
 from cellclust_core.scoring.objective import ClusterTerms, terms_of
@@ -48,6 +49,19 @@ def score(W: sparse.csr_array, station_labels: Ints) -> tuple[Ints, ClusterTerms
     W = checked_weights(W)
     user_labels = assign_users(W, station_labels)
     return user_labels, terms_of(W, station_labels, user_labels)
+
+
+def with_harmful_off(W: sparse.csr_array, result: Clustering) -> Ints:
+    """The station labels that `switch_off` would leave of a result."""
+    graph = Graph.of(W)
+    users = result.user_labels[graph.users]
+    return graph.spread(switched_off(graph.W, result.station_labels[graph.stations], users), users)[0]
+
+
+def listening(W: sparse.csr_array, station_labels: Ints, cluster: int) -> tuple[int, int]:
+    """How many stations a cluster has, and how many users they hear, of whichever cluster."""
+    rows = W[station_labels == cluster]
+    return rows.shape[0], len(np.unique(rows.indices))
 
 
 @dataclass(frozen=True, eq=False)

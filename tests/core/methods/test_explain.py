@@ -5,11 +5,13 @@ from cellclust_core import random_network, signal_matrix, solve
 from cellclust_core.methods.curves import Curves, cluster_counts
 from cellclust_core.methods.explain import (
     links_of,
+    listening,
     merge_stages,
     pulls,
     similarities,
     spectral_failure,
     tree_branches,
+    with_harmful_off,
 )
 
 # Some of these stations are unheard, so indices differ between W and the part that takes part.
@@ -56,3 +58,13 @@ def test_curves_hold_what_solve_gives():
     results = [solve(W, count, max_stations=10) for count in possible]
     assert curves.points["dot-product"] == [(r.n_clusters, r.tinf, r.serving) for r in results]
     assert curves.counts[0] == 1 and curves.counts[-1] > 60 and len(curves.floor) == len(curves.counts)
+
+
+def test_the_stations_that_go_off_are_those_of_solve_and_a_cluster_hears_fewer_users_without_them():
+    result = solve(W, 10)
+    labels = with_harmful_off(W, result)
+    assert labels.tolist() == solve(W, 10, switch_off=True).station_labels.tolist()
+    assert (labels != result.station_labels).any()
+    for cluster in range(10):
+        links = W.toarray()[labels == cluster]
+        assert listening(W, labels, cluster) == (len(links), links.any(axis=0).sum())
