@@ -78,7 +78,7 @@ def load_scenario(data: bytes) -> Scenario:
 def _from_version_1(document: dict[str, Any]) -> dict[str, Any]:
     """Version 1 had no antennas, and did not record whether the users round imported stations were ours."""
     unsure = document.get("source") == "imported" and document.get("network") == "positions"
-    provenance = {
+    provenance: dict[str, Any] = {
         "files": [],
         "selection": "",
         "users_generated": None if unsure else False,

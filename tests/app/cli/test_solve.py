@@ -9,6 +9,9 @@ from reading import refusal, run, saved
 
 from cellclust_app.cli import main
 from cellclust_core import random_network, signal_matrix, solve
+from cellclust_core.model.layouts import generated_network
+from cellclust_core.model.radio import radio_matrix
+from cellclust_core.scoring.rates import rates
 
 SITES = "id,lat,lon\n007,47.375,8.5425\n=1+1,47.3775,8.54\n007,47.376,8.541\n"
 USERS = "lat;lon\n47,3752;8,542\n47,377;8,5402\n47,3763;8,5412\n47,39;8,56\n"
@@ -86,6 +89,59 @@ def test_the_summary_is_in_words(capsys):
     assert main(["solve"]) == 0
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
     assert lines[:3] == ["Method Dot-product", "tinf 6.4697", "Lower bound 3.2091 (a floor, not the optimum)"]
+    [rate] = (line for line in lines if line.startswith("Rate"))
+    assert rate.count("Mbit/s") == 3
+    assert not any("bit/s/Hz" in line or line.startswith("Warning") for line in lines)
+
+
+def test_the_default_network_s_rates_are_the_sampled_reference_s(capsys):
+    report = run(capsys, "solve")
+    assert (report["mean_mbps"], report["median_mbps"]) == pytest.approx((20 * 4.02, 20 * 3.46), rel=0.03)
+    assert [report[key] for key in ("pairs", "model", "users_generated", "warnings")] == [
+        425,
+        "paper",
+        True,
+        [],
+    ]
+
+
+def test_the_3gpp_flags_mean_what_the_library_s_keywords_do(capsys, tmp_path):
+    network = generated_network(30, 80, layout="district", seed=4, side=500)
+    keywords = {"ghz": 2, "indoor_share": 0.3, "height_m": 15, "power_dbm": 40, "tilt_deg": 0, "seed": 4}
+    flags = [word for name, value in keywords.items() for word in ("--" + name.replace("_", "-"), value)]
+    flags += ["--layout", "district", "--model", "urban-micro", "--antennas", 2, "--bandwidth-mhz", 10]
+    report = run(capsys, *SMALL, "--clusters", 6, *flags, "--save-scenario", tmp_path / "s.json")
+    W = radio_matrix(
+        network.stations.xy,
+        network.users.xy,
+        "urban-micro",
+        azimuth_deg=network.sectors.azimuth_deg,
+        sensitivity_dbm=-110,
+        **keywords,
+    )
+    expected = solve(W, 6)
+    noise_mw = 10 ** ((-174 + 70 + 5 + 40 - 23) / 10)
+    mbps = 10 * rates(W, expected.station_labels, expected.user_labels, noise_mw, 2)
+    assert (report["model"], report["tinf"]) == ("urban-micro", expected.tinf)
+    assert report["edge_mbps"] == pytest.approx(np.nanpercentile(mbps, 5))
+    again = run(capsys, "solve", tmp_path / "s.json")
+    assert again["edge_mbps"] == report["edge_mbps"]
+
+
+def test_it_says_whose_the_users_are(capsys, zurich, tmp_path):
+    assert run(capsys, *zurich)["users_generated"] is False
+    assert run(capsys, *zurich[:3], "--clusters", 2)["users_generated"] is True
+    measured = run(capsys, "solve", saved(tmp_path, "m.csv", MATRIX), "--clusters", 2)
+    assert (measured["model"], measured["users_generated"], measured["origin_notes"]) == (None, False, [])
+
+
+def test_a_result_that_means_little_says_so_in_both_forms(capsys):
+    words = ["solve", "--side", "6000", "--clusters", "5"]
+    warnings = run(capsys, *words)["warnings"]
+    assert len(warnings) >= 2
+    assert main(words) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert [line.split(None, 1)[1] for line in lines if line.startswith("Warning")] == warnings
 
 
 def test_assignments_keep_ids_as_text_and_can_be_read_again(capsys, zurich, tmp_path):
@@ -137,6 +193,13 @@ def test_a_failed_export_leaves_the_old_file(capsys, zurich, tmp_path, monkeypat
         ("--clusters 5 --tinf-budget 1", "not allowed with"),
         ("--tinf-budget nan", "finite number"),
         ("--dist-min 300", "above dist_max"),
+        ("--ghz 2", "Add --model"),
+        ("--model rural --alpha 3", "belongs to --model paper"),
+        ("--model rural --ghz 3500", "frequency in GHz"),
+        ("--model rural --indoor-share 80", "indoor_share"),
+        ("--antennas 0", "antennas"),
+        ("--bandwidth-mhz 0", "--bandwidth-mhz"),
+        ("matrix.csv --model rural", "measured signals"),
         ("--max-stations -1", "max_stations"),
         ("--method spectral --max-stations 9", "cannot honour a cap"),
         ("--generate-users 1000000000", "number of users"),

@@ -10,6 +10,7 @@ from cellclust_core import InputError, random_network, signal_matrix, solve
 from cellclust_core.live.mobility import Mobility, Users
 from cellclust_core.live.simulation import simulate
 from cellclust_core.live.tracking import LiveClustering, LiveNetwork
+from cellclust_core.model.radio import RadioModel, radio_matrix
 from cellclust_core.model.signal import SignalModel
 
 SQUARE = ((0, 0), (1000, 1000))
@@ -50,6 +51,34 @@ def test_incremental_updates_equal_a_computation_from_scratch(seed, events, side
             assert clustering.user_clusters.tolist() == best
             expected = oracle.tinf(W, clustering.station_labels, clustering.user_labels)
             assert clustering.terms().tinf == pytest.approx(expected)
+
+
+def test_under_a_3gpp_model_walkers_stay_indoors_and_a_failed_station_frees_its_users():
+    stations, homes = random_network(40, 60, side=1500)
+    model, ids = RadioModel(indoor_share=0.5), np.arange(60)
+    network = LiveNetwork(stations, model)
+    network.update(Users(ids, homes))
+    walked = homes + 0.01 * (ids % 2)[:, None]
+    before = network.W.toarray()
+    network.update(Users(ids[5:], walked[5:]))
+    same_square = (walked // 10 == homes // 10).all(axis=1)[5:]
+    assert network.W.toarray().max(axis=0)[same_square] == pytest.approx(
+        before.max(axis=0)[5:][same_square], rel=0.05, abs=0
+    )
+    network.update(Users(ids[5:], walked[5:]), [0, 1, 2])
+    without = model.matrix(stations[3:], walked[5:], home_xy=homes[5:]).toarray()
+    np.testing.assert_allclose(network.W.toarray(), np.vstack([np.zeros((3, 55)), without]), rtol=1e-12)
+
+
+def test_a_simulation_starts_from_the_chosen_model_s_clustering():
+    stations, users = random_network(30, 80, layout="district", side=1500)
+    keywords = {"ghz": 2, "indoor_share": 0.3, "tilt_deg": 8, "azimuth_deg": np.arange(30) % 3 * 120}
+    run = simulate(stations, users, 5, steps=3, seed=2, model="urban-macro", **keywords).policies["never"]
+    start = solve(radio_matrix(stations, users, seed=2, sensitivity_dbm=-110, **keywords), 5)
+    assert (run.station_labels[0].tolist(), run.tinf[0]) == (
+        start.station_labels.tolist(),
+        pytest.approx(start.tinf),
+    )
 
 
 def test_only_changed_users_are_computed_again(monkeypatch):
