@@ -49,7 +49,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=30, help="networks and movements for each row")
     seeds = parser.parse_args().seeds
     print(
-        "| Settings | Re-clusterings | Gain kept: median (worst) | Seeds meeting the aim | Mean tinf "
+        "| Settings | Re-clusterings | Gain kept: median (worst) | Thrifty seeds | Mean tinf "
         "| Serving | Handovers | Station changes | Time against always |\n" + "|---" * 9 + "|"
     )
     for case in CASES:
