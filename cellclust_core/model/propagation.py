@@ -111,6 +111,21 @@ def column_gain(sin_below_horizon: float, sin_tilt: float) -> float:
     return 10 * math.log10(max(amplitude**2 / COLUMN, 1e-9))
 
 
+@kernel
+def furthest(code: int, limit_m: float, hb: float, tilt_deg: float, ghz: float, spare_db: float) -> float:
+    """The distance to which an outdoor link out of sight, with the column's gain, loses at most `spare_db`.
+
+    The column's lobes rise and fall, so the search comes in from the limit.
+    """
+    d, drop, sin_tilt = limit_m, hb - OUTDOOR_HEIGHT_M, math.sin(math.radians(tilt_deg))
+    while d > NEAREST_M:
+        loss, _ = path_loss(code, d, hb, OUTDOOR_HEIGHT_M, ghz, False)
+        if loss - column_gain(drop / math.hypot(d, drop), sin_tilt) <= spare_db:
+            break
+        d *= 0.98
+    return d
+
+
 def wall_losses(ghz: float) -> tuple[float, float]:
     """The median loss in dB through an ordinary outer wall, and through one with coated glass."""
     glass, coated, concrete = (10 ** (-db / 10) for db in (2 + 0.2 * ghz, 23 + 0.3 * ghz, 5 + 4 * ghz))

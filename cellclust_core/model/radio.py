@@ -77,8 +77,10 @@ class RadioModel:
         given = Sectors.of(n_stations) if self.sectors is None else self.sectors
         if len(given) != n_stations:
             raise InputError(f"There are {n_stations:,} stations, but antennas for {len(given):,}.")
-        filled = {name: np.nan_to_num(getattr(given, name), nan=self.assumed(name)) for name in ASSUMED}
-        return replace(given, **filled)
+        own = {name: getattr(given, name) for name in ASSUMED}
+        return replace(
+            given, **{name: np.where(np.isnan(v), self.assumed(name), v) for name, v in own.items()}
+        )
 
     @property
     def noise(self) -> float:
@@ -93,19 +95,17 @@ class RadioModel:
     @property
     def reach_m(self) -> float:
         """How far a typical station stays in range of half the outdoor users that face it, out of sight."""
-        environment, hu = self.environment, propagation.OUTDOOR_HEIGHT_M
+        environment = self.environment
         if self.sensitivity_dbm is None:
             return environment.reach_m
         sectors = self.filled(len(self.sectors)) if self.sectors else replace(self, sectors=None).filled(1)
         hb, power, tilt = (float(np.median(getattr(sectors, name))) for name in ASSUMED)
         if np.isfinite(sectors.azimuth_deg).mean() >= 0.5:
             power += propagation.ELEMENT_GAIN_DBI
-        for d in np.geomspace(environment.reach_m, propagation.NEAREST_M, 100).tolist():
-            gain = propagation.column_gain((hb - hu) / math.hypot(d, hb - hu), math.sin(math.radians(tilt)))
-            loss, _ = propagation.path_loss(environment.code, d, hb, hu, float(self.ghz), False)
-            if power + gain - loss >= self.sensitivity_dbm:
-                break
-        return float(f"{d:.2g}")
+        spare_db, ghz = power - self.sensitivity_dbm, float(self.ghz)
+        return float(
+            f"{propagation.furthest(environment.code, environment.reach_m, hb, tilt, ghz, spare_db):.2g}"
+        )
 
     def matrix(
         self,
