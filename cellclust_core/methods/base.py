@@ -6,9 +6,8 @@ from typing import Literal
 
 from scipy import sparse
 
-from cellclust_core.common import limits
 from cellclust_core.common.arrays import Floats, Ints
-from cellclust_core.common.checks import one_of, whole_number
+from cellclust_core.common.checks import checked_seed, one_of, whole_number
 from cellclust_core.scoring.rates import DEFAULT_ANTENNAS, Noise, checked_antennas
 
 EFFORTS = ("quick", "thorough")
@@ -34,7 +33,7 @@ class Options:
     progress: Progress = lambda done: None
 
     def __post_init__(self) -> None:
-        whole_number(self.seed, "seed", 0, limits.MAX_SEED)
+        checked_seed(self.seed)
         whole_number(self.restarts, "restarts", 1, MAX_RESTARTS)
         one_of(self.effort, "effort", EFFORTS)
         checked_antennas(self.antennas)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cellclust_core.common.arrays import Floats
-from cellclust_core.common.checks import number
+from cellclust_core.common.checks import checked_noise
 from cellclust_core.common.weights import Matrix, checked_weights
 from cellclust_core.scoring.objective import checked_labels
 
@@ -29,7 +29,7 @@ def sinr(W: Matrix, station_labels: ArrayLike, user_labels: ArrayLike, noise: fl
     `noise` defaults to W's weakest link. For the path-loss model, pass dist_max ** -alpha.
     """
     W = checked_weights(W)
-    floor = W.data.min(initial=np.inf) if noise is None else number(noise, "noise", 1e-300)
+    floor = W.data.min(initial=np.inf) if noise is None else checked_noise(noise)
     return sinr_of(*received_power(W, station_labels, user_labels), user_labels, floor)
 
 

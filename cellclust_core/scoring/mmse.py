@@ -6,40 +6,79 @@ from scipy import sparse
 from cellclust_core.common.arrays import Floats, Ints, kernel
 from cellclust_core.common.errors import InputError
 
-_TOLERANCE = 1e-5
-_MOST_ROUNDS = 2000
+_TOLERANCE = 1e-3
+"""The relative change in any user's SINR that may still be to come."""
+_MOST_TURNS = 500
+_LONGEST_LEAP, _MOST_GROWTH = 30.0, 4.0
+_TINY = 1e-300
 _CLEARLY_MORE = 1 + 1e-9
-_MAX_CHANNEL = 20_000_000
-_BATCH = 500_000
+_MAX_CHANNEL, _BATCH = 20_000_000, 500_000
+"""Complex numbers in one draw for one cluster, and in the draws that are handled together."""
 
 
 @kernel
-def _settle(starts: Ints, heard: Ints, snr: Floats, n_heard: int, antennas: float) -> Floats:
-    share, beside, load = np.zeros(len(snr)), np.zeros(len(snr)), np.zeros(len(snr))
-    earlier = np.zeros(len(snr))
-    total, last = np.zeros(n_heard), np.zeros(n_heard)
+def _there_and_back(links: tuple[Ints, Ints, Floats], antennas: float, state: Floats, total: Floats) -> None:
+    """Two rounds of the estimate, over a cluster's stations in order and then in reverse.
+
+    Its sums over all terms but one are never taken by subtraction, which at a high SNR leaves no digits.
+    What a user has from other stations is its `total` so far in this round, and what stood `beside` the link
+    in the last one, which came from the other end.
+    """
+    starts, heard, snr = links
+    share, beside, load, earlier = state[0], state[1], state[2], state[3]
     kept, n_stations = 1 - 1 / antennas, len(starts) - 1
-    for turn in range(_MOST_ROUNDS):
-        total, last = last, total
+    for back in range(2):
         total[:] = 0.0
         for step in range(n_stations):
-            station = n_stations - 1 - step if turn % 2 else step
+            station = n_stations - 1 - step if back else step
+            first, end = np.uint64(starts[station]), np.uint64(starts[station + 1])
             running = 1.0
-            for link in range(starts[station], starts[station + 1]):
+            for link in range(first, end):
                 load[link] = snr[link] / (1 + total[heard[link]] + beside[link] + kept * share[link])
                 earlier[link] = running
                 running += load[link]
-            running = 0.0
-            for link in range(starts[station + 1] - 1, starts[station] - 1, -1):
+            running, link = 0.0, end
+            while link > first:
+                link -= np.uint64(1)
                 share[link] = antennas * snr[link] / (earlier[link] + running)
                 running += load[link]
                 beside[link] = total[heard[link]]
                 total[heard[link]] += share[link]
-        settled = True
+
+
+@kernel
+def _settle(links: tuple[Ints, Ints, Floats], n_heard: int, antennas: float) -> Floats:
+    """The SINR of each user that one cluster hears.
+
+    With about as many users as antennas and a high SNR, plain rounds creep. The ratio of two successive
+    changes then says how far there is to go, and the shares leap there (Aitken's method).
+    """
+    heard = links[1]
+    state, users = np.zeros((4, len(heard))), np.zeros((4, n_heard))
+    total, last, change, factor = users[0], users[1], users[2], users[3]
+    leap = 1.0
+    for turn in range(_MOST_TURNS):
+        _there_and_back(links, antennas, state, total)
+        along = square = largest = 0.0
         for user in range(n_heard):
-            settled &= abs(total[user] - last[user]) <= _TOLERANCE * total[user]
-        if settled:
+            step = 2 * (total[user] - last[user]) / (total[user] + last[user] + _TINY)
+            along += step * change[user]
+            square += change[user] ** 2
+            largest = max(largest, abs(step))
+            change[user], last[user] = step, total[user]
+        leaping = turn > 1 and turn % 2 == 1
+        if leaping:
+            leap = min(max(along, 0.0) / max(square - along, _TINY), _LONGEST_LEAP)
+        if largest * (1 + leap) < _TOLERANCE:
             break
+        if leaping:
+            for user in range(n_heard):
+                growth = min(1 + leap * abs(change[user]), _MOST_GROWTH)
+                factor[user] = growth if change[user] > 0 else 1 / growth
+                last[user] *= factor[user]
+            for link in range(len(heard)):
+                state[0, link] *= factor[heard[link]]
+                state[1, link] *= factor[heard[link]]
     return total
 
 
@@ -67,7 +106,7 @@ def estimated_sinr(
                 heard[n_links], snr[n_links] = place[user], data[link]
                 n_links += 1
             own_starts[step + 1] = n_links
-        found = _settle(own_starts[: n_stations + 1], heard, snr[:n_links], n_heard, antennas)
+        found = _settle((own_starts[: n_stations + 1], heard[:n_links], snr[:n_links]), n_heard, antennas)
         for local in range(n_heard):
             user = who[local]
             place[user] = -1
@@ -117,5 +156,5 @@ def _summed_rates(amplitude: Floats, own: Ints, draws: int, rng: np.random.Gener
     diagonal = (slice(None), np.arange(len(own)), own)
     q_squared = squares[diagonal]
     squares[diagonal] = 0.0
-    sinr = q_squared / np.maximum(squares.sum(axis=2), np.finfo(float).tiny)
+    sinr = q_squared / np.maximum(squares.sum(axis=2), _TINY)
     return np.log1p(sinr).sum(axis=0) / np.log(2)

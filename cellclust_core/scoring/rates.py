@@ -4,9 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from cellclust_core.common import limits
 from cellclust_core.common.arrays import Floats, Ints
-from cellclust_core.common.checks import number, whole_number
+from cellclust_core.common.checks import checked_noise, checked_seed, whole_number
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.weights import Matrix, checked_weights, raw
 from cellclust_core.scoring.experience import median_and_edge
@@ -41,7 +40,7 @@ def rates(
     snr = link_snr(checked_weights(W), noise)
     stations, users = checked_labels(snr.shape, station_labels, user_labels)
     antennas = checked_antennas(antennas)
-    rng_seed = whole_number(seed, "seed", 0, limits.MAX_SEED)
+    rng_seed = checked_seed(seed)
     if draws is None:
         return _as_rates(snr, _estimate(snr, stations, users, antennas, pick=False))
     draws = whole_number(draws, "draws", 1, MAX_DRAWS)
@@ -87,7 +86,7 @@ def station_noise(W: sparse.csr_array, noise: Noise) -> Floats:
     except ValueError as error:
         raise InputError("noise must be one number, or one a station.") from error
     if given.ndim == 0:
-        return np.full(W.shape[0], number(given.item(), "noise", 1e-300))
+        return np.full(W.shape[0], checked_noise(given.item()))
     if given.shape != W.shape[:1] or given.dtype.kind not in "fiu":
         raise InputError(
             f"noise must be one number, or one a station ({W.shape[0]:,}), "
