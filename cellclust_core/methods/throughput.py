@@ -1,6 +1,12 @@
-"""Throughput clustering: the highest sum of the logarithms of users' rates, at dot-product's price."""
+"""Throughput clustering: the highest sum of the logarithms of users' rates, at dot-product's price.
 
-from dataclasses import replace
+That price is three limits: M clusters, the size of dot-product's largest, and its cooperating pairs.
+"""
+
+import bisect
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -9,39 +15,110 @@ from cellclust_core.common.arrays import Ints
 from cellclust_core.methods import dot_product
 from cellclust_core.methods.base import Cutter, Method, Options
 from cellclust_core.methods.kernels.assignment import renumbered
-from cellclust_core.methods.kernels.rate_search import search
+from cellclust_core.methods.kernels.merge_tree import merge_tree
+from cellclust_core.methods.kernels.rate_search import Course, search
 from cellclust_core.methods.kernels.rate_state import state_of
 from cellclust_core.methods.kernels.rounding import coarse
+from cellclust_core.scoring.clustering import cooperating_pairs
 from cellclust_core.scoring.rates import best_clusters, link_snr
 
-_WORK = {"quick": 20_000, "thorough": 400_000}
+_EFFORTS = {"quick": 1, "thorough": 30}
+_START_CAPS = (1.2, 1.5)
+"""The caps on the merges that may start the search, as multiples of the typical cluster's size."""
+_PASSES = ((0.9, 1.0, 0.15, False), (0.1, 0.15, 0.05, True))
+"""Each one's share of the work, its first and last heat as shares of the highest, and if it is strict."""
+_CLEARLY_MORE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class _Judged:
+    stations: Ints
+    users: Ints
+    objective: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Problem:
+    snr: sparse.csr_array
+    antennas: int
+    n_clusters: int
+    cap: int
+    pairs: int
+
+    @property
+    def size(self) -> float:
+        """Of the typical station's cluster, when all pairs are spent."""
+        return 1 + 2 * self.pairs / self.snr.shape[0]
+
+    def judged(self, labels: Ints) -> _Judged:
+        users, sinr = best_clusters(self.snr, labels, self.antennas)
+        return _Judged(labels, users, float(np.log(np.log1p(sinr)).sum()))
+
+    def better(self, best: _Judged, labels: Ints) -> _Judged:
+        """The search's own sums are rough, so the estimate itself has the last word."""
+        other = self.judged(labels)
+        return other if other.objective > best.objective + _CLEARLY_MORE else best
 
 
 def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cutter:
     start = dot_product.prepare(W, fewest, most, replace(options, progress=lambda _: options.progress(0.0)))
     snr = link_snr(W, options.noise)
+    # The search sees the same numbers whatever the unit of W, and so takes the same path.
     snr.data = coarse(snr.data)
-
-    def judged(labels: Ints) -> tuple[float, Ints, Ints]:
-        users, sinr = best_clusters(snr, labels, options.antennas)
-        return float(np.log(np.log1p(sinr)).sum()), labels, users
 
     def cut(n_clusters: int) -> tuple[Ints, Ints]:
         options.progress(0.0)
         labels = start(n_clusters)[0]
-        best, sizes = judged(labels), np.bincount(labels)
-        if 1 < len(sizes) < len(labels):
-            cap, found = int(sizes.max()), labels.copy()
-            state = state_of(snr, labels, n_clusters, cap, options.antennas)
-            budget = _WORK[options.effort] * min(W.nnz, 100_000, len(labels) ** 2)
-            rng = np.random.default_rng(options.seed)
-            for done in search(state, cap, int(sizes @ (sizes - 1)) // 2, budget, rng, found):
-                options.progress(done)
-            if (other := judged(found))[0] > best[0] + 1e-6:
-                best = other
-        return renumbered(best[1], best[2])
+        sizes = np.bincount(labels)
+        problem = _Problem(snr, options.antennas, n_clusters, int(sizes.max()), cooperating_pairs(sizes))
+        best = problem.judged(labels)
+        if 1 < problem.cap < len(labels):
+            for merged in _even_merges(problem):
+                options.progress(0.0)
+                best = problem.better(best, merged)
+            best = _improved(problem, best, options)
+        return renumbered(best.stations, best.users)
 
     return cut
+
+
+def _even_merges(problem: _Problem) -> Iterator[Ints]:
+    """Clusterings within the limits, merged as dot-product's are but to more even sizes.
+
+    A weak link counts for more in a rate than in a sum of power, so these merges go by its fourth root.
+    """
+    flat, n_stations = problem.snr.sqrt().sqrt(), problem.snr.shape[0]
+    for cap in sorted({min(math.ceil(share * problem.size), problem.cap) for share in _START_CAPS}):
+        cut = merge_tree(flat, 1, cap).cut
+        fewest = 1 + bisect.bisect_left(
+            range(1, n_stations),
+            True,
+            key=lambda count, cut=cut: cooperating_pairs(np.bincount(cut(count))) <= problem.pairs,  # type: ignore[misc]
+        )
+        if (labels := cut(fewest)).max() < problem.n_clusters:
+            yield labels
+
+
+def _improved(problem: _Problem, best: _Judged, options: Options) -> _Judged:
+    snr, rng = problem.snr, np.random.default_rng(options.seed)
+    n_stations, n_users = snr.shape
+    visit = 9 * (snr.nnz + 10 * n_stations) * problem.size  # About the work of one trial for each station.
+    work = _EFFORTS[options.effort] * min(
+        20 * min(n_stations, 40) * visit, 40_000_000 + 7_000 * snr.nnz, 1_500_000_000 + 200 * snr.nnz
+    )
+    # A search with few trials for each station could not rebuild what a high heat melts.
+    heat = min(0.025 * math.sqrt(work / visit), 0.8)
+    scale, done = 0.25 * n_users / n_stations, 0.0
+    for share, first, last, strict in _PASSES:
+        course = Course(
+            problem.cap, problem.pairs, int(share * work), scale, first * heat, last * heat, strict
+        )
+        state = state_of(snr, best.stations, problem.n_clusters, problem.cap, problem.antennas)
+        found = best.stations.copy()
+        for part in search(state, course, rng, found):
+            options.progress(done + share * part)
+        best, done = problem.better(best, found), done + share
+    return best
 
 
 METHOD = Method(

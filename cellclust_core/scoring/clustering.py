@@ -7,6 +7,11 @@ from cellclust_core.common.arrays import Ints
 from cellclust_core.scoring.objective import ClusterTerms
 
 
+def cooperating_pairs(sizes: Ints) -> int:
+    """The pairs of stations that share a cluster, from the number of stations in each."""
+    return int(sizes @ (sizes - 1)) // 2
+
+
 @dataclass(frozen=True, eq=False)
 class Clustering:
     """A cluster for each station and user, and how good that is. Label -1 means "takes no part"."""
@@ -53,5 +58,4 @@ class Clustering:
     @property
     def pairs(self) -> int:
         """Pairs of stations that share a cluster, and so must cooperate: the price of the clustering."""
-        sizes = self.terms.stations
-        return int(sizes @ (sizes - 1)) // 2
+        return cooperating_pairs(self.terms.stations)

@@ -23,3 +23,9 @@ def inner(function: F) -> F:
     checks a cached kernel against that kernel's own file only: after editing a callee elsewhere, touch it.
     """
     return cast(F, register_jitable(error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function))
+
+
+@inner
+def below(rng: np.random.Generator, count: int) -> int:
+    """A random whole number from 0 to `count` - 1."""
+    return int(rng.random() * count)

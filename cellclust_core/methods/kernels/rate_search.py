@@ -1,177 +1,152 @@
-"""Throughput's search: anneal moves and swaps of stations between neighbouring clusters."""
+"""Throughput's search: anneal the sum of the logarithms of users' rates, within a number of pairs.
+
+Refusing every move that exceeds the pairs would freeze the clusters' sizes. Instead each pair has a price,
+which rises while there are too many and falls otherwise, and those in excess pay a fine that grows as the
+search cools. Only a clustering within the limit can become the best.
+"""
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from cellclust_core.common.arrays import Ints, kernel
 from cellclust_core.methods.kernels.inner import Records, i64, inner
-from cellclust_core.methods.kernels.rate_state import State, adopt, begin, enlist, gain, sweep, update
+from cellclust_core.methods.kernels.rate_moves import fingerprint, propose
+from cellclust_core.methods.kernels.rate_state import (
+    State,
+    adopt,
+    begin,
+    enlist,
+    gain,
+    more_pairs,
+    sweep,
+    update,
+)
 
 _SLICE = 10_000_000
 """Work between two reports of progress."""
+_STRIDE = 1.3
+_ROUNDS_TO_JUDGE, _ROUNDS_TO_KEEP, _ROUNDS_TO_START = 3, 3, 20
+_CLEARLY_MORE = 1e-9
 
-COURSE = np.dtype(
-    [(name, "i8") for name in ("cap", "pairs", "budget", "proposed", "tried", "kept", "sweeps")]
-    + [(name, "f8") for name in ("scale", "price", "gained", "best")],
-    align=True,
-)
-MEMORY = np.dtype([("move", "i8"), ("changes", "i8"), ("gain", "f8")], align=True)
-_FIRST_HEAT, _LAST_HEAT = 0.3, 0.03
-_SWAPS, _STRIDE, _MARGIN, _SWEEPS, _DRIFT, _PRICE_STEP, _SLACK = 0.3, 1.3, 0.5, 3, 0.15, 300, 1.0
+# These are in units of `Course.scale`.
+_DOUBT = 0.8
+"""A trial ends when it is this far short after one round, half as far after two, and so on."""
+_DRIFT = 0.4
+"""How much one change to its clusters may add to the gain of a move that was tried before."""
 
+# And these in units of that scale over the typical cluster's size.
+_FIRST_PRICE, _PRICE_SPEED = 2.0, 20.0
+_FIRST_FINE, _LAST_FINE = 0.03, 10.0
 
-@inner
-def _below(rng: np.random.Generator, count: int) -> int:
-    return int(rng.random() * count)
-
-
-@inner
-def _nearby(state: State, rng: np.random.Generator, station: int) -> int:
-    """The best other cluster of one of the station's users, more often a strong one. -1 for none."""
-    first, chance = state.starts[station], rng.random()
-    link = state.links[first + int(chance * chance * chance * (state.starts[station + 1] - first))]
-    user = state.users[link.user]
-    for offer in state.offers[user.first : user.first + user.count]:
-        if offer.cluster != state.labels[station]:
-            return offer.cluster
-    return -1
+_TALLY = np.dtype([(name, "f8") for name in ("price", "gained", "best")], align=True)
+_MEMORY = np.dtype([("move", "i8"), ("changes", "i8"), ("gain", "f8")], align=True)
+_MOVES_REMEMBERED = 256  # For each station.
 
 
-@inner
-def _candidate(state: State, rng: np.random.Generator, side: int, count: int) -> int:
-    """Among a side's first `count` members, the place of one that is near the other side, or -1."""
-    for _ in range(count):
-        place = _below(rng, count)
-        state.counts[0].work += 10
-        if _nearby(state, rng, state.members[side, place]) == state.sides[1 - side].cluster:
-            return place
-    return -1
+class Course(NamedTuple):
+    cap: int
+    pairs: int
+    """The most stations in a cluster, and the most cooperating pairs."""
+    work: int
+    scale: float
+    """About what moving one station changes the objective by."""
+    first_heat: float
+    last_heat: float
+    """The loss that is kept once in e times, in units of `scale`."""
+    strict: bool
+    """Never exceed the pairs, even for a while."""
 
 
 @inner
-def _hand_over(state: State, side: int, place: int) -> int:
-    """Move a member to the end of the other side. Returns the station."""
-    station, giver, taker = state.members[side, place], state.sides[side], state.sides[1 - side]
-    giver.size -= 1
-    for later in range(place, giver.size):
-        state.members[side, later] = state.members[side, later + 1]
-    state.members[1 - side, taker.size] = station
-    taker.size += 1
-    return station
-
-
-@inner
-def _more_pairs(state: State) -> int:
-    more = 0
-    for side in state.sides:
-        before = state.clusters[side.cluster].size
-        more += (side.size * (side.size - 1) - before * (before - 1)) // 2
-    return more
-
-
-@inner
-def _trial(state: State, course: Records, memory: Records, rng: np.random.Generator, heat: float) -> None:
-    counts = state.counts[0]
-    course.proposed += 1
-    counts.work += 50
-    station = _below(rng, len(state.labels))
-    source, target = state.labels[station], _nearby(state, rng, station)
-    if target < 0:
-        return
-    enlist(state, i64(0), source)
-    enlist(state, i64(1), target)
-    place = 0
-    while state.members[0, place] != station:
-        place += 1
-    _hand_over(state, i64(0), place)
-    partner = -1
-    room = course.pairs - counts.pairs
-    if state.sides[1].size > course.cap or _more_pairs(state) > room or rng.random() < _SWAPS:
-        place = _candidate(state, rng, i64(1), state.sides[1].size - 1)
-        if place < 0:
-            return
-        partner = _hand_over(state, i64(1), place)
-    needed = course.price * course.scale * _more_pairs(state) + heat * course.scale * math.log(
-        1 - rng.random()
-    )
-    n = len(state.labels)
-    move = 1 + (station * n + target) * (n + 1) + partner + 1
-    if partner > station:
-        move = 1 + (partner * n + source) * (n + 1) + station + 1
-    known = memory[move % len(memory)]
-    changes = state.clusters[source].changes + state.clusters[target].changes
-    if (
-        known.move == move
-        and known.gain + _DRIFT * course.scale * math.sqrt(abs(changes - known.changes)) < needed
-    ):
-        return
-    course.tried += 1
+def _judge(state: State, needed: float, doubt: float) -> float:
+    """The trial's gain: roughly if it is well below `needed`, and closely otherwise."""
     begin(state)
-    update(state, i64(1), station, 1.0)
-    if partner >= 0:
-        update(state, i64(0), partner, 1.0)
-    margin, found = _MARGIN * course.scale, 0.0
-    for _ in range(_SWEEPS):
+    for side in range(2):
+        for station in state.members[side, : state.sides[side].size]:
+            if state.labels[station] != state.sides[side].cluster:
+                update(state, side, station, 1.0)
+    for _ in range(_ROUNDS_TO_JUDGE):
         sweep(state, _STRIDE)
-        course.sweeps += 1
         found = gain(state)
-        if found + margin < needed:
-            break
-        margin *= 0.5
-    known.move, known.changes, known.gain = move, changes, found
-    if found > needed:
-        for _ in range(_SWEEPS):
-            sweep(state, _STRIDE)
-        found = known.gain = gain(state)
-        if found > needed:
-            adopt(state)
-            course.kept += 1
-            course.gained += found
+        if found + doubt < needed:
+            return found
+        doubt /= 2
+    for _ in range(_ROUNDS_TO_KEEP):
+        sweep(state, _STRIDE)
+    return gain(state)
+
+
+@inner
+def _attempt(state: State, memory: Records, needed: float, scale: float) -> float:
+    """Adopt the trial if it gains more than `needed`. Returns what was gained."""
+    move = fingerprint(state)
+    known = memory[move % len(memory)]
+    changes = state.clusters[state.sides[0].cluster].changes + state.clusters[state.sides[1].cluster].changes
+    if known.move == move and known.gain + _DRIFT * scale * math.sqrt(abs(changes - known.changes)) <= needed:
+        return 0.0
+    known.move, known.changes, known.gain = move, changes, _judge(state, needed, _DOUBT * scale)
+    if not known.gain > needed:
+        return 0.0
+    adopt(state)
+    return known.gain
 
 
 @kernel
 def _trials(
-    state: State, courses: Records, memory: Records, rng: np.random.Generator, until: int, best: Ints
+    state: State,
+    course: Course,
+    tallies: Records,
+    memory: Records,
+    rng: np.random.Generator,
+    until: int,
+    best: Ints,
 ) -> None:
-    counts, course = state.counts[0], courses[0]
+    """Run trials until the work count is `until`."""
+    counts, tally = state.counts[0], tallies[0]
     size = 1 + 2 * course.pairs / len(best)
     while counts.work < until:
-        before, done = counts.work, counts.work / course.budget
-        _trial(state, course, memory, rng, _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** done)
-        step = _PRICE_STEP * (counts.work - before) / course.budget / size
-        if course.pairs - counts.pairs < _SLACK * size * (1 - done):
-            course.price = min(course.price + step, 10 / size)
-        else:
-            course.price = max(course.price - step, 0.0)
-        if course.gained > course.best + 1e-9 and done > 0.5:
-            course.best = course.gained
+        before, done = counts.work, counts.work / course.work
+        if propose(state, rng, course.cap):
+            more, excess = more_pairs(state), counts.pairs - course.pairs
+            if not course.strict or excess + more <= 0:
+                heat = course.first_heat * (course.last_heat / course.first_heat) ** done
+                fine = _FIRST_FINE * (_LAST_FINE / _FIRST_FINE) ** done
+                cost = (tally.price * more + fine * (max(excess + more, 0) - max(excess, 0))) / size
+                needed = course.scale * (cost + heat * math.log(1 - rng.random()))
+                tally.gained += _attempt(state, memory, needed, course.scale)
+        step = _PRICE_SPEED * (counts.work - before) / course.work
+        if counts.pairs > course.pairs:
+            tally.price += step
+            continue
+        tally.price = max(tally.price - step, 0.0)
+        if tally.gained > tally.best + _CLEARLY_MORE:
+            tally.best = tally.gained
             for station in range(len(best)):
                 best[station] = state.labels[station]
 
 
 @kernel
-def _settle(state: State) -> None:
-    for cluster in range(0, len(state.clusters), 2):
-        enlist(state, i64(0), cluster)
-        enlist(state, i64(1), (cluster + 1) % len(state.clusters))
-        begin(state)
-        for turn in range(30):
-            sweep(state, 1.3 if turn > 2 else 1.0)
-        adopt(state)
+def _start(state: State, cluster: int) -> None:
+    """Give a cluster and the next one their shares, and their users the offers."""
+    enlist(state, i64(0), cluster)
+    enlist(state, i64(1), (cluster + 1) % len(state.clusters))
+    begin(state)
+    for turn in range(_ROUNDS_TO_START):
+        sweep(state, _STRIDE if turn > 2 else 1.0)
+    adopt(state)
 
 
-def search(
-    state: State, cap: int, pairs: int, budget: int, rng: np.random.Generator, best: Ints
-) -> Iterator[float]:
+def search(state: State, course: Course, rng: np.random.Generator, best: Ints) -> Iterator[float]:
     """Leave the best labels found in `best`. Yields the share of the work that is done, after each slice."""
-    _settle(state)
-    counts, courses = state.counts[0], np.zeros(1, COURSE)
-    counts["work"] = 0
-    courses["cap"], courses["pairs"], courses["budget"] = cap, pairs, budget
-    courses["scale"] = 0.25 * len(state.users) / len(best)
-    memory = np.zeros(64 * len(best) + 1, MEMORY)
-    while counts["work"] < budget:
-        _trials(state, courses, memory, rng, min(int(counts["work"]) + _SLICE, budget), best)
-        yield min(counts["work"] / budget, 1.0)
+    for cluster in range(0, len(state.clusters), 2):
+        _start(state, cluster)
+        yield 0.0
+    counts, tallies = state.counts[0], np.zeros(1, _TALLY)
+    counts["work"], tallies["price"] = 0, _FIRST_PRICE
+    memory = np.zeros(_MOVES_REMEMBERED * len(best) + 1, _MEMORY)
+    while counts["work"] < course.work:
+        _trials(state, course, tallies, memory, rng, min(int(counts["work"]) + _SLICE, course.work), best)
+        yield min(counts["work"] / course.work, 1.0)

@@ -12,6 +12,9 @@ from scipy import sparse
 
 from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.methods.kernels.inner import Records, inner
+from cellclust_core.scoring.clustering import cooperating_pairs
+
+_STRONGEST = 4
 
 LINK = np.dtype([("snr", "f8"), ("share", "f8"), ("tried", "f8"), ("user", "u4")], align=True)
 USER = np.dtype(
@@ -26,6 +29,7 @@ USER = np.dtype(
 )
 OFFER = np.dtype([("sinr", "f8"), ("cluster", "i8")], align=True)
 CLUSTER = np.dtype([(name, "i8") for name in ("size", "head", "changes")], align=True)
+"""`head` is its first station, and `changes` counts the trials that have changed it."""
 SIDE = np.dtype([(name, "i8") for name in ("cluster", "size")], align=True)
 COUNTS = np.dtype([(name, "i8") for name in ("work", "trial", "touched", "pairs")], align=True)
 
@@ -35,6 +39,8 @@ class State(NamedTuple):
     links: Records
     """Each station's, strongest first."""
     users: Records
+    strongest: Ints
+    """Users x a few: the stations that each hears best. The last is repeated if it hears fewer."""
     offers: Records
     """Each user's SINR in every cluster that hears it, highest first."""
     labels: Ints
@@ -50,12 +56,14 @@ class State(NamedTuple):
     touched: Ints
     """The users that they hear."""
     load: Floats
+    """Scratch for one station's links: t in docs/rates.md."""
     counts: Records
+    """Work is counted in links and users looked at, so that a result does not depend on the machine."""
     antennas: float
 
 
 @inner
-def utility(sinr: float) -> float:
+def _utility(sinr: float) -> float:
     return math.log(math.log1p(max(sinr, 1e-300)))
 
 
@@ -68,6 +76,16 @@ def enlist(state: State, side: int, cluster: int) -> None:
     for place in range(state.clusters[cluster].size):
         state.members[side, place] = station
         station = state.following[station]
+
+
+@inner
+def more_pairs(state: State) -> int:
+    """How many cooperating pairs the trial adds."""
+    more = 0
+    for side in state.sides:
+        before = state.clusters[side.cluster].size
+        more += (side.size * (side.size - 1) - before * (before - 1)) // 2
+    return more
 
 
 @inner
@@ -134,7 +152,7 @@ def gain(state: State) -> float:
         this = state.users[user]
         best = max(this.rest, state.sinr[0, user], state.sinr[1, user])
         if not this.count or best != state.offers[this.first].sinr:
-            total += utility(best) - this.utility
+            total += _utility(best) - this.utility
             state.counts[0].work += 10
     return total
 
@@ -142,10 +160,10 @@ def gain(state: State) -> float:
 @inner
 def adopt(state: State) -> None:
     """Make the trial the state."""
-    counts, one, other = state.counts[0], state.sides[0].cluster, state.sides[1].cluster
+    counts = state.counts[0]
+    counts.pairs += more_pairs(state)
     for side in range(2):
         size, cluster = state.sides[side].size, state.clusters[state.sides[side].cluster]
-        counts.pairs += (size * (size - 1) - cluster.size * (cluster.size - 1)) // 2
         cluster.size, cluster.head = size, -1
         cluster.changes += 1
         for user in state.touched[: counts.touched]:
@@ -156,6 +174,12 @@ def adopt(state: State) -> None:
             for link in state.links[state.starts[station] : state.starts[station + 1]]:
                 link.share = link.tried
                 state.sinr[side, link.user] += link.share
+    _update_offers(state)
+
+
+@inner
+def _update_offers(state: State) -> None:
+    counts, one, other = state.counts[0], state.sides[0].cluster, state.sides[1].cluster
     for user in state.touched[: counts.touched]:
         this = state.users[user]
         offers, count = state.offers[this.first :], 0
@@ -173,7 +197,7 @@ def adopt(state: State) -> None:
                 count += 1
         this.count = count
         if offers[0].sinr != before:
-            this.utility = utility(offers[0].sinr)
+            this.utility = _utility(offers[0].sinr)
         counts.work += 10 + count
 
 
@@ -181,14 +205,18 @@ def state_of(snr: sparse.csr_array, labels: Ints, n_clusters: int, cap: int, ant
     """A state with these labels, and no shares or offers yet."""
     n_stations, n_users = snr.shape
     degree = np.diff(snr.indptr)
-    order = np.lexsort((-snr.data, np.repeat(np.arange(n_stations), degree)))
+    owner, falling = np.repeat(np.arange(n_stations), degree), np.argsort(-snr.data, kind="stable")
+    order = falling[np.argsort(owner[falling], kind="stable")]
     links, users = np.zeros(snr.nnz, LINK), np.zeros(n_users, USER)
     links["snr"], links["user"] = snr.data[order], snr.indices[order]
-    room = np.minimum(np.bincount(snr.indices, minlength=n_users), n_clusters)
+    heard = np.bincount(snr.indices, minlength=n_users)
+    by_user = owner[falling[np.argsort(snr.indices[falling], kind="stable")]]
+    ranks = np.minimum(np.arange(_STRONGEST), heard[:, None] - 1)
+    room = np.minimum(heard, n_clusters)
     users["first"] = np.cumsum(room) - room
     clusters, counts = np.zeros(n_clusters, CLUSTER), np.zeros(1, COUNTS)
     sizes = clusters["size"] = np.bincount(labels, minlength=n_clusters)
-    counts["pairs"] = sizes @ (sizes - 1) // 2
+    counts["pairs"] = cooperating_pairs(sizes)
     by_cluster, following = np.argsort(labels, kind="stable"), np.full(n_stations, -1)
     following[by_cluster[:-1]] = by_cluster[1:]
     clusters["head"][sizes > 0] = by_cluster[(np.cumsum(sizes) - sizes)[sizes > 0]]
@@ -196,6 +224,7 @@ def state_of(snr: sparse.csr_array, labels: Ints, n_clusters: int, cap: int, ant
         starts=snr.indptr.astype(np.uint32),
         links=links,
         users=users,
+        strongest=by_user[(np.cumsum(heard) - heard)[:, None] + ranks],
         offers=np.zeros(room.sum(), OFFER),
         labels=labels.astype(np.int64),
         following=following,

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cellclust_core.common.arrays import Ints, kernel
-from cellclust_core.methods.kernels.inner import flag, i64, inner
+from cellclust_core.methods.kernels.inner import below, flag, i64, inner
 from cellclust_core.methods.kernels.moves import (
     SIZE,
     TERM,
@@ -33,17 +33,12 @@ _LEAST_SHARE, _SHARE_SPREAD = 0.3, 0.15
 
 
 @inner
-def _below(rng: np.random.Generator, count: int) -> int:
-    return int(rng.random() * count)
-
-
-@inner
 def _step(state: State, rng: np.random.Generator, node: int, tries: int) -> int:
     """A random neighbour: the strongest of a few."""
     this = state.nodes[node]
     other, strongest = node, 0.0
     for _ in range(tries if this.end > this.start else 0):
-        link = state.links[this.start + _below(rng, i64(this.end - this.start))]
+        link = state.links[this.start + below(rng, i64(this.end - this.start))]
         if link.weight > strongest:
             other, strongest = i64(link.other), link.weight
     return other
@@ -73,14 +68,14 @@ def _evict(state: State, cluster: int, guest: int, share: float) -> None:
 @inner
 def _shift(state: State, rng: np.random.Generator, share: float) -> None:
     """Push a few neighbouring stations into a cluster, usually one nearby."""
-    station = _below(rng, state.counts[0].stations)
+    station = below(rng, state.counts[0].stations)
     target = i64(state.nodes[station].label)
     if rng.random() < _FAR_SHIFTS:
-        target = _below(rng, state.power.shape[1])
+        target = below(rng, state.power.shape[1])
     for _ in range(8):
         if target == state.nodes[station].label:
             target = i64(state.nodes[_step(state, rng, station, i64(2))].label)
-    for _ in range(1 + _below(rng, i64(_MOST_STATIONS))):
+    for _ in range(1 + below(rng, i64(_MOST_STATIONS))):
         if state.nodes[station].label != target:
             move_with_users(state, station, target, share)
             _evict(state, target, station, share)
@@ -91,12 +86,12 @@ def _shift(state: State, rng: np.random.Generator, share: float) -> None:
 def _reseed(state: State, rng: np.random.Generator, share: float) -> None:
     """Dissolve a cluster, more often a bad one, and start it again from a strong link elsewhere."""
     nodes, counts, terms = state.nodes, state.counts[0], state.clusters[TERM]
-    victim, seed = _below(rng, len(terms)), _below(rng, counts.stations)
-    for _ in range(_below(rng, i64(3))):
-        cluster = _below(rng, len(terms))
+    victim, seed = below(rng, len(terms)), below(rng, counts.stations)
+    for _ in range(below(rng, i64(3))):
+        cluster = below(rng, len(terms))
         victim = cluster if terms[cluster] > terms[victim] else victim
-    for _ in range(_below(rng, i64(3))):
-        station = _below(rng, counts.stations)
+    for _ in range(below(rng, i64(3))):
+        station = below(rng, counts.stations)
         seed = station if nodes[station].degree > nodes[seed].degree else seed
     if nodes[seed].label == victim:
         return
@@ -112,7 +107,7 @@ def _reseed(state: State, rng: np.random.Generator, share: float) -> None:
                 move_with_users(state, station, target, share)
     counts.work += counts.stations
     station = seed
-    for _ in range(_below(rng, i64(_MOST_STATIONS))):
+    for _ in range(below(rng, i64(_MOST_STATIONS))):
         station = _station_nearby(state, rng, station)
         if nodes[station].label != victim and state.clusters[SIZE, victim] < counts.cap:
             move_with_users(state, station, victim, share)
