@@ -6,7 +6,7 @@ from typing import Any
 from cellclust_app.common.bindings import Bindings
 from cellclust_app.common.workspace import Workspace
 from cellclust_app.data.upload import Upload
-from cellclust_core.common.errors import InputError
+from cellclust_core.common.errors import OUT_OF_MEMORY, InputError
 from cellclust_core.io.common.notes import Note, counted
 from cellclust_core.io.positions.assemble import by_kind
 from cellclust_core.io.positions.points import Positions
@@ -92,6 +92,8 @@ class Draft:
                 preview.scenario = self._scenario(settings, preview)
             except InputError as error:
                 preview.error = error.with_traceback(None)
+            except MemoryError:
+                preview.error = InputError(OUT_OF_MEMORY)
             made = self._made = key, preview
         return made[1]
 
@@ -102,7 +104,10 @@ class Draft:
         self._displaced = {}
         if preview.plan and preview.plan.suggests:
             self._displaced = {name: (own[name], new[name]) for name in own if own[name] != new[name]}
-            workspace.notices.append(f"A suggested plan: {_in_short(preview.scenario)}. Undo takes it back.")
+            workspace.notices.append(_in_short(preview.plan, preview.scenario.settings))
+        workspace.notices.extend(
+            f"{doubt.text} Name its unit on the Data page." for doubt in preview.questions
+        )
         workspace.replace(preview.scenario)
 
     def _own(self, settings: Settings) -> Settings:
@@ -174,13 +179,14 @@ def _fitted(scenario: Scenario, preview: Preview) -> Scenario:
     return replace(scenario, settings=settings)
 
 
-def _in_short(scenario: Scenario) -> str:
-    settings = scenario.settings
+def _in_short(plan: Plan, settings: Settings) -> str:
     model = (
         "the paper's model" if settings.model == PAPER else f"the {settings.model.replace('-', ' ')} model"
     )
     cap = f" of at most {counted(settings.max_stations, 'station')}" * bool(settings.max_stations)
-    return f"{model}, and {counted(settings.clusters, 'cluster')}{cap}"
+    parts = [*(plan.selection.words if plan.selection else ()), *["cropped"] * bool(plan.window), model]
+    clusters = counted(settings.clusters, "cluster")
+    return f"A suggested plan: {', '.join(parts)}, {clusters}{cap}. Undo takes it back."
 
 
 def _without_positions(settings: Settings, notes: list[Note]) -> Settings:

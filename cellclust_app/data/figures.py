@@ -9,7 +9,8 @@ from cellclust_app.drawing.maps import station_trace, user_trace
 from cellclust_app.drawing.style import CLUSTER_COLOURS, Figure, layout
 from cellclust_core.common.arrays import Floats
 from cellclust_core.maps.projection import to_lat_lon
-from cellclust_core.model.network import MeasuredNetwork, Network
+from cellclust_core.model.network import MeasuredNetwork
+from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.experience import decibels
 
 MOST_POINTS = 5000
@@ -43,7 +44,8 @@ def points_figure(
     return {"data": traces, "layout": layout(*titles, yaxis=scale, showlegend=True)}
 
 
-def network_figure(network: Network | MeasuredNetwork) -> Figure:
+def network_figure(scenario: Scenario) -> Figure:
+    network = scenario.network
     if isinstance(network, MeasuredNetwork):
         return _levels_figure(network)
     origin = network.origin
@@ -51,7 +53,10 @@ def network_figure(network: Network | MeasuredNetwork) -> Figure:
         points.xy if origin is None else to_lat_lon(origin, points.xy)
         for points in (network.stations, network.users)
     )
-    return points_figure(stations, users, origin is not None, (network.station_ids, network.user_ids))
+    figure = points_figure(stations, users, origin is not None, (network.station_ids, network.user_ids))
+    if scenario.users_generated and len(users):
+        figure["data"][0]["name"] = "generated users"
+    return figure
 
 
 def _levels_figure(network: MeasuredNetwork) -> Figure:

@@ -59,7 +59,9 @@ def _group_control(draft: Draft, plan: Plan, option: str, choice: Choice) -> Non
 
     names = [*choice.counts, EVERY]
     key = draft.widgets.key(option, choice.chosen, store)
-    st.selectbox(f"{option.title()} (stations)", names, names.index(choice.chosen), title, key)
+    several = option == "operator" and plan.selection and len(plan.selection.bands.counts) > 1
+    label = f"{option.title()} (stations{' in all bands' if several else ''})"
+    st.selectbox(label, names, names.index(choice.chosen), title, key)
 
 
 def setting_controls(draft: Draft, plan: Plan) -> None:

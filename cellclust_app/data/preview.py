@@ -34,6 +34,7 @@ _CONTROLS = {
 _ANGLES = {"latitude": 90.0, "longitude": 180.0}
 _EXAMPLES = {
     "**Positions**, in degrees or as x and y in metres": "id,lat,lon\nA1,47.498,19.040\nA2,47.499,19.044",
+    "**A sector sheet**": "site,lat,lon,azimuth,height,band\nA,47.498,19.040,120,28,L1800",
     "**Measured signals**, in dBm or linear power": "user,AP1,AP2,AP3\nU1,-61,-78,\nU2,,-55,-83",
     "Or one link a row": "station,user,rssi\nAP1,U1,-61\nAP2,U1,-78",
 }
@@ -75,7 +76,7 @@ def preview_panel(workspace: Workspace, draft: Draft) -> None:
             show_notes(preview.notes)
     with st.container():
         if scenario is not None:
-            show_chart(network_figure(scenario.network), key="preview", height=330)
+            show_chart(network_figure(scenario), key="preview", height=330)
         elif stations is not None:
             users = np.empty((0, 2)) if preview.users is None else preview.users.values
             show_chart(points_figure(stations.values, users, stations.geographic), key="preview", height=330)
@@ -88,7 +89,10 @@ def preview_panel(workspace: Workspace, draft: Draft) -> None:
 def _examples(waiting: bool) -> None:
     if waiting:
         st.info("Now add the stations.")
-    st.markdown("CSV, Excel and GeoJSON files all work, also zipped. Other columns do no harm.")
+    st.markdown(
+        "CSV, Excel, GeoJSON, KML and zipped shapefiles all work, and so do matrices in .mat, .npy and .npz. "
+        "Other columns do no harm."
+    )
     for title, text in _EXAMPLES.items():
         st.caption(title)
         st.code(text, None)

@@ -7,17 +7,21 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial import KDTree
 
 from cellclust_core.common.errors import InputError
 from cellclust_core.methods import METHODS
-from cellclust_core.model.network import MeasuredNetwork, Network
+from cellclust_core.model.network import MeasuredNetwork, Network, Points
 from cellclust_core.planning.reach import heard_stations, out_of_range, separate_pieces
+from cellclust_core.planning.sites import spacing_m
+from cellclust_core.planning.users import with_spread_users
 from cellclust_core.scenario import Scenario
 
 Offer = tuple[str, Callable[[Scenario], Scenario]]
 
 _NOTHING: Offer = ("", lambda scenario: scenario)
 _RANGES_M = [step * 10.0**power for power in range(5) for step in (1.5, 2, 3, 5, 7, 10)]
+_AMPLE_SPACINGS = 2
 _ROOM = 1.5
 """A cap this many times the even share leaves a method room to follow the network's shape."""
 
@@ -27,22 +31,34 @@ def _with(scenario: Scenario, **changes: Any) -> Scenario:
 
 
 def _has_range(scenario: Scenario) -> bool:
-    return isinstance(scenario.network, Network) and scenario.settings.dist_max < _RANGES_M[-1]
+    return isinstance(scenario.network, Network) and not scenario.is_radio
 
 
-def for_range(scenario: Scenario) -> Offer:
-    if _has_range(scenario):
-        return "Widen the range", _widened
+def for_range(scenario: Scenario, W: sparse.csr_array) -> Offer:
+    """Generated users can be put right. A person's own can only be reached, or left out."""
+    network = scenario.network
+    if isinstance(network, Network):
+        gap = KDTree(network.stations.xy).query(network.users.xy[:: 1 + W.shape[1] // 500])[0]
+        if _has_range(scenario) and np.quantile(gap, 0.9) < _RANGES_M[-1]:
+            return "Widen the range", _widened
+        if scenario.users_generated:
+            return "Put the users where there is signal", _with_served_users
+    if out_of_range(W, scenario.noise).all():
+        return _NOTHING
     return "Leave those users out", _without_lost_users
 
 
 def for_pieces(scenario: Scenario, W: sparse.csr_array) -> Offer:
-    if _has_range(scenario):
-        return "Widen the range", _widened
+    """Either the range is too short for the sites, or the pieces are towns, each to be split."""
+    network, settings = scenario.network, scenario.settings
     heard, pieces = heard_stations(W), separate_pieces(W)
-    if heard == pieces:
+    if isinstance(network, Network) and _has_range(scenario):
+        spacing = spacing_m(network.stations.xy)
+        if (settings.dist_max < spacing or heard == pieces) and spacing < _RANGES_M[-1]:
+            return "Widen the range", _widened
+    if heard == pieces or heard == settings.clusters:
         return _NOTHING
-    clusters = min(heard, 2 * pieces)
+    clusters = min(heard, 2 * max(pieces, settings.clusters))
     return f"Raise M to {clusters:,}", lambda scenario: _with(scenario, clusters=clusters)
 
 
@@ -60,33 +76,56 @@ def for_giant(scenario: Scenario, W: sparse.csr_array, methods: list[str]) -> Of
 
 
 def _widened(scenario: Scenario) -> Scenario:
-    """The shortest round range at which nine users in ten are heard, and few pieces are left."""
+    """The shortest round range at which nine users in ten are heard, and neighbouring sites are joined."""
+    assert isinstance(scenario.network, Network)
+    ample_m = _AMPLE_SPACINGS * spacing_m(scenario.network.stations.xy)
     for reach_m in (reach_m for reach_m in _RANGES_M if reach_m > scenario.settings.dist_max):
         wider = _with(scenario, dist_max=reach_m)
         try:
             W = wider.signal()
         except InputError:  # More links than the app takes.
             break
-        scenario = _with_room(wider, heard_stations(W))
-        few = max(1, scenario.settings.clusters // 4)
-        if out_of_range(W, scenario.noise).mean() <= 0.1 and separate_pieces(W) <= few:
+        scenario = wider
+        joined = reach_m >= ample_m or separate_pieces(W) <= max(1, scenario.settings.clusters // 4)
+        if joined and out_of_range(W, scenario.noise).mean() <= 0.1:
             break
-    return scenario
+    return _solvable(scenario)
 
 
-def _with_room(scenario: Scenario, stations: int) -> Scenario:
-    """A cap that was met must still be, now that more stations take part."""
-    settings = scenario.settings
-    if 0 < settings.max_stations * settings.clusters < stations:
-        return _with(scenario, clusters=math.ceil(stations / settings.max_stations))
-    return scenario
+def _solvable(scenario: Scenario) -> Scenario:
+    """With an M that suits the stations that now take part: above the pieces, and with room under the cap."""
+    W, settings = scenario.signal(), scenario.settings
+    heard, pieces, clusters = heard_stations(W), separate_pieces(W), settings.clusters
+    if 1 < clusters <= pieces:
+        clusters = 2 * pieces
+    if settings.max_stations:
+        clusters = max(clusters, math.ceil(heard / settings.max_stations))
+    return _with(scenario, clusters=max(1, min(clusters, heard)))
+
+
+def _with_served_users(scenario: Scenario) -> Scenario:
+    network = scenario.network
+    assert isinstance(network, Network)
+    network = with_spread_users(network, len(network.users), scenario.link_model, [])
+    source = "imported" if scenario.source == "imported" else "edited"
+    scenario = Scenario(scenario.settings, network, source, replace(scenario.provenance, hand_users=()))
+    # Walls can shut out most users, however near they stand.
+    lost = out_of_range(scenario.signal(), scenario.noise).mean()
+    return _without_lost_users(scenario) if 0.5 < lost < 1 else _solvable(scenario)
 
 
 def _without_lost_users(scenario: Scenario) -> Scenario:
-    network = scenario.network
-    kept = np.flatnonzero(~out_of_range(scenario.signal(), scenario.noise))
+    network, lost = scenario.network, out_of_range(scenario.signal(), scenario.noise)
+    kept, before = np.flatnonzero(~lost), scenario.provenance
     ids = tuple(network.user_ids[at] for at in kept)
     if isinstance(network, MeasuredNetwork):
-        return replace(scenario, network=replace(network, W=network.W[:, kept], user_ids=ids))
-    users = replace(network.users, xy=network.users.xy[kept], ids=ids)
-    return replace(scenario, network=replace(network, users=users))
+        network = replace(network, W=network.W[:, kept], user_ids=ids)
+    else:
+        network = replace(network, users=Points(network.users.xy[kept], ids))
+    words = f"{lost.sum():,} of {len(lost):,} users left out, being out of range"
+    provenance = replace(
+        before,
+        selection="; ".join(filter(None, (before.selection, words))),
+        hand_users=tuple(np.flatnonzero(np.isin(kept, before.hand_users)).tolist()),
+    )
+    return _solvable(replace(scenario, network=network, provenance=provenance))

@@ -19,7 +19,7 @@ from cellclust_core.maps.places import in_words
 from cellclust_core.maps.projection import centre, to_metres
 from cellclust_core.model.choice import MODELS, PAPER, link_model
 from cellclust_core.model.network import Network
-from cellclust_core.model.provenance import Provenance
+from cellclust_core.model.provenance import Provenance, assumed_stations
 from cellclust_core.model.radio import GHZ_RANGE, RadioModel
 from cellclust_core.planning.cropping import needed_crop
 from cellclust_core.planning.sites import (
@@ -40,6 +40,8 @@ from cellclust_core.planning.users import (
 )
 
 _HANDFUL = 10
+_WIDE_CELLS_M, _WIDE_CELLS_TILT_DEG = 750.0, 6.0
+"""3GPP's 12° is for sites 500 m apart, and has a null just below the horizon."""
 _USUAL_GHZ = {"gsm": 0.9, "cdma": 0.85, "umts": 2.1, "lte": 1.8, "rural": 0.8}
 """Where a sheet names no frequency: by its technology, or else the model."""
 
@@ -169,6 +171,15 @@ class Plan:
             source = " (from the file)" if settings["ghz"] == self.selection.ghz else " (assumed)"
         text = f"Radio model: {MODELS[settings['model']]}{why}, at {settings['ghz']:g} GHz{source}."
         self.notes.append(Note(text, ("model", "ghz")))
+        untilted = (
+            assumed_stations(network.sectors, len(xy))["tilt_deg"].any() and settings["tilt_deg"] is None
+        )
+        if suggest and untilted and settings["model"] == "urban-macro" and spacing_m(xy, 0.9) > _WIDE_CELLS_M:
+            settings["tilt_deg"] = _WIDE_CELLS_TILT_DEG
+            text = (
+                f"The assumed downtilt is {_WIDE_CELLS_TILT_DEG:g}°, to reach the edges of the wider cells."
+            )
+            self.notes.append(Note(text, ("tilt_deg",)))
 
     def _with_users(self, network: Network) -> Network:
         settings, count, stations = self.settings, self.request.users, len(network.stations)

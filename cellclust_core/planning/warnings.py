@@ -32,7 +32,7 @@ def warnings_for(scenario: Scenario, W: sparse.csr_array, results: Iterable[Clus
     """One caution for each kind of fault in `results`, the cause before its effects."""
     results = list(results)
     offers = {
-        "range": lambda: mends.for_range(scenario),
+        "range": lambda: mends.for_range(scenario, W),
         "pieces": lambda: mends.for_pieces(scenario, W),
         "giant": lambda: mends.for_giant(scenario, W, [r.method for r in results if _has_giant(r)]),
     }
