@@ -1,5 +1,7 @@
+import re
+
 import numpy as np
-from compare_page import figure, map_of, pixel, press, ready, traces
+from compare_page import figure, map_of, pick, pixel, press, ready, traces
 from playwright.sync_api import expect
 
 from cellclust_app.how_it_works.subject import SMALL
@@ -19,6 +21,12 @@ def test_each_step_answers_a_click(visit):
     expect(page.get_by_role("link", name="Compare")).to_be_visible()
     page.mouse.click(*pixel(page, *STATIONS[6], "signal-map"))
     says(page, f"S7 is heard by {W[[6]].nnz} users")
+    # The list follows a click, and a click after a pick from the list counts, though it repeats the last.
+    expect(page.get_by_role("combobox", name="Station").first).to_have_value("S7")
+    pick(page, "Station", "S10")
+    says(page, "S10 is heard by")
+    page.mouse.click(*pixel(page, *STATIONS[6], "signal-map"))
+    says(page, "S7 is heard by")
 
     press(page, "Next: interference")
     page.mouse.click(*pixel(ready(page, "interference-map"), *STATIONS[6], "interference-map"))
@@ -44,7 +52,7 @@ def test_each_step_answers_a_click(visit):
 
     press(page, "Next: the spectral route")
     says(page, "With M = 20 and 10 restarts, it gives tinf")
-    page.get_by_text("A real failure").click()
+    page.get_by_text("A real failure", exact=True).click()
     says(page, "it fails:")
     expect(page.locator(".katex-error")).to_have_count(0)
 
@@ -54,9 +62,22 @@ def test_each_step_answers_a_click(visit):
     says(page, "You are level with dot-product")
     press(page, "Copy refined")
     says(page, "You beat dot-product")
-    for place in SMALL.generate().stations.xy:
-        page.mouse.click(*pixel(ready(page, "game-map"), *place, "game-map"))
+    for place in [pixel(ready(page, "game-map"), *xy, "game-map") for xy in SMALL.generate().stations.xy]:
+        page.mouse.click(*place)
     says(page, "That does not count: you have 1 serving cluster of 4")
+    expect(map_of(page, "scores")).to_contain_text("You (no score)")
+
+    press(page, "Next: speed")
+    says(page, "With 35 stations off, tinf is 28% lower")
+    page.mouse.click(*pixel(ready(page, "speed-map"), *STATIONS[11], "speed-map"))
+    says(page, "S12 is ")
+    expect(page.locator(".st-key-lesson table")).not_to_contain_text("35 off")
+    expect(page.locator(".katex-error")).to_have_count(0)
+    expect(page).to_have_url(re.compile("step=8"))
+
+    page.set_viewport_size({"width": 390, "height": 844})
+    expect(page.get_by_text("Click a station to switch it")).to_be_in_viewport(ratio=1)
+    expect(map_of(page, "speed-map")).to_be_in_viewport(ratio=0.9)
 
 
 def test_the_last_merge_is_the_result_on_compare(visit):
@@ -66,7 +87,7 @@ def test_the_last_merge_is_the_result_on_compare(visit):
     expect(figure(page)).not_to_have_text(before)
     expect(map_of(page)).to_have_attribute("data-pending", "0")
     tinf = figure(page).inner_text()
-    labels = next([row[0] for row in t["customdata"]] for t in traces(page) if t.get("name") == "stations")
+    stations = next(t for t in traces(page) if t.get("name") == "stations")
 
     page.get_by_role("link", name="How it works").click()
     page.get_by_text("4 Merging").click()
@@ -86,13 +107,9 @@ def test_the_last_merge_is_the_result_on_compare(visit):
     expect(player).to_have_attribute("data-frame", "33")
     expect(caption).to_contain_text(f"Now 8 clusters, 8 serving, tinf {tinf}.")
     drawn = player.locator(".cc-map .cc-plot").evaluate("plot => plot.data")
-    assert next(t["customdata"] for t in drawn if t.get("name") == "stations") == labels
+    merged = next(t for t in drawn if t.get("name") == "stations")
+    assert merged["customdata"] == [row[0] for row in stations["customdata"]]
+    assert merged["marker"]["color"] == stations["marker"]["color"]
     press(page, "Reset")
     expect(player).to_have_attribute("data-frame", "0")
     assert not sent, "playing must not rerun the script"
-
-
-def test_a_scenario_that_cannot_be_taught_falls_back_on_the_small_one(visit):
-    page = ready(visit("how_it_works?users=0"), "signal-map")
-    expect(page.get_by_test_id("stSidebar")).to_contain_text("no users, so there is nothing to cluster")
-    expect(page.get_by_test_id("stSidebar")).to_contain_text("14 stations")

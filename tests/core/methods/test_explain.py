@@ -53,10 +53,12 @@ def test_a_found_failure_is_real():
 
 def test_curves_hold_what_solve_gives():
     curves = Curves(cluster_counts(60, 95))
-    curves.fill(W, {"dot-product": {"max_stations": 10}}, lambda share: None)
+    curves.fill(W, {"dot-product": {"max_stations": 10, "noise": None, "antennas": 4}}, lambda share: None)
     possible = [count for count in curves.counts if count * 10 >= 95]
     results = [solve(W, count, max_stations=10) for count in possible]
-    assert curves.points["dot-product"] == [(r.n_clusters, r.tinf, r.serving) for r in results]
+    assert [point[:3] for point in curves.points["dot-product"]] == [
+        (r.n_clusters, r.tinf, r.serving) for r in results
+    ]
     assert curves.counts[0] == 1 and curves.counts[-1] > 60 and len(curves.floor) == len(curves.counts)
 
 

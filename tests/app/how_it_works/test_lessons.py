@@ -1,0 +1,87 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from cellclust_app.common.page_values import PAGE_VALUES
+from cellclust_app.common.workspace import Workspace
+from cellclust_app.how_it_works.course import STEPS
+from cellclust_app.how_it_works.speed import Switchboard
+from cellclust_app.how_it_works.subject import SMALL, Subject
+from cellclust_core import random_network, rates, signal_matrix, solve
+from cellclust_core.scenario import Scenario
+
+PAGE = Path(__file__).parents[3] / "pages" / "how_it_works.py"
+
+
+def opened(**query):
+    app = AppTest.from_file(PAGE, default_timeout=300)
+    app.query_params.update({name: str(value) for name, value in query.items()})
+    assert not app.run().exception
+    return app
+
+
+def said(elements):
+    return " ".join(each.value for each in elements).replace("\\", "")
+
+
+def press(app, label):
+    assert not next(button for button in app.button if button.label == label).click().run().exception
+
+
+@pytest.mark.parametrize(
+    ("query", "reason"),
+    [
+        ({"users": 0}, "no users, so there is nothing to cluster"),
+        ({"model": "urban-macro"}, "teach the paper's signal model, but Compare has a 3GPP model"),
+    ],
+)
+def test_a_scenario_that_cannot_be_taught_falls_back_on_the_small_one(query, reason):
+    app = opened(**query)
+    assert reason in said(app.sidebar.info)
+    assert reason in said(app.main.caption)
+    assert "14 stations" in said(app.sidebar.caption)
+
+
+def test_links_can_hold_every_step():
+    assert list(STEPS) == list(range(PAGE_VALUES["step"].low, PAGE_VALUES["step"].high + 1))
+
+
+def test_the_speed_step_gives_the_library_s_figures():
+    W = signal_matrix(*random_network(100, 200))
+    app = opened(step=8, antennas=2, bandwidth_mhz=30)
+
+    def row(result):
+        mbps = 30 * rates(W, result.station_labels, result.user_labels, 200.0**-2, antennas=2)
+        return f"{result.tinf:.4f} | {np.percentile(mbps, 5):.1f} | {mbps.mean():.1f} | {result.pairs} |"
+
+    plain, fewer = solve(W, 20), solve(W, 20, switch_off=True)
+    fastest = solve(W, 20, "throughput", noise=200.0**-2, antennas=2)
+    for line in (f"all on | {row(plain)}", f"35 off** | {row(fewer)}", f"Throughput | {row(fastest)}"):
+        assert line in said(app.markdown)
+    assert r"\frac{2 \cdot 18}{52}" in app.latex[0].value
+    press(app, "All on")
+    assert f"0 off** | {row(plain)}" in said(app.markdown)
+    press(app, "Switch it")
+    assert "With 1 station off" in said(app.markdown)
+
+
+@pytest.mark.parametrize("query", [{"clusters": 1}, {"clusters": 14}, {"stations": 1, "clusters": 1}])
+def test_the_speed_step_takes_odd_networks(query):
+    app = opened(**{"step": 8, "stations": 14, "users": 9, "side": 300} | query)
+    press(app, "Switch it")
+    assert "Yours," in said(app.markdown)
+    assert "nan" not in said([*app.markdown, *app.latex]).split()
+
+
+def test_a_station_that_a_user_depends_on_stays_on():
+    subject = Subject.generated(Workspace(Scenario.generated(SMALL)), SMALL)
+    result = subject.outcome.result
+    board = Switchboard(subject, result.station_labels)
+    for station in subject.stations:
+        board.flip(station)
+        assert (board.refused == station) == (board.labels[station] >= 0)
+    inside = board.labels[:, None] == result.user_labels
+    assert (subject.W.toarray() * inside).any(axis=0).all()
+    assert (board.labels < 0).any()
