@@ -8,38 +8,48 @@ import numpy as np
 from cellclust_app.drawing.style import (
     CLUSTER_COLOURS,
     GREY,
-    GRID,
     INK,
     PAPER,
     Figure,
     Trace,
-    axis,
     markers,
     translucent,
 )
 from cellclust_core.common.arrays import Floats, Ints
-from cellclust_core.maps.territories import Bounds, Territories, outlines
+from cellclust_core.maps.places import place_name
+from cellclust_core.maps.projection import Origin, mercator_fit
+from cellclust_core.maps.territories import Bounds, Territories, outlines, roomiest
 
 WEBGL_FROM = 1500
-"""Points in one trace."""
+"""Points in one trace of a chart. A map needs no WebGL."""
 FILL_OPACITY = 0.65
 _COLOURS = (GREY, *CLUSTER_COLOURS)
-# Numbers on a scale are smaller to send, and faster to draw, than a colour for each point.
-_SCALE = [[index / (len(_COLOURS) - 1), colour] for index, colour in enumerate(_COLOURS)]
 
 
-def map_figure(traces: Sequence[Trace], frame: Bounds) -> Figure:
-    """A square map of `frame`, which the browser lets people zoom and pan."""
-    edge = {"showgrid": False, "mirror": True, "showline": True, "ticks": "outside", "tickcolor": GRID}
-    edge["ticklen"] = 3
-    plan = {
-        "xaxis": axis("metres east", **edge),
-        "yaxis": axis("metres north", **edge),
-        "showlegend": False,
-        "hovermode": "closest",
-        "hoverdistance": 12,
-    }
-    return {"data": list(traces), "layout": plan, "frame": frame}
+def colour_scale(colours: Sequence[str]) -> list[list[Any]]:
+    """Numbers on a scale are smaller to send, and faster to draw, than a colour for each point."""
+    return [[round(index / (len(colours) - 1), 4), colour] for index, colour in enumerate(colours)]
+
+
+_SCALE = colour_scale(_COLOURS)
+
+
+def map_figure(traces: Sequence[Trace], frame: Bounds, origin: Origin | None = None) -> Figure:
+    """A square map of `frame`, which the browser lets people zoom and pan.
+
+    With an `origin` it has a place name and a scale, and says how a street map lies under it.
+    """
+    plan = {"xaxis": {"title": {"text": "metres east"}}, "yaxis": {"title": {"text": "metres north"}}}
+    figure: Figure = {"data": list(traces), "layout": plan, "frame": frame}
+    if origin is not None:
+        figure |= {"place": place_name(origin), "ground": mercator_fit(origin, frame)}
+    return figure
+
+
+def cluster_numbers(shapes: Territories, avoid_xy: Floats) -> dict[str, Any]:
+    """A figure's "numbers". Each is drawn if its `room`, in metres, is enough at that zoom."""
+    labels, xy, room = roomiest(shapes, avoid_xy)
+    return {"text": labels, "x": xy[:, 0].round(1), "y": xy[:, 1].round(1), "room": room.round(1)}
 
 
 def path(pieces: Sequence[Floats]) -> dict[str, Floats]:
@@ -53,12 +63,13 @@ def territory_traces(
     shapes: Territories, colours: Ints, idle: Collection[int] = (), filled: bool = True
 ) -> list[Trace]:
     """One trace for each colour. `colours` is indexed by label; idle clusters are hatched in grey."""
-    rings: dict[int, list[Floats]] = {}
-    for label, shape in shapes.items():
-        rings.setdefault(-1 if label in idle else int(colours[label]), []).extend(outlines(shape))
+    xy, labels = outlines(shapes)
+    x, y = xy.T.round(2)
+    paints = np.where(np.isin(labels, list(idle)), -1, colours[labels])
     traces = []
-    for colour, pieces in sorted(rings.items()):
-        trace = lines_trace(pieces, PAPER if filled else INK, 1.6 if filled else 0.8)
+    for colour in np.unique(paints).tolist():
+        rows = np.flatnonzero(paints == colour)[:-1]
+        trace = _lines({"x": x[rows], "y": y[rows]}, PAPER if filled else INK, 1.6 if filled else 0.8)
         if filled:
             trace |= {"fill": "toself", "fillcolor": translucent(_COLOURS[colour + 1], FILL_OPACITY)}
         if filled and colour < 0:
@@ -68,9 +79,9 @@ def territory_traces(
 
 
 def _points(xy: Floats, name: str, marker: dict[str, Any], more: dict[str, Any]) -> Trace:
-    rounded = xy.round(3)
+    x, y = np.ascontiguousarray(xy.T).round(3)
     hover = {} if "hovertemplate" in more else {"hoverinfo": "skip"}
-    trace = markers(rounded[:, 0], rounded[:, 1], name, marker, **hover, **more)
+    trace = markers(x, y, name, marker, **hover, **more)
     return trace | {"type": "scattergl"} if len(xy) >= WEBGL_FROM else trace
 
 
@@ -84,10 +95,21 @@ def station_size(count: int) -> float:
     return float(np.clip(120 / np.sqrt(count + 1), 5, 15))
 
 
-def station_trace(xy: Floats, colours: Ints | None = None, size: float | None = None, **more: Any) -> Trace:
-    """Triangles. `colours` has an index into CLUSTER_COLOURS for each station, or -1 for grey."""
+def station_trace(
+    xy: Floats,
+    colours: Ints | None = None,
+    size: float | None = None,
+    azimuth_deg: Floats | None = None,
+    **more: Any,
+) -> Trace:
+    """Triangles, or on a map kites that point from the mast towards `azimuth_deg` where that is not NaN.
+
+    `colours` has an index into CLUSTER_COLOURS for each station, or -1 for grey.
+    """
     size = size or station_size(len(xy))
-    marker = {"symbol": "triangle-up", "size": size, "line": {"color": INK, "width": min(1.3, size / 8)}}
+    marker = {"symbol": "triangle-up", "size": size, "line": {"color": INK, "width": min(1.3, size / 10)}}
+    if azimuth_deg is not None:
+        more["azimuth"] = azimuth_deg
     return _points(xy, "stations", marker | _coloured(colours), {"meta": "stations", **more})
 
 
@@ -116,8 +138,12 @@ def ring_traces(xy: Floats, name: str, colour: str) -> list[Trace]:
 
 def lines_trace(pieces: Sequence[Floats], colour: str, width: float, **style: Any) -> Trace:
     """Several lines in one trace, with no hover."""
+    return _lines(path(pieces), colour, width, **style)
+
+
+def _lines(xy: dict[str, Floats], colour: str, width: float, **style: Any) -> Trace:
     line = {"color": colour, "width": width, **style}
-    return {"type": "scatter", "mode": "lines", "hoverinfo": "skip", "line": line, **path(pieces)}
+    return {"type": "scatter", "mode": "lines", "hoverinfo": "skip", "line": line, **xy}
 
 
 def link_trace(starts: Floats, ends: Floats, colour: str, width: float = 1.0, dash: str = "solid") -> Trace:

@@ -1,29 +1,40 @@
 """A measured matrix, reordered so that each cluster is a block."""
 
 import numpy as np
+from scipy import sparse
 
 from cellclust_app.common.outcomes import Comparison
 from cellclust_app.common.words import hover_text
-from cellclust_app.drawing.maps import FILL_OPACITY, WEBGL_FROM, lines_trace
+from cellclust_app.drawing.maps import FILL_OPACITY, WEBGL_FROM, lines_trace, ring_traces
 from cellclust_app.drawing.style import (
     ALERT,
     CLUSTER_COLOURS,
     GREY,
     INK,
     Figure,
+    Trace,
     layout,
     markers,
     translucent,
 )
-from cellclust_core.common.arrays import Ints
+from cellclust_core.common.arrays import Floats, Ints
+from cellclust_core.scoring.clustering import Clustering
 from cellclust_core.scoring.experience import decibels
+from cellclust_core.scoring.objective import ClusterTerms
 
 MOST_LINKS_DRAWN = 20_000
 
 
-def _ranks(labels: Ints) -> Ints:
+def ranks(labels: Ints) -> Ints:
     """Each point's place in order of cluster. Those that take no part come last."""
     return np.argsort(np.argsort(np.where(labels < 0, labels.max() + 1, labels), kind="stable"))
+
+
+def blocks(terms: ClusterTerms, labels: Ints) -> list[Floats]:
+    """The outline of each of those clusters."""
+    x, y = (np.cumsum([0, *sizes]) - 0.5 for sizes in (terms.users, terms.stations))
+    across, down = np.array([[0, 1, 1, 0, 0], [0, 0, 1, 1, 0]])
+    return [np.column_stack([x[label + across], y[label + down]]) for label in labels]
 
 
 def matrix_figure(comparison: Comparison, side: str) -> Figure:
@@ -31,24 +42,19 @@ def matrix_figure(comparison: Comparison, side: str) -> Figure:
     assert comparison.W is not None
     network, result = comparison.scenario.network, comparison.outcomes[side].result
     terms, links = result.terms, comparison.W.tocoo()
-    x, y = _ranks(result.user_labels), _ranks(result.station_labels)
-    x_edges, y_edges = (np.cumsum([0, *sizes]) - 0.5 for sizes in (terms.users, terms.stations))
+    x, y = ranks(result.user_labels), ranks(result.station_labels)
+    width, height = terms.users.sum() - 0.5, terms.stations.sum() - 0.5
     traces = []
     for colour in np.unique(comparison.colours[side]).tolist():
-        blocks = [
-            np.column_stack(
-                [x_edges[label + np.array([0, 1, 1, 0, 0])], y_edges[label + np.array([0, 0, 1, 1, 0])]]
-            )
-            for label in np.flatnonzero(comparison.colours[side] == colour)
-        ]
+        own = blocks(terms, np.flatnonzero(comparison.colours[side] == colour))
         paint = CLUSTER_COLOURS[colour]
         fill = {"fill": "toself", "fillcolor": translucent(paint, FILL_OPACITY)}
-        traces.append(lines_trace(blocks, paint, 1) | fill)
+        traces.append(lines_trace(own, paint, 1) | fill)
 
     strongest = np.argsort(-links.data, kind="stable")[:MOST_LINKS_DRAWN]
     strongest = strongest[result.station_labels[links.row[strongest]] >= 0]
     inside = result.station_labels[links.row[strongest]] == result.user_labels[links.col[strongest]]
-    size = float(np.clip(300 / max(x_edges[-1], y_edges[-1], 1), 2, 12))
+    size = float(np.clip(300 / max(width, height, 1), 2, 12))
     for name, chosen, paint in (
         ("Signal", strongest[inside], INK),
         ("Interference", strongest[~inside], GREY),
@@ -60,20 +66,27 @@ def matrix_figure(comparison: Comparison, side: str) -> Figure:
             f"{level:.1f} dB"
             for row, column, level in ends
         ]
-        trace = markers(
-            x[columns], y[rows], name, {"color": paint, "size": size}, text=text, hoverinfo="text+name"
-        )
+        dots = {"color": paint, "size": size}
+        trace = markers(x[columns], y[rows], name, dots, text=text, customdata=columns, hoverinfo="text+name")
         traces.append(trace | {"type": "scattergl"} if len(chosen) >= WEBGL_FROM else trace)
-    stranded = x[terms.stranded_users]
-    if len(stranded):
-        ring = {"symbol": "circle-open", "color": ALERT, "size": 12}
-        traces.append(markers(stranded, np.zeros(len(stranded)), "stranded", ring, hoverinfo="skip"))
+    if not result.valid:
+        traces += _stranded(comparison.W, result, x, y, height)
     plan = layout(
         "users, in order of cluster",
         "stations, in order of cluster",
-        xaxis={"showgrid": False, "range": [-0.5, x_edges[-1]], "showline": True, "mirror": True},
-        yaxis={"showgrid": False, "range": [y_edges[-1], -0.5], "showline": True, "mirror": True},
+        xaxis={"showgrid": False, "range": [-0.5, width], "showline": True, "mirror": True},
+        yaxis={"showgrid": False, "range": [height, -0.5], "showline": True, "mirror": True},
         showlegend=False,
         margin={"l": 52, "r": 8, "t": 6, "b": 44},
     )
     return {"data": traces, "layout": plan}
+
+
+def _stranded(W: sparse.csr_array, result: Clustering, x: Ints, y: Ints, height: float) -> list[Trace]:
+    """A red line down the column of each user that its cluster cannot hear, and a ring on its best link."""
+    users = result.terms.stranded_users
+    heard = W[:, users].multiply((result.station_labels >= 0)[:, None]).tocsc()
+    best = np.column_stack([x[users], y[heard.argmax(axis=0)]]).astype(float)
+    columns = [np.array([[at, -0.5], [at, height]]) for at in x[users]]
+    rings = [ring | {"cliponaxis": False} for ring in ring_traces(best, "stranded", ALERT)]
+    return [lines_trace(columns, translucent(ALERT, 0.7), 2), *rings]

@@ -3,21 +3,17 @@
 import numpy as np
 
 from cellclust_app.common.outcomes import Comparison
-from cellclust_app.drawing.style import (
-    CLUSTER_COLOURS,
-    Figure,
-    layout,
-)
+from cellclust_app.drawing.style import CLUSTER_COLOURS, INK, Figure, Trace, layout
 
 
-def shares_figure(comparison: Comparison, side: str) -> Figure:
-    """Each serving cluster's term of tinf, largest first, in the colours of the map."""
+def shares_figure(comparison: Comparison, side: str, lit: int | None = None) -> Figure:
+    """Each serving cluster's term of tinf, largest first, in the map's colours. All but `lit` may fade."""
     outcome = comparison.outcomes[side]
     terms = outcome.result.terms
     order = np.argsort(-terms.ratio, kind="stable")
     order = order[terms.weight[order] > 0]
     shares = 100 * terms.ratio[order] / (terms.ratio.sum() or 1)
-    bars = {
+    bars: Trace = {
         "type": "bar",
         "x": [str(label) for label in order],
         "y": terms.ratio[order],
@@ -26,6 +22,11 @@ def shares_figure(comparison: Comparison, side: str) -> Figure:
         "hovertemplate": "<b>Cluster %{x}</b>: %{y:.3g}, or %{customdata[0]:.1f}% of tinf<br>"
         "Stations: %{customdata[1]}, users: %{customdata[2]}<extra></extra>",
     }
+    if lit is not None:
+        bars["marker"] |= {
+            "opacity": np.where(order == lit, 1, 0.3),
+            "line": {"color": INK, "width": np.where(order == lit, 2, 0)},
+        }
     highest = max(float(o.result.terms.ratio.max()) for o in comparison.outcomes.values() if o.result.valid)
     plan = layout(
         "cluster",
@@ -34,5 +35,7 @@ def shares_figure(comparison: Comparison, side: str) -> Figure:
         xaxis={"type": "category", "showgrid": False},
         yaxis={"range": [0, highest * 1.05 or 1]},
         margin={"l": 52, "r": 12, "t": 32, "b": 44},
+        # A whole column answers, since a bar may be too low to hit.
+        hovermode="x",
     )
     return {"data": [bars], "layout": plan}

@@ -7,7 +7,7 @@ from cellclust_app.drawing.style import Figure
 from cellclust_core.model.network import Network
 
 
-def side_figure(comparison: Comparison, side: str, show_sinr: bool = False) -> Figure:
+def side_figure(comparison: Comparison, side: str, layer: str = "clusters") -> Figure:
     """A map or, without positions, the matrix."""
     placed = isinstance(comparison.scenario.network, Network)
-    return clustering_map(comparison, side, show_sinr) if placed else matrix_figure(comparison, side)
+    return clustering_map(comparison, side, layer) if placed else matrix_figure(comparison, side)

@@ -1,20 +1,28 @@
 """Our figures as PNG or SVG. Plotly needs a browser for that, so Matplotlib draws the same dicts."""
 
 import io
+import math
+import textwrap
 import threading
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize, to_rgba_array
 from matplotlib.figure import Figure as Canvas
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from cellclust_app.common.outcomes import Comparison
 from cellclust_app.drawing.side import side_figure
 from cellclust_app.drawing.style import INK, PAPER, Figure, Trace
 from cellclust_app.results.verdict import headline
+from cellclust_core.common.arrays import Floats
+from cellclust_core.maps.territories import headings
 
 _THEME = {INK: "#1d2433", PAPER: "#ffffff"}
 _SYMBOLS = {"circle": "o", "triangle-up": "^", "triangle-down": "v", "x-thin": "x"}
@@ -23,21 +31,23 @@ _POINTS_PER_PIXEL = 0.75
 _drawing = threading.Lock()  # Matplotlib's fonts are not safe to share between threads.
 
 
-def maps_picture(comparison: Comparison, kind: str) -> bytes:
-    """Both maps side by side, each under its method and headline figures."""
+def maps_picture(comparison: Comparison, kind: str, layer: str = "clusters") -> bytes:
+    """Both maps side by side, each under its method and headline figures, above where the data came from."""
     figures = []
     for side, outcome in comparison.outcomes.items():
-        (_, tinf, _, _), _, (_, serving, of, _), _ = headline(comparison, side)
         restarts = f" (restarts: {outcome.result.restarts})" if outcome.result.restarts else ""
-        figure = side_figure(comparison, side)
-        figure["layout"]["title"] = {
-            "text": f"{outcome.title}{restarts}: tinf {tinf}, {serving} {of} serving"
-        }
-        figures.append(figure)
-    return picture(figures, kind, (6.2, 6.2))
+        facts = [
+            f"{name.lower()} {value} {remark}".strip()
+            for name, value, remark, _ in headline(comparison, side)
+            if name != "Time"
+        ]
+        title = f"{outcome.title}{restarts}: {facts[0]}\n{textwrap.fill(', '.join(facts[1:]), 62)}"
+        figures.append(side_figure(comparison, side, layer))
+        figures[-1]["layout"]["title"] = {"text": title}
+    return picture(figures, kind, (6.2, 6.6), " ".join(comparison.scenario.origin_notes()))
 
 
-def picture(figures: Sequence[Figure], kind: str, inches: tuple[float, float]) -> bytes:
+def picture(figures: Sequence[Figure], kind: str, inches: tuple[float, float], footnote: str = "") -> bytes:
     """`figures` in a row, each of that size."""
     with _drawing:
         canvas = Canvas((inches[0] * len(figures), inches[1]), dpi=170, layout="constrained")
@@ -45,6 +55,10 @@ def picture(figures: Sequence[Figure], kind: str, inches: tuple[float, float]) -
             for trace in figure["data"]:
                 _draw(axes, trace)
             _label(axes, figure)
+            if "frame" in figure:
+                _furnish(axes, figure, min(inches))
+        if footnote:
+            canvas.supxlabel(textwrap.fill(footnote, 90 * len(figures)), x=0.01, ha="left", size=9)
         file = io.BytesIO()
         canvas.savefig(file, format=kind)
     return file.getvalue()
@@ -62,9 +76,14 @@ def _draw(axes: Axes, trace: Trace) -> None:
         axes.bar(trace["x"], trace["y"], color=trace["marker"]["color"])
         axes.set_xticks(axes.get_xticks()[:: len(trace["x"]) // 25 + 1])
         return
+    if trace["type"] == "heatmap":
+        paints = ListedColormap([colour for _, colour in trace["colorscale"]])
+        levels = {"vmin": trace["zmin"], "vmax": trace["zmax"]}
+        axes.pcolormesh(trace["x"], trace["y"], trace["z"], cmap=paints, rasterized=True, **levels)
+        return
     xy = np.column_stack([trace["x"], trace["y"]]).astype(float)
     if trace["mode"] == "markers":
-        _markers(axes, xy, trace["marker"])
+        _markers(axes, xy, trace)
         return
     line = trace["line"]
     colour, width = _colour(line["color"]), line["width"] * _POINTS_PER_PIXEL
@@ -85,20 +104,60 @@ def _draw(axes: Axes, trace: Trace) -> None:
     axes.add_artist(PathPatch(Path(xy[~gaps], codes[~gaps]), **style))
 
 
-def _markers(axes: Axes, xy: np.ndarray, marker: dict[str, Any]) -> None:
+def _markers(axes: Axes, xy: Floats, trace: Trace) -> None:
+    marker = trace["marker"]
     symbol, edge = marker.get("symbol", "circle"), marker.get("line", {"color": INK, "width": 0})
     if "colorscale" in marker:
-        colours = [marker["colorscale"][index - marker["cmin"]][1] for index in marker["color"]]
+        colours = to_rgba_array([colour for _, colour in marker["colorscale"]])[
+            marker["color"] - marker["cmin"]
+        ]
     else:
-        colours = _colour(marker["color"])
+        colours = np.repeat(to_rgba_array([_colour(marker["color"])]), len(xy), axis=0)
     paint: dict[str, Any] = {"facecolors": colours, "linewidths": edge["width"] * _POINTS_PER_PIXEL}
     if symbol.endswith("-open"):
         paint = {"facecolors": "none", "edgecolors": colours, "linewidths": paint["linewidths"] or 1.2}
     elif symbol != "x-thin":
         paint["edgecolors"] = _colour(edge["color"])
-    paint["alpha"] = marker.get("opacity")
+    paint |= {"alpha": marker.get("opacity"), "clip_on": trace.get("cliponaxis", True)}
     size = (marker["size"] * _POINTS_PER_PIXEL) ** 2
-    axes.scatter(xy[:, 0], xy[:, 1], size, marker=_SYMBOLS[symbol.removesuffix("-open")], zorder=3, **paint)
+    dots = axes.scatter(*xy.T, size, marker=_SYMBOLS[symbol.removesuffix("-open")], zorder=3, **paint)
+    if "azimuth" in trace:
+        (plain,) = dots.get_paths()
+        dots.set_paths([plain if np.isnan(bearing) else _sector(bearing) for bearing in trace["azimuth"]])
+
+
+def _sector(azimuth_deg: float) -> Path:
+    """The kite that the browser draws, in marker sizes."""
+    corners = headings(azimuth_deg + np.array([-24, 0, 24])) * [[0.72], [1.2], [0.72]]
+    return Path(np.vstack([[0, 0], corners, [0, 0]]), closed=True)
+
+
+def _furnish(axes: Axes, figure: Figure, inches: float) -> None:
+    """A map's cluster numbers, colour key, place name and scale."""
+    span = figure["frame"][2] - figure["frame"][0]
+    halo = [withStroke(linewidth=2.2, foreground="white")]
+    if numbers := figure.get("numbers"):
+        pixels = numbers["room"] / span * inches * 80
+        for label, x, y, room in zip(numbers["text"], numbers["x"], numbers["y"], pixels, strict=True):
+            if room >= 4 + 2.5 * len(str(label)):
+                style: dict[str, Any] = {"size": 9, "weight": "bold", "color": _THEME[INK], "zorder": 4}
+                axes.text(x, y, str(label), ha="center", va="center", path_effects=halo, **style)
+    if key := figure.get("key"):
+        scale = ScalarMappable(Normalize(0, 1), ListedColormap(key["colours"]))
+        bar = axes.figure.colorbar(scale, cax=axes.inset_axes((1.02, 0, 0.025, 1)), label=key["title"])
+        bar.set_ticks([share for share, _ in key["ticks"]], labels=[text for _, text in key["ticks"]])
+    if "place" in figure:
+        axes.text(
+            0.012, 0.988, figure["place"], transform=axes.transAxes, va="top", path_effects=halo, zorder=5
+        )
+        power = 10 ** math.floor(math.log10(span / 4))
+        metres = max(factor * power for factor in (1, 2, 5) if factor * power <= span / 4)
+        text = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
+        ruler = AnchoredSizeBar(
+            axes.transData, metres, text, "lower left", label_top=True, size_vertical=span / 400
+        )
+        ruler.patch.set(edgecolor="none", alpha=0.8)
+        axes.add_artist(ruler)
 
 
 def _label(axes: Axes, figure: Figure) -> None:

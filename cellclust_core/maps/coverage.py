@@ -8,25 +8,23 @@ from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.weights import checked_weights
 from cellclust_core.maps.territories import Bounds
 from cellclust_core.methods.kernels.assignment import assign_users
-from cellclust_core.model.signal import SignalModel
+from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.experience import decibels, sinr
 
 _FINEST = 120
 _MOST_LINKS = 2_000_000
 
 
-def sinr_grid(
-    model: SignalModel, station_xy: Floats, station_labels: Ints, bounds: Bounds
-) -> tuple[Floats, Floats, Floats]:
-    """x, y, and the SINR in dB (a row for each y) of a user that joins its strongest cluster there.
+def sinr_grid(scenario: Scenario, station_labels: Ints, bounds: Bounds) -> tuple[Floats, Floats, Floats]:
+    """x, y, and the SINR in dB (a row for each y) of an outdoor user in its strongest cluster.
 
     NaN is out of range. The grid is coarser where very many stations are heard.
     """
     west, south, east, north = bounds
-    heard = len(station_xy) * min(1.0, math.pi * model.dist_max**2 / ((east - west) * (north - south)))
+    heard = len(station_labels) * min(1.0, math.pi * scenario.reach_m**2 / ((east - west) * (north - south)))
     count = int(min(_FINEST, math.sqrt(_MOST_LINKS / max(heard, 1))))
     middles = (np.arange(count) + 0.5) / count
     x, y = west + middles * (east - west), south + middles * (north - south)
-    W = checked_weights(model.matrix(station_xy, np.dstack(np.meshgrid(x, y)).reshape(-1, 2)))
-    ratio = sinr(W, station_labels, assign_users(W, station_labels), model.noise)
+    W = checked_weights(scenario.probe(np.dstack(np.meshgrid(x, y)).reshape(-1, 2)))
+    ratio = sinr(W, station_labels, assign_users(W, station_labels), scenario.noise)
     return x, y, decibels(ratio).reshape(count, count)

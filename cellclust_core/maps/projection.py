@@ -19,6 +19,10 @@ Origin = tuple[float, float]
 MAX_RADIUS_M = 500_000.0
 """This far from the origin, the projection stretches a link by up to 0.1%."""
 EARTH_RADIUS_M = 6_371_009.0
+_MERCATOR_LIMIT_DEG = 85.05
+_DEGREE = 7
+_WORST_FIT = 1e-7
+"""Of the world's width: 4 m at the equator."""
 
 
 @functools.cache
@@ -65,3 +69,30 @@ def distances_m(origin: Origin, lat_lon: Floats) -> Floats:
     """Great-circle distances: within 0.6% of the geodesic, and quick enough for millions of points."""
     chords = np.linalg.norm(_directions(lat_lon) - _directions(np.array([origin])), axis=1)
     return 2 * EARTH_RADIUS_M * np.arcsin(np.minimum(chords / 2, 1.0))
+
+
+def to_mercator(lat_lon: Floats) -> Floats:
+    """Web Mercator, as street tiles use it: the world is a unit square with (0, 0) in the north-west."""
+    lat, lon = np.radians(lat_lon).T
+    return np.column_stack([0.5 + lon / (2 * np.pi), 0.5 - np.arcsinh(np.tan(lat)) / (2 * np.pi)])
+
+
+@functools.lru_cache(maxsize=16)
+def mercator_fit(origin: Origin, frame: tuple[float, float, float, float]) -> Floats | None:
+    """`to_mercator` over a square frame as two polynomials, so that a browser needs no geodesy.
+
+    Entry [axis, i, j] multiplies a^i b^j, where a and b run from -1 to 1 across the frame. East of the 180th
+    meridian the first axis goes on past 1. None where the frame is too near a pole for a good fit.
+    """
+    nodes = 1.05 * np.cos(np.linspace(0, np.pi, 2 * _DEGREE + 1))
+    a, b = (part.ravel() for part in np.meshgrid(nodes, nodes))
+    low, high = np.array(frame[:2]), np.array(frame[2:])
+    lat_lon = to_lat_lon(origin, (low + high + np.column_stack([a, b]) * (high - low)) / 2)
+    if np.abs(lat_lon[:, 0]).max() > _MERCATOR_LIMIT_DEG:
+        return None
+    lat_lon[:, 1] = origin[1] + (lat_lon[:, 1] - origin[1] + 180) % 360 - 180
+    terms, exact = np.polynomial.polynomial.polyvander2d(a, b, [_DEGREE] * 2), to_mercator(lat_lon)
+    fit = np.linalg.lstsq(terms, exact)[0]
+    if np.abs(terms @ fit - exact).max() > _WORST_FIT:
+        return None
+    return np.ascontiguousarray(fit.T).reshape(2, _DEGREE + 1, _DEGREE + 1)

@@ -1,10 +1,14 @@
 """Clusters as areas on the map."""
 
+import threading
+import weakref
+
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
 from cellclust_core.common.arrays import Flags, Floats, Ints
+from cellclust_core.maps.voronoi import Voronoi
 from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario
 
@@ -12,20 +16,33 @@ Bounds = tuple[float, float, float, float]
 """West, south, east and north, in metres."""
 Territories = dict[int, shapely.Geometry]
 
-_SMALLEST_FRAME_M = 100.0
+_SMALLEST_EXTENT_M = 60.0
 _GRID = 40
+_SECTOR_STEP = 1e-4
+"""A sector's cell is that of a point this share of the map in front of its mast."""
+_NETWORKS_KEPT = 4
+_last_cells: "weakref.WeakKeyDictionary[Network, tuple[object, Cells]]" = weakref.WeakKeyDictionary()
+_last_cells_lock = threading.Lock()
+
+
+def _extent_and_margin(xy: Floats) -> tuple[float, float]:
+    """The points' longer side, and how far beyond them territories go: about the space between two."""
+    extent = max(float(np.ptp(xy, axis=0).max()) if len(xy) else 0.0, _SMALLEST_EXTENT_M)
+    return extent, extent * float(np.clip(1.2 / np.sqrt(len(xy) + 1), 0.03, 0.3))
 
 
 def frame_around(network: Network, preferred: Bounds | None = None) -> Bounds:
-    """A square that holds every point: `preferred`, if that does."""
+    """A square that holds every point: `preferred`, if that does. Without one, it holds territories too."""
     xy = np.vstack([network.stations.xy, network.users.xy])
+    extent, margin = _extent_and_margin(xy)
     if preferred is not None:
         if ((xy >= preferred[:2]) & (xy <= preferred[2:])).all():
             return preferred
         xy = np.vstack([xy, preferred[:2], preferred[2:]])
-    low, high = (xy.min(axis=0), xy.max(axis=0)) if len(xy) else (np.zeros(2), np.zeros(2))
-    half = max(1.06 * float((high - low).max()), _SMALLEST_FRAME_M) / 2
-    x, y = ((low + high) / 2).tolist()
+        extent = float(np.ptp(xy, axis=0).max())
+        margin = 0.03 * extent
+    x, y = ((xy.min(axis=0) + xy.max(axis=0)) / 2).tolist() if len(xy) else (0.0, 0.0)
+    half = extent / 2 + 1.02 * margin
     return (x - half, y - half, x + half, y + half)
 
 
@@ -34,67 +51,79 @@ def edge_of(scenario: Scenario, frame: Bounds) -> Bounds | None:
     return None if scenario.square is None else frame
 
 
+def azimuths(network: Network) -> Floats | None:
+    """Each station's compass bearing, NaN for an omnidirectional one. None if all are."""
+    sectors = network.sectors
+    return None if sectors is None or np.isnan(sectors.azimuth_deg).all() else sectors.azimuth_deg
+
+
+def headings(azimuth_deg: Floats) -> Floats:
+    """Unit vectors east and north, and zeros for NaN."""
+    angle = np.radians(azimuth_deg)
+    return np.nan_to_num(np.column_stack([np.sin(angle), np.cos(angle)]))
+
+
 class Cells:
     """The Voronoi cells of some points, from which territories for any labels of those points are made.
 
-    `shown` says which of `xy` have a cell. Territories end at `bounds`, and `reach_m` from `station_xy`.
+    `shown` says which of `xy` have a cell. Territories end `reach_m` from `station_xy`, and at `bounds` or,
+    without those, in a curve a little beyond the outermost points. `azimuth_deg` has the bearings of the
+    first of `xy`, by which the sectors of a mast share out its land.
     """
 
-    def __init__(self, xy: Floats, shown: Flags, station_xy: Floats, reach_m: float, bounds: Bounds) -> None:
-        box, grain = shapely.box(*bounds), (bounds[2] - bounds[0]) * 1e-7
-        # A Voronoi diagram fails on coincident points, so the first at each place speaks for it.
-        grid = np.round(xy[shown] / grain)
-        places, first = np.unique(grid[:, 0] + 1j * grid[:, 1], return_index=True)
-        self._owners = np.flatnonzero(shown)[first]
-        sites = shapely.multipoints(np.column_stack([places.real, places.imag]) * grain)
-        self._cells = np.full(len(first), box) if len(first) < 2 else _voronoi(sites, box, grain)
-        self._area = _covered(station_xy, reach_m, box)
-        shapely.prepare(self._area)
-        self._last: dict[bytes, shapely.Geometry] = {}
+    def __init__(
+        self,
+        xy: Floats,
+        shown: Flags,
+        station_xy: Floats,
+        reach_m: float,
+        bounds: Bounds | None,
+        azimuth_deg: Floats | None = None,
+    ) -> None:
+        extent, margin = _extent_and_margin(xy)
+        if azimuth_deg is not None:
+            xy, span = xy.copy(), max(extent, bounds[2] - bounds[0]) if bounds else extent
+            xy[: len(azimuth_deg)] += span * _SECTOR_STEP * headings(azimuth_deg)
+        self._shown, xy = shown, xy[shown]
+        self._box: Bounds | None = None
+        if not len(xy) or not len(station_xy):
+            self._area = shapely.Polygon()
+            return
+        outer = bounds or (*(xy.min(axis=0) - 2 * margin), *(xy.max(axis=0) + 2 * margin))
+        self._diagram = Voronoi(xy, outer)
+        self._area = shapely.box(*outer) if bounds else _filled(self._diagram.within(xy, margin))
+        if _all_in_reach(station_xy, reach_m, outer):
+            self._box = bounds
+        else:
+            self._area &= Voronoi(station_xy, outer).within(station_xy, reach_m)
 
     def territories(self, labels: Ints) -> Territories:
-        """Each label's area. A cluster that is as it was in the last call is not computed again."""
-        own = labels[self._owners]
-        order = np.argsort(own, kind="stable")
-        names, starts = np.unique(own[order], return_index=True)
-        shapes, last, self._last = {}, self._last, {}
-        for name, members in zip(names.tolist(), np.split(order, starts[1:]), strict=False):
-            key = members.tobytes()
-            if name >= 0:
-                shapes[name] = self._last[key] = last[key] if key in last else self._joined(members)
-        return {name: shape for name, shape in shapes.items() if not shape.is_empty}
-
-    def _joined(self, members: Ints) -> shapely.Geometry:
-        cells = self._cells[members]
-        try:
-            shape = shapely.coverage_union_all(cells)
-        except shapely.errors.GEOSException:
-            shape = None
-        if shape is None or not shape.is_valid:
-            # Points on a lattice give cells whose corners differ by rounding.
-            shape = shapely.union_all(shapely.make_valid(cells))
-        return shape if self._area.contains(shape) else shape & self._area
+        """Each label's area."""
+        if self._area.is_empty:
+            return {}
+        names, whole = self._diagram.areas(labels[self._shown])
+        if self._box:
+            shapes = shapely.clip_by_rect(whole, *self._box)
+            to_cut = ~shapely.is_valid(shapes)
+        else:
+            shapes = whole.copy()
+            to_cut = np.ones(len(whole), dtype=bool)
+            to_cut[shapely.STRtree(whole).query(self._area, "contains")] = False
+        shapes[to_cut] = shapely.intersection(whole[to_cut], self._area)
+        kept = shapely.area(shapes) > 0
+        return dict(zip(names[kept].tolist(), shapes[kept], strict=True))
 
 
-def _voronoi(sites: shapely.Geometry, box: shapely.Geometry, grain: float) -> np.ndarray:
-    try:
-        return shapely.get_parts(shapely.voronoi_polygons(sites, extend_to=box, ordered=True))
-    except shapely.errors.GEOSException:
-        # Many points on one circle can defeat GEOS. A shake too small to see sets them apart.
-        xy = shapely.get_coordinates(sites)
-        shaken = shapely.multipoints(xy + np.random.default_rng(0).uniform(-0.4, 0.4, xy.shape) * grain)
-        return shapely.get_parts(shapely.voronoi_polygons(shaken, extend_to=box, ordered=True))
+def _filled(area: shapely.Geometry) -> shapely.Geometry:
+    return shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(area))))
 
 
-def _covered(station_xy: Floats, reach_m: float, box: shapely.Geometry) -> shapely.Geometry:
-    """The part of `box` that is in reach of a station."""
-    # Often that is all of it, which a grid shows much sooner than a union of discs.
-    west, south, east, north = box.bounds
+def _all_in_reach(station_xy: Floats, reach_m: float, bounds: Bounds) -> bool:
+    """Whether a grid shows that, which is much quicker than a union of discs."""
+    west, south, east, north = bounds
     x, y = np.meshgrid(np.linspace(west, east, _GRID + 1), np.linspace(south, north, _GRID + 1))
     slack = np.hypot(east - west, north - south) / _GRID / 2
-    if KDTree(station_xy).query(np.column_stack([x.ravel(), y.ravel()]))[0].max() + slack <= reach_m:
-        return box
-    return shapely.union_all(shapely.buffer(shapely.points(station_xy), reach_m * 1.01, quad_segs=6)) & box
+    return bool(KDTree(station_xy).query(np.column_stack([x.ravel(), y.ravel()]))[0].max() + slack <= reach_m)
 
 
 def territories(
@@ -102,22 +131,73 @@ def territories(
 ) -> Territories:
     """The area nearer to a member of each cluster than to any other point, in reach of a station that is on.
 
-    Users count as well as stations, so a territory shows the real assignment and may come in pieces.
+    Users count as well as stations, so a territory shows the real assignment and may come in pieces. The
+    cells are kept for a while, since a second method's labels of the same network mostly follow.
     """
     labels = np.concatenate([station_labels, user_labels])
-    xy = np.vstack([network.stations.xy, network.users.xy])
-    on = network.stations.xy[station_labels >= 0]
-    return Cells(xy, labels >= 0, on, reach_m, bounds or frame_around(network)).territories(labels)
+    inputs = ((labels >= 0).tobytes(), reach_m, bounds)
+    made_for, cells = _last_cells.get(network, (None, None))
+    if cells is None or made_for != inputs:
+        xy = np.vstack([network.stations.xy, network.users.xy])
+        on = network.stations.xy[station_labels >= 0]
+        cells = Cells(xy, labels >= 0, on, reach_m, bounds, azimuths(network))
+        with _last_cells_lock:
+            for old in list(_last_cells)[: 1 - _NETWORKS_KEPT]:
+                del _last_cells[old]
+            _last_cells[network] = inputs, cells
+    return cells.territories(labels)
+
+
+def _as_arrays(shapes: Territories) -> tuple[Ints, np.ndarray]:
+    return np.array(list(shapes), dtype=int), np.array(list(shapes.values()), dtype=object)
 
 
 def neighbours(shapes: Territories) -> Ints:
-    """The pairs of labels, shaped (n, 2), whose territories touch."""
-    names, areas = np.array(list(shapes), dtype=int), np.array(list(shapes.values()), dtype=object)
-    pairs = shapely.STRtree(areas).query(areas, predicate="intersects").T
+    """The pairs of labels, shaped (n, 2), whose territories share a corner, as all that touch do."""
+    names, areas = _as_arrays(shapes)
+    xy, owner = shapely.get_coordinates(areas, return_index=True)
+    corners = (xy[:, 0] + 1j * xy[:, 1]).round(5)
+    order = np.argsort(corners, kind="stable")
+    corners, owner = corners[order], owner[order]
+    # Three territories meet at most, and a ring's first corner is also its last.
+    codes = [
+        (owner[:-gap] * len(names) + owner[gap:])[corners[:-gap] == corners[gap:]] for gap in range(1, 5)
+    ]
+    pairs = np.column_stack(np.divmod(np.unique(np.concatenate(codes)), max(len(names), 1)))
     return names[pairs[pairs[:, 0] < pairs[:, 1]]]
 
 
-def outlines(shape: shapely.Geometry) -> list[Floats]:
-    """A territory's closed rings. Holes run the other way round, so a non-zero fill leaves them open."""
-    parts = shapely.get_parts(shapely.get_parts(shapely.orient_polygons(shape)))
-    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(parts)]
+def outlines(shapes: Territories) -> tuple[Floats, Ints]:
+    """The corners of all closed rings, with a row of NaN after each ring, and the label of each row.
+
+    Holes run the other way round, so a non-zero fill leaves them open.
+    """
+    names, areas = _as_arrays(shapes)
+    parts, part_owner = shapely.get_parts(shapely.orient_polygons(areas), return_index=True)
+    rings, ring_part = shapely.get_rings(parts, return_index=True)
+    sizes = shapely.get_num_coordinates(rings)
+    xy = np.insert(shapely.get_coordinates(rings), np.cumsum(sizes), np.nan, axis=0)
+    return xy, np.repeat(names[part_owner[ring_part]], sizes + 1)
+
+
+def roomiest(shapes: Territories, avoid_xy: Floats) -> tuple[Ints, Floats, Floats]:
+    """For the territories with space for a number: the label, a place for it, and the metres to the border.
+
+    The place is the best of a grid: far from the border, and not on one of `avoid_xy`.
+    """
+    names, areas = _as_arrays(shapes)
+    if not len(names):
+        return names, np.empty((0, 2)), np.empty(0)
+    boxes, count = shapely.bounds(areas), 6 if len(names) <= 100 else 4
+    shares = (np.indices((count, count)).reshape(2, -1).T + 1) / (count + 1)
+    grid = boxes[:, None, :2] + shares * (boxes[:, None, 2:] - boxes[:, None, :2])
+    sure = shapely.get_coordinates(shapely.point_on_surface(areas))
+    places = np.concatenate([grid, sure[:, None]], axis=1)
+    inside = shapely.contains_xy(areas[:, None], places[..., 0], places[..., 1])
+    step = float(np.median(boxes[:, 2:] - boxes[:, :2])) / 8
+    room, clear = np.zeros((2, *inside.shape))
+    room[inside] = KDTree(shapely.get_coordinates(shapely.segmentize(areas, step))).query(places[inside])[0]
+    clear[inside] = KDTree(avoid_xy).query(places[inside])[0]
+    best = np.arange(len(names)), (np.minimum(room, clear) + room / 5).argmax(axis=1)
+    kept = room[best] > 0
+    return names[kept], places[best][kept], room[best][kept]

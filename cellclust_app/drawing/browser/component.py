@@ -2,12 +2,15 @@
 
 import functools
 import hashlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import orjson
 import plotly
 import streamlit as st
+from streamlit import runtime
 from streamlit.components.v1 import declare_component
 
 from cellclust_app.drawing.browser.gestures import Inbox
@@ -24,6 +27,7 @@ export default function (component) {
   );
 }
 """
+_declarations: "WeakKeyDictionary[object, tuple[Callable[..., object], dict[str, str]]]" = WeakKeyDictionary()
 
 
 @functools.cache
@@ -32,15 +36,27 @@ def _fingerprint() -> str:
     return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(_WEB.iterdir()))).hexdigest()[:12]
 
 
+def _declared() -> tuple[Callable[..., object], dict[str, str]]:
+    """The component, and the names under which its folders are served. Declaring is slow, so it is kept."""
+    server = runtime.get_instance()
+    if (known := _declarations.get(server)) is None:
+        # Declaring a folder as an old-style component makes Streamlit serve it.
+        folders = {
+            "code": declare_component(f"web_{_fingerprint()}", path=_WEB).name,
+            "plotly": declare_component(f"plotly_{plotly.__version__}", path=PLOTLY_JS.parent).name,
+        }
+        component = st.components.v2.component("cellclust_plot", js=_LOADER, isolate_styles=False)
+        known = _declarations[server] = component, folders
+    return known
+
+
 def mount(kind: str, spec: Any, key: str, height: int | None = None, **small: Any) -> None:
     """`spec` is sent as text, by which the browser sees that a figure is as it was."""
-    # Declaring a folder as an old-style component makes Streamlit serve it.
-    code = declare_component(f"web_{_fingerprint()}", path=_WEB).name
-    library = declare_component(f"plotly_{plotly.__version__}", path=PLOTLY_JS.parent).name
+    component, folders = _declared()
     text = spec if isinstance(spec, str) else to_json(spec)
-    st.components.v2.component("cellclust_plot", js=_LOADER, isolate_styles=False)(
+    component(
         key=key,
-        data={"kind": kind, "key": key, "code": code, "plotly": library, "spec": text, **small},
+        data={"kind": kind, "key": key, "spec": text, **folders, **small},
         height=height or "content",
         on_gestures_change=lambda: None,
     )
@@ -51,20 +67,34 @@ def to_json(spec: Any) -> str:
     return orjson.dumps(spec, lambda array: array.tolist(), orjson.OPT_SERIALIZE_NUMPY).decode()
 
 
-def show_chart(figure: Figure | str, *, key: str, height: int = 320, inbox: Inbox | None = None) -> None:
-    """With an `inbox`, a click on a point of the chart arrives there as a "pick"."""
-    mount("chart", figure, key, height, **(inbox.address(key) if inbox else {}))
+def show_chart(
+    figure: Figure | str, *, key: str, height: int = 320, inbox: Inbox | None = None, **inspecting: Any
+) -> None:
+    """With an `inbox`, a click on a point of the chart arrives there as a "pick".
+
+    With a `side` and what a point `holds` ("cluster" or "users") it is an "inspect", and `lit` answers it.
+    """
+    mount("chart", figure, key, height, **(inbox.address(key) if inbox else {}), **inspecting)
 
 
 def show_map(
-    figure: Figure | str, *, key: str, label: str = "Map", inbox: Inbox | None = None, tool: str = "pick"
+    figure: Figure | str,
+    *,
+    key: str,
+    label: str = "Map",
+    inbox: Inbox | None = None,
+    tool: str = "pick",
+    **inspecting: Any,
 ) -> None:
     """A figure from `map_figure`. Maps with the same `inbox` share their zoom, and send it their gestures.
 
-    A click is a "pick", unless `tool` is "toolbar": then the toolbar with that inbox decides.
+    A click is a "pick", unless `tool` is "toolbar": then the toolbar with that inbox decides. Its Inspect
+    tool needs the map's `side`, and is answered by `lit`.
     """
-    mount("map", figure, key, None, label=label, **(inbox.address(key) | {"tool": tool} if inbox else {}))
+    address = inbox.address(key) | {"tool": tool} if inbox else {}
+    mount("map", figure, key, None, label=label, **address, **inspecting)
 
 
-def show_toolbar(inbox: Inbox, *, key: str, can_undo: bool, can_redo: bool, editable: bool = True) -> None:
-    mount("toolbar", "", key, **inbox.address(key), canUndo=can_undo, canRedo=can_redo, editable=editable)
+def show_toolbar(inbox: Inbox, *, key: str, **state: Any) -> None:
+    """web/toolbar.js says what `state` holds."""
+    mount("toolbar", "", key, **inbox.address(key), **state)

@@ -4,19 +4,23 @@ Streamlit merges events that come fast. So the browser numbers its gestures and 
 acknowledged, and the inbox skips those that it has seen.
 """
 
+import secrets
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
 
+from cellclust_app.common.outcomes import SIDES
 from cellclust_app.common.workspace import Workspace
-from cellclust_core.common.checks import number, one_of
+from cellclust_app.drawing.layers import LAYERS
+from cellclust_core.common.checks import number, one_of, whole_number
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.limits import MAX_COORDINATE_M
 from cellclust_core.model.editing import KINDS
 
-_ACTIONS = ("add", "move", "delete", "pick", "clear", "undo", "redo")
+_ACTIONS = ("add", "move", "delete", "pick", "clear", "undo", "redo", "inspect", "layer")
+_TARGETS = (*KINDS, "land", "cluster", "nothing")
 _MOST_AT_ONCE = 500
 
 
@@ -24,9 +28,16 @@ _MOST_AT_ONCE = 500
 class Gesture:
     action: str
     kind: str = "stations"
+    """Of point. The Inspect tool also takes "land", a "cluster" by its `index`, or "nothing"."""
     at: tuple[float, float] = (0.0, 0.0)
     to: tuple[float, float] = (0.0, 0.0)
     """Where a move ends."""
+    azimuth_deg: float | None = None
+    """Which of a mast's sectors is meant."""
+    side: str = "left"
+    index: int | None = None
+    """A cluster's label or, on a matrix, a user's column."""
+    layer: str = "clusters"
 
     @classmethod
     def read(cls, message: dict[str, Any]) -> "Gesture":
@@ -35,7 +46,17 @@ class Gesture:
             for name in ("x", "y", "toX", "toY")
         )
         action = one_of(message.get("action"), "An edit", _ACTIONS)
-        return cls(action, one_of(message.get("kind", "stations"), "A point", KINDS), (x, y), (to_x, to_y))
+        azimuth, index = message.get("azimuth"), message.get("index")
+        return cls(
+            action,
+            one_of(message.get("kind", "stations"), "A point", _TARGETS if action == "inspect" else KINDS),
+            (x, y),
+            (to_x, to_y),
+            None if azimuth is None else number(azimuth, "An azimuth", -360, 360),
+            one_of(message.get("side", "left"), "A side", SIDES),
+            None if index is None else whole_number(index, "A number", 0),
+            one_of(message.get("layer", "clusters"), "A layer", LAYERS),
+        )
 
 
 @dataclass
@@ -44,6 +65,8 @@ class Inbox:
     _senders: set[str] = field(default_factory=set)
     _client: str = ""
     _seen: int = 0
+    _token: str = field(default_factory=lambda: secrets.token_hex(4))
+    """After a restart the browser still holds batches for the inbox before this one, which were applied."""
 
     @classmethod
     def open(cls, workspace: Workspace, name: str, handle: Callable[[Gesture], object]) -> "Inbox":
@@ -54,6 +77,7 @@ class Inbox:
         inbox = workspace.kept(f"inbox {name}", lambda: cls(name))
         states = [st.session_state.get(key) for key in tuple(inbox._senders)]
         batches = [state["gestures"] for state in states if state and state.get("gestures")]
+        batches = [batch for batch in batches if batch.get("token", inbox._token) == inbox._token]
         with workspace.lock:
             for batch in sorted(batches, key=lambda batch: batch["queue"][0]["number"]):
                 if batch["client"] != inbox._client:
@@ -70,4 +94,4 @@ class Inbox:
     def address(self, key: str) -> dict[str, Any]:
         """What the component with `key` needs in order to write here."""
         self._senders.add(key)
-        return {"group": self.name, "client": self._client, "seen": self._seen}
+        return {"group": self.name, "client": self._client, "seen": self._seen, "token": self._token}

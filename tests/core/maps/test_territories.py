@@ -1,15 +1,19 @@
+import itertools
+
 import numpy as np
 import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.spatial import KDTree
 
 from cellclust_core import random_network, signal_matrix, sinr, solve
 from cellclust_core.maps.coverage import sinr_grid
-from cellclust_core.maps.territories import frame_around, neighbours, outlines, territories
+from cellclust_core.maps.territories import frame_around, neighbours, outlines, roomiest, territories
 from cellclust_core.model.layouts import LAYOUTS
 from cellclust_core.model.network import Network
-from cellclust_core.model.signal import SignalModel
+from cellclust_core.model.sectors import Sectors
+from cellclust_core.scenario import Scenario, Settings
 
 SQUARE = (0, 0, 1000, 1000)
 
@@ -46,7 +50,10 @@ def test_a_territory_ends_where_its_stations_cannot_be_heard():
 def test_an_enclave_is_a_hole_and_a_neighbour():
     xy = np.array([[500.0, 500], [300, 500], [700, 500], [500, 300], [500, 700]])
     shapes = territories(Network.of(xy, xy[:0]), np.array([1, 0, 0, 0, 0]), np.array([], int), 2000, SQUARE)
-    assert [shapely.LinearRing(ring).is_ccw for ring in outlines(shapes[0])] == [True, False]
+    corners, labels = outlines(shapes)
+    own = corners[labels == 0]
+    rings = np.split(own, np.flatnonzero(np.isnan(own[:, 0])) + 1)[:-1]
+    assert [shapely.LinearRing(ring[:-1]).is_ccw for ring in rings] == [True, False]
     assert sorted(neighbours(shapes)[0]) == [0, 1]
 
 
@@ -57,15 +64,72 @@ def test_the_frame_grows_only_for_a_point_outside_it():
     assert west <= 0 and east >= 1500 and north - south == pytest.approx(east - west)
 
 
-def test_the_sinr_layer_is_what_a_user_there_would_get():
-    stations, labels, model = (
-        np.array([[300.0, 500], [500, 500], [400, 450]]),
-        np.array([0, 1, -1]),
-        SignalModel(),
-    )
-    x, y, levels = sinr_grid(model, stations, labels, SQUARE)
+@pytest.mark.parametrize("model", ["paper", "urban-macro"])
+def test_the_sinr_layer_is_what_a_user_there_would_get(model):
+    stations, labels = np.array([[300.0, 500], [500, 500], [400, 450]]), np.array([0, 1, -1])
+    settings, sectors = Settings(model=model), Sectors.of(3, azimuth_deg=[90, 270, 0])
+    x, y, levels = sinr_grid(Scenario(settings, Network.of(stations, stations, sectors)), labels, SQUARE)
     row, column = 62, 44
-    W = signal_matrix(stations, [[x[column], y[row]]])
+    there = Scenario(settings, Network.of(stations, np.array([[x[column], y[row]]]), sectors))
+    W = there.signal()
     assert W.nnz == 3
-    assert levels[row, column] == pytest.approx(10 * np.log10(sinr(W, labels, [0], model.noise)[0]))
-    assert np.isnan(levels[0, 0])
+    best = max(sinr(W, labels, [cluster], there.noise)[0] for cluster in (0, 1))
+    assert levels[row, column] == pytest.approx(10 * np.log10(best))
+    assert np.isnan(levels[0, 0]) == (model == "paper")
+
+
+@pytest.mark.parametrize("layout", ["uniform", "hexagonal", "hotspots", "highway"])
+@pytest.mark.parametrize("reach", [90, 5000])
+def test_territories_and_their_neighbours_are_those_of_an_independent_diagram(layout, reach):
+    stations, users = random_network(60, 150, layout=layout)
+    labels = np.random.default_rng(0).integers(0, 7, 210)
+    shapes = territories(Network.of(stations, users), labels[:60], labels[60:], reach, SQUARE)
+    box, sites = shapely.box(*SQUARE), shapely.multipoints(np.vstack([stations, users]))
+    cells = shapely.get_parts(shapely.voronoi_polygons(sites, extend_to=box, ordered=True))
+    heard = shapely.union_all(shapely.buffer(shapely.points(stations), reach * 1.01, quad_segs=6)) & box
+    for label in range(7):
+        expected = shapely.union_all(cells[labels == label]) & heard
+        assert shapes[label].is_valid and (shapes[label] ^ expected).area < 2e-4 * expected.area
+
+
+@pytest.mark.parametrize("bounds", [SQUARE, None])
+def test_neighbours_are_the_territories_that_touch(bounds):
+    stations, users = random_network(60, 150)
+    result = solve(signal_matrix(stations, users, dist_max=120), 25)
+    shapes = territories(Network.of(stations, users), result.station_labels, result.user_labels, 120, bounds)
+    touching = {(a, b) for a in shapes for b in shapes if a < b and shapes[a].distance(shapes[b]) < 1e-6}
+    assert set(map(tuple, neighbours(shapes).tolist())) == touching
+
+
+@pytest.mark.parametrize("count", [1, 3, 60, 900])
+@pytest.mark.parametrize("reach", [200, 50_000])
+def test_on_real_data_territories_end_in_a_curve_inside_the_frame(count, reach):
+    stations = random_network(count, 1)[0]
+    network, labels = Network.of(stations, stations + 3), np.arange(count) % 4
+    land = shapely.union_all(list(territories(network, labels, labels, reach).values()))
+    assert shapely.box(*frame_around(network)).contains_properly(land)
+    assert shapely.contains_xy(land, *stations.T).all()
+    for part in shapely.get_parts(land):
+        sides = np.hypot(*np.diff(shapely.get_coordinates(part.exterior.simplify(1e-6)), axis=0).T)
+        assert sides.max() < 0.06 * (frame_around(network)[2] - frame_around(network)[0])
+
+
+def test_each_sector_of_a_mast_has_the_land_that_it_faces():
+    bearings = np.array([10.0, 130, 250])
+    network = Network.of(np.full((3, 2), 500.0), np.empty((0, 2)), Sectors.of(3, azimuth_deg=bearings))
+    shapes = territories(network, np.arange(3), np.array([], int), 300, SQUARE)
+    for label, turn in itertools.product(range(3), (-55, 0, 55)):
+        angle = np.radians(bearings[label] + turn)
+        assert shapely.contains_xy(shapes[label], 500 + 200 * np.sin(angle), 500 + 200 * np.cos(angle))
+
+
+def test_a_number_goes_inside_its_territory_and_knows_its_room():
+    stations, users = random_network(100, 200)
+    result = solve(signal_matrix(stations, users), 20)
+    shapes = territories(Network.of(stations, users), result.station_labels, result.user_labels, 200, SQUARE)
+    labels, places, rooms = roomiest(shapes, stations)
+    assert labels.tolist() == list(range(20))
+    for label, place, room in zip(labels, shapely.points(places), rooms, strict=True):
+        assert shapes[label].contains(place)
+        assert room == pytest.approx(shapes[label].boundary.distance(place), abs=8)
+    assert np.median(KDTree(stations).query(places)[0]) > 30

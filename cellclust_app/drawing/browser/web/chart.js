@@ -1,39 +1,47 @@
-// A chart. It is drawn after the maps; out of sight, it waits to be scrolled to or for a pause in the changes.
+// A chart, drawn by Plotly once the maps that came with it have been painted.
+import { Card } from "./card.js";
 import { groupOf } from "./group.js";
 import { Plotly, draw, element, themed, watchSize } from "./plotting.js";
 
-const DELAY_MS = { inSight: 30, first: 700, outOfSight: 4000 };
+const AFTER_MAPS_MS = 30;
 const MODE_BAR = { displayModeBar: "hover", modeBarButtons: [["toImage", "resetScale2d"]] };
 
 export class ChartView {
   seen = 0;
+  passing = true;
 
   constructor(root, data) {
     this.root = root;
     this.plot = element("div", "cc-plot", root);
     this.cursor = element("div", "cc-cursor", root);
     this.group = groupOf(data.group);
+    this.card = new Card(root, this.group);
     this.group.members.add(this);
     this.observer = watchSize(root, () => this.render());
-    this.sight = new IntersectionObserver((news) => news.at(-1).isIntersecting && this.timer && this.restyle());
-    this.sight.observe(root);
   }
 
   update(data, setStateValue) {
     this.send = data.group ? setStateValue : null;
     this.seen = Math.max(this.seen, this.group.seenIn(data));
     this.group.settle();
-    if (data.spec === this.spec) return;
-    this.spec = data.spec;
-    const inSight = this.root.getBoundingClientRect().top < window.innerHeight;
+    const changed = data.spec !== this.data?.spec || data.lit !== this.data?.lit;
+    this.data = data;
+    if (!changed) return;
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.restyle(), DELAY_MS[inSight ? "inSight" : this.figure ? "outOfSight" : "first"]);
+    this.timer = setTimeout(() => this.restyle(), AFTER_MAPS_MS);
   }
 
   restyle() {
-    clearTimeout(this.timer);
-    this.timer = 0;
-    this.show(themed(this.spec, this.root));
+    const [figure, lit] = [this.data.spec, this.data.lit].map((text) => text && themed(text, this.root));
+    this.card.show(lit);
+    this.card.root.dataset.edge = lit?.edge ?? "top";
+    this.show({ ...figure, data: [...figure.data, ...(lit?.traces ?? [])] });
+  }
+
+  clicked({ x, y, customdata }) {
+    const { side, holds } = this.data;
+    if (!holds) this.group.push({ action: "pick", x, y });
+    else this.group.push({ action: "inspect", side, kind: holds, index: holds === "cluster" ? Number(x) : customdata });
   }
 
   show(figure) {
@@ -50,7 +58,7 @@ export class ChartView {
     await draw(this.plot, this.figure.data, layout, { ...(touch ? {} : MODE_BAR), showTips: false });
     if (!this.listening && this.plot.on) {
       this.listening = true;
-      this.plot.on("plotly_click", ({ points: [{ x, y }] }) => this.send && this.group.push({ action: "pick", x, y }));
+      this.plot.on("plotly_click", ({ points: [point] }) => this.send && this.clicked(point));
       this.plot.on("plotly_relayout", () => this.pointAt(this.cursorX));
     }
     this.pointAt(this.cursorX);
@@ -68,7 +76,6 @@ export class ChartView {
   destroy() {
     clearTimeout(this.timer);
     this.observer.disconnect();
-    this.sight.disconnect();
     this.group.members.delete(this);
     Plotly.purge(this.plot);
   }

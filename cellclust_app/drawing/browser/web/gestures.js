@@ -1,6 +1,9 @@
-// Turns a map's mouse, pen and touch events into gestures, pans and zooms.
+// Turns a map's mouse, pen and touch events into gestures, labels, pans and zooms.
+import { groundLabel, labelOf, named, pointNear } from "./points.js";
+
 const GRAB_PX = { mouse: 9, touch: 20 };
 const SLIP_PX = { mouse: 4, touch: 10 };
+const NUMBER_PX = 8;
 const EDITING = ["stations", "users", "move", "delete"];
 
 export class Gestures {
@@ -9,57 +12,84 @@ export class Gestures {
   constructor(map) {
     this.map = map;
     const { plot } = map;
-    plot.addEventListener("pointerdown", (event) => this.down(event), true);
-    plot.addEventListener("pointermove", (event) => this.move(event), true);
-    plot.addEventListener("pointerup", (event) => this.up(event), true);
-    plot.addEventListener("pointercancel", () => this.end(), true);
-    plot.addEventListener("wheel", (event) => this.wheel(event), { passive: false, capture: true });
-    // Plotly would lay a cover over the page until the button is let go, and stop touches from scrolling.
-    for (const type of ["mousedown", "touchstart"]) {
-      plot.addEventListener(type, (event) => event.stopPropagation(), { capture: true, passive: true });
-    }
+    plot.addEventListener("pointerdown", (event) => this.down(event));
+    plot.addEventListener("pointermove", (event) => (this.press ? this.drag(event) : this.hover(event)));
+    plot.addEventListener("pointerup", (event) => this.up(event));
+    plot.addEventListener("pointercancel", () => this.end());
+    plot.addEventListener("pointerleave", (event) => event.pointerType === "touch" || map.label());
+    plot.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
+  }
+
+  pointAt(place, device) {
+    const { points, lens, tool } = this.map;
+    const editing = EDITING.includes(tool);
+    const reach = tool === "inspect" && device === "touch" ? GRAB_PX.touch / 2 : GRAB_PX[device];
+    return pointNear(editing ? points.filter((point) => point.kind) : points, place, lens, reach, tool === "inspect");
+  }
+
+  hover(event) {
+    const { map } = this;
+    if (!map.lens) return;
+    const place = map.placeOf(event);
+    if (!place.inside) return map.label();
+    const labelled = map.points.filter((point) => point.trace?.hovertemplate);
+    const point = pointNear(labelled, place, map.lens, GRAB_PX.mouse, map.tool === "inspect");
+    map.label(point ? labelOf(point) : groundLabel(map.figure, place), point ?? place);
   }
 
   down(event) {
     const { map } = this;
-    if (!map.view || !event.isPrimary || event.button !== 0) return;
+    if (!map.lens || !event.isPrimary || event.button !== 0) return;
     const place = map.placeOf(event);
     if (!place.inside) return;
     const device = event.pointerType === "touch" ? "touch" : "mouse";
-    const point = EDITING.includes(map.tool) && this.pointNear(place, GRAB_PX[device] * map.metresPerPixel);
+    const point = this.pointAt(place, device);
     // A finger that lands among many points is usually scrolling the page.
-    const draggable = device === "mouse" || map.tool === "move";
-    this.press = { event, place, point, device, draggable, view: map.view, moved: false };
+    const draggable = point && EDITING.includes(map.tool) && (device === "mouse" || map.tool === "move");
+    this.press = { event, place, point, device, draggable, lens: map.lens, moved: false };
+    map.label();
     if (device === "mouse") map.plot.setPointerCapture(event.pointerId);
   }
 
-  move(event) {
+  drag(event) {
     const { press, map } = this;
-    if (!press || !event.isPrimary) return;
+    if (!event.isPrimary) return;
     const [right, down] = [event.clientX - press.event.clientX, event.clientY - press.event.clientY];
     press.moved ||= Math.hypot(right, down) > SLIP_PX[press.device];
     if (!press.moved) return;
-    if (press.point && press.draggable) {
-      const { x, y } = this.inFrame(map.placeOf(event));
-      this.dragged = { action: "move", ...press.point, toX: x, toY: y };
+    if (press.draggable) {
+      const { x, y } = map.inFrame(map.placeOf(event));
+      this.dragged = { action: "move", ...named(press.point), toX: x, toY: y };
       map.queueChanged();
-    } else if (press.view.span < map.group.wholeSpan) {
-      const { x, y, span } = press.view;
-      map.group.look(x - right * map.metresPerPixel, y + down * map.metresPerPixel, span);
+    } else if (press.lens.zoom > 1) {
+      const { view, scale } = press.lens;
+      map.group.look(view.x - right / scale, view.y + down / scale, view.span);
     }
   }
 
   up(event) {
-    const { press, dragged } = this;
+    const { press, dragged, map } = this;
     if (!press || !event.isPrimary) return;
-    const { group, tool } = this.map;
+    const { group, tool } = map;
     this.end();
     if (dragged) group.push(dragged);
-    if (press.moved && (dragged || press.device === "touch" || press.view.span < group.wholeSpan)) return;
-    const place = this.inFrame(press.place);
+    if (press.moved && (dragged || press.device === "touch" || press.lens.zoom > 1)) return;
+    const place = map.inFrame(press.place);
     if (tool === "stations" || tool === "users") group.push({ action: "add", kind: tool, ...place });
-    if (tool === "delete" && press.point) group.push({ action: "delete", ...press.point });
+    if (tool === "delete" && press.point) group.push({ action: "delete", ...named(press.point) });
     if (tool === "pick") group.push({ action: "pick", ...place });
+    if (tool === "inspect") group.push({ action: "inspect", side: map.side, ...this.inspected(press) });
+    if (tool === "look") this.hover(event);
+  }
+
+  /** A cluster's number stands for its land, whatever specks lie under it. */
+  inspected({ place, point, lens }) {
+    const distance = ([right, down]) => Math.hypot(right - lens.right(place.x), down - lens.down(place.y));
+    const onPoint = point && distance(lens.centre(point)) < Math.min(3, lens.markerSize(point.trace ?? { marker: {} }) / 2);
+    const number = !onPoint && this.map.numbers.find(({ right, down }) => distance([right, down]) < NUMBER_PX);
+    if (point && !number) return named(point);
+    const { x, y } = number ? lens.place(number.right, number.down) : place;
+    return { kind: "land", x, y };
   }
 
   end() {
@@ -69,38 +99,9 @@ export class Gestures {
 
   /** A plain wheel scrolls the page. A pinch on a touchpad arrives with Ctrl. */
   wheel(event) {
-    if (!this.map.view || !(event.ctrlKey || event.metaKey)) return;
+    if (!this.map.lens || !(event.ctrlKey || event.metaKey)) return;
     event.preventDefault();
     const turn = Math.max(-50, Math.min(50, event.deltaY));
     this.map.group.zoom(Math.exp(-turn / 150), this.map.placeOf(event));
-  }
-
-  inFrame({ x, y }) {
-    const [west, south, east, north] = this.map.group.frame;
-    const within = (value, low, high) => Math.min(high, Math.max(low, Math.round(value * 100) / 100));
-    return { x: within(x, west, east), y: within(y, south, north) };
-  }
-
-  /** The nearest point within `reach` metres, as the map will be once its pending gestures are done. */
-  pointNear(place, reach) {
-    const distance = ({ x, y }) => Math.hypot(x - place.x, y - place.y);
-    const near = [];
-    for (const { meta: kind, x, y } of this.map.figure.data) {
-      if (kind !== "stations" && kind !== "users") continue;
-      x.forEach((_, index) => {
-        const point = { kind, x: x[index], y: y[index] };
-        if (distance(point) <= reach) near.push(point);
-      });
-    }
-    for (const { action, kind, x, y, toX, toY } of this.map.pending) {
-      if (action === "clear") near.length = 0;
-      if (action === "add") near.push({ kind, x, y });
-      if (action === "move" || action === "delete") {
-        const index = near.findIndex((point) => point.kind === kind && point.x === x && point.y === y);
-        if (index >= 0) near.splice(index, 1);
-      }
-      if (action === "move") near.push({ kind, x: toX, y: toY });
-    }
-    return near.filter((point) => distance(point) <= reach).sort((a, b) => distance(a) - distance(b))[0];
   }
 }

@@ -1,4 +1,4 @@
-// What the maps and the toolbar of one group share: the zoom, the tool, and the queue of gestures.
+// What the maps and the toolbar of one group share: the zoom, the tool, the street tiles and the queue of gestures.
 const CLIENT = Math.random().toString(36).slice(2);
 const RESEND_MS = 4000;
 const MOST_AT_ONCE = 500;
@@ -12,7 +12,8 @@ export function groupOf(name) {
 
 class Group {
   members = new Set();
-  tool = "stations";
+  tool = "inspect";
+  tiles = null;
   frame = null;
   view = null;
   queue = [];
@@ -33,11 +34,18 @@ class Group {
 
   /** The last gesture whose effect is in `data`. */
   seenIn(data) {
+    if (data.token !== this.token) {
+      // The server has started afresh, and knows nothing of what was sent.
+      this.token = data.token;
+      this.sent = 0;
+    }
     return data.client === CLIENT ? data.seen : 0;
   }
 
+  /** Charts come and go as the page scrolls, so they send only where nothing else can. */
   get senders() {
-    return [...this.members].filter((member) => member.send && member.root.isConnected);
+    const able = [...this.members].filter((member) => member.send && member.root.isConnected);
+    return able.some((member) => !member.passing) ? able.filter((member) => !member.passing) : able;
   }
 
   /** Drop the gestures that every sender has drawn. */
@@ -55,7 +63,7 @@ class Group {
     if (!this.queue.length || !sender || (this.queue[0].number <= this.sent && !again)) return;
     const queue = this.queue.slice(0, MOST_AT_ONCE);
     this.sent = queue.at(-1).number;
-    sender.send("gestures", { client: CLIENT, queue, sending: ++this.sendings });
+    sender.send("gestures", { client: CLIENT, token: this.token, queue, sending: ++this.sendings });
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.send(true), RESEND_MS);
   }
@@ -78,7 +86,7 @@ class Group {
   /** Show a square of side `span` round (x, y), as far as the frame allows. */
   look(x, y, span) {
     const [west, south, east, north] = this.frame;
-    span = Math.min(this.wholeSpan, Math.max(span, this.wholeSpan / 2000, 2));
+    span = Math.min(this.wholeSpan, Math.max(span, this.wholeSpan / 5000, 2));
     const slack = (this.wholeSpan - span) / 2;
     const near = (value, centre) => Math.min(centre + slack, Math.max(centre - slack, value));
     this.view = { x: near(x, (west + east) / 2), y: near(y, (south + north) / 2), span };

@@ -7,7 +7,7 @@ import { ToolbarView } from "./toolbar.js";
 
 const VIEWS = { chart: ChartView, map: MapView, player: PlayerView, toolbar: ToolbarView };
 const mounted = new Map();
-let ready;
+let styles, plotly;
 
 function loadStyles(folder) {
   return new Promise((resolve) => {
@@ -17,8 +17,10 @@ function loadStyles(folder) {
 }
 
 export async function update({ parentElement, data, setStateValue }, folder, plotlyFolder) {
-  ready ??= Promise.all([loadStyles(folder), loadPlotly(plotlyFolder)]);
-  await ready;
+  styles ??= loadStyles(folder);
+  // Maps do without Plotly, which is large.
+  const charted = data.kind === "chart" || data.kind === "player";
+  await Promise.all([styles, charted && (plotly ??= loadPlotly(plotlyFolder))]);
   if (!parentElement.isConnected) return;
   let entry = mounted.get(parentElement);
   // Streamlit may hand the same element to another component.
@@ -39,13 +41,14 @@ function unmount(parent) {
   root.remove();
 }
 
-// Streamlit's clean-up hook also fires on mounted components, and nothing reports a change of theme.
+// Streamlit's clean-up hook also fires on mounted components, and nothing reports a new theme or a shift of the page.
 setInterval(() => {
   for (const [parent, entry] of mounted) {
     if (!entry.root.isConnected) {
       unmount(parent);
       continue;
     }
+    entry.view.refit?.();
     const theme = JSON.stringify(themeOf(entry.root));
     if (theme !== entry.theme) {
       entry.theme = theme;

@@ -1,11 +1,16 @@
 // A square map with a zoom that it shares with its group.
+import { Card } from "./card.js";
 import { Gestures } from "./gestures.js";
 import { groupOf } from "./group.js";
-import { Plotly, button, draw, element, themed, watchSize } from "./plotting.js";
-import { drawShapes, standIns } from "./shapes.js";
+import { Keyboard } from "./keyboard.js";
+import { KEY_WIDTH, MARGIN, paintAxes, showKey, showScale } from "./margins.js";
+import { Lens, fittingNumbers, paintNumbers, paintSpotlight, paintTraces } from "./painter.js";
+import { button, element, themeOf, themed, watchSize } from "./plotting.js";
+import { labelOf, pointsOf, writeLabel } from "./points.js";
+import { Street } from "./street.js";
 
-const MARGIN = { l: 54, r: 14, t: 4, b: 46 };
-const KEY_WIDTH = 48;
+const HEIGHT_PX = { least: 320, most: 780, below: 30 };
+const OVER_STREETS = 0.55;
 
 export class MapView {
   seen = 0;
@@ -13,9 +18,16 @@ export class MapView {
   constructor(root, data) {
     this.root = root;
     this.group = groupOf(data.group);
-    this.plot = element("div", "cc-plot", root);
+    this.ground = element("div", "cc-ground", root);
+    this.plot = Object.assign(element("canvas", "cc-plot", root), { role: "application" });
     this.overlay = element("div", "cc-overlay", root);
     this.marks = element("div", "", this.overlay);
+    this.place = element("div", "cc-place", this.overlay);
+    this.scale = element("div", "cc-scale", this.overlay);
+    this.street = new Street(this.ground, this.overlay);
+    this.card = new Card(this.overlay, this.group);
+    this.key = element("div", "cc-key", root);
+    this.tip = Object.assign(element("div", "hovertext", root), { role: "status", hidden: true });
     this.zoomButtons = element("div", "cc-zoom", root);
     for (const [text, title, action] of [
       ["+", "Zoom in (or Ctrl and the mouse wheel)", () => this.group.zoom(1.6)],
@@ -24,36 +36,52 @@ export class MapView {
     ]) {
       button(this.zoomButtons, text, title, action).ariaLabel = title;
     }
-    this.plot.role = "img";
     this.gestures = new Gestures(this);
+    this.keyboard = new Keyboard(this);
     this.observer = watchSize(root, () => this.viewChanged());
     this.group.members.add(this);
+    document.fonts.ready.then(() => root.isConnected && this.viewChanged());
   }
 
   update(data, setStateValue) {
     this.send = data.group ? setStateValue : null;
-    this.ownTool = data.tool;
+    Object.assign(this, { ownTool: data.tool, side: data.side });
     this.plot.ariaLabel = data.label;
-    if (data.spec !== this.spec) {
-      this.spec = data.spec;
-      this.restyle();
-    }
+    const [newFigure, newLight] = [data.spec !== this.spec, data.lit !== this.litSpec];
+    Object.assign(this, { spec: data.spec, litSpec: data.lit });
     this.seen = Math.max(this.seen, this.group.seenIn(data));
+    if (newFigure || newLight) this.restyle(newFigure);
     this.toolChanged();
     this.group.settle();
   }
 
-  restyle() {
-    this.show(themed(this.spec, this.root));
+  restyle(figureToo = true) {
+    this.lit = this.litSpec && themed(this.litSpec, this.root);
+    this.card.show(this.lit);
+    this.show(figureToo ? themed(this.spec, this.root) : this.figure);
   }
 
   show(figure) {
+    if (JSON.stringify(figure.key) !== JSON.stringify(this.figure?.key) || !this.figure) showKey(this.key, figure.key);
     this.figure = figure;
+    this.place.textContent = figure.place ?? "";
+    this.place.hidden = this.scale.hidden = !figure.place;
     this.group.setFrame(figure.frame);
+    this.refit();
     this.render();
   }
 
-  /** "stations" and "users" add one; then there are "move", "delete", "pick" and "look". */
+  /** Compare's maps take the height that the first screen has left. Others, and any on a phone, follow the CSS. */
+  refit() {
+    if (this.ownTool !== "toolbar") return;
+    const scrolled = this.root.closest('[data-testid="stMain"]')?.scrollTop ?? 0;
+    this.top = this.root.getBoundingClientRect().top + scrolled;
+    const top = Math.max(...[...this.group.members].map((member) => member.top ?? 0));
+    const left = Math.floor(Math.min(innerHeight - top - HEIGHT_PX.below, HEIGHT_PX.most));
+    this.root.style.setProperty("--cc-room", `${Math.max(left, HEIGHT_PX.least)}px`);
+  }
+
+  /** "stations" and "users" add one; then there are "inspect", "move", "delete", "pick" and "look". */
   get tool() {
     return this.ownTool === "toolbar" ? this.group.tool : (this.ownTool ?? "look");
   }
@@ -70,69 +98,110 @@ export class MapView {
     cancelAnimationFrame(this.frameRequest);
     this.frameRequest = 0;
     const { clientWidth: width, clientHeight: height } = this.root;
-    if (!this.figure || !width) return;
-    const { data, layout } = this.figure;
-    const right = MARGIN.r + (data.some((trace) => trace.colorbar) ? KEY_WIDTH : 0);
+    const { figure, group } = this;
+    if (!figure || !width) return;
+    const right = MARGIN.r + (figure.key ? KEY_WIDTH : 0);
     const size = Math.max(80, Math.min(width - MARGIN.l - right, height - MARGIN.t - MARGIN.b));
     const left = MARGIN.l + Math.max(0, Math.floor((width - MARGIN.l - right - size) / 2));
-    const { x, y, span } = (this.view = this.group.view);
-    this.size = size;
-    const axis = (given, centre) => ({
-      ...given,
-      range: [centre - span / 2, centre + span / 2],
-      fixedrange: true,
-      automargin: false,
-    });
-    const margin = { l: left, r: width - left - size, t: MARGIN.t, b: height - MARGIN.t - size, autoexpand: false };
-    const axes = { xaxis: axis(layout.xaxis, x), yaxis: axis(layout.yaxis, y) };
-    const plan = { ...layout, ...axes, width, height, margin, dragmode: false };
-    draw(this.plot, standIns(data), plan, { doubleClick: false }).then(() => drawShapes(this.plot, data));
-    this.overlay.style.cssText = `left:${left}px;top:${MARGIN.t}px;width:${size}px;height:${size}px`;
-    this.zoomButtons.style.cssText = `left:${left - MARGIN.l}px;top:${MARGIN.t + size + 18}px`;
-    this.root.dataset.zoomed = span < this.group.wholeSpan;
+    const lens = (this.lens = new Lens(group.view, size, group.wholeSpan));
+    this.paint(left, width, height);
+    const box = `left:${left}px;top:${MARGIN.t}px;width:${size}px;height:${size}px`;
+    this.overlay.style.cssText = this.ground.style.cssText = box;
+    this.key.style.cssText = `left:${left + size + 7}px;top:${MARGIN.t}px;height:${size}px`;
+    this.zoomButtons.style.cssText = `left:${left}px;top:${MARGIN.t + size + 22}px`;
+    if (figure.place) showScale(this.scale, lens);
+    this.card.root.dataset.edge = this.lit?.at?.[1] > lens.view.y ? "bottom" : "top";
+    this.root.dataset.zoomed = lens.zoom > 1;
+    // What is shown, for scripts that read the page, under the names that a Plotly chart has.
+    const range = (centre) => ({ range: [centre - lens.view.span / 2, centre + lens.view.span / 2] });
+    const layout = { xaxis: range(lens.view.x), yaxis: range(lens.view.y) };
+    Object.assign(this.plot, { data: figure.data, layout, numbers: this.numbers, lit: this.lit });
+    this.label();
     this.queueChanged();
   }
 
-  get metresPerPixel() {
-    return this.view.span / this.size;
+  paint(left, width, height) {
+    const { plot, figure, lens, lit } = this;
+    const [pen, theme] = [plot.getContext("2d"), themeOf(this.root)];
+    const pixels = { width: Math.round(width * devicePixelRatio), height: Math.round(height * devicePixelRatio) };
+    if (plot.width !== pixels.width || plot.height !== pixels.height) Object.assign(plot, pixels);
+    pen.setTransform(pixels.width / width, 0, 0, pixels.height / height, 0, 0);
+    pen.clearRect(0, 0, width, height);
+    pen.translate(left, MARGIN.t);
+    paintAxes(pen, figure.layout, lens, theme);
+    const onStreets = this.street.paint(this.group.tiles, figure, lens);
+    this.root.dataset.dark = theme.dark;
+    pen.save();
+    pen.beginPath();
+    pen.rect(0, 0, lens.size, lens.size);
+    pen.clip();
+    paintTraces(pen, figure.data, lens, onStreets ? OVER_STREETS : 1);
+    this.numbers = fittingNumbers(figure.numbers, lens);
+    paintNumbers(pen, this.numbers, theme);
+    if (lit?.spotlight) paintSpotlight(pen, lit.spotlight, lens, theme);
+    if (lit) paintTraces(pen, lit.traces, lens);
+    pen.restore();
   }
 
   /** The place under a pointer. */
   placeOf({ clientX, clientY }) {
     const box = this.overlay.getBoundingClientRect();
-    const x = this.view.x + (clientX - box.left - this.size / 2) * this.metresPerPixel;
-    const y = this.view.y - (clientY - box.top - this.size / 2) * this.metresPerPixel;
-    const inside = Math.max(Math.abs(x - this.view.x), Math.abs(y - this.view.y)) <= this.view.span / 2;
-    return { x, y, inside };
+    const [right, down] = [clientX - box.left, clientY - box.top];
+    return { ...this.lens.place(right, down), inside: Math.min(right, down) >= 0 && Math.max(right, down) <= box.width };
+  }
+
+  /** The nearest place in the frame, to the centimetre. */
+  inFrame({ x, y }) {
+    const [west, south, east, north] = this.group.frame;
+    const within = (value, low, high) => Math.min(Math.floor(high * 100), Math.max(Math.ceil(low * 100), Math.round(value * 100))) / 100;
+    return { x: within(x, west, east), y: within(y, south, north) };
   }
 
   get pending() {
     return this.group.queue.filter((gesture) => gesture.number > this.seen);
   }
 
-  /** Show the gestures that the figure does not show yet. */
-  queueChanged() {
-    const { pending } = this;
-    this.root.dataset.pending = pending.length;
-    if (!this.view) return;
-    this.marks.replaceChildren();
-    for (const { action, kind, x, y, toX, toY } of [...pending, this.gestures.dragged ?? {}]) {
-      if (action === "add") this.mark(kind, x, y);
-      if (action === "move") this.mark(kind, toX, toY);
-      if (action === "move" || action === "delete") this.mark("gone", x, y);
-    }
+  get points() {
+    return pointsOf(this.figure, this.pending);
   }
 
-  mark(kind, x, y) {
-    const { style } = element("div", `cc-mark cc-mark-${kind}`, this.marks);
-    style.left = `${this.size / 2 + (x - this.view.x) / this.metresPerPixel}px`;
-    style.top = `${this.size / 2 - (y - this.view.y) / this.metresPerPixel}px`;
+  /** Show a label beside a point or a place, or with no text hide it. */
+  label(text = "", point = null) {
+    const { tip, lens, overlay, root } = this;
+    tip.hidden = !text;
+    if (!text) return;
+    if (text !== this.tipText) writeLabel(tip, (this.tipText = text));
+    const [right, down] = lens.centre(point);
+    const left = overlay.offsetLeft + right - tip.offsetWidth / 2;
+    tip.style.left = `${Math.max(0, Math.min(left, root.clientWidth - tip.offsetWidth))}px`;
+    tip.style.top = `${MARGIN.t + (down > lens.size / 2 ? down - tip.offsetHeight - 14 : down + 18)}px`;
+  }
+
+  /** Show the gestures that the figure does not show yet, and the keyboard's ring. */
+  queueChanged() {
+    if (!this.lens) return;
+    const { pending } = this;
+    this.root.dataset.pending = pending.length;
+    this.marks.replaceChildren();
+    for (const { action, kind, x, y, toX, toY, azimuth } of [...pending, this.gestures.dragged ?? {}]) {
+      if (action === "add") this.mark(kind, { x, y });
+      if (action === "move") this.mark(kind, { x: toX, y: toY });
+      if (action === "move" || action === "delete") this.mark("gone", { x, y, azimuth });
+    }
+    const { point, active } = this.keyboard;
+    if (point) this.mark("ring", point);
+    if (active) this.label(point && !this.lit ? labelOf(point) : "", point);
+  }
+
+  mark(kind, point) {
+    const [right, down] = this.lens.centre(point);
+    element("div", `cc-mark cc-mark-${kind}`, this.marks).style.cssText = `left:${right}px;top:${down}px`;
   }
 
   destroy() {
     cancelAnimationFrame(this.frameRequest);
+    this.street.stop();
     this.observer.disconnect();
     this.group.members.delete(this);
-    Plotly.purge(this.plot);
   }
 }

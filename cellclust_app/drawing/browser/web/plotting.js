@@ -28,9 +28,11 @@ export function button(parent, text, title, onClick) {
 export function themeOf(root) {
   const style = getComputedStyle(root);
   const read = (name, fallback) => style.getPropertyValue(name).trim() || fallback;
+  const paper = read("--st-background-color", "#ffffff");
   return {
     ink: read("--st-text-color", "#1d2433"),
-    paper: read("--st-background-color", "#ffffff"),
+    paper,
+    dark: /^#[0-7]/.test(paper),
     grid: "rgba(128,134,148,0.28)",
     font: read("--st-font", "sans-serif"),
   };

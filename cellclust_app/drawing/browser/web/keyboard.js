@@ -1,0 +1,118 @@
+// Working a map with the keyboard: a ring goes from point to point, and keys act on the one that has it.
+import { element } from "./plotting.js";
+import { named, samePoint } from "./points.js";
+
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+const ADDS = { s: "stations", u: "users" };
+const STEP = 1 / 50; // Of the view.
+const HINTS = {
+  look: "Arrows or Page Up and Down: go to a point. + and −: zoom.",
+  pick: "Arrows or Page Up and Down: go to a point. Enter: pick it.",
+  edit: "Arrows: go to a point. Enter: inspect. Shift+arrows: move. Delete: delete. S, U: add a station, a user.",
+};
+
+export class Keyboard {
+  at = null;
+
+  constructor(map) {
+    this.map = map;
+    const { plot } = map;
+    this.hint = element("div", "cc-hint", map.root);
+    plot.tabIndex = 0;
+    plot.addEventListener("keydown", (event) => {
+      const plain = !(event.ctrlKey || event.metaKey || event.altKey);
+      // After a click, the arrows still scroll the page.
+      if (plain && map.lens && (this.active || event.key === "Escape") && this.press(event)) event.preventDefault();
+    });
+    plot.addEventListener("focus", () => this.engage(plot.matches(":focus-visible")));
+    plot.addEventListener("blur", () => this.engage(false));
+    plot.addEventListener("pointerdown", () => this.engage(false));
+  }
+
+  get mode() {
+    return { toolbar: "edit", pick: "pick" }[this.map.ownTool] ?? "look";
+  }
+
+  get points() {
+    return this.map.points.filter((point) => point.kind);
+  }
+
+  /** The point that has the ring, if it still exists. */
+  get point() {
+    return (this.active && this.at && this.points.find((point) => samePoint(point, this.at))) || undefined;
+  }
+
+  engage(active) {
+    this.active = active;
+    this.map.plot.ariaDescription = this.hint.textContent = HINTS[this.mode];
+    this.map.root.dataset.keyboard = active;
+    this.map.queueChanged();
+    if (!active) this.map.label();
+  }
+
+  /** Returns whether the key means something here. */
+  press({ key, shiftKey }) {
+    const { map, point, mode } = this;
+    const { group, lens } = map;
+    const [arrow, editing] = [ARROWS[key], mode === "edit"];
+    const stepped = ({ x, y }, [east, north]) =>
+      map.inFrame({ x: x + east * STEP * lens.view.span, y: y + north * STEP * lens.view.span });
+    if (arrow && shiftKey && editing && point) {
+      const to = stepped(point, arrow);
+      group.push({ action: "move", ...named(point), toX: to.x, toY: to.y });
+      this.go({ ...point, ...to });
+    } else if (arrow) {
+      this.go(point ? this.towards(point, arrow) : this.nearest(this.at ?? lens.view));
+    } else if (key === "PageDown" || key === "PageUp") {
+      const { points } = this;
+      const at = points.findIndex((other) => point && samePoint(other, point) && other.at === this.at.at);
+      this.go(points.at((key === "PageDown" ? at + 1 : Math.max(at, 0) - 1) % points.length));
+    } else if ((key === "Delete" || key === "Backspace") && editing && point) {
+      group.push({ action: "delete", ...named(point) });
+    } else if ((key === "Enter" || key === " ") && mode !== "look" && point) {
+      group.push({ action: editing ? "inspect" : "pick", ...named(point), side: map.side });
+    } else if (ADDS[key.toLowerCase()] && editing) {
+      const added = { kind: ADDS[key.toLowerCase()], azimuth: null, ...stepped(point ?? lens.view, [point ? 1 : 0, 0]) };
+      group.push({ action: "add", ...added });
+      this.go(added);
+    } else if (["+", "=", "-"].includes(key)) {
+      group.zoom(key === "-" ? 1 / 1.6 : 1.6, point);
+    } else if (key === "Escape") {
+      map.card.dismiss();
+    } else return false;
+    return true;
+  }
+
+  go(point) {
+    if (!point) return;
+    const { group, lens } = this.map;
+    this.at = point;
+    const away = Math.max(Math.abs(point.x - lens.view.x), Math.abs(point.y - lens.view.y));
+    if (away > 0.48 * lens.view.span) group.look(point.x, point.y, lens.view.span);
+    this.map.queueChanged();
+  }
+
+  nearest({ x, y }) {
+    return cheapest(this.points, (point) => Math.hypot(point.x - x, point.y - y));
+  }
+
+  /** The next point in a direction. One straight ahead counts as nearer than one to the side. */
+  towards(from, [east, north]) {
+    const { lens } = this.map;
+    const start = lens.centre(from);
+    return cheapest(this.points, (point) => {
+      const [right, down] = lens.centre(point).map((value, axis) => value - start[axis]);
+      const [ahead, aside] = [right * east - down * north, Math.abs(right * north + down * east)];
+      return ahead > 0 && aside <= 2 * ahead ? ahead + 2 * aside : Infinity;
+    });
+  }
+}
+
+function cheapest(points, cost) {
+  let [best, least] = [undefined, Infinity];
+  for (const point of points) {
+    const own = cost(point);
+    if (own < least) [best, least] = [point, own];
+  }
+  return best;
+}

@@ -1,0 +1,190 @@
+// Paints a map's traces on a canvas. It reads the part of Plotly's format that maps use, in a small part of
+// the time that Plotly takes, and adds sectors, which Plotly does not have.
+const TURN = 2 * Math.PI;
+const DASHES = { dot: [1, 2], dash: [4, 2.5], longdash: [7, 3], dashdot: [4, 2, 1, 2] };
+const LARGEST_PX = { stations: 15, users: 8 };
+const SECTOR = { length: 1.2, shoulder: 0.66, halfWidth: 0.29 }; // In marker sizes.
+const SPECK_PX = 3;
+
+function polygon(pen, x, y, corners, r) {
+  for (const [right, down] of corners) pen.lineTo(x + right * r, y + down * r);
+  pen.closePath();
+}
+
+const shaped = (...corners) => (pen, x, y, r) => polygon(pen, x, y, corners, r);
+const starCorner = (_, n) => [Math.sin((n * TURN) / 10), -Math.cos((n * TURN) / 10)].map((v) => v * (n % 2 ? 0.5 : 1.3));
+const SYMBOLS = {
+  circle: (pen, x, y, r) => pen.arc(x, y, r, 0, TURN),
+  "triangle-up": shaped([-1.155, 0.5], [1.155, 0.5], [0, -1]),
+  "triangle-down": shaped([-1.155, -0.5], [1.155, -0.5], [0, 1]),
+  square: shaped([-1, -1], [1, -1], [1, 1], [-1, 1]),
+  star: shaped(...Array.from({ length: 10 }, starCorner)),
+  "x-thin": shaped([-1, -1], [1, 1], [0, 0], [1, -1], [-1, 1], [0, 0]),
+};
+
+/** A kite that points away from its mast. */
+function sector(pen, x, y, size, azimuth) {
+  const [east, north] = [Math.sin((azimuth * TURN) / 360), Math.cos((azimuth * TURN) / 360)];
+  const corner = (ahead, aside) => [ahead * east + aside * north, aside * east - ahead * north];
+  const { length, shoulder, halfWidth } = SECTOR;
+  polygon(pen, x, y, [[0, 0], corner(shoulder, -halfWidth), corner(length, 0), corner(shoulder, halfWidth)], size);
+}
+
+/** How a square `view` of the plane, in metres, lies on `size` pixels. */
+export class Lens {
+  constructor(view, size, wholeSpan) {
+    Object.assign(this, { view, size, scale: size / view.span, zoom: wholeSpan / view.span });
+  }
+
+  right(x) {
+    return this.size / 2 + (x - this.view.x) * this.scale;
+  }
+
+  down(y) {
+    return this.size / 2 - (y - this.view.y) * this.scale;
+  }
+
+  place(right, down) {
+    const { view, size, scale } = this;
+    return { x: view.x + (right - size / 2) / scale, y: view.y - (down - size / 2) / scale };
+  }
+
+  /** Stations and users that are small for want of room grow with the zoom. */
+  markerSize({ marker: { size = 6 }, meta }) {
+    return Math.max(size, Math.min(size * this.zoom ** 0.6, LARGEST_PX[meta] ?? 0));
+  }
+
+  /** The pixel in the middle of a point's mark, which for a sector is in front of its mast. */
+  centre({ x, y, azimuth = null, trace }) {
+    const ahead = azimuth === null ? 0 : SECTOR.shoulder * (trace ? this.markerSize(trace) : 12);
+    const angle = (azimuth * TURN) / 360;
+    return [this.right(x) + ahead * Math.sin(angle), this.down(y) - ahead * Math.cos(angle)];
+  }
+}
+
+/** `fade` scales the opacity of all that covers the ground, so that a street map shows through. */
+export function paintTraces(pen, traces, lens, fade = 1) {
+  for (const trace of traces) {
+    pen.save();
+    pen.lineJoin = "round";
+    if (trace.type === "heatmap") paintGrid(pen, trace, lens, fade);
+    if (trace.mode?.includes("lines")) paintLines(pen, trace, lens, fade);
+    if (trace.mode?.includes("markers")) paintMarkers(pen, trace, lens);
+    pen.restore();
+  }
+}
+
+function pathOf({ x, y }, lens) {
+  const path = new Path2D();
+  for (let at = 0; at < x.length; at++) {
+    if (x[at] === null) continue;
+    if (at && x[at - 1] !== null) path.lineTo(lens.right(x[at]), lens.down(y[at]));
+    else path.moveTo(lens.right(x[at]), lens.down(y[at]));
+  }
+  return path;
+}
+
+function paintLines(pen, trace, lens, fade) {
+  const { line, fill, fillcolor, fillpattern } = trace;
+  const path = pathOf(trace, lens);
+  if (fill) {
+    pen.globalAlpha = fade;
+    pen.fillStyle = fillpattern ? hatching(pen, fillpattern) : fillcolor;
+    pen.fill(path);
+    pen.globalAlpha = 1;
+  }
+  pen.setLineDash((DASHES[line.dash] ?? []).map((length) => length * Math.max(line.width, 1.5)));
+  // A border has thousands of corners, and round ones take several times as long.
+  Object.assign(pen, { strokeStyle: line.color, lineWidth: line.width, lineJoin: "bevel" });
+  pen.stroke(path);
+}
+
+function hatching(pen, { fgcolor, bgcolor, size }) {
+  const tile = new OffscreenCanvas(size, size).getContext("2d");
+  Object.assign(tile, { fillStyle: bgcolor, strokeStyle: fgcolor });
+  tile.fillRect(0, 0, size, size);
+  tile.stroke(new Path2D(`M0,${size}L${size},0`));
+  return pen.createPattern(tile.canvas, "repeat");
+}
+
+function paintMarkers(pen, trace, lens) {
+  const { color, colorscale, cmin, line = {}, opacity = 1, symbol = "circle" } = trace.marker;
+  if (!opacity) return;
+  const [size, open] = [lens.markerSize(trace), symbol.endsWith("-open")];
+  const outline = SYMBOLS[symbol.replace("-open", "")] ?? SYMBOLS.circle;
+  const growth = size / (trace.marker.size ?? size);
+  const width = Math.min((line.width ?? Number(open)) * growth, Math.max(line.width ?? 1, 1.3));
+  const speck = size <= SPECK_PX && !width;
+  pen.globalAlpha = Math.min(1, opacity * growth);
+  if (width) Object.assign(pen, { lineWidth: width, strokeStyle: open ? color : line.color });
+  let last;
+  for (let at = 0; at < trace.x.length; at++) {
+    const [x, y] = [lens.right(trace.x[at]), lens.down(trace.y[at])];
+    if (Math.min(x, y) < -20 || Math.max(x, y) > lens.size + 20) continue;
+    const paint = colorscale ? colorscale[color[at] - cmin][1] : color;
+    if (paint !== last) pen.fillStyle = last = paint;
+    if (speck) {
+      pen.fillRect(x - 0.45 * size, y - 0.45 * size, 0.9 * size, 0.9 * size);
+      continue;
+    }
+    const azimuth = trace.azimuth?.[at] ?? null;
+    pen.beginPath();
+    if (azimuth === null) outline(pen, x, y, size / 2);
+    else sector(pen, x, y, size, azimuth);
+    if (!open) pen.fill();
+    if (width) pen.stroke();
+  }
+}
+
+const gridImages = new WeakMap();
+
+function gridImage({ z, zmin, zmax, colorscale }) {
+  const colours = colorscale.map(([, colour]) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16)));
+  const pixels = new ImageData(z[0].length, z.length);
+  z.toReversed()
+    .flat()
+    .forEach((value, at) => {
+      const share = Math.min(1, Math.max(0, (value - zmin) / (zmax - zmin)));
+      if (value !== null) pixels.data.set([...colours[Math.round(share * (colours.length - 1))], 255], 4 * at);
+    });
+  const canvas = new OffscreenCanvas(pixels.width, pixels.height);
+  canvas.getContext("2d").putImageData(pixels, 0, 0);
+  return canvas;
+}
+
+function paintGrid(pen, trace, lens, fade) {
+  if (!gridImages.has(trace)) gridImages.set(trace, gridImage(trace));
+  const { x, y } = trace;
+  const step = (x.at(-1) - x[0]) / (x.length - 1);
+  const side = step * x.length * lens.scale;
+  pen.globalAlpha = fade;
+  pen.drawImage(gridImages.get(trace), lens.right(x[0] - step / 2), lens.down(y.at(-1) + step / 2), side, side);
+}
+
+/** Fade all that lies outside a trace's rings. */
+export function paintSpotlight(pen, trace, lens, { paper }) {
+  const path = pathOf(trace, lens);
+  path.rect(0, 0, lens.size, lens.size);
+  pen.save();
+  Object.assign(pen, { globalAlpha: 0.6, fillStyle: paper });
+  pen.fill(path, "evenodd");
+  pen.restore();
+}
+
+/** The clusters' numbers that have room at this zoom, as {text, right, down}. */
+export function fittingNumbers({ text = [], x, y, room } = {}, lens) {
+  return text
+    .map((label, at) => ({ text: String(label), right: lens.right(x[at]), down: lens.down(y[at]) }))
+    .filter((number, at) => room[at] * lens.scale >= 4 + 2.5 * number.text.length);
+}
+
+export function paintNumbers(pen, numbers, { ink, paper, font }) {
+  pen.save();
+  Object.assign(pen, { font: `700 13px ${font}`, textAlign: "center", textBaseline: "middle", lineJoin: "round" });
+  Object.assign(pen, { fillStyle: ink, strokeStyle: paper, lineWidth: 3 });
+  for (const { text, right, down } of numbers) {
+    pen.strokeText(text, right, down + 1);
+    pen.fillText(text, right, down + 1);
+  }
+  pen.restore();
+}

@@ -1,0 +1,107 @@
+"""A Voronoi diagram that joins the cells of each label by walking round their border.
+
+That takes a small part of the time that making a polygon of each cell, and then their unions, would.
+"""
+
+import numpy as np
+import shapely
+from scipy.spatial import Delaunay
+
+from cellclust_core.common.arrays import Floats, Ints
+
+_GRAIN = 1e-6
+"""Points nearer than this share of the span count as one."""
+_GUARDS = 4.0 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+"""Far points that close every cell. In spans from the centre."""
+
+
+class Voronoi:
+    """The cells of `xy`, exact within `bounds`. The first of several points at one place speaks for it.
+
+    An edge is named 3 t + k: it enters the centre of triangle t across the side opposite corner k.
+    """
+
+    def __init__(self, xy: Floats, bounds: tuple[float, float, float, float]) -> None:
+        corners = np.vstack([xy, bounds[:2], bounds[2:]])
+        low, high = corners.min(axis=0), corners.max(axis=0)
+        middle, span = (low + high) / 2, float((high - low).max()) or 1.0
+        grid = np.round((xy - middle) / (span * _GRAIN))
+        _, self._owners = np.unique(grid[:, 0] + 1j * grid[:, 1], return_index=True)
+        # A shake too small to see leaves no four points on one circle, so that three edges meet at a corner.
+        shake = np.random.default_rng(0).uniform(-0.3, 0.3, (len(self._owners), 2))
+        sites = np.vstack([(grid[self._owners] + shake) * _GRAIN, _GUARDS])
+        mesh = Delaunay(sites)
+        self._count, self._triangles, self._across = len(xy), mesh.simplices, mesh.neighbors
+        first = sites[self._triangles[:, 0]]
+        offsets = _circumcentres(sites[self._triangles[:, 1]] - first, sites[self._triangles[:, 2]] - first)
+        self._centres, self._radii = middle + span * (first + offsets), span * np.hypot(*offsets.T)
+
+    def areas(self, labels: Ints) -> tuple[Ints, np.ndarray]:
+        """The labels that have a cell, and the valid polygon or multipolygon of each. -1 has none."""
+        at_corners = np.append(labels[self._owners], [-1] * len(_GUARDS))[self._triangles]
+        ahead, left, right = (np.roll(at_corners, -turn, axis=1).ravel() for turn in range(3))
+        edges = np.flatnonzero((left != right) & (left >= 0))
+        if not len(edges):
+            return edges, np.array([], dtype=object)
+        triangle = edges // 3
+        way_out = (edges + np.where(ahead[edges] == left[edges], 1, 2)) % 3
+        beyond = self._across[triangle, way_out]
+        following = 3 * beyond + (self._across[beyond] == triangle[:, None]).argmax(axis=1)
+        order, ring_of = _cycles(np.searchsorted(edges, following).tolist())
+        rings = shapely.linearrings(self._centres[triangle[order]], indices=ring_of)
+        return _assembled(rings, left[edges[order[np.searchsorted(ring_of, np.arange(len(rings)))]]])
+
+    def within(self, xy: Floats, radius_m: float) -> shapely.Geometry:
+        """All that is within `radius_m` of the diagram's points, `xy`. Few cells need their disc drawn."""
+        far = np.zeros(len(self._owners) + len(_GUARDS), dtype=bool)
+        far[self._triangles[self._radii > radius_m]] = True
+        exposed = self._owners[far[: len(self._owners)]]
+        labels = np.zeros(self._count, dtype=int)
+        labels[exposed] = -1
+        # A little wider, so that the polygon holds the whole circle.
+        discs = shapely.buffer(shapely.points(xy[exposed]), radius_m * 1.01, quad_segs=6)
+        return shapely.union_all([*discs, *self.areas(labels)[1]])
+
+
+def _circumcentres(b: Floats, c: Floats) -> Floats:
+    """Of the triangles with corners at 0, `b` and `c`."""
+    mixed = (b**2).sum(axis=1)[:, None] * c - (c**2).sum(axis=1)[:, None] * b
+    return mixed[:, ::-1] * [1, -1] / (2 * (b[:, 0] * c[:, 1] - b[:, 1] * c[:, 0]))[:, None]
+
+
+def _cycles(following: list[int]) -> tuple[Ints, Ints]:
+    """The members of a permutation, cycle by cycle, and the number of each one's cycle."""
+    order: list[int] = []
+    ends = []
+    for start in range(len(following)):
+        if following[start] >= 0:
+            at = start
+            while (step := following[at]) >= 0:
+                order.append(at)
+                following[at], at = -1, step
+            ends.append(len(order))
+    return np.array(order), np.repeat(np.arange(len(ends)), np.diff([0, *ends]))
+
+
+def _assembled(rings: np.ndarray, labels: Ints) -> tuple[Ints, np.ndarray]:
+    """Each label's shape, from rings that have it on their left."""
+    is_shell = shapely.is_ccw(rings)
+    shell_of = np.arange(len(rings))
+    for hole in np.flatnonzero(~is_shell).tolist():
+        shells = np.flatnonzero(is_shell & (labels == labels[hole]))
+        if len(shells) > 1:
+            filled = shapely.polygons(rings[shells])
+            around = shapely.intersects(filled, shapely.get_point(rings[hole], 0))
+            shells = shells[np.lexsort([shapely.area(filled), ~around])]
+        shell_of[hole] = shells[0] if len(shells) else hole
+    order = np.lexsort([~is_shell, shell_of, labels])
+    starts = np.append(True, np.diff(shell_of[order]) != 0)
+    pieces = shapely.polygons(rings[order], indices=np.cumsum(starts) - 1)
+    names, first, owner, counts = np.unique(
+        labels[order][starts], return_index=True, return_inverse=True, return_counts=True
+    )
+    shapes = np.where(counts == 1, pieces[first], shapely.multipolygons(pieces, indices=owner))
+    # Rounding can cross two edges that are far too short to see.
+    crossed = ~shapely.is_valid(shapes)
+    shapes[crossed] = shapely.make_valid(shapes[crossed], method="structure", keep_collapsed=False)
+    return names, shapes
