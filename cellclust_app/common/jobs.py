@@ -13,7 +13,7 @@ T = TypeVar("T")
 
 ABANDONED_AFTER_S = 90.0
 """A job that no page has looked at for this long is called off. A hidden tab looks once a minute."""
-_LEISURE_DELAY_S = 0.5
+_LEISURE_DELAY_S = 0.2
 
 # All visitors share these threads, which bounds what a class can ask of the server at one time.
 _PROMPT = futures.ThreadPoolExecutor(4, "cellclust-job")

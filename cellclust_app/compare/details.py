@@ -1,5 +1,7 @@
 """The charts below the maps. They are computed and sent only once they are in sight."""
 
+from html import escape
+
 import streamlit as st
 
 from cellclust_app.common.outcomes import SIDES, Comparison, keywords_for
@@ -9,6 +11,7 @@ from cellclust_app.common.workspace import Workspace
 from cellclust_app.compare.maps import Maps
 from cellclust_app.compare.sight import watch_zones, zone, zones_in_sight
 from cellclust_app.drawing.browser import show_chart
+from cellclust_app.drawing.browser.component import to_json
 from cellclust_app.drawing.charts import curves_figure, experience_figure, price_figure
 from cellclust_app.results.running import Runs, is_thorough, method_inputs, rate_inputs
 from cellclust_app.results.verdict import EXPERIENCE_NOTE, experience_table
@@ -19,7 +22,9 @@ _UNASKED_STATIONS, _UNASKED_USERS = 300, 1_500
 _HEIGHT = 340
 
 
+@st.fragment
 def show_details(workspace: Workspace, runs: Runs, maps: Maps) -> None:
+    """A fragment of its own, so that scrolling and waiting for the curves leave the maps alone."""
     comparison, busy = runs.comparison, False
     # What was drawn for this comparison stays when it is scrolled away.
     drawn: set[str] = workspace.memo("zones", comparison, set)
@@ -40,17 +45,19 @@ def show_details(workspace: Workspace, runs: Runs, maps: Maps) -> None:
 
 def _charts(workspace: Workspace, comparison: Comparison, most_clusters: int) -> bool:
     """Returns whether more is to come."""
+    figure, table = workspace.memo(
+        "experience", comparison, lambda: (to_json(experience_figure(comparison)), _table(comparison))
+    )
     left, right = st.columns(2)
     with left:
-        show_chart(experience_figure(comparison), key="experience-chart", height=_HEIGHT)
+        show_chart(figure, key="experience-chart", height=_HEIGHT)
     with right:
-        st.table(experience_table(comparison), border="horizontal")
-        st.caption(EXPERIENCE_NOTE)
+        st.html(table)
     curves, share_done = _sweep(workspace, comparison, most_clusters)
     if curves is None:
         st.button("Draw tinf and rate as M varies", key="draw-curves")
         st.caption(
-            f"This runs each method up to 40 times. Past {_UNASKED_STATIONS:,} stations or "
+            f"This runs each method some 20 times. Past {_UNASKED_STATIONS:,} stations or "
             f"{_UNASKED_USERS:,} users, and with thorough effort, it waits to be asked."
         )
         return False
@@ -68,6 +75,18 @@ def _charts(workspace: Workspace, comparison: Comparison, most_clusters: int) ->
             notes += " No clustering in which all M clusters serve users can go below the lower bound."
         st.caption(plain(" ".join([notes, *dict.fromkeys(curves.problems)])))
     return False
+
+
+def _table(comparison: Comparison) -> str:
+    """`st.table` would cost ten times as much."""
+    columns = experience_table(comparison)
+    head = "".join(f'<th scope="col">{escape(title)}</th>' for title in columns)
+    body = ""
+    for name in next(iter(columns.values())):
+        cells = "".join(f"<td>{escape(column[name])}</td>" for column in columns.values())
+        body += f'<tr><th scope="row">{name}</th>{cells}</tr>'
+    note = f'<p class="cc-note">{EXPERIENCE_NOTE}</p>'
+    return f'<table class="cc-table"><tr><td></td>{head}</tr>{body}</table>{note}'
 
 
 def _sweep(

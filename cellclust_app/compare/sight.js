@@ -1,5 +1,6 @@
 // Tells the page which of its zones are in sight, and asks again while their content is being computed.
 const AGAIN_MS = 700;
+const LONGEST_MS = 3000;
 // A zone that only peeps over the fold shows nothing yet.
 const MARGIN = "0px 0px -60px 0px";
 
@@ -30,5 +31,7 @@ export default function ({ parentElement, data, setStateValue }) {
     watcher.observer.observe(target);
   }
   clearTimeout(watcher.timer);
-  if (data.busy && watcher.zones.size) watcher.timer = setTimeout(watcher.report, AGAIN_MS);
+  watcher.waits = data.busy ? (watcher.waits ?? 0) + 1 : 0;
+  const wait = Math.min(AGAIN_MS * watcher.waits, LONGEST_MS);
+  if (data.busy && watcher.zones.size) watcher.timer = setTimeout(watcher.report, wait);
 }

@@ -16,7 +16,7 @@ PURPOSE = (
     "Find which base stations should work together: those in one cluster serve their users as one, "
     "and signal that crosses between clusters is interference."
 )
-_SAME_RATE = 0.03  # The estimate is no more exact than this.
+_SAME_RATE = 0.05  # The estimate is no more exact than this.
 _SAME_PRICE = 0.05
 
 
@@ -48,9 +48,11 @@ def verdict(comparison: Comparison) -> str:
         _on_price(*sorted(valid, key=_edge, reverse=True)),
     ]
     if best.result.serving != other.result.serving:
+        counts = f"{best.result.serving:,} against {other.result.serving:,}"
         sentences.append(
-            f"Not like for like on tinf, which tends to be lower with fewer serving clusters: "
-            f"{best.result.serving:,} against {other.result.serving:,}."
+            f"Not like for like: tinf tends to be lower with fewer serving clusters, here {counts}."
+            if tie or best.result.serving < other.result.serving
+            else f"Their counts of serving clusters differ: {counts}."
         )
     uncapped = [o.title for o in valid if not METHODS[o.result.method].honours_cap]
     if comparison.scenario.settings.max_stations and len(uncapped) == 1:

@@ -15,17 +15,18 @@ from cellclust_core.scoring.bound import lower_bounds
 from cellclust_core.scoring.clustering import Clustering
 from cellclust_core.scoring.rates import rate_figures, rates
 
-_MOST_POINTS = 40
-_SEARCH_STEP = 3
-"""A method that searches is run at every third point."""
+_LEAST_SPAN = 40
+_MOST_POINTS = 20
+_SEARCH_STEP = 2
+"""A method that searches is run at every other point."""
 
 
 def cluster_counts(n_clusters: int, most: int) -> list[int]:
     """Values of M from 1 to somewhat past `n_clusters`. Nearby values of `n_clusters` give the same list."""
-    top = _MOST_POINTS
+    top = _LEAST_SPAN
     while top < n_clusters * 1.1:
         top *= 2
-    return np.unique(np.linspace(1, min(top, most), _MOST_POINTS).round().astype(int)).tolist()
+    return np.unique(np.linspace(0, min(top, most), _MOST_POINTS + 1).round().clip(1).astype(int)).tolist()
 
 
 class Point(NamedTuple):

@@ -50,9 +50,7 @@ def test_opens_on_a_finished_comparison_that_fits_a_laptop(visit):
     expect(map_of(page, "curves")).to_contain_text("Lower bound")
     expect(map_of(page, "price")).to_contain_text("cooperating pairs")
     expect(map_of(page, "experience-chart")).to_contain_text(re.compile("Mbit/s"))
-    expect(page.get_by_test_id("stTable")).to_contain_text(
-        re.compile("Every station alone.*All in one cluster")
-    )
+    expect(page.locator(".cc-table")).to_contain_text(re.compile("Every station alone.*All in one cluster"))
     page.locator(".cc-purpose").scroll_into_view_if_needed()
     expect(page.locator('[data-zone][data-seen="false"]')).to_have_count(2)
     page.mouse.click(*pixel(page, 300, 600))

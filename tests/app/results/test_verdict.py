@@ -18,8 +18,8 @@ SCENARIO = Scenario.generated(Settings())
 EMPTY = Comparison(SCENARIO, SCENARIO.square, SCENARIO.signal(), {}, {})
 
 
-def planted(method, tinf, mbps, pairs):
-    result = SimpleNamespace(method=method, valid=True, tinf=tinf, serving=20, pairs=pairs)
+def planted(method, tinf, mbps, pairs, serving=20):
+    result = SimpleNamespace(method=method, valid=True, tinf=tinf, serving=serving, pairs=pairs)
     return Outcome(result, None, None, None, np.full(50, mbps), {})
 
 
@@ -48,6 +48,12 @@ def test_tinf_comes_first_then_the_rate_then_the_price(mbps, pairs, on_rates, on
     assert (
         text.index("Dot-product wins") < text.index("25% lower") < text.index(on_rates) < text.index(on_price)
     )
+
+
+def test_a_win_with_fewer_serving_clusters_is_called_unfair():
+    outcomes = {"left": planted("spectral", 8, 20, 400), "right": planted("dot-product", 6, 20, 400, 18)}
+    text = verdict(replace(EMPTY, outcomes=outcomes))
+    assert "Not like for like" in text and "18 against 20" in text
 
 
 def test_the_table_stands_between_its_two_references():
