@@ -14,11 +14,11 @@ from cellclust_core.model.network import Network
 workspace = open_page("Live network")
 widgets = BoundWidgets.read(workspace)
 with st.sidebar:
-    own = controls.wants_own_network()
+    own = controls.wants_own_network(workspace)
     problem = obstacle(workspace) if own else None
     scenario = workspace.scenario if own and not problem else small_scenario(workspace)
-    shown = controls.shown_policies()
-    request = controls.request_for(scenario)
+    shown = controls.shown_policies(workspace)
+    request = controls.request_for(workspace, scenario)
     if isinstance(workspace.scenario.network, Network):
         model_controls(workspace, widgets)
         with st.expander("More settings"):

@@ -27,6 +27,11 @@ def navigation() -> StreamlitPage:
     return page
 
 
+def page_paths() -> list[tuple[str, str]]:
+    """Each page's title and its part of the address. The first page has none."""
+    return [(title, name if place else "") for place, (name, title) in enumerate(_TITLES.items())]
+
+
 def ensure_navigation() -> None:
     """A fresh server runs the page of a deep link without app.py, until navigation is first declared."""
     if not _declared:

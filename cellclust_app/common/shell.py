@@ -1,6 +1,7 @@
 """What every page begins with, and the ways in which pages report errors and waits."""
 
 import functools
+import gc
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -8,14 +9,17 @@ from typing import Any
 import streamlit as st
 from threadpoolctl import threadpool_limits
 
+from cellclust_app.common.address import Address
 from cellclust_app.common.jobs import Job
-from cellclust_app.common.links import Link, read_link
+from cellclust_app.common.keeper import keep, went_back_or_forward, write_address
+from cellclust_app.common.leaving import release_after_leaving
 from cellclust_app.common.navigation import ensure_navigation
 from cellclust_app.common.page_values import page_values
 from cellclust_app.common.words import plain
 from cellclust_app.common.workspace import Workspace, generated
 from cellclust_core.methods import METHODS
 from cellclust_core.methods.solver import warm_up
+from cellclust_core.scenario import Settings
 
 _ASSETS = Path(__file__).parent / "assets"
 _compiled: set[tuple[str, bool, bool]] = set()
@@ -25,40 +29,44 @@ _compiled: set[tuple[str, bool, bool]] = set()
 def _prepare_process() -> str:
     # At these sizes one thread is fastest, and it leaves the other cores to other visitors.
     threadpool_limits(1, "blas")
-    return f"<style>{(_ASSETS / 'page.css').read_text(encoding='utf-8')}</style>"
+    # A full collection stops every visitor, mostly to look at libraries. Later, this would pin workspaces.
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 20)
+    styles = "".join((_ASSETS / name).read_text(encoding="utf-8") for name in ("page.css", "keeper.css"))
+    return f"<style>{styles}</style>"
 
 
 def open_page(title: str) -> Workspace:
-    """Set the page up, and give the visitor's workspace. A first visit takes its settings from the URL."""
+    """Set the page up, and give the workspace. A first visit, Back and Forward open the address."""
     ensure_navigation()
     st.set_page_config(f"{title} · Cellclust", str(_ASSETS / "icon.svg"), layout="wide")
     st.logo(str(_ASSETS / "logo.svg"))
     st.html(_prepare_process())
+    release_after_leaving()
     workspace = st.session_state.get("workspace")
-    if workspace is None:
-        query = st.query_params.to_dict()
-        link, problems = read_link(query)
-        workspace = st.session_state["workspace"] = Workspace(generated(link.settings))
-        page_values(workspace).open(title, link.values)
-        if problems:
-            notice = " ".join(["Part of this link was left out.", *problems[:3]])
-            workspace.kept("link problem", lambda: (workspace.scenario, notice))
-    st.session_state["page"] = title
+    arriving = workspace is None
+    workspace = workspace or Workspace(generated(Settings()))
+    address = Address.of(workspace)
+    address.page = title
     page_values(workspace).widgets.take_changes()
-    opened, notice = workspace.kept("link problem", lambda: (None, ""))
-    # An element that comes and goes would make the browser build all that follows it anew.
-    with st.container(key="link-problem"):
-        if opened is workspace.scenario:
-            st.warning(plain(notice))
-    announce(workspace)
+    if arriving or went_back_or_forward():
+        address.open(st.query_params.to_dict(), undoable=not arriving)
+        st.session_state["workspace"] = workspace
+    keep(workspace, address)
+    _show_notices(workspace)
     return workspace
 
 
 def announce(workspace: Workspace) -> None:
-    """Bring the URL up to date, and show the workspace's notices."""
-    query = Link(workspace.settings, page_values(workspace).changed(st.session_state["page"])).query()
-    if st.query_params.to_dict() != query:
-        st.query_params.from_dict(query)
+    """Bring the address bar and the browser's store up to date, and show the workspace's notices.
+
+    It may add a hidden element, so call it last in its container.
+    """
+    write_address(workspace, Address.of(workspace))
+    _show_notices(workspace)
+
+
+def _show_notices(workspace: Workspace) -> None:
     while workspace.notices:
         st.toast(plain(workspace.notices[0]), duration="long")
         del workspace.notices[:1]

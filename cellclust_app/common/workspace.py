@@ -32,9 +32,11 @@ def generated(settings: Settings) -> Scenario:
     return Scenario(settings, _generated.get(key) or _generated.setdefault(key, settings.generate()))
 
 
-class _State(NamedTuple):
+class State(NamedTuple):
     scenario: Scenario
     frame: Bounds
+    base: Scenario
+    """As it was generated or opened, before any edit by hand."""
 
 
 class Workspace:
@@ -46,11 +48,15 @@ class Workspace:
         """Plain sentences that the next page shows once."""
         self.station_colours: dict[str, int] = {}
         """By id, the colour that each station last had on Compare."""
-        self._now = _State(scenario, _frame(scenario))
-        self._past: list[_State] = []
-        self._future: list[_State] = []
+        self._now = State(scenario, _frame(scenario), scenario)
+        self._past: list[State] = []
+        self._future: list[State] = []
         self._kept: dict[str, Any] = {}
         self._memos: dict[str, tuple[object, Any]] = {}
+
+    @property
+    def state(self) -> State:
+        return self._now
 
     @property
     def scenario(self) -> Scenario:
@@ -80,13 +86,24 @@ class Workspace:
 
     def replace(self, scenario: Scenario) -> None:
         """Start on another scenario. Undo brings this one back."""
-        self._step(scenario, _frame(scenario))
+        with self.lock:
+            old = self.scenario
+            same = scenario.network is old.network and scenario.provenance == old.provenance
+            base = self._now.base if same and scenario.source == old.source != "generated" else scenario
+            self._step(scenario, _frame(scenario), base)
+
+    def arrive(self, scenario: Scenario, base: Scenario, undoable: bool) -> None:
+        """Go to what an address holds, unless that is here already."""
+        with self.lock:
+            if scenario.network is not self.scenario.network or scenario.settings != self.settings:
+                self._step(scenario, _frame(scenario), base)
+            if not undoable:
+                self._past = []
 
     def edit(self, network: Network) -> None:
         """Take a changed copy of the network."""
         with self.lock:
-            source = "imported" if self.scenario.source == "imported" else "edited"
-            self._step(Scenario(self.settings, network, source), frame_around(network, self.frame))
+            self._step(self.scenario.edited(network), frame_around(network, self.frame), self._now.base)
 
     def change(self, **values: Any) -> None:
         """Change settings. Those that describe a random network make a new one."""
@@ -100,7 +117,7 @@ class Workspace:
                 self.generate(settings)
             elif changed:
                 scenario = replace(old, settings=settings)
-                self._step(scenario, _frame(scenario) if "side" in changed else self.frame)
+                self._step(scenario, _frame(scenario) if "side" in changed else self.frame, self._now.base)
 
     def generate(self, settings: Settings) -> None:
         with self.lock:
@@ -114,17 +131,17 @@ class Workspace:
     def redo(self) -> None:
         self._travel(self._future, self._past)
 
-    def _travel(self, source: list[_State], other: list[_State]) -> None:
+    def _travel(self, source: list[State], other: list[State]) -> None:
         with self.lock:
             if source:
                 other.append(self._now)
                 self._now = source.pop()
 
-    def _step(self, scenario: Scenario, frame: Bounds) -> None:
+    def _step(self, scenario: Scenario, frame: Bounds, base: Scenario) -> None:
         with self.lock:
             self._past = [*self._past, self._now][-UNDO_STEPS:]
-            self._now, self._future = _State(scenario, frame), []
-            while sum(map(_size, {state.scenario.network for state in self._past[:-1]})) > _UNDO_VALUES:
+            self._now, self._future = State(scenario, frame, base), []
+            while _held(self._past[:-1]) > _UNDO_VALUES:
                 del self._past[0]
 
     def kept(self, key: str, factory: Callable[[], T]) -> T:
@@ -170,6 +187,10 @@ def _frame(scenario: Scenario) -> Bounds:
     if isinstance(scenario.network, MeasuredNetwork):
         return (0.0, 0.0, side, side)
     return frame_around(scenario.network, scenario.square)
+
+
+def _held(states: list[State]) -> int:
+    return sum(map(_size, {each.network for state in states for each in (state.scenario, state.base)}))
 
 
 def _size(network: Network | MeasuredNetwork) -> int:

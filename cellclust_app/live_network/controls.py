@@ -1,75 +1,111 @@
-"""The page's settings."""
+"""The page's settings. They are held in the link."""
 
 from collections import Counter
 from typing import Any
 
 import streamlit as st
 
-from cellclust_app.live_network.request import MAX_STEPS, Request
-from cellclust_core.common.limits import MAX_SEED
-from cellclust_core.live import simulation
+from cellclust_app.common.page_values import MOST_FAILING, PAGE_VALUES, PageValues, page_values
+from cellclust_app.common.shell import announce
+from cellclust_app.common.workspace import Workspace
+from cellclust_app.live_network.request import Request
+from cellclust_core.live.simulation import POLICIES
 from cellclust_core.scenario import Scenario
 
+_NETWORKS = {"own": "From Compare", "small": "A small one"}
+_POLICIES = {policy: policy.capitalize() for policy in POLICIES} | {"all": "All three"}
+_THRESHOLDS = {"relative": "Relative", "absolute": "Absolute"}
 _MOVEMENTS = {"waypoint": "Wander", "hotspot": "Gather"}
-_SPEEDS = (0, 0.5, 1, 1.5, 2, 3, 5, 8, 15, 30)
-_TURNOVERS = (0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1)
-_ALL = "All three"
 
 
-def _kept(name: str) -> dict[str, Any]:
-    return {"key": f"live-{name}", "persist_state": "session"}
-
-
-def _choice(label: str, options: Any, default: Any, **more: Any) -> Any:
-    return st.segmented_control(
-        label, options, default=default, required=True, width="stretch", **_kept(label), **more
+def _choice(
+    values: PageValues, name: str, label: str, titles: dict[str, str], help: str | None = None
+) -> str:
+    st.segmented_control(
+        label,
+        titles,
+        default=values[name],
+        format_func=titles.__getitem__,
+        key=values.key(name),
+        help=help,
+        required=True,
+        width="stretch",
     )
+    return str(values[name])
 
 
-def wants_own_network() -> bool:
-    return bool(_choice("Network", ("From Compare", "A small one"), "From Compare") == "From Compare")
+def _bound(values: PageValues, name: str) -> dict[str, Any]:
+    """The keywords of a slider or a number box."""
+    allowed, bound = PAGE_VALUES[name], {"key": values.key(name), "value": values[name]}
+    if allowed.choices:
+        return bound | {"options": allowed.choices}
+    return bound | {"min_value": allowed.low, "max_value": allowed.high}
 
 
-def shown_policies() -> tuple[str, ...]:
-    options = (*map(str.capitalize, simulation.POLICIES), _ALL)
-    shown = st.selectbox("Policy on the map", options, 1, **_kept("shown"))
-    return simulation.POLICIES if shown == _ALL else (shown.lower(),)
+def wants_own_network(workspace: Workspace) -> bool:
+    return _choice(page_values(workspace), "live_network", "Network", _NETWORKS) == "own"
 
 
-def _thresholds() -> tuple[float | None, float | None]:
+def shown_policies(workspace: Workspace) -> tuple[str, ...]:
+    values = page_values(workspace)
+    shown, index = values["policy"], list(_POLICIES).index(values["policy"])
+    st.selectbox("Policy on the map", _POLICIES, index, _POLICIES.__getitem__, values.key("policy"))
+    return POLICIES if shown == "all" else (shown,)
+
+
+def _thresholds(values: PageValues) -> tuple[float | None, float | None]:
     about = "Relative: a multiple of tinf just after the last clustering. Absolute: a fixed figure."
-    if _choice("Threshold", ("Relative", "Absolute"), "Relative", help=about) == "Absolute":
-        return None, st.number_input("Re-cluster when tinf passes", 0.0, 1e6, 9.0, 0.5, **_kept("absolute"))
-    label, default = "Re-cluster when tinf has grown", simulation.DEFAULT_THRESHOLD
-    return st.slider(label, 1.0, 2.0, default, 0.05, "%.2f×", **_kept("factor")), None
+    if _choice(values, "threshold", "Threshold", _THRESHOLDS, about) == "absolute":
+        st.number_input("Re-cluster when tinf passes", step=0.5, **_bound(values, "absolute"))
+        return None, values["absolute"]
+    st.slider("Re-cluster when tinf has grown", step=0.05, format="%.2f×", **_bound(values, "factor"))
+    return values["factor"], None
 
 
-def _failures(ids: tuple[str, ...], steps: int) -> tuple[tuple[int, int], ...]:
-    uses = Counter(ids)
-    names = {name + f" (no. {n + 1})" * (uses[name] > 1): n for n, name in enumerate(ids)}
-    about = "Point at a triangle on the map to see its name."
-    failing = st.multiselect("Stations that fail", names, placeholder="None", help=about, **_kept("failing"))
-    if not failing:
-        return ()
-    share = st.slider("When they fail", 0, 100, 50, 5, "%d%% into the run", **_kept("failing-at"))
-    return tuple((names[name], max(1, steps * share // 100)) for name in failing if name in names)
+def _failures(workspace: Workspace, ids: tuple[str, ...]) -> tuple[tuple[int, int], ...]:
+    values, uses = page_values(workspace), Counter(ids)
+    names = {place: name + f" (no. {place})" * (uses[name] > 1) for place, name in enumerate(ids, 1)}
+    failing = [place for place in values["failing"] if place in names]
+    # Deleting a station moves the places of those after it, and a choice stays with its name.
+    chosen = workspace.kept("failing stations", dict[int, str])
+    if list(chosen) == values["failing"]:
+        places = {name: place for place, name in names.items()}
+        failing = [places[name] for name in chosen.values() if name in places]
+    chosen.clear()
+    chosen |= {place: names[place] for place in failing}
+    values.set("failing", failing)
+    st.multiselect(
+        "Stations that fail",
+        names,
+        failing,
+        names.__getitem__,
+        values.key("failing"),
+        help="Point at a triangle on the map to see its name.",
+        max_selections=MOST_FAILING,
+        placeholder="None",
+    )
+    if failing:
+        st.slider("When they fail", step=5, format="%d%% into the run", **_bound(values, "failing_at"))
+    return tuple((place - 1, max(1, values["steps"] * values["failing_at"] // 100)) for place in failing)
 
 
-def request_for(scenario: Scenario) -> Request:
-    threshold, absolute = _thresholds()
+def request_for(workspace: Workspace, scenario: Scenario) -> Request:
+    values = page_values(workspace)
+    thresholds = _thresholds(values)
     about = "Users wander between random waypoints, or most of them gather at one hotspot."
-    movement = _choice("Movement", _MOVEMENTS, "waypoint", format_func=_MOVEMENTS.get, help=about)
-    speed = st.select_slider("Speed (metres a step)", _SPEEDS, simulation.DEFAULT_SPEED, **_kept("speed"))
-    departures = st.select_slider(
+    _choice(values, "movement", "Movement", _MOVEMENTS, about)
+    st.select_slider("Speed (metres a step)", **_bound(values, "speed"))
+    st.select_slider(
         "Users who leave at each step",
-        _TURNOVERS,
-        simulation.DEFAULT_DEPARTURES,
-        lambda share: f"{share * 100:g}%",
+        format_func=lambda share: f"{share * 100:g}%",
         help="On average, as many arrive.",
-        **_kept("departures"),
+        **_bound(values, "departures"),
     )
     left, right = st.columns(2)
-    steps = left.number_input("Steps", 10, MAX_STEPS, simulation.DEFAULT_STEPS, 10, **_kept("steps"))
-    seed = right.number_input("Seed of the walk", 0, MAX_SEED, 0, **_kept("seed"))
-    failures = _failures(scenario.network.station_ids, steps)
-    return Request(scenario, steps, seed, speed, movement, departures, failures, threshold, absolute)
+    left.number_input("Steps", step=10, **_bound(values, "steps"))
+    right.number_input("Seed of the walk", **_bound(values, "walk_seed"))
+    failures = _failures(workspace, scenario.network.station_ids)
+    announce(workspace)
+    walk = (values[name] for name in ("steps", "walk_seed", "speed", "movement", "departures"))
+    steps, seed, speed, movement, departures = walk
+    return Request(scenario, steps, seed, speed, movement, departures, failures, *thresholds)

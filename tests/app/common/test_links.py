@@ -1,4 +1,5 @@
 from dataclasses import asdict
+from pathlib import Path
 
 from hypothesis import given
 from hypothesis import strategies as st
@@ -31,3 +32,20 @@ def test_any_link_gives_settings_or_a_sentence_on_each_part(query):
 def test_a_link_past_the_limits_is_refused_by_name():
     link, (problem,) = read_link({"users": "99999999999"})
     assert link == Link() and "users must be a whole number from 0 to 100,000" in problem
+
+
+def test_pages_values_keep_their_meaning_and_reach_a_link_and_back():
+    released = {"step": 1, "lesson_network": "own", "live_network": "own", "policy": "threshold"}
+    released |= {"threshold": "relative", "factor": 1.1, "absolute": 9, "movement": "waypoint", "speed": 1.5}
+    released |= {"departures": 0.002, "steps": 100, "walk_seed": 0, "failing": [], "failing_at": 50}
+    assert {name: value.default for name, value in PAGE_VALUES.items()}.items() >= released.items()
+    assert not set(PAGE_VALUES) & set(asdict(Settings()))
+    link = Link(
+        Settings(model="rural", tilt_deg=0, height_m=31.5), {"failing": [4, 2], "factor": 2.0, "speed": 0}
+    )
+    assert read_link(link.query()) == (link, [])
+
+
+def test_the_manual_lists_every_name():
+    manual = (Path(__file__).parents[3] / "docs" / "links.md").read_text(encoding="utf-8")
+    assert [name for name in NAMES[:-1] if f"`{name}`" not in manual] == []

@@ -1,10 +1,11 @@
 import threading
+import weakref
 
 import numpy as np
 import pytest
 
 from cellclust_app.common import jobs
-from cellclust_app.common.workspace import UNDO_STEPS, Workspace
+from cellclust_app.common.workspace import UNDO_STEPS, Workspace, generated
 from cellclust_app.compare.edits import apply_gesture
 from cellclust_app.drawing.browser import Gesture
 from cellclust_core import InputError
@@ -85,3 +86,13 @@ def test_work_at_leisure_waits_for_pages():
         job = jobs.Job(lambda progress: "done", at_leisure=True)
         assert not job.done(wait_s=1)
     assert job.result() == "done"
+
+
+def test_visitors_share_a_generated_network_only_while_one_holds_it():
+    one, other = (Workspace(generated(Settings(clusters=clusters))) for clusters in (3, 4))
+    for workspace in (one, other):
+        workspace.change(layout="district", model="rural", seed=987)
+    assert one.scenario.network is other.scenario.network and one.scenario.network.sectors is not None
+    shared = weakref.ref(one.scenario.network)
+    del one, other, workspace
+    assert shared() is None

@@ -1,0 +1,67 @@
+// The last address of each piece of work, so that a visitor who closed the tab can find it again.
+import { localName } from "./history.js";
+import { isStale } from "./store.js";
+
+const PREFIX = "cellclust-work-";
+const FORGOTTEN = "cellclust-forgotten";
+const MOST = 8;
+const PAGE = Math.random().toString(36).slice(2);
+
+/** A browser may refuse all storage. */
+function attempt(work, otherwise) {
+  try {
+    return work();
+  } catch {
+    return otherwise;
+  }
+}
+
+function networkIn(search) {
+  return localName(search) ?? new URLSearchParams(search).get("edits");
+}
+
+/** Whether an address shows a network that no settings would generate. */
+export function isWork(search) {
+  return networkIn(search) !== null;
+}
+
+function keys() {
+  return attempt(() => Object.keys(localStorage), []).filter((key) => key.startsWith(PREFIX));
+}
+
+/** Newest first. What is stale, damaged or past the most that are kept is removed. */
+export function list() {
+  const read = (key) => ({ ...attempt(() => JSON.parse(localStorage.getItem(key))), key });
+  const usable = ({ search, time }) => typeof search === "string" && search.startsWith("?") && !isStale(time);
+  const all = keys().map(read);
+  const kept = all.filter(usable).sort((a, b) => b.time - a.time).slice(0, MOST);
+  for (const entry of all) if (!kept.includes(entry)) localStorage.removeItem(entry.key);
+  return kept;
+}
+
+/** Each page has entries of its own: one for each upload, and one for the network in its link. */
+export function note(label = "A network edited by hand") {
+  const { search, pathname } = location;
+  if (!isWork(search)) return;
+  const key = `${PREFIX}${PAGE}-${localName()?.split("-")[0] ?? "link"}`;
+  for (const entry of list()) if (networkIn(entry.search) === networkIn(search)) localStorage.removeItem(entry.key);
+  const page = pathname.split("/").at(-1);
+  attempt(() => localStorage.setItem(key, JSON.stringify({ page, search, label, time: Date.now() })));
+}
+
+export function clear() {
+  for (const key of keys()) localStorage.removeItem(key);
+}
+
+export function sayForgotten() {
+  attempt(() => sessionStorage.setItem(FORGOTTEN, "yes"));
+}
+
+/** True once, on the page that follows `sayForgotten`. */
+export function justForgotten() {
+  return attempt(() => {
+    const said = sessionStorage.getItem(FORGOTTEN) !== null;
+    sessionStorage.removeItem(FORGOTTEN);
+    return said;
+  }, false);
+}

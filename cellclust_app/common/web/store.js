@@ -1,0 +1,115 @@
+// The parts of kept networks, in IndexedDB. A part never changes; a network's name is its parts' names.
+const KEEP_MS = 30 * 24 * 3600 * 1000;
+/** How many of its own bases, and of its own edits, a page keeps for Back and Forward. */
+const MOST = { bases: 10, edits: 100 };
+
+/** By name, the parts that this page has met: whether each is stored, and if not its text, for a restart. */
+const met = new Map();
+const written = { bases: [], edits: [] };
+const PAGE = Math.random().toString(36).slice(2);
+let opening;
+
+function result(request) {
+  return new Promise((resolve, reject) => {
+    request.onsuccess = () => resolve(request.result);
+    request.onerror = () => reject(request.error);
+  });
+}
+
+async function open() {
+  const request = indexedDB.open("cellclust", 1);
+  request.onupgradeneeded = () => ["texts", "notes"].forEach((name) => request.result.createObjectStore(name));
+  const database = await result(request);
+  database.onclose = database.onversionchange = () => {
+    database.close();
+    opening = undefined;
+  };
+  return database;
+}
+
+/** What `work(texts, notes)` gives, once its writes are complete. Undefined if the browser refuses. */
+async function transact(work) {
+  try {
+    const transaction = (await (opening ??= open())).transaction(["texts", "notes"], "readwrite");
+    const complete = new Promise((resolve, reject) => {
+      transaction.oncomplete = resolve;
+      transaction.onabort = () => reject(transaction.error);
+    });
+    const stores = ["texts", "notes"].map((name) => transaction.objectStore(name));
+    return (await Promise.all([work(...stores), complete]))[0];
+  } catch {
+    return undefined;
+  }
+}
+
+function dropIf(name, condition) {
+  return transact(async (texts, notes) => {
+    const note = await result(notes.get(name));
+    if (note && condition(note)) [texts, notes].forEach((store) => store.delete(name));
+  });
+}
+
+export async function put(parts) {
+  for (const { name, text, label } of parts) met.set(name, { text, label, stored: false, writing: true });
+  for (const { name, kind, text, label } of parts) {
+    const write = (texts, notes) => {
+      texts.put(text, name);
+      notes.put({ label, page: PAGE, used: Date.now() }, name);
+      return true;
+    };
+    const stored = text !== null && (await transact(write));
+    met.set(name, stored ? { label, stored } : { text, label, stored: false });
+    written[kind].push(name);
+    for (const old of written[kind].splice(0, written[kind].length - MOST[kind])) {
+      met.delete(old);
+      dropIf(old, (note) => note.page === PAGE);
+    }
+  }
+}
+
+/** Which parts of a network this page has never had or has lost, and the network's label. */
+export async function inspect(network) {
+  const names = network.split("-");
+  for (const name of names) {
+    const note = await transact(async (_, notes) => {
+      const found = await result(notes.get(name));
+      // A part that a second page uses is no longer the first one's to drop.
+      if (found) notes.put({ ...found, page: found.page === PAGE ? PAGE : null, used: Date.now() }, name);
+      return found;
+    });
+    if (note) met.set(name, { label: note.label, stored: true });
+    else if (met.get(name)?.stored) met.delete(name);
+  }
+  const lacking = names.filter((name) => !met.has(name));
+  return { lacking, writing: names.some((name) => met.get(name)?.writing), label: met.get(names.at(-1))?.label };
+}
+
+export function isSafe(network) {
+  return network.split("-").every((name) => met.get(name)?.stored);
+}
+
+/** The texts of a network's parts, or none if one is missing. */
+export async function texts(network) {
+  const read = async (name) => met.get(name)?.text ?? (await transact((store) => result(store.get(name))));
+  const found = await Promise.all(network.split("-").map(read));
+  return found.every(Boolean) ? found : [];
+}
+
+export function clear() {
+  met.clear();
+  return transact((...stores) => stores.forEach((store) => store.clear()));
+}
+
+export function isStale(time) {
+  return !(Date.now() - time < KEEP_MS);
+}
+
+/** Drop what nobody has used for a long time. */
+export function tidy() {
+  return transact(async (texts, notes) => {
+    const [names, all] = await Promise.all([result(notes.getAllKeys()), result(notes.getAll())]);
+    for (const name of names.filter((_, index) => isStale(all[index]?.used))) {
+      [texts, notes].forEach((store) => store.delete(name));
+    }
+  });
+}
