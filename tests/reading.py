@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 from dataclasses import fields
+from xml.sax.saxutils import escape
 
 from cellclust_app.cli import main
 from cellclust_core.io.common.options import ReadOptions, TableOptions
@@ -80,3 +81,34 @@ def refusal(capsys, *words):
 def saved(folder, name, text):
     (folder / name).write_text(text, "utf-8")
     return folder / name
+
+
+def kml(*placemarks):
+    return f'<?xml version="1.0"?>\n<kml><Document>{"".join(placemarks)}</Document></kml>'
+
+
+def placemark(name, lat, lon, more=""):
+    point = f"<Point><coordinates>{lon},{lat},0</coordinates></Point>"
+    return f"<Placemark><name>{escape(name)}</name>{more}{point}</Placemark>"
+
+
+def shapefile(points, encoding="utf-8", **beside):
+    """The members of a zipped shapefile, from (name, x, y)."""
+    from shapefile import Writer
+
+    files = {end: io.BytesIO() for end in ("shp", "shx", "dbf")}
+    with Writer(**files, encoding=encoding) as writer:
+        writer.field("name", "C", 40)
+        for name, x, y in points:
+            writer.point(x, y)
+            writer.record(name)
+    return {
+        f"s.{end}": data for end, data in ({end: f.getvalue() for end, f in files.items()} | beside).items()
+    }
+
+
+def written(save, *arguments, **keywords):
+    """What numpy.save, scipy.io.savemat and the like write."""
+    file = io.BytesIO()
+    save(file, *arguments, **keywords)
+    return file.getvalue()

@@ -47,6 +47,8 @@ def _run(words: Sequence[str]) -> int | None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Bad input ends with status 2 and one plain message on standard error."""
+    # Arrow's own allocator sets a gigabyte aside, and keeps what a large file once needed.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     try:
         return _run(sys.argv[1:] if argv is None else argv) or 0
     except BrokenPipeError:

@@ -52,7 +52,8 @@ def run(args: argparse.Namespace) -> None:
     else:
         report, lines = _signals(content) if isinstance(content, Signals) else _scenario(content)
     if isinstance(table, Table):
-        report |= {"rows": len(table), "columns": table.names, "sheets": table.sheets}
+        report |= {"rows": len(table), "columns": table.names}
+        report |= {f"{part}s": table.parts.get(part, ()) for part in ("sheet", "member")}
         lines["Columns"] = names_of(table.names, 20)
     show(report | {"notes": notes}, lines, args.json)
 

@@ -17,10 +17,15 @@ def _span(low: float, high: float) -> str:
     return f"of at least {low:,.10g}" if high == math.inf else f"from {low:,.10g} to {high:,.10g}"
 
 
+def _shown(value: object) -> str:
+    """Short and printable: it may come from a file or a link."""
+    return "".join(letter if letter.isprintable() else " " for letter in f"{value!s:.40}")
+
+
 def whole_number(value: object, name: str, low: int = 0, high: float = math.inf) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         advice = " Pass it as an int." if _is_whole_float(value) and low <= value <= high else ""  # type: ignore[operator]
-        raise InputError(f"{name} must be a whole number {_span(low, high)}, not {value!s:.40}.{advice}")
+        raise InputError(f"{name} must be a whole number {_span(low, high)}, not {_shown(value)}.{advice}")
     return int(value)
 
 
@@ -47,7 +52,7 @@ def checked_seed(value: object) -> int:
 def checked_noise(value: object) -> float:
     if isinstance(value, Real) and value <= 0:
         raise InputError(
-            f"noise must be above 0, not {value!s:.40}. It is linear power in the unit of W (not dBm). To "
+            f"noise must be above 0, not {_shown(value)}. It is linear power in the unit of W (not dBm). To "
             "leave noise out, pass a value far below the weakest link."
         )
     return number(value, "noise", 1e-300)
@@ -58,7 +63,7 @@ def number(value: object, name: str, low: float = 0.0, high: float = math.inf) -
         result = float(value)
         if low <= result <= high:
             return result
-    raise InputError(f"{name} must be a finite number {_span(low, high)}, not {value!s:.40}.")
+    raise InputError(f"{name} must be a finite number {_span(low, high)}, not {_shown(value)}.")
 
 
 def one_of(value: object, name: str, choices: Collection[str]) -> str:

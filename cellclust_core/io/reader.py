@@ -66,7 +66,11 @@ def open_file(data: bytes, opening: Opening | None = None) -> Opened:
     if isinstance(opened, Scenario):
         return opened
     opened = replace(opened, notes=(*opening.notes, *opened.notes))
-    return replace(opened, other_parts=opening.others()) if isinstance(opened, Table) else opened
+    return (
+        replace(opened, parts=opening.parts, other_parts=opening.others())
+        if isinstance(opened, Table)
+        else opened
+    )
 
 
 @contextmanager

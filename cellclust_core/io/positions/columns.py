@@ -229,7 +229,7 @@ def _unnamed(table: Table) -> PositionColumns | None:
     fractional = numeric & (np.nan_to_num(values, posinf=0, neginf=0) % 1 != 0).any(axis=0)
     if numeric.sum() == 3 and not fractional[0] and (values[1:, 0] > values[:-1, 0]).all():
         numeric[0] = False
-    others = [at for at in np.flatnonzero(~numeric) if not _says_little(sample.column(at))]
+    others = [at for at in range(width) if not numeric[at] and not _says_little(sample.column(at))]
     for fits in (numeric, fractional):
         if fits.sum() == 2:
             first, second = np.flatnonzero(fits).tolist()

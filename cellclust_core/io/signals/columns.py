@@ -139,7 +139,7 @@ def holds_signals(table: Table) -> bool:
     columns, values = signal_columns(table, options, row_id_column(table, options))
     names = [table.names[at] for at in columns]
     named = len(names) > 1 and all(map(stem_of, names)) and kind_named(names) is not None
-    return is_matrix(table, options) and (named or _in_dbm(values).sum() > len(columns) / 2)
+    return is_matrix(table, options) and (named or int(_in_dbm(values).sum()) > len(columns) / 2)
 
 
 def users_in_rows(

@@ -19,6 +19,7 @@ from cellclust_core.io.signals.logs import (
     variety,
 )
 from cellclust_core.io.signals.numbered_names import kind_named, stem_of
+from cellclust_core.io.signals.quantities import is_setting
 from cellclust_core.io.tables.angles import is_value
 from cellclust_core.io.tables.numerals import numbers
 from cellclust_core.io.tables.table import Table, filled
@@ -44,7 +45,8 @@ def link_columns(table: Table, options: ReadOptions) -> LinkColumns | None:
     station, user, value = (found.get(role) for role in range(3))
     if value is not None and not asked and not options.content and _is_transmitted(head, value):
         return None
-    in_decibels = value is not None and (options.value_column or match(table.names[value], vocabulary.DBM))
+    title = "" if value is None else table.names[value]
+    in_decibels = options.value_column or (match(title, vocabulary.DBM) and not is_setting(title))
     named = None
     if station is not None and user is not None and value is not None and len({station, user, value}) == 3:
         named = LinkColumns((station,), (user,), value)

@@ -89,6 +89,8 @@ def _time_of(table: Table) -> Columns:
 def _names_a_cell(name: str) -> tuple[str, ...] | None:
     """For the name of a cell's id, whose cell it is: ("n", "1") for "N1 PCI"."""
     parts = words(name)
+    if "".join(part for part in parts if part not in _NAMING) in _CELL:  # Such as eNodeB ID.
+        return ()
     return None if _CELL.isdisjoint(parts) else tuple(part for part in parts if part not in _CELL | _NAMING)
 
 
@@ -98,9 +100,8 @@ def _cell_of(table: Table, named: int | None, taken: Columns) -> Columns:
         at: _names_a_cell(name) for at, name in enumerate(table.names[:_WIDEST_LOOK]) if at not in taken
     }
     own = [at for at, owner in owners.items() if owner is not None and _SERVING.issuperset(owner)]
-    candidates = sorted(
-        own or [named] * (named is not None), key=lambda at: (-variety(table, (at,)), at != named)
-    )
+    candidates = own or ([] if named is None else [named])
+    candidates.sort(key=lambda at: (-variety(table, (at,)), at != named))
     cell: Columns = tuple(candidates[:1])
     for at in candidates[1:]:
         if variety(table, (*cell, at)) > 1.1 * variety(table, cell):
@@ -127,6 +128,7 @@ def log_columns(
     """The links of a log, given the columns that were picked or that their names point to."""
     levels = received_levels(table)
     slots = [] if options.station_column or options.value_column else _slots(table, levels)
+    cell: Columns
     if slots:
         cell, value = (slots[0][0],), slots[0][1]
     else:

@@ -67,7 +67,7 @@ def read_array(array: Array, options: ReadOptions) -> Signals:
     ):
         raise ChoiceError("An array has no named columns: its rows are users or stations.", "orientation")
     (n_rows, n_columns), notes = array.values.shape, list(array.notes)
-    if options.orientation is None:
+    if (orientation := options.orientation) is None:
         raise ChoiceError(
             f"This is a matrix of {counted(n_rows, 'row')} and {counted(n_columns, 'column')}, and nothing "
             "says whether the rows are users or stations.",
@@ -88,9 +88,9 @@ def read_array(array: Array, options: ReadOptions) -> Signals:
 
     power, unit = linear_power(values, options, _named_unit([array.name]), locate, notes)
     W = power.reshape(n_rows, -1) if links is None else sparse.coo_array((power, links.coords), links.shape)
-    W = checked_weights(W.T if options.orientation == "users-in-rows" else W)
+    W = checked_weights(W.T if orientation == "users-in-rows" else W)
     network = MeasuredNetwork(W, numbered("S", W.shape[0]), numbered("U", W.shape[1]))
-    return _heard(Signals(network, options.orientation, unit, (), tuple(notes)))
+    return _heard(Signals(network, orientation, unit, (), tuple(notes)))
 
 
 def _heard(signals: Signals) -> Signals:

@@ -27,10 +27,15 @@ VAGUE = len(_RECEIVED)
 """The rank of a name such as "Level", which names no quantity."""
 
 
+def is_setting(name: str) -> bool:
+    """Whether the name is of a threshold, a transmit power or the like, which nobody measured of a link."""
+    return not _NOT_RECEIVED.isdisjoint(words(name)) or {"tx", "power"} <= set(words(name))
+
+
 def level_rank(name: str) -> int | None:
     """For the name of a received level, its place in order of preference."""
     parts = words(name)
-    if not _NOT_RECEIVED.isdisjoint(parts) or {"tx", "power"} <= set(parts):
+    if is_setting(name):
         return None
     found = [_RECEIVED.index(hit[0]) for word in parts if (hit := _QUANTITY.search(word))]
     # A list of cells may give each an average signal.

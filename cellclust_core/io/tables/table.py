@@ -1,7 +1,7 @@
 """Rows of text cells. A cell stays text until a column's meaning is known, so ids keep their zeros."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any, TypeAlias
 
@@ -38,7 +38,8 @@ class Table:
     names: tuple[str, ...] = ()
     has_header: bool = True
     notes: tuple[Note, ...] = ()
-    sheets: tuple[str, ...] = ()
+    parts: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The file's members and sheets, by the option that picks one."""
     other_parts: tuple[str, tuple[str, ...]] = ("", ())
     """A sentence that names the file's other sheets or members, and the options that pick one."""
     crs: str | None = None

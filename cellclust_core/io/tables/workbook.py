@@ -5,7 +5,6 @@ import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -38,7 +37,7 @@ def read_workbook(data: bytes, opening: Opening, usable: Callable[[Table], bool]
             raise InputError("This workbook has no sheet of cells.")
         name = opening.pick("sheet", list(sheets), lambda: _likely(sheets, opening, usable))
         grid = _table(sheets[name]())
-    return replace(with_header(grid, opening.options.header_row, ragged=True), sheets=tuple(sheets))
+    return with_header(grid, opening.options.header_row, ragged=True)
 
 
 def _likely(sheets: Sheets, opening: Opening, usable: Callable[[Table], bool]) -> list[str]:
@@ -49,7 +48,8 @@ def _likely(sheets: Sheets, opening: Opening, usable: Callable[[Table], bool]) -
         if _holds_data(head):
             with_data.append(name)
             with suppress(InputError):
-                good += [name] * usable(with_header(head, opening.options.header_row, ragged=True))
+                if usable(with_header(head, opening.options.header_row, ragged=True)):
+                    good.append(name)
     # The users' sheet may only lack telling names, and the stations' must not stand in for it.
     own = [name for name in with_data if opening.role and kind_of(name) == opening.role]
     good = [name for name in good if not own or kind_of(name) in (None, opening.role)]
