@@ -44,11 +44,11 @@ def solve(
     """Split the stations (rows of W) and users (columns) into `n_clusters` clusters.
 
     W is linear power, dense or sparse, and is never modified. `method` is "dot-product", "spectral",
-    "refined" or "geographic" (which needs `station_xy`). `restarts` counts k-means runs, `effort` is
-    refined's budget ("quick" or "thorough"), `max_stations` caps the stations in a cluster, and
-    `switch_off` drops the stations that do more harm than good. `progress` is called in the caller's
-    thread, about ten times a second or more, with the share of the work that is done; an exception from
-    it ends the run.
+    "refined", "geographic" (which needs `station_xy`) or "throughput" (which reads `noise` and `antennas`
+    as `rates` does; `noise=None` is W's weakest link). `restarts` counts k-means runs, `effort` is the
+    budget of refined and throughput ("quick" or "thorough"), `max_stations` caps the stations in a cluster,
+    and `switch_off` drops the stations that raise tinf. `progress` is called in the caller's thread, about
+    ten times a second or more, with the share of the work that is done; an exception from it ends the run.
     """
     heartbeat = Heartbeat(progress)
     options = _options(

@@ -15,7 +15,7 @@ from cellclust_core.common.arrays import Ints
 from cellclust_core.methods import dot_product
 from cellclust_core.methods.base import Cutter, Method, Options
 from cellclust_core.methods.kernels.assignment import renumbered
-from cellclust_core.methods.kernels.merge_tree import merge_tree
+from cellclust_core.methods.kernels.merge_tree import MergeTree, merge_tree
 from cellclust_core.methods.kernels.rate_search import Course, search
 from cellclust_core.methods.kernels.rate_state import state_of
 from cellclust_core.methods.kernels.rounding import coarse
@@ -23,6 +23,11 @@ from cellclust_core.scoring.clustering import cooperating_pairs
 from cellclust_core.scoring.rates import best_clusters, link_snr
 
 _EFFORTS = {"quick": 1, "thorough": 30}
+_BUDGETS = ((40_000_000, 7_000), (1_500_000_000, 200))
+"""Quick's work is the least of these: so much, and so much more for each link."""
+_MOST_VISITS, _VISITS_PER_STATION = 800, 20
+"""A small network gets less: enough for this many trials of each station."""
+_HEAT, _MOST_HEAT = 0.025, 0.8
 _START_CAPS = (1.2, 1.5)
 """The caps on the merges that may start the search, as multiples of the typical cluster's size."""
 _PASSES = ((0.9, 1.0, 0.15, False), (0.1, 0.15, 0.05, True))
@@ -87,27 +92,30 @@ def _even_merges(problem: _Problem) -> Iterator[Ints]:
 
     A weak link counts for more in a rate than in a sum of power, so these merges go by its fourth root.
     """
-    flat, n_stations = problem.snr.sqrt().sqrt(), problem.snr.shape[0]
+    flat = problem.snr.sqrt().sqrt()
     for cap in sorted({min(math.ceil(share * problem.size), problem.cap) for share in _START_CAPS}):
-        cut = merge_tree(flat, 1, cap).cut
-        fewest = 1 + bisect.bisect_left(
-            range(1, n_stations),
-            True,
-            key=lambda count, cut=cut: cooperating_pairs(np.bincount(cut(count))) <= problem.pairs,  # type: ignore[misc]
-        )
-        if (labels := cut(fewest)).max() < problem.n_clusters:
+        labels = _cut_within(merge_tree(flat, 1, cap), problem.pairs)
+        if labels.max() < problem.n_clusters:
             yield labels
+
+
+def _cut_within(tree: MergeTree, pairs: int) -> Ints:
+    """The fewest clusters of the tree that have at most so many pairs."""
+
+    def affordable(count: int) -> bool:
+        return cooperating_pairs(np.bincount(tree.cut(count))) <= pairs
+
+    return tree.cut(1 + bisect.bisect_left(range(1, tree.n_stations), True, key=affordable))
 
 
 def _improved(problem: _Problem, best: _Judged, options: Options) -> _Judged:
     snr, rng = problem.snr, np.random.default_rng(options.seed)
     n_stations, n_users = snr.shape
     visit = 9 * (snr.nnz + 10 * n_stations) * problem.size  # About the work of one trial for each station.
-    work = _EFFORTS[options.effort] * min(
-        20 * min(n_stations, 40) * visit, 40_000_000 + 7_000 * snr.nnz, 1_500_000_000 + 200 * snr.nnz
-    )
+    enough = min(_VISITS_PER_STATION * n_stations, _MOST_VISITS) * visit
+    work = _EFFORTS[options.effort] * min(enough, *(base + each * snr.nnz for base, each in _BUDGETS))
     # A search with few trials for each station could not rebuild what a high heat melts.
-    heat = min(0.025 * math.sqrt(work / visit), 0.8)
+    heat = min(_HEAT * math.sqrt(work / visit), _MOST_HEAT)
     scale, done = 0.25 * n_users / n_stations, 0.0
     for share, first, last, strict in _PASSES:
         course = Course(

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cellclust_core.common.arrays import Floats
+from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.checks import checked_noise
 from cellclust_core.common.weights import Matrix, checked_weights
 from cellclust_core.scoring.objective import checked_labels
@@ -13,14 +13,20 @@ CELL_EDGE_PERCENTILE = 5
 
 def received_power(W: Matrix, station_labels: ArrayLike, user_labels: ArrayLike) -> tuple[Floats, Floats]:
     """Per user, the linear power from its own cluster and from all other stations that are on."""
-    links = checked_weights(W).tocoo()
-    stations, users = checked_labels(links.shape, station_labels, user_labels)
-    on, inside = stations[links.row] >= 0, stations[links.row] == users[links.col]
-    signal, interference = (
-        np.bincount(links.col, links.data * counted, len(users)).astype(float)
+    W = checked_weights(W)
+    stations, users = checked_labels(W.shape, station_labels, user_labels)
+    senders = np.repeat(stations, np.diff(W.indptr))
+    return _inside_and_outside(W.data, senders, W.indices, users)
+
+
+def _inside_and_outside(power: Floats, far_labels: Ints, ends: Ints, labels: Ints) -> tuple[Floats, Floats]:
+    """Sum the links at their `ends`, by whether the far end is in the same cluster or in another."""
+    on, inside = far_labels >= 0, far_labels == labels[ends]
+    own, other = (
+        np.bincount(ends, power * counted, len(labels)).astype(float)
         for counted in (on & inside, on & ~inside)
     )
-    return signal, interference
+    return own, other
 
 
 def sinr(W: Matrix, station_labels: ArrayLike, user_labels: ArrayLike, noise: float | None = None) -> Floats:
@@ -70,4 +76,7 @@ def distribution(values: Floats, most: int = 400) -> tuple[Floats, Floats]:
 
 def sent_power(W: Matrix, station_labels: ArrayLike, user_labels: ArrayLike) -> tuple[Floats, Floats]:
     """Per station, the linear power that reaches the users of its own cluster, and all other users."""
-    return received_power(checked_weights(W).T, user_labels, station_labels)
+    W = checked_weights(W)
+    stations, users = checked_labels(W.shape, station_labels, user_labels)
+    senders = np.repeat(np.arange(len(stations)), np.diff(W.indptr))
+    return _inside_and_outside(W.data, users[W.indices], senders, stations)

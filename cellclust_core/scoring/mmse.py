@@ -7,7 +7,7 @@ from cellclust_core.common.arrays import Floats, Ints, kernel
 from cellclust_core.common.errors import InputError
 
 _TOLERANCE = 1e-3
-"""The relative change in any user's SINR that may still be to come."""
+"""For the relative change in any user's SINR, in one turn and the leap after it."""
 _MOST_TURNS = 500
 _LONGEST_LEAP, _MOST_GROWTH = 30.0, 4.0
 _TINY = 1e-300

@@ -105,7 +105,9 @@ def checked_labels(
             raise InputError(
                 f"{name}_labels needs one label per {name} ({count}), not the shape {labels.shape}."
             )
-        whole = labels.dtype.kind in "iuf" and (np.isfinite(labels) & (np.floor(labels) == labels)).all()
+        whole = labels.dtype.kind in "iu" or (
+            labels.dtype.kind == "f" and (np.isfinite(labels) & (np.floor(labels) == labels)).all()
+        )
         if not whole or (labels < -1).any():
             raise InputError(f"{name}_labels must be whole numbers: a cluster from 0 up, or -1 for none.")
         both.append(labels)

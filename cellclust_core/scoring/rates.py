@@ -1,5 +1,7 @@
 """Users' data rates, when each cluster decodes the uplink jointly. docs/rates.md has the model."""
 
+import copy
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -8,7 +10,7 @@ from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.checks import checked_noise, checked_seed, whole_number
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.weights import Matrix, checked_weights, raw
-from cellclust_core.scoring.experience import median_and_edge
+from cellclust_core.scoring.experience import CELL_EDGE_PERCENTILE
 from cellclust_core.scoring.mmse import estimated_sinr, sampled_rates
 from cellclust_core.scoring.objective import checked_labels
 
@@ -68,8 +70,12 @@ def best_clusters(snr: sparse.csr_array, station_labels: Ints, antennas: int) ->
 
 def rate_figures(mbps: Floats) -> dict[str, float]:
     """The mean, the median and the cell edge (5th percentile) over the users that have a link."""
-    linked = mbps[~np.isnan(mbps)]
-    figures = (float(linked.mean()), *median_and_edge(linked)) if len(linked) else (np.nan,) * 3
+    linked = np.sort(mbps[~np.isnan(mbps)])
+    figures = [np.nan] * 3
+    if len(linked):
+        # As np.percentile, in a fifth of its time.
+        places = np.array([50, CELL_EDGE_PERCENTILE]) * (len(linked) - 1) / 100
+        figures = [float(linked.mean()), *np.interp(places, np.arange(len(linked)), linked).tolist()]
     return dict(zip(("mean_mbps", "median_mbps", "edge_mbps"), figures, strict=True))
 
 
@@ -111,7 +117,9 @@ def link_snr(W: sparse.csr_array, noise: Noise) -> sparse.csr_array:
         raise InputError(
             f"W's strongest link is over {_MAX_SNR:g} times the noise. Give the noise in the unit of W."
         )
-    return sparse.csr_array((np.maximum(data, 1 / _MAX_SNR, out=data), W.indices, W.indptr), shape=W.shape)
+    snr = copy.copy(W)  # The constructor's checks would add a tenth to the time of `rates`.
+    snr.data = np.maximum(data, 1 / _MAX_SNR, out=data)
+    return snr
 
 
 def _estimate(snr: sparse.csr_array, stations: Ints, users: Ints, antennas: int, pick: bool) -> Floats:
