@@ -1,4 +1,4 @@
-"""The paper's definitions written out literally, dense and slow, for the library to be tested against."""
+"""The definitions written out literally, dense and slow, for the library to be tested against."""
 
 from itertools import combinations, product
 
@@ -57,6 +57,42 @@ def sinr(W, stations, users, noise):
     return np.array(ratios)
 
 
+def sampled_rates(W, stations, users, noise, antennas, draws, rng):
+    """The rate's definition, by each user's SINR against all the others."""
+    snr, rates = W / np.reshape(noise, (-1, 1)), np.where(W.any(axis=0), 0.0, np.nan)
+    for k in np.flatnonzero(W.any(axis=0) & (users >= 0)):
+        amplitude = np.sqrt(np.repeat(snr[stations == users[k]], antennas, axis=0))
+        shape = (draws, *amplitude.shape)
+        H = amplitude * (rng.normal(size=shape) + 1j * rng.normal(size=shape)) / np.sqrt(2)
+        h, others = H[:, :, [k]], np.delete(H, k, axis=2)
+        rest = others @ others.conj().swapaxes(1, 2) + np.eye(len(amplitude))
+        rates[k] = np.log2(1 + (h.conj() * np.linalg.solve(rest, h)).sum(axis=(1, 2)).real).mean()
+    return rates
+
+
+def cluster_rates(snr, antennas, rounds=300):
+    """The estimate's equations: every user's rate in the cluster whose rows of W / noise are `snr`."""
+    other_stations, other_users = 1 - np.eye(snr.shape[0]), 1 - np.eye(snr.shape[1])
+    m = np.zeros_like(snr)
+    for _ in range(rounds):
+        t = snr / (1 + other_stations @ m + m * (1 - 1 / antennas))
+        m = antennas * snr / (1 + t @ other_users)
+    return np.log1p(m.sum(axis=0)) / np.log(2)
+
+
+def rate_table(W, stations, noise, antennas, rounds=300):
+    """Clusters x users: the estimated rate that each user would get in each cluster."""
+    snr = W / np.reshape(noise, (-1, 1))
+    return np.array([cluster_rates(snr[stations == c], antennas, rounds) for c in range(max(stations) + 1)])
+
+
+def partitions(count, most):
+    """Every split of `count` stations into at most `most` clusters, once."""
+    for labels in product(range(most), repeat=count):
+        if list(dict.fromkeys(labels)) == list(range(max(labels) + 1)):
+            yield np.array(labels)
+
+
 def normalised(W):
     W = W[W.any(axis=1)][:, W.any(axis=0)]
     return W / np.sqrt(np.outer(W.sum(axis=1), W.sum(axis=0)))
@@ -69,10 +105,10 @@ def optimum(W, M, cap=None):
     # Assignments x clusters x users: whether the user is in the cluster.
     inside = np.array(list(product(range(M), repeat=u)))[:, None, :] == np.arange(M)[:, None]
     best = np.inf
-    for stations in product(range(M), repeat=b):
-        if list(dict.fromkeys(stations)) != list(range(M)) or np.bincount(stations).max() > (cap or b):
-            continue  # The same partition under other names, or one that is not allowed.
-        power = (np.array(stations) == np.arange(M)[:, None]) @ W
+    for stations in partitions(b, M):
+        if stations.max() < M - 1 or np.bincount(stations).max() > (cap or b):
+            continue
+        power = (stations == np.arange(M)[:, None]) @ W
         chosen = inside[inside.any(axis=2).all(axis=1) & ~(inside & (power == 0)).any(axis=(1, 2))]
         cut = (~chosen * power).sum(axis=2) + (chosen * ((1 - np.eye(M)) @ power)).sum(axis=2)
         best = (cut / (chosen * power).sum(axis=2)).sum(axis=1).min(initial=best)

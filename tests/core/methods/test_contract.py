@@ -4,7 +4,9 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import oracle
@@ -13,7 +15,7 @@ from hypothesis import given, settings
 from scipy import sparse
 
 from cellclust_core import InputError, random_network, signal_matrix, solve
-from cellclust_core.methods import METHODS
+from cellclust_core.methods import METHODS, dot_product
 from cellclust_core.methods.kernels.heartbeat import Heartbeat
 from cellclust_core.methods.kernels.serving import most_serving
 from cellclust_core.methods.solver import sweep
@@ -53,6 +55,8 @@ def test_labels_and_tinf_are_as_defined(method, problem):
     assert result.tinf == (None if expected is None else pytest.approx(expected))
     assert result.valid == (expected is not None) == (result.reason is None)
     assert result.valid or method == "spectral"
+    together = (stations[:, None] == stations) & (stations >= 0)
+    assert result.pairs == np.triu(together, 1).sum()
 
 
 @every_method
@@ -124,6 +128,24 @@ def test_a_sweep_gives_what_solve_gives(method):
 
 
 @every_method
+def test_noise_and_antennas_matter_only_to_a_method_that_uses_rates(method):
+    changed = labels(run(W, 6, method, noise=np.geomspace(1e-6, 1e-2, 30), antennas=1))
+    assert (changed != labels(run(W, 6, method))) == METHODS[method].uses_rates
+
+
+def test_processor_time_leaves_out_waiting(monkeypatch):
+    def prepare(*arguments):
+        time.sleep(0.2)
+        return dot_product.prepare(*arguments)
+
+    run(W, 6, "dot-product")
+    monkeypatch.setitem(METHODS, "dot-product", replace(dot_product.METHOD, prepare=prepare))
+    result = run(W, 6, "dot-product", progress=lambda done: None)
+    assert 0 <= result.processor_seconds < result.seconds - 0.15
+    assert np.isnan(next(sweep(W, [6])).processor_seconds)
+
+
+@every_method
 def test_threads_get_the_same_labels(method):
     with ThreadPoolExecutor(3) as pool:
         results = list(pool.map(lambda _: labels(run(W, 6, method)), range(3)))
@@ -187,6 +209,9 @@ def test_a_step_that_never_reports_can_still_be_called_off():
         (3, {"restarts": 0}, "restarts"),
         (3, {"effort": "heroic"}, "effort"),
         (3, {"max_stations": 0}, "max_stations"),
+        (3, {"antennas": 0}, "antennas"),
+        (3, {"noise": -90}, "not dBm"),
+        (3, {"noise": [1.0, 2.0]}, r"one a station \(30\)"),
         (3, {"method": "geographic"}, "needs the stations' positions"),
         (3, {"method": "geographic", "station_xy": [[0, 0]]}, "1 rows, but W has 30"),
     ],
