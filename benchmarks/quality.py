@@ -1,6 +1,6 @@
 """Each method's tinf, and what users get from it, against dot-product on the same networks. Prints Markdown.
 
-Refined's settings were chosen on seeds from 100 up, and this measures from seed 0.
+The settings of refined and throughput were chosen on seeds from 100 up, and this measures from seed 0.
 """
 
 import argparse
@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import rate_quality
 
 from cellclust_app.cli.speed.timing import scikit_learn_calls, scikit_learn_seconds, side_by_side
 from cellclust_core import Clustering, lower_bound, random_network, signal_matrix, sinr, solve
@@ -22,7 +23,9 @@ from cellclust_core.io.positions.assemble import assemble
 from cellclust_core.io.positions.points import read_positions
 from cellclust_core.io.reader import file_bytes, open_file
 from cellclust_core.io.tables.table import Table
+from cellclust_core.model.network import Network
 from cellclust_core.model.signal import SignalModel
+from cellclust_core.scenario import Scenario, Settings
 from cellclust_core.scoring.experience import user_figures
 
 SETUPS = {  # Stations, users, M, alpha, layout.
@@ -33,6 +36,8 @@ SETUPS = {  # Stations, users, M, alpha, layout.
     "200/500/40, α = 4": (200, 500, 40, 4, "uniform"),
     "200/500/40, hotspots": (200, 500, 40, 2, "hotspots"),
 }
+PARTS = (*rate_quality.SETUPS, "melbourne", "estimate", "cost", "tinf")
+MELBOURNE_CLUSTERS = (10, 20, 40)
 Positions = tuple[Floats, Floats]
 
 
@@ -137,23 +142,38 @@ def read_network(stations: str, users: str) -> Positions:
     return network.stations.xy, network.users.xy
 
 
+def report_tinf(seeds: range, melbourne: Positions | None, small: int) -> None:
+    list(measure(random_network(12, 40, side=300), 4, 2))  # First calls compile and import.
+    for title, (b, u, M, alpha, layout) in SETUPS.items() if seeds else ():
+        report(title, [random_network(b, u, layout=layout, seed=seed) for seed in seeds], M, alpha)
+    if melbourne:
+        for M in MELBOURNE_CLUSTERS:
+            report(f"Melbourne, M = {M}", [melbourne], M, 2)
+    if small > 0:
+        against_brute_force(range(small))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=30, help="networks for each set-up")
     parser.add_argument("--small", type=int, default=300, help="networks to solve by brute force")
     parser.add_argument("--melbourne", nargs=2, metavar=("SITES", "USERS"), help="the EUA data set's files")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="the parts to run")
     args = parser.parse_args()
-    melbourne = read_network(*args.melbourne) if args.melbourne else None
-    list(measure(random_network(12, 40, side=300), 4, 2))  # First calls compile and import.
-    for title, (b, u, M, alpha, layout) in SETUPS.items() if args.seeds > 0 else ():
-        report(
-            title, [random_network(b, u, layout=layout, seed=seed) for seed in range(args.seeds)], M, alpha
-        )
-    if melbourne:
-        for M in (10, 20, 40):
-            report(f"Melbourne, M = {M}", [melbourne], M, 2)
-    if args.small > 0:
-        against_brute_force(range(args.small))
+    melbourne, seeds = read_network(*args.melbourne) if args.melbourne else None, range(args.seeds)
+    for name, setup in rate_quality.SETUPS.items():
+        if name in args.only and seeds:
+            rate_quality.report(setup, rate_quality.generated(setup.settings, seeds))
+    if "melbourne" in args.only and melbourne:
+        for M in MELBOURNE_CLUSTERS:
+            scenario = Scenario(Settings(clusters=M), Network.of(*melbourne), "imported")
+            rate_quality.report(rate_quality.Setup(f"Melbourne, M = {M}", {}), [scenario])
+    if "estimate" in args.only and seeds:
+        rate_quality.report_estimate(seeds[:3])
+    if "cost" in args.only:
+        rate_quality.report_cost(rounds=3)
+    if "tinf" in args.only:
+        report_tinf(seeds, melbourne, args.small)
 
 
 if __name__ == "__main__":
