@@ -107,14 +107,20 @@ def _first_reaching(running: Floats, value: float) -> int:
 @inner
 def _outcome(dots: Floats, squares: Floats, own_square: float, nearest: Floats, outcome: Floats) -> float:
     """Fill in each point's squared distance from the centres, were one more added. Returns their sum."""
-    total = 0.0
-    for point in range(len(dots)):
+    for point in range(len(outcome)):
         square = own_square - 2 * dots[point] + squares[point]
         square = square if square > 0 else 0.0
-        square = square if square < nearest[point] else nearest[point]
-        outcome[point] = square
-        total += square
-    return total
+        outcome[point] = square if square < nearest[point] else nearest[point]
+    # Four sums need not wait for each other.
+    a = b = c = d = 0.0
+    for four in range(len(outcome) // 4):
+        a += outcome[4 * four]
+        b += outcome[4 * four + 1]
+        c += outcome[4 * four + 2]
+        d += outcome[4 * four + 3]
+    for point in range(len(outcome) // 4 * 4, len(outcome)):
+        a += outcome[point]
+    return a + b + c + d
 
 
 @inner
