@@ -7,7 +7,7 @@ from dataclasses import asdict
 from typing import Any
 
 from cellclust_app.cli.speed.city import CITY_STATIONS
-from cellclust_app.cli.speed.table import Row, city_rows, paper_rows
+from cellclust_app.cli.speed.table import Row, city_rows, default_rows, paper_rows
 from cellclust_core.common.checks import whole_number
 
 _FEWEST_STATIONS, _MOST_STATIONS = 100, 100_000
@@ -33,7 +33,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     rounds = whole_number(args.rounds, "--rounds", 1, 1000)
     stations = whole_number(args.city_stations, "--city-stations", _FEWEST_STATIONS, _MOST_STATIONS)
-    sections = {"200 stations, 500 users, M = 40": paper_rows(rounds)}
+    sections = {
+        "200 stations, 500 users, M = 40": paper_rows(rounds),
+        "100 stations, 200 users, M = 20": default_rows(rounds),
+    }
     if not args.no_city:
         heading = f"City: {stations:,} stations, {10 * stations:,} users, M = {stations // 5:,}"
         if stations != CITY_STATIONS:

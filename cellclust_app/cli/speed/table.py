@@ -5,10 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from scipy import sparse
+
 from cellclust_app.cli.speed.city import city, peak_bytes
-from cellclust_app.cli.speed.timing import scikit_learn_calls, scikit_learn_seconds, side_by_side
+from cellclust_app.cli.speed.timing import Work, scikit_learn_calls, scikit_learn_seconds, side_by_side
 from cellclust_core import random_network, signal_matrix, solve
 from cellclust_core.methods.solver import warm_up
+from cellclust_core.scoring.rates import rates
 
 Relation = Literal["at most", "at least", "under"]
 
@@ -60,6 +63,22 @@ def paper_rows(rounds: int) -> Iterator[Row]:
     yield Row("spectral_speedup", title, yardstick, times["spectral"], "s", "at least", 2)
 
 
+def default_rows(rounds: int) -> Iterator[Row]:
+    """At the app's first network: 100 stations, 200 users and M = 20."""
+    W = signal_matrix(*random_network(100, 200))
+    works = {"rates": _rating(W, 20), "spectral": lambda: solve(W, 20, "spectral")}
+    side_by_side(works, 1)
+    times = side_by_side(works, 3 * rounds)
+    title = "rates / spectral, 10 restarts"
+    yield Row("rates_time", title, times["rates"], times["spectral"], "s", "at most", 0.1)
+
+
+def _rating(W: sparse.csr_array, n_clusters: int) -> Work:
+    """The estimate of the users' rates in dot-product's clusters."""
+    result = solve(W, n_clusters)
+    return lambda: rates(W, result.station_labels, result.user_labels)
+
+
 def city_rows(n_stations: int, rounds: int) -> Iterator[Row]:
     (W, M), tenth = city(n_stations), city(n_stations // 10)
     warm_up("dot-product")
@@ -74,6 +93,8 @@ def city_rows(n_stations: int, rounds: int) -> Iterator[Row]:
         "tenth": lambda: solve(*tenth),
         "dot": lambda: run("dot-product"),
         "refined": lambda: run("refined"),
+        "rates": _rating(W, M),
+        "rates, tenth": _rating(*tenth),
     }
     times = side_by_side(works, rounds)
     dot = times["dot"]
@@ -85,3 +106,5 @@ def city_rows(n_stations: int, rounds: int) -> Iterator[Row]:
     yield Row("refined_time", "refined's time / dot-product's", times["refined"], dot, "s", "at most", 20)
     title = "refined's tinf / dot-product's"
     yield Row("refined_tinf", title, tinfs["refined"], tinfs["dot-product"], "tinf", "under", 1)
+    title = "rates' time / a tenth's time"
+    yield Row("rates_growth", title, times["rates"], times["rates, tenth"], "s", "at most", 15)
