@@ -1,123 +1,210 @@
-"""A class on one server, on loopback: python benchmarks/classroom.py
+"""A class on one server, on loopback, beside another version: python benchmarks/classroom.py
 
-Each visitor opens Compare on a network of its own and adds stations, one after another. The time of an edit
-runs until both maps have arrived; drawing them is the work of the visitor's own computer.
+Each visitor opens Compare on a network of its own and adds stations. An edit's wait runs from the click until
+both maps have arrived; drawing them is the work of the visitor's own computer.
 """
 
 import argparse
 import asyncio
 import contextlib
-import json
+import itertools
 import sys
 import tempfile
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import psutil
 from serving import served
-from visitor import Visitor
-from websockets.asyncio.client import connect
+from student import AT_THE_TOP, SCROLLED_DOWN, Student, seated
+from versions import NOW, add_against, checkouts
+from visitor import connected
 
-from cellclust_core import random_network
+CASES = ("class", "charts", "sweep", "burst", "crowd")
+_CROWD = 100
+_SWEEP = "Figure 3"
+_HEADING = f"{'':<42}edits  median s   95% s  x alone: median   95%  CPU ms/edit  memory MB  lost  errors"
 
-_MAPS = ("map-left", "map-right")
-_SWEEP_BUTTON = "Figure 3"
+
+@dataclass(frozen=True)
+class Lesson:
+    waits: list[float]
+    processor_s: float
+    """The server's own, for an edit."""
+    memory: int
+    """The peak, in bytes, of the server and its workers."""
+    lost: int
+    errors: list[str]
+
+    def row(self, alone: "Lesson") -> str:
+        median, slow = np.percentile(self.waits or [np.nan], [50, 95])
+        unit = np.median(alone.waits)
+        return (
+            f"{len(self.waits):>5} {median:>9.3f} {slow:>7.3f} {median / unit:>16.1f} {slow / unit:>5.1f} "
+            f"{self.processor_s * 1e3:>12.0f} {self.memory / 1e6:>10.0f} {self.lost:>5} {len(self.errors):>7}"
+        )
+
+
+class Classroom:
+    def __init__(self, url: str, server: psutil.Process) -> None:
+        self._url, self._server = url, server
+        self._seeds = itertools.count()
+
+    async def alone(self, edits: int, zones: list[str] = AT_THE_TOP) -> Lesson:
+        """Each edit waits for all that the last one set off, so that its whole cost is counted."""
+        async with self._seated([zones]) as (student,):
+            await student.at_rest()
+            await self._idle()
+            began = self._processor_s()
+            for _ in range(edits):
+                student.click()
+                await student.at_rest()
+                await self._idle()
+            return self._lesson([student], began, self._memory())
+
+    async def together(
+        self, visitors: int, edits: int, every_s: float, scrolled: int = 0, at_once: bool = False
+    ) -> Lesson:
+        """Each visitor clicks at a random moment of every `every_s` seconds, whether answered or not."""
+        rng, memory = np.random.default_rng(0), 0
+
+        async def work(student: Student, moments: list[float]) -> None:
+            for pause in np.diff([0, *moments]):
+                await asyncio.sleep(pause)
+                student.click()
+            await student.answered()
+
+        async def in_rounds(students: list[Student]) -> None:
+            for _ in range(edits):
+                await asyncio.gather(*(work(student, [0]) for student in students))
+                await asyncio.sleep(every_s)
+
+        async with self._seated(
+            [SCROLLED_DOWN] * scrolled + [AT_THE_TOP] * (visitors - scrolled)
+        ) as students:
+            began = self._processor_s()
+            moments = (every_s * (np.arange(edits) + rng.random((visitors, edits)))).tolist()
+            lesson = asyncio.gather(*([in_rounds(students)] if at_once else map(work, students, moments)))
+            while not lesson.done():
+                memory = max(memory, self._memory())
+                await asyncio.wait([lesson], timeout=1)
+            lesson.result()
+            return self._lesson(students, began, memory)
+
+    async def beside_a_sweep(self, visitors: int, edits: int, every_s: float) -> Lesson:
+        async with connected(self._url, "experiments") as researcher:
+
+            def sweeping() -> bool:
+                return researcher.polling and any(
+                    _SWEEP in bar.text for bar in researcher.elements("progress")
+                )
+
+            await researcher.until(lambda: researcher.runs)
+            researcher.press(_SWEEP)
+            await researcher.until(sweeping)
+            lesson = await self.together(visitors, edits, every_s)
+            if not any(worker.cpu_percent(0.3) for worker in self._server.children(recursive=True)):
+                lesson.errors.append("The sweep ended before the lesson did. Use fewer --edits.")
+            lesson.errors.extend(researcher.errors)
+            return lesson
+
+    @contextlib.asynccontextmanager
+    async def _seated(self, sights: list[list[str]]) -> AsyncIterator[list[Student]]:
+        async with contextlib.AsyncExitStack() as stack:
+            arrivals = (seated(self._url, next(self._seeds), zones) for zones in sights)
+            yield await asyncio.gather(*map(stack.enter_async_context, arrivals))
+
+    def _lesson(self, students: list[Student], began: float, memory: int) -> Lesson:
+        waits = [wait for student in students for wait in student.waits]
+        errors = [error for student in students for error in student.visitor.errors]
+        processor_s = (self._processor_s() - began) / max(len(waits), 1)
+        return Lesson(waits, processor_s, memory, sum(student.lost_edits() for student in students), errors)
+
+    def _processor_s(self) -> float:
+        return float(sum(self._server.cpu_times()[:2]))
+
+    def _memory(self) -> int:
+        total = 0
+        for process in [self._server, *self._server.children(recursive=True)]:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                total += process.memory_info().rss
+        return total
+
+    async def _idle(self) -> None:
+        """Until the server has next to nothing to do, or for ten seconds."""
+        deadline = time.monotonic() + 10
+        while time.monotonic() < deadline:
+            before = self._processor_s()
+            await asyncio.sleep(0.3)
+            if self._processor_s() - before < 0.015:
+                return
 
 
 @contextlib.asynccontextmanager
-async def _visit(url: str, page: str = "", query: str = "") -> AsyncIterator[Visitor]:
-    address = f"{url.replace('http', 'ws')}/_stcore/stream"
-    async with connect(address, max_size=None, proxy=None, ping_interval=None, open_timeout=120) as socket:
-        visitor = Visitor(socket, page, query)
-        try:
-            await visitor.rerun()
-            await visitor.until(lambda: visitor.runs)
-            yield visitor
-        finally:
-            visitor.leave()
+async def classroom(folder: Path, log: Path) -> AsyncIterator[Classroom]:
+    """A server of its own, which has compiled all that Compare needs and has no work left from others."""
+    with served(log, cwd=folder) as (url, process):
+        room = Classroom(url, psutil.Process(process.pid))
+        await room.alone(1, SCROLLED_DOWN)
+        yield room
 
 
-async def _student(
-    url: str, seed: int, edits: int, pause_s: float, start: asyncio.Barrier
-) -> tuple[list[float], int]:
-    """Each edit's seconds, and the faults: errors, and maps that do not hold just its own stations."""
-    rng, seconds = np.random.default_rng([1, seed]), []
-    places = rng.uniform(0, 1000, (edits, 2)).round(2)
-    async with _visit(url, query=f"seed={seed}") as visitor:
-        await start.wait()
-        for number, (x, y) in enumerate(places.tolist(), 1):
-            await asyncio.sleep(rng.uniform(0, 2 * pause_s))
-            gesture = {"number": number, "action": "add", "kind": "stations", "x": x, "y": y}
-            value, began = json.dumps({"gestures": {"client": "c", "queue": [gesture]}}), time.perf_counter()
-            await visitor.rerun(visitor.components[_MAPS[0]]["id"], json_value=value)
-            await visitor.until(lambda n=number: all(visitor.components[key]["seen"] == n for key in _MAPS))  # type: ignore[misc]
-            seconds.append(time.perf_counter() - began)
-        expected = sorted(
-            map(tuple, np.vstack([random_network(100, 200, seed=seed)[0], places]).round(3).tolist())
-        )
-        wrong = sum(_stations(visitor.components[key]["spec"]) != expected for key in _MAPS)
-        return seconds, wrong + len(visitor.errors)
-
-
-def _stations(spec: str) -> list[tuple[float, float]]:
-    traces = [trace for trace in json.loads(spec)["data"] if trace.get("meta") == "stations"]
-    return sorted(place for trace in traces for place in zip(trace["x"], trace["y"], strict=True))
-
-
-async def _lesson(
-    url: str, server: psutil.Process, visitors: int, edits: int, pause_s: float
-) -> tuple[str, float, int]:
-    start, memory = asyncio.Barrier(visitors), 0.0
-    students = asyncio.gather(*(_student(url, seed, edits, pause_s, start) for seed in range(visitors)))
-    while not students.done():
-        with contextlib.suppress(psutil.NoSuchProcess):
-            memory = max(memory, sum(p.memory_info().rss for p in [server, *server.children(recursive=True)]))
-        await asyncio.sleep(0.5)
-    seconds = np.concatenate([times for times, _ in students.result()])
-    median, faults = float(np.median(seconds)), sum(count for _, count in students.result())
-    slow = np.percentile(seconds, 95)
-    row = f"{len(seconds):>5} {median:>8.2f} {slow:>8.2f} {memory / 1e6:>9.0f} {faults:>6}"
-    return row, median, faults
-
-
-async def _measure(url: str, server: psutil.Process, visitors: int, edits: int, pause_s: float) -> int:
-    print(f"{'':<44} edits median s    95% s memory MB faults  x alone")
-    await _lesson(url, server, 1, 2, 0)
-    results = []
-
-    async def case(name: str, count: int, pause: float) -> None:
-        results.append(await _lesson(url, server, count, edits, pause))
-        print(f"{name:<44} {results[-1][0]} {results[-1][1] / results[0][1]:>8.1f}", flush=True)
-
-    await case("one visitor", 1, 1)
-    await case(f"{visitors} visitors, an edit every {pause_s:g} s", visitors, pause_s)
-    await case(f"{visitors} visitors, no pauses", visitors, 0)
-    async with _visit(url, "experiments") as researcher:
-        button = next(
-            key for label, key in researcher.buttons.items() if _SWEEP_BUTTON.lower() in label.lower()
-        )
-        await researcher.rerun(button, trigger_value=True)
-        await researcher.until(lambda: _SWEEP_BUTTON in researcher.progress)
-        await case(f"{visitors} visitors, every {pause_s:g} s, beside a sweep", visitors, pause_s)
-    return sum(faults for _, _, faults in results) + len(researcher.errors)
+async def _measure(folder: Path, log: Path, args: argparse.Namespace) -> list[Lesson]:
+    """The lone visitor's lesson, and then each case's. Each is printed as it ends."""
+    size, edits, pause = args.visitors, args.edits, args.pause
+    pace = f"an edit each every {pause} s"
+    cases: dict[str, tuple[str, Callable[[Classroom], Awaitable[Lesson]]]] = {
+        "alone": ("one visitor", lambda room: room.alone(3 * edits)),
+        "class": (f"{size}, {pace}", lambda room: room.together(size, edits, pause)),
+        "charts": (
+            f"{size}, a third with the charts in sight",
+            lambda room: room.together(size, edits, pause, size // 3),
+        ),
+        "sweep": (f"{size}, beside a sweep", lambda room: room.beside_a_sweep(size, edits, pause)),
+        "burst": (f"{size}, all at once", lambda room: room.together(size, 2, 1, at_once=True)),
+        "crowd": (f"{_CROWD}, {pace}", lambda room: room.together(_CROWD, min(edits, 3), pause)),
+    }
+    lessons = []
+    for title, hold in (cases[name] for name in cases if name in ("alone", *args.cases)):
+        async with classroom(folder, log) as room:
+            lessons.append(await hold(room))
+        if "Traceback" in log.read_text():
+            lessons[-1].errors.append(f"The server said:\n{log.read_text()}")
+        print(f"{title:<42}{lessons[-1].row(lessons[0])}", flush=True)
+    return lessons
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    add_against(parser)
     parser.add_argument("--visitors", type=int, default=30, choices=range(1, 101), metavar="1..100")
-    parser.add_argument("--edits", type=int, default=10, choices=range(1, 51), metavar="1..50")
-    parser.add_argument("--pause", type=float, default=5.0, help="mean seconds between a visitor's edits")
+    parser.add_argument("--edits", type=int, default=5, choices=range(1, 51), metavar="1..50")
+    parser.add_argument(
+        "--pause",
+        type=int,
+        default=5,
+        choices=range(31),
+        metavar="0..30",
+        help="seconds between a visitor's edits",
+    )
+    parser.add_argument("--cases", nargs="*", default=CASES, choices=CASES, help="beside the lone visitor")
     args = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        log = Path(folder, "log")
-        with served(log) as (url, process):
-            faults = asyncio.run(
-                _measure(url, psutil.Process(process.pid), args.visitors, args.edits, args.pause)
-            )
-        if faults or "Traceback" in log.read_text():
-            sys.exit(f"{faults} faults. The server said:\n{log.read_text()}")
+    lessons = {}
+    with checkouts(args.against) as folders, tempfile.TemporaryDirectory() as logs:
+        log = Path(logs, "log")
+        for name, folder in folders.items():
+            print(f"\nVersion: {name}\n{_HEADING}", flush=True)
+            lessons[name] = asyncio.run(_measure(folder, log, args))
+    if args.against in lessons:
+        ratio = lessons[NOW][0].processor_s / lessons[args.against][0].processor_s
+        print(f"\nThe server's processor time for a lone edit, {NOW} / {args.against}: {ratio:.3f}")
+    for name, held in lessons.items():
+        for error in {error for lesson in held for error in lesson.errors}:
+            print(f"{name}: {error}", file=sys.stderr)
+    if any(lesson.lost or lesson.errors for lesson in lessons[NOW]):
+        sys.exit("Edits were lost, or there were errors.")
 
 
 if __name__ == "__main__":

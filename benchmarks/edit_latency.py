@@ -1,14 +1,22 @@
-"""How long Compare takes to answer a click, in Chromium: python benchmarks/edit_latency.py"""
+"""From a click to both maps painted in Chromium, beside another version: python benchmarks/edit_latency.py"""
 
 import argparse
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Browser, sync_playwright
 from serving import BROWSER_FLAGS, find_chromium, served
+from versions import NOW, add_against, checkouts
 
-TARGET_S = 0.3
+from cellclust_core.common.arrays import Floats
+
+_PATIENCE_MS = 180_000
+_NETWORKS = {
+    "100 / 200 / 20": ("", 16),
+    "2,000 / 20,000 / 200": ("stations=2000&users=20000&side=3000&clusters=200", 6),
+}
+"""Each one's link, and how many clicks it gets."""
 
 # Each time ends after the frame that shows the change has been painted.
 _STOPWATCH = """() => {
@@ -17,8 +25,9 @@ _STOPWATCH = """() => {
         await scheduler.postTask(() => {}, { priority: "user-blocking" });
     };
     const maps = [...document.querySelectorAll(".cc-map")];
-    window.timed = new Promise((done) => addEventListener("pointerup", async ({ timeStamp }) => {
+    window.timed = new Promise((done, fail) => addEventListener("pointerup", async ({ timeStamp }) => {
         const marked = maps.every((map) => map.querySelector(".cc-mark"));
+        setTimeout(() => fail(new Error("The maps were not painted.")), 180000);
         await painted(() => true);
         const marker = performance.now() - timeStamp;
         await painted(() => maps.every((map) => map.dataset.pending === "0"));
@@ -27,34 +36,53 @@ _STOPWATCH = """() => {
 }"""
 
 
+def _clicks(browser: Browser, address: str, edits: int) -> Floats:
+    """For each click, the seconds until its marker and until both maps."""
+    rng, times = np.random.default_rng(0), []
+    with browser.new_page(viewport={"width": 1366, "height": 768}) as page:
+        page.set_default_timeout(_PATIENCE_MS)
+        page.goto(address)
+        page.locator('[data-key="map-right"][data-pending]').wait_for()
+        for x, y in rng.uniform(0.05, 0.95, (edits + 1, 2)):
+            # Pauses of all lengths, so that some clicks meet what the last one set off.
+            page.wait_for_timeout(rng.uniform(300, 2000))
+            box = page.locator(".cc-overlay").first.bounding_box()
+            assert box
+            page.evaluate(_STOPWATCH)
+            page.mouse.click(box["x"] + x * box["width"], box["y"] + y * min(box["height"], 760 - box["y"]))
+            times.append(page.evaluate("window.timed"))
+    return np.array(times[1:]) / 1000  # The first click may meet compilation.
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--edits", type=int, default=30)
-    parser.add_argument("--query", default="", help="another scenario, as in a link: stations=500&users=2000")
+    add_against(parser)
+    parser.add_argument(
+        "--edits", type=int, choices=range(1, 201), metavar="1..200", help="clicks on each network"
+    )
+    parser.add_argument("--query", help="one other network, as in a link: stations=500&users=2000")
     args = parser.parse_args()
-    rng, times = np.random.default_rng(0), []
+    networks = _NETWORKS if args.query is None else {args.query: (args.query, 10)}
+    medians = {}
+    print(f"{'':<36}clicks  marker s  both maps: median s  90% s")
     with (
-        tempfile.TemporaryDirectory() as folder,
-        served(Path(folder, "log")) as (url, _),
+        checkouts(args.against) as folders,
+        tempfile.TemporaryDirectory() as logs,
         sync_playwright() as tools,
     ):
         browser = tools.chromium.launch(executable_path=find_chromium(), args=BROWSER_FLAGS)
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.goto(f"{url}/?{args.query}")
-        page.locator('[data-key="map-right"] .xtick text').first.wait_for(timeout=180_000)
-        box = page.locator(".cc-overlay").first.bounding_box()
-        assert box
-        for x, y in rng.uniform(0.05, 0.95, (args.edits, 2)):
-            # Pauses of all lengths, so that some clicks come while the charts below are being filled in.
-            page.wait_for_timeout(rng.uniform(300, 3000))
-            page.evaluate(_STOPWATCH)
-            page.mouse.click(box["x"] + x * box["width"], box["y"] + y * box["height"])
-            times.append(page.evaluate("window.timed"))
-    marker, maps = np.array(times).T / 1000
-    for name, seconds in (("marker shown", marker), ("both maps redrawn", maps)):
-        print(f"{name:<18} median {np.median(seconds):.3f} s, 90% within {np.percentile(seconds, 90):.3f} s")
-    if not args.query:
-        print(f"median / target of {TARGET_S} s: {np.median(maps) / TARGET_S:.2f}")
+        for name, folder in folders.items():
+            with served(Path(logs, "log"), cwd=folder) as (url, _):
+                for title, (query, edits) in networks.items():
+                    marker, maps = _clicks(browser, f"{url}/?{query}", args.edits or edits).T
+                    medians[name, title] = np.median(maps)
+                    print(
+                        f"{name:<12}{title:<24}{len(maps):>6}{np.median(marker):>10.3f}"
+                        f"{np.median(maps):>21.3f}{np.percentile(maps, 90):>7.3f}",
+                        flush=True,
+                    )
+    for title in networks if args.against in folders else ():
+        print(f"{title}, {NOW} / {args.against}: {medians[NOW, title] / medians[args.against, title]:.2f}")
 
 
 if __name__ == "__main__":

@@ -1,81 +1,233 @@
-"""A visitor without a browser: it speaks Streamlit's protocol, so that thirty fit beside the server."""
+"""A visitor without a browser: it speaks Streamlit's protocol, so that a hundred fit beside the server.
+
+It sends what Chromium sends, as tests/pages/test_visitor.py checks: every widget's value, the fragment
+that a widget belongs to, the hashes of the messages that it holds, and the reruns that timers ask for.
+"""
 
 import asyncio
+import contextlib
 import json
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
+from dataclasses import dataclass
 from typing import Any
 
+from streamlit.proto.Alert_pb2 import Alert
 from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.Element_pb2 import Element
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-from websockets.asyncio.client import ClientConnection
+from streamlit.proto.WidgetStates_pb2 import WidgetState
+from websockets.asyncio.client import ClientConnection, connect
 
-_PATIENCE_S = 180
+PATIENCE_S = 180
+_CACHE_RUNS = 2
+"""A browser forgets a message that so many runs have not used."""
+
+
+@dataclass
+class _Shown:
+    element: Element
+    fragment: str
+    run: str
+
+
+@dataclass
+class Component:
+    id: str
+    fragment: str
+    data: dict[str, Any]
 
 
 class Visitor:
     def __init__(self, socket: ClientConnection, page: str = "", query: str = "") -> None:
-        self.components: dict[str, dict[str, Any]] = {}
-        """By key, the latest data of each map and chart, with its widget's id."""
-        self.buttons: dict[str, str] = {}
-        self.progress = ""
+        self.components: dict[str, Component] = {}
+        """By key, the latest of each map, chart and other component."""
         self.errors: list[str] = []
         self.runs = 0
-        self._socket, self._page, self._query = socket, page, query
-        self._news = asyncio.Condition()
+        self.running = False
+        self.on_component: Callable[[str], None] = lambda key: None
+        self._socket, self._page, self._page_hash, self._query = socket, page, "", query
+        self._run, self._fragments = "", list[str]()
+        self._shown: dict[tuple[int, ...], _Shown] = {}
+        self._values: dict[str, WidgetState] = {}
+        self._cache: dict[str, tuple[ForwardMsg, int]] = {}
+        self._ages: dict[str, int] = {}
+        """How often each fragment has run."""
         self._timers: dict[str, asyncio.Task[None]] = {}
-        self._listener = asyncio.create_task(self._listen())
+        self._outbox: asyncio.Queue[bytes] = asyncio.Queue()
+        self._news = asyncio.Event()
 
-    async def rerun(self, widget: str = "", fragment: str = "", **value: Any) -> None:
+    @property
+    def polling(self) -> bool:
+        return bool(self._timers)
+
+    def elements(self, kind: str) -> list[Any]:
+        """Those of one kind, such as "button", that are on the page now."""
+        elements = (shown.element for shown in self._shown.values())
+        return [getattr(element, kind) for element in elements if element.WhichOneof("type") == kind]
+
+    def rerun(self, fragment: str = "", timed: bool = False, pressed: str = "") -> None:
         message = BackMsg()
         state = message.rerun_script
-        state.page_name, state.query_string = self._page, self._query
-        state.fragment_id, state.is_auto_rerun = fragment, bool(fragment)
-        if widget:
-            state.widget_states.widgets.add(id=widget, **value)
-        await self._socket.send(message.SerializeToString())
+        state.query_string, state.page_script_hash = self._query, self._page_hash
+        state.page_name = "" if self._page_hash else self._page
+        state.fragment_id, state.is_auto_rerun = fragment, timed
+        state.context_info.color_scheme = "light"
+        state.cached_message_hashes.extend(self._cache)
+        state.widget_states.widgets.extend(self._values.values())
+        if pressed:
+            state.widget_states.widgets.add(id=pressed, trigger_value=True)
+        self._outbox.put_nowait(message.SerializeToString())
+
+    def press(self, label: str) -> None:
+        """The first button whose label holds `label`."""
+        shown = next(s for s in self._shown.values() if label.lower() in s.element.button.label.lower())
+        self.rerun(shown.fragment, pressed=shown.element.button.id)
+
+    def set_state(self, key: str, name: str, value: Any) -> None:
+        """What `setStateValue` does in a component's script."""
+        component = self.components[key]
+        self._values[component.id] = WidgetState(id=component.id, json_value=json.dumps({name: value}))
+        self.rerun(component.fragment)
 
     async def until(self, holds: Callable[[], object]) -> None:
-        async with asyncio.timeout(_PATIENCE_S), self._news:
-            await self._news.wait_for(lambda: holds() or self.errors)
+        """Ends early on an error. Waiting too long is one."""
+        try:
+            async with asyncio.timeout(PATIENCE_S):
+                while not (holds() or self.errors):
+                    self._news.clear()
+                    await self._news.wait()
+        except TimeoutError:
+            self.errors.append(f"No answer within {PATIENCE_S} s.")
 
-    def leave(self) -> None:
-        self._listener.cancel()
-        self._stop_timers()
+    async def converse(self) -> None:
+        """Send and receive until cancelled."""
+        sender = asyncio.create_task(self._send())
+        try:
+            async for data in self._socket:
+                assert isinstance(data, bytes)
+                self._read(ForwardMsg.FromString(data))
+                self._news.set()
+            self.errors.append("The server hung up.")
+        except Exception as error:
+            self.errors.append(repr(error))
+        finally:
+            sender.cancel()
+            self._stop_timers(list(self._timers))
+            self._news.set()
 
-    def _stop_timers(self) -> None:
-        while self._timers:
-            self._timers.popitem()[1].cancel()
+    async def _send(self) -> None:
+        while True:
+            await self._socket.send(await self._outbox.get())
+
+    def _stop_timers(self, fragments: list[str]) -> None:
+        for fragment in self._timers.keys() & fragments:
+            self._timers.pop(fragment).cancel()
 
     async def _poll(self, fragment: str, seconds: float) -> None:
         while True:
             await asyncio.sleep(seconds)
-            await self.rerun(fragment=fragment)
-
-    async def _listen(self) -> None:
-        async for data in self._socket:
-            assert isinstance(data, bytes)
-            self._read(ForwardMsg.FromString(data))
-            async with self._news:
-                self._news.notify_all()
+            self.rerun(fragment, timed=True)
 
     def _read(self, message: ForwardMsg) -> None:
-        kind, element = message.WhichOneof("type"), message.delta.new_element
-        if kind == "new_session" and not message.metadata.run.fragment_ids:
-            self._stop_timers()
-        elif kind == "auto_rerun" and (fragment := message.auto_rerun.fragment_id) not in self._timers:
-            self._timers[fragment] = asyncio.create_task(self._poll(fragment, message.auto_rerun.interval))
-        elif kind == "stop_auto_rerun":
-            for fragment in self._timers.keys() & set(message.stop_auto_rerun.fragment_ids):
-                self._timers.pop(fragment).cancel()
-        elif kind == "script_finished":
-            self.runs += 1
-        elif element.HasField("bidi_component"):
-            component = element.bidi_component
-            data = json.loads(component.json or component.mixed.json)
-            self.components[data["key"]] = data | {"id": component.id}
-        elif element.HasField("button"):
-            self.buttons[element.button.label] = element.button.id
-        elif element.HasField("progress"):
-            self.progress = element.progress.text
+        metadata = message.metadata
+        if message.ref_hash or metadata.cacheable:
+            name = message.ref_hash or message.hash
+            message = self._cache[name][0] if message.ref_hash else message
+            self._cache[name] = message, self._ages.get(message.delta.fragment_id, 0)
+        match message.WhichOneof("type"):
+            case "new_session":
+                self.running, self._run = True, metadata.run.script_run_id
+                self._fragments = list(metadata.run.fragment_ids)
+                if not self._fragments:
+                    self._stop_timers(list(self._timers))
+            case "navigation":
+                self._page_hash = message.navigation.page_script_hash
+            case "page_info_changed":
+                self._query = message.page_info_changed.query_string
+            case "auto_rerun" if (fragment := message.auto_rerun.fragment_id) not in self._timers:
+                self._timers[fragment] = asyncio.create_task(
+                    self._poll(fragment, message.auto_rerun.interval)
+                )
+            case "stop_auto_rerun":
+                self._stop_timers(list(message.stop_auto_rerun.fragment_ids))
+            case "script_finished" if message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+                self._finish()
+            case "delta":
+                shown = _Shown(message.delta.new_element, message.delta.fragment_id, self._run)
+                self._shown[tuple(metadata.delta_path)] = shown
+                self._take_in(shown)
+
+    def _take_in(self, shown: _Shown) -> None:
+        element = shown.element
+        if element.HasField("bidi_component"):
+            sent = element.bidi_component
+            key = sent.id.split("-", 2)[2]
+            data = json.loads(sent.json or sent.mixed.json or "{}")
+            self.components[key] = Component(sent.id, shown.fragment, data)
+            self.on_component(key)
         elif element.HasField("exception"):
             self.errors.append(element.exception.message)
+        elif element.alert.format == Alert.ERROR:
+            self.errors.append(element.alert.body)
+        elif (state := _first_value(element)) is not None:
+            self._values.setdefault(state.id, state)
+
+    def _finish(self) -> None:
+        """Drop what the run did not send again."""
+        self.running, self.runs = False, self.runs + 1
+        self._shown = {
+            path: shown
+            for path, shown in self._shown.items()
+            if shown.run == self._run or (self._fragments and shown.fragment not in self._fragments)
+        }
+        kinds = ((shown.element, shown.element.WhichOneof("type")) for shown in self._shown.values())
+        ids = {getattr(getattr(element, kind), "id", "") for element, kind in kinds if kind}
+        self._values = {id: state for id, state in self._values.items() if id in ids}
+        for fragment in self._fragments or {"", *(old.delta.fragment_id for old, _ in self._cache.values())}:
+            self._ages[fragment] = self._ages.get(fragment, 0) + 1
+        self._cache = {
+            name: (message, used)
+            for name, (message, used) in self._cache.items()
+            if self._ages.get(message.delta.fragment_id, 0) - used <= _CACHE_RUNS
+        }
+
+
+def _first_value(element: Element) -> WidgetState | None:
+    """What a browser reports for a widget that nobody has touched."""
+    kind = element.WhichOneof("type")
+    widget: Any = getattr(element, kind) if kind else None
+    value: dict[str, Any]
+    match kind:
+        case "checkbox":
+            value = {"bool_value": widget.default}
+        case "number_input" | "selectbox" | "radio" if not widget.HasField("default"):
+            value = {}
+        case "number_input" if widget.data_type == widget.INT:
+            value = {"int_value": int(widget.default)}
+        case "number_input":
+            value = {"double_value": widget.default}
+        case "selectbox" | "radio":
+            value = {"string_value": widget.options[widget.default]}
+        case "slider" if not widget.options:
+            value = {"double_array_value": {"data": widget.default}}
+        case "file_uploader":
+            value = {"file_uploader_state_value": {}}
+        case _:
+            return None
+    return WidgetState(id=widget.id, **value)
+
+
+@contextlib.asynccontextmanager
+async def connected(url: str, page: str = "", query: str = "") -> AsyncIterator[Visitor]:
+    """A visitor that has asked for its page."""
+    address = f"{url.replace('http', 'ws')}/_stcore/stream"
+    async with connect(
+        address, max_size=None, proxy=None, ping_interval=None, open_timeout=PATIENCE_S
+    ) as socket:
+        visitor = Visitor(socket, page, query)
+        conversation = asyncio.create_task(visitor.converse())
+        try:
+            visitor.rerun()
+            yield visitor
+        finally:
+            conversation.cancel()

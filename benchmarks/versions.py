@@ -1,0 +1,42 @@
+"""This checkout and another version of Cellclust, to be measured in one run."""
+
+import argparse
+import contextlib
+import io
+import subprocess
+import sys
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from serving import ROOT
+
+RELEASE = "2e4dbf9"
+NOW = "now"
+
+
+def add_against(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--against",
+        default=RELEASE,
+        metavar="VERSION",
+        help="a git revision, the folder of a checkout, or 'none' (default: %(default)s, the first release)",
+    )
+
+
+@contextlib.contextmanager
+def checkouts(against: str) -> Iterator[dict[str, Path]]:
+    """By name, the other version's folder and then this one. Python run in such a folder imports from it."""
+    if against == "none":
+        yield {NOW: ROOT}
+    elif Path(against, "cellclust_core").is_dir():
+        yield {against: Path(against).resolve(), NOW: ROOT}
+    else:
+        words = ["git", "archive", "--format=zip", "--end-of-options", against]
+        archive = subprocess.run(words, cwd=ROOT, capture_output=True)
+        if archive.returncode:
+            sys.exit(f"--against: {against} is neither a checkout of Cellclust nor a revision of this clone.")
+        with tempfile.TemporaryDirectory() as folder:
+            zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder)
+            yield {against: Path(folder), NOW: ROOT}
