@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from cellclust_app.common.colours import cluster_colours
 from cellclust_app.common.words import counted, hover_text
+from cellclust_app.common.workspace import Workspace
 from cellclust_app.drawing.browser import Panel, film
 from cellclust_app.drawing.maps import (
     map_figure,
@@ -17,11 +19,12 @@ from cellclust_app.drawing.maps import (
 )
 from cellclust_app.drawing.style import ALERT, CLUSTER_COLOURS, INK, Trace, markers
 from cellclust_app.live_network.charts import serving_chart, tinf_chart
+from cellclust_app.live_network.findings import short_tinf
 from cellclust_app.live_network.request import Request
 from cellclust_core.common.arrays import Ints
 from cellclust_core.live.simulation import PolicyRun, Simulation
 from cellclust_core.maps.colouring import colour_graph, point_colours
-from cellclust_core.maps.territories import Cells, Territories, neighbours
+from cellclust_core.maps.territories import Cells, Territories, azimuths, edge_of, neighbours
 from cellclust_core.methods.base import Progress
 
 SECONDS_PER_STEP = 0.12
@@ -33,22 +36,21 @@ class _Areas:
 
     def __init__(self, request: Request) -> None:
         self._request, self._heard = request, b""
+        self._reach_m, self._edge = request.scenario.reach_m, edge_of(request.scenario, request.frame)
 
     def of(self, labels: Ints) -> Territories:
-        heard, xy = labels >= 0, self._request.network.stations.xy
+        heard, network = labels >= 0, self._request.network
         if heard.tobytes() != self._heard:
-            reach = self._request.scenario.settings.dist_max
-            self._heard, self._cells = (
-                heard.tobytes(),
-                Cells(xy, heard, xy[heard], reach, self._request.frame),
-            )
+            xy, self._heard = network.stations.xy, heard.tobytes()
+            self._cells = Cells(xy, heard, xy[heard], self._reach_m, self._edge, azimuths(network))
         return self._cells.territories(labels)
 
 
-def lasting_colours(request: Request, result: Simulation) -> Ints:
+def lasting_colours(workspace: Workspace, request: Request, result: Simulation) -> Ints:
     """A colour for each cluster's name, the same at every step and under every policy.
 
-    Clusters meet too many others in a run for all to differ, so those that touch most often come first.
+    The first clustering has the colours that it has on other pages. Names that appear later meet too many
+    others in a run for all to differ, so those that touch most often come first.
     """
     areas, runs = _Areas(request), result.policies.values()
     touching = Counter(
@@ -59,13 +61,18 @@ def lasting_colours(request: Request, result: Simulation) -> Ints:
     )
     count = 1 + max(int(run.station_labels.max()) for run in runs)
     pairs = np.array([pair for pair, _ in touching.most_common(4 * count)], dtype=int).reshape(-1, 2)
-    return colour_graph(count, pairs, len(CLUSTER_COLOURS), {})
+    first = result.policies["never"].station_labels[0]
+    wishes = {}
+    if (first >= 0).any():
+        [known] = cluster_colours(workspace, request.network, [(first, areas.of(first))])
+        wishes = {label: int(known[label]) for label in np.unique(first[first >= 0]).tolist()}
+    return colour_graph(count, pairs, len(CLUSTER_COLOURS), wishes, firm=True)
 
 
 def _title(name: str, run: PolicyRun, step: int) -> str:
     if np.isnan(run.tinf[step]):
         return f"{name.capitalize()}: nobody is in range"
-    state = f"{name.capitalize()}: tinf {run.tinf[step]:,.2f}, {run.serving[step]} serving"
+    state = f"{name.capitalize()}: tinf {short_tinf(run.tinf[step])}, {run.serving[step]} serving"
     return state + ", re-clustered" * bool(run.reclustered[step])
 
 
@@ -84,13 +91,19 @@ def _frames(
     request: Request, result: Simulation, name: str, colours: Ints, size: float
 ) -> Iterator[list[Trace]]:
     run, stations, areas = result.policies[name], request.network.stations, _Areas(request)
+    bearings = azimuths(request.network)
     drawn: tuple[bytes, list[Trace], list[Trace]] = (b"", [], [])
     for step, (labels, user_labels) in enumerate(zip(run.station_labels, run.user_labels, strict=True)):
         idle, failed = np.setdiff1d(labels, user_labels), result.failed[step]
         state = labels.tobytes() + failed.tobytes() + idle.tobytes()
         if state != drawn[0]:
             masts = [
-                station_trace(stations.xy[~failed], point_colours(labels, colours)[~failed], size),
+                station_trace(
+                    stations.xy[~failed],
+                    point_colours(labels, colours)[~failed],
+                    size,
+                    None if bearings is None else bearings[~failed],
+                ),
                 mark_trace(stations.xy[failed], "failed", "x-thin", ALERT, size),
             ]
             drawn = state, territory_traces(areas.of(labels), colours, set(idle.tolist())), masts
@@ -104,20 +117,29 @@ def _frames(
 
 def _landmarks(request: Request, result: Simulation, size: float) -> list[Trace]:
     """What no step changes: the stations' names, which show on hover, and the hotspot."""
-    stations = request.network.stations
-    x, y = stations.xy.round(1).T
-    hover = {"text": [hover_text(name) for name in stations.ids], "hovertemplate": "%{text}<extra></extra>"}
+    network, bearings = request.network, azimuths(request.network)
+    sites: dict[tuple[float, ...], list[str]] = {}
+    for row, place in enumerate(network.stations.xy.round(1).tolist()):
+        facing = "" if bearings is None or np.isnan(bearings[row]) else f", facing {bearings[row]:.0f}°"
+        sites.setdefault(tuple(place), []).append(hover_text(network.station_ids[row]) + facing)
+    x, y = np.array(list(sites)).T
+    hover = {
+        "text": ["<br>".join(names) for names in sites.values()],
+        "hovertemplate": "%{text}<extra></extra>",
+    }
     fixed = [markers(x, y, "names", {"opacity": 0, "size": size}) | hover]
     if result.hotspot is not None:
         fixed.append(mark_trace(result.hotspot[None], "hotspot", "star-open", INK, 22))
     return fixed
 
 
-def animation(request: Request, result: Simulation, shown: Sequence[str], progress: Progress) -> str:
+def animation(
+    request: Request, result: Simulation, colours: Ints, shown: Sequence[str], progress: Progress
+) -> str:
     """A map for each of the policies `shown`, and charts of all three."""
-    colours, steps = lasting_colours(request, result), list(range(result.steps + 1))
+    steps = list(range(result.steps + 1))
     size = station_size(len(request.network.stations)) * (1 if len(shown) == 1 else 0.75)
-    fixed = map_figure(_landmarks(request, result, size), request.frame)
+    fixed = map_figure(_landmarks(request, result, size), request.frame, request.network.origin)
     maps = []
     for done, name in enumerate(shown):
         frames = []

@@ -10,12 +10,13 @@ from cellclust_app.common.shell import show_error, show_progress
 from cellclust_app.common.words import counted, duration, plain
 from cellclust_app.common.workspace import Workspace
 from cellclust_app.drawing.browser import show_chart, show_player
-from cellclust_app.live_network.animation import animation
+from cellclust_app.live_network.animation import animation, lasting_colours
 from cellclust_app.live_network.charts import cost_charts
 from cellclust_app.live_network.findings import cautions, totals, verdict
 from cellclust_app.live_network.request import Request
 from cellclust_core.common.errors import InputError
 from cellclust_core.live.simulation import Simulation
+from cellclust_core.maps.territories import azimuths
 from cellclust_core.methods.base import Progress
 
 _PROMPT_UP_TO = 60_000
@@ -33,6 +34,7 @@ _LEGEND = (
 
 class _Played(NamedTuple):
     result: Simulation
+    warnings: list[str]
     film: str
 
 
@@ -44,7 +46,9 @@ def _job(workspace: Workspace, request: Request, shown: Sequence[str]) -> Job[_P
         if not simulated:
             simulated.append(request.run(lambda done: progress(done / 2)))
         result = simulated[0]
-        return _Played(result, animation(request, result, shown, lambda done: progress(0.5 + done / 2)))
+        colours = lasting_colours(workspace, request, result)
+        film = animation(request, result, colours, shown, lambda done: progress(0.5 + done / 2))
+        return _Played(result, request.warnings(), film)
 
     return workspace.job("live film", (request, shown), work, at_leisure=request.size > _PROMPT_UP_TO)
 
@@ -73,12 +77,16 @@ def show_simulation(workspace: Workspace, request: Request, shown: Sequence[str]
         show_progress(job, f"Walking {counted(request.steps, 'step')} under three policies")
         return
     try:
-        result, film = job.result()
+        result, warnings, film = job.result()
     except InputError as error:
         show_error(error)
         return
+    with st.container():
+        for warning in warnings:
+            st.warning(plain(f"At the start: {warning}"))
     st.html(f'<p class="cc-verdict">{"<br>".join(verdict(result))}</p>')
     show_player(film, key="live-player")
-    keys = "".join(f"<span><i>{symbol}</i>{words}</span>" for symbol, words in _LEGEND)
+    legend = _LEGEND if azimuths(request.network) is None else (("◔", "sector, facing outwards"), *_LEGEND)
+    keys = "".join(f"<span><i>{symbol}</i>{words}</span>" for symbol, words in legend)
     st.html(f'<p class="cc-legend">{keys}<span>Shading: the land nearest to a cluster’s stations</span></p>')
     _totals(request, result)

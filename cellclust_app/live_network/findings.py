@@ -4,9 +4,9 @@ from cellclust_app.common.words import counted
 from cellclust_core.live.simulation import Simulation
 
 _FIGURES = {
-    "mean_tinf": ("Mean tinf", ".2f"),
-    "median_tinf": ("Median tinf", ".2f"),
-    "max_tinf": ("Highest tinf", ".2f"),
+    "mean_tinf": ("Mean tinf", None),
+    "median_tinf": ("Median tinf", None),
+    "max_tinf": ("Highest tinf", None),
     "mean_serving": ("Serving clusters", ".1f"),
     "reclusterings": ("Re-clusterings", ","),
     "handovers": ("Handovers", ","),
@@ -15,12 +15,20 @@ _FIGURES = {
 }
 
 
+def short_tinf(value: float) -> str:
+    """Two decimals, or three digits where those would say too little, as under a 3GPP model."""
+    return f"{value:.2f}" if value >= 1 or value == 0 else f"{value:#.3g}"
+
+
+def _cell(value: float | None, form: str | None) -> str:
+    return "none" if value is None else format(value, form) if form else short_tinf(value)
+
+
 def totals(result: Simulation) -> dict[str, list[str]]:
     """Each figure's name, and its value under each policy."""
     summaries = [run.summary() for run in result.policies.values()]
     return {
-        label: ["none" if summary[key] is None else format(summary[key], form) for summary in summaries]
-        for key, (label, form) in _FIGURES.items()
+        label: [_cell(summary[key], form) for summary in summaries] for key, (label, form) in _FIGURES.items()
     }
 
 

@@ -7,8 +7,11 @@ from cellclust_core.common.limits import check_limit
 from cellclust_core.live.simulation import Simulation, model_keywords, simulate
 from cellclust_core.maps.territories import Bounds, frame_around
 from cellclust_core.methods.base import Progress
+from cellclust_core.methods.solver import solve
 from cellclust_core.model.choice import PAPER, settings_of
 from cellclust_core.model.network import Network
+from cellclust_core.planning.reach import heard_stations
+from cellclust_core.planning.warnings import warnings_for
 from cellclust_core.scenario import Scenario, Settings
 
 # Every frame of the animation goes to the browser at once, which sets these limits.
@@ -77,6 +80,14 @@ class Request:
     @property
     def frame(self) -> Bounds:
         return frame_around(self.network, self.scenario.square)
+
+    def warnings(self) -> list[str]:
+        """Why the first clustering means little, if it does."""
+        W = self.scenario.signal()
+        count = min(self.scenario.settings.clusters, heard_stations(W))
+        return [
+            caution.text for caution in warnings_for(self.scenario, W, [solve(W, count)] if count else [])
+        ]
 
     def run(self, progress: Progress) -> Simulation:
         what = "steps × (stations + users) for this page"

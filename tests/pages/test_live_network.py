@@ -9,11 +9,14 @@ from playwright.sync_api import expect
 from scipy import sparse
 from streamlit.testing.v1 import AppTest
 
+from cellclust_app.common.colours import cluster_colours
+from cellclust_app.common.model_controls import LABELS
 from cellclust_app.common.workspace import Workspace
-from cellclust_app.live_network.animation import animation
+from cellclust_app.live_network.animation import animation, lasting_colours
 from cellclust_app.live_network.request import SMALL, Request
-from cellclust_core import random_network
+from cellclust_core import random_network, solve
 from cellclust_core.live.simulation import POLICIES, simulate
+from cellclust_core.maps.territories import territories
 from cellclust_core.model.network import MeasuredNetwork, Network
 from cellclust_core.scenario import Scenario, Settings
 
@@ -26,7 +29,7 @@ def press(page, name):
 
 def on_map(page, name):
     script = "(plot, name) => plot.data.find(trace => trace.name === name)"
-    return page.locator(".cc-map .js-plotly-plot").first.evaluate(script, name)
+    return page.locator(".cc-map .cc-plot").first.evaluate(script, name)
 
 
 def test_a_simulation_of_the_visitors_network_plays_without_the_server(visit):
@@ -74,7 +77,8 @@ def test_a_station_fails_on_all_three_maps(visit):
 def test_a_point_changes_colour_only_when_it_changes_cluster():
     request = Request(SMALL, 40, 0, 10, "hotspot", 0.02, ((0, 5),), 1.1, None)
     result = request.run(lambda done: None)
-    film = json.loads(animation(request, result, POLICIES, lambda done: None))
+    colours = lasting_colours(Workspace(SMALL), request, result)
+    film = json.loads(animation(request, result, colours, POLICIES, lambda done: None))
     colour_of = {}
     for run, panel in zip(result.policies.values(), film["panels"], strict=False):
         for labels, frame in zip(run.user_labels, panel["frames"], strict=True):
@@ -82,6 +86,47 @@ def test_a_point_changes_colour_only_when_it_changes_cluster():
             for label, colour in zip(labels.tolist(), users["marker"]["color"], strict=True):
                 assert colour_of.setdefault(label, colour) == colour
     assert len(set(colour_of.values())) >= 6
+
+
+def test_a_district_starts_with_compare_s_clusters_and_colours_and_its_sectors_face_their_way():
+    settings = Settings(
+        "district", 45, 100, side=1800, clusters=12, model="urban-macro", indoor_share=0.3, seed=3
+    )
+    scenario = Scenario.generated(settings)
+    workspace, network, first = Workspace(scenario), scenario.network, solve(scenario.signal(), 12)
+    shapes = territories(network, first.station_labels, first.user_labels, scenario.reach_m)
+    labels = np.concatenate([first.station_labels, first.user_labels])
+    [on_compare] = cluster_colours(workspace, network, [(labels, shapes)])
+    request = Request(scenario, 10, 0, 5, "waypoint", 0, (), 1.1, None)
+    result = request.run(lambda done: None)
+    colours = lasting_colours(workspace, request, result)
+    film = json.loads(animation(request, result, colours, ["never"], lambda done: None))
+    traces = {film["pool"][n].get("name"): film["pool"][n] for n in film["panels"][0]["frames"][0]}
+    assert traces["stations"]["marker"]["color"] == on_compare[first.station_labels].tolist()
+    assert traces["stations"]["azimuth"] == network.sectors.azimuth_deg.tolist()
+
+
+def test_the_sidebar_has_only_the_chosen_model_s_settings_and_the_page_follows_them(monkeypatch):
+    def shown():
+        labels = {each.label for each in (*app.number_input, *app.slider)}
+        return {name for name, label in LABELS.items() if label in labels}
+
+    def enter(widgets, name, value):
+        next(each for each in widgets if each.label == LABELS[name]).set_value(value).run()
+        assert not app.exception
+        return next(each.proto.body for each in app.get("html") if "Mean tinf" in each.proto.body)
+
+    monkeypatch.setattr("cellclust_app.live_network.board._WAIT_S", 100)
+    app = AppTest.from_file(PAGE, default_timeout=120)
+    workspace = app.session_state["workspace"] = Workspace(SMALL)
+    app.run()
+    assert shown() == {"alpha", "dist_min", "dist_max", "shadowing_db"}
+    usual = enter(app.selectbox, "model", "urban-micro")
+    assert shown() == {"ghz", "indoor_share", "height_m", "power_dbm", "tilt_deg"}
+    assert enter(app.number_input, "height_m", 30.0) != usual
+    assert workspace.settings.height_m == 30
+    assert enter(app.number_input, "height_m", 10.0) == usual
+    assert workspace.settings.height_m is None
 
 
 def placed(stations, users):
@@ -100,6 +145,7 @@ def placed(stations, users):
         (placed([5, 5], []), "no users yet"),
         (placed([0, 0], [990, 990]), "No user came in range"),
         (placed([5, 5, 5, 5], [5, 5]), "gained nothing"),
+        (Scenario.generated(replace(SMALL.settings, side=3000, clusters=2)), "At the start"),
         (replace(SMALL, settings=replace(SMALL.settings, clusters=31)), "from 1 to 30"),
         (replace(SMALL, settings=replace(SMALL.settings, dist_min=300)), "is above dist"),
     ],
@@ -110,5 +156,7 @@ def test_an_awkward_network_gets_a_plain_message(monkeypatch, scenario, message)
     app.session_state["workspace"] = Workspace(scenario)
     app.run()
     assert not app.exception
-    said = [each.value for each in (*app.info, *app.error)] + [each.proto.body for each in app.get("html")]
+    said = [each.value for each in (*app.info, *app.warning, *app.error)] + [
+        each.proto.body for each in app.get("html")
+    ]
     assert message in " ".join(said)
