@@ -104,6 +104,8 @@ class Plan:
             W = model.matrix(network.stations.xy, network.users.xy, request.most_links)
             self.settings |= sized(W, request.given, self.notes)
         words = [*(self.selection.words if self.selection else ()), *self._crop_words(stations.geographic)]
+        if self.selection and self.selection.ghz is None and self.settings["model"] != PAPER:
+            words.append("no frequency in the file, so it is assumed")
         self.provenance = Provenance(files, "; ".join(words), users is None or _marked_generated(users))
         return network
 

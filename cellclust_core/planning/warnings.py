@@ -56,8 +56,8 @@ def _faults(W: sparse.csr_array, results: list[Clustering], noise: float | None)
     users, lost = W.shape[1], int(out_of_range(W, noise).sum())
     if 2 * lost > users and W.shape[0]:
         faults["range"] = (
-            f"{lost:,} of the {users:,} users are out of every station's range, so the figures say little "
-            "about this network."
+            f"{lost:,} of the {users:,} users are out of range or hear nothing above the noise, so the "
+            "figures say little about this network."
         )
     perfect = [result.serving for result in results if result.tinf == 0 and result.serving > 1]
     if perfect and (pieces := separate_pieces(W)) >= min(perfect):

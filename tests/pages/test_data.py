@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -22,10 +23,12 @@ def file(data, name="sites.csv"):
 
 
 def upload(page, what, role="station"):
+    settled(page)
     page.locator(f".st-key-{role}-panel input[type=file]").set_input_files(what)
 
 
 def quick_upload(page, label, what):
+    settled(page)
     page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input").set_input_files(what)
 
 
@@ -33,10 +36,19 @@ def shows(page, text):
     expect(page.get_by_text(text).first).to_be_visible()
 
 
+def settled(page):
+    """Wait until the server has answered all that was done. A rerun may replace a widget, or move it."""
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    expect(page.locator('[data-stale="true"]')).to_have_count(0)
+
+
 def pick(page, label, option):
     box, entry = page.get_by_role("combobox", name=label), page.get_by_role("option", name=option, exact=True)
+    expect(box).to_be_visible()
     for tries_left in range(20, -1, -1):  # A list closes when the page scrolls or shifts under it.
-        box.click()
+        settled(page)
+        if not entry.is_visible():
+            box.click()
         try:
             entry.click(timeout=3000)
             break
@@ -47,6 +59,7 @@ def pick(page, label, option):
 
 
 def enter(page, label, value):
+    settled(page)
     page.get_by_role("spinbutton", name=label).fill(str(value))
     page.keyboard.press("Enter")
 
@@ -78,7 +91,7 @@ def compare(visit):
 def test_melbourne_on_compare_in_either_order(public_data, compare, order):
     files = [("Stations file", "melbourne_sites.csv"), ("Users file", "melbourne_users.csv")][::order]
     quick_upload(compare, files[0][0], public_data / files[0][1])
-    shows(compare, "Read 125 stations and 250 users" if order == 1 else "Now add the stations")
+    shows(compare, "Read 125 stations and 250 generated users" if order == 1 else "Now add the stations")
     quick_upload(compare, files[1][0], public_data / files[1][1])
     expect(left_figures(compare)).to_contain_text("3.2543")
 
@@ -86,16 +99,45 @@ def test_melbourne_on_compare_in_either_order(public_data, compare, order):
 def test_the_public_site_lists_load(public_data, visit):
     page = visit("data")
     upload(page, public_data / "paris_sites.csv")
-    shows(page, "2,014 stations and 4,028 users")
+    shows(page, "566 stations and 1,132 generated users")
     shows(page, "near Paris, France")
+    pick(page, "Operator (stations)", "Orange (449)")
+    shows(page, "449 stations and 898 generated users")
+    page.get_by_text("Suggest a plan").click()
+    shows(page, "2,014 stations and 4,028 generated users")
+    shows(page, "4 operators are taken as one network")
     upload(page, public_data / "opencellid.csv.gz")
     shows(page, "near Berlin, Germany")
+    shows(page, "Cropped to 295 of the 335 stations")
+    page.get_by_text("Suggest a plan").click()
     shows(page, "of the 999 stations")
     upload(page, public_data / "melbourne_sites.csv")
-    shows(page, "125 stations and 250 users")
+    shows(page, "125 stations and 250 generated users")
     upload(page, public_data / "melbourne_users.csv", "user")
     shows(page, "125 stations and 816 users, with 6,178 links")
     expect(accept(page)).to_contain_text("3.2543")
+
+
+def test_a_public_sector_sheet_becomes_a_plan_that_undo_takes_back(public_data, visit):
+    page = visit("data")
+    upload(page, public_data / "ised_sectors.csv.gz")
+    shows(page, "220 stations and 440 generated users")
+    shows(page, 'Tilt from "tx_ant_elevation_angle", in degrees, negative is down')
+    expect(accept(page)).to_contain_text("Mbit/s")
+    expect(page.locator('.cc-figures[data-side="right"]')).to_contain_text("Mbit/s")
+    page.get_by_role("button", name="Undo", exact=True).click()
+    expect(left_figures(page)).to_contain_text("6.4697")
+
+
+def test_a_doubtful_unit_is_asked_for_and_a_column_is_overruled(visit):
+    page = visit("data")
+    upload(page, file("x,y,azimuth,power,aim\n0,0,10,20,5\n0,0,130,40,5\n500,0,250,40,90\n"))
+    shows(page, "They may be dBm or watts")
+    pick(page, "Power is in", "watts")
+    shows(page, 'Power from "power", in watts')
+    page.get_by_text("Change the antennas' columns and units").click()
+    pick(page, "Azimuth column", "aim")
+    shows(page, "3 rows make 2 stations")
 
 
 def test_the_public_survey_loads(public_data, visit):
@@ -114,7 +156,7 @@ def test_a_failed_upload_on_compare_changes_nothing_and_a_doubt_is_settled_on_th
     compare.get_by_role("link", name="Settle this on the Data page").click()
     compare.get_by_text("Swap latitude and longitude").click()
     shows(compare, "near Melbourne, Australia")
-    shows(compare, "Compare now has 100 stations and 200 users")
+    shows(compare, re.compile("Compare now has 100 stations and 200 (generated )?users"))
     compare.get_by_role("button", name="Remove", exact=True).click()
     shows(compare, "Other columns do no harm")
 
@@ -134,17 +176,17 @@ def test_sheet_columns_filter_crop_and_generated_users(visit):
     pick(page, "Latitude column", "p")
     shows(page, "Pick two different columns")
     pick(page, "Longitude column", "q")
-    shows(page, "4 stations and 200 users")
+    shows(page, "4 stations and 200 generated users")
     shows(page, "near Zurich, Switzerland")
     pick(page, "Filter by", "op")
     pick(page, "Keep the rows where op is", "A (3)")
-    shows(page, "3 stations and 200 users")
+    shows(page, "3 stations and 200 generated users")
     page.get_by_text("Crop to a square").click()
     enter(page, "Side (m)", 1000)
-    shows(page, "2 stations and 200 users")
+    shows(page, "2 stations and 200 generated users")
     enter(page, "Users to generate", 30)
-    shows(page, "2 stations and 30 users")
-    enter(page, "Range of a station (m)", 50)
+    shows(page, "2 stations and 30 generated users")
+    enter(page, "dist_max (m)", 50)
     shows(page, "30 were generated within 50 m")
 
 
@@ -187,12 +229,14 @@ def test_markup_in_a_file_stays_text(visit):
     page.get_by_text("change how the file is read").click()
     pick(page, "Id column", MARKUP)
     shows(page, 'ids from "<img src=x')
-    label = page.locator(".st-key-preview .hovertext")
-    for _ in range(100):  # The chart is drawn a moment after the text.
-        page.locator(".st-key-preview .scatterlayer .trace").last.locator(".point").hover(force=True)
-        page.wait_for_timeout(100)
-        if MARKUP in "".join(label.all_text_contents()):
-            break
-        page.mouse.move(0, 0)
-    expect(label).to_contain_text(MARKUP)
+    # The chart is drawn a moment after the text, and each drawing takes the label away.
+    page.wait_for_function(
+        "() => document.querySelector('.st-key-preview .cc-plot')?.data?.at(-1).text[0].includes('img')"
+    )
+    settled(page)
+    station = page.locator(".st-key-preview .scatterlayer .trace").last.locator(".point")
+    # Picking can scroll the point under the page's header, where it counts as in view but gets no mouse.
+    station.evaluate("point => point.scrollIntoView({block: 'center'})")
+    station.hover(force=True)
+    expect(page.locator(".st-key-preview .hovertext")).to_contain_text(MARKUP)
     expect(page.locator('img[src="x"]')).to_have_count(0)

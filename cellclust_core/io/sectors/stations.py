@@ -126,7 +126,7 @@ def _explain(selection: Selection, options: SectorOptions, rows: int) -> None:
     for option, choice in (("operator", selection.operators), ("band", selection.bands)):
         others = {name: count for name, count in choice.counts.items() if name != choice.chosen}
         if choice.counts and choice.chosen != EVERY:
-            selection.words.append(choice.chosen)
+            selection.words.append(f"{option} {choice.chosen}")
         if choice.chosen == EVERY and len(others) > 1:
             selection.words.append(f"{len(others):,} {option}s taken as one")
             text = f"{len(others):,} {option}s are taken as one, though they neither interfere nor cooperate."

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
+from cellclust_app.common.workspace import Workspace
 from cellclust_app.data.draft import Area, Draft
 from cellclust_app.data.upload import Upload
 from cellclust_core.maps.projection import to_lat_lon
-from cellclust_core.scenario import MAX_STATIONS, Settings
+from cellclust_core.scenario import MAX_STATIONS, Scenario, Settings
 
 MATRIX = "AP1,AP2,AP3\n-50,-60,100\n100,-40,-80\n"
 SITES = "x,y,a,b\n0,0,1000,1000\n100,0,3000,1000\n"
@@ -58,3 +59,20 @@ def test_a_network_across_the_180th_meridian_stays_in_one_piece():
     )
     assert np.ptp(network.stations.xy[:, 0]) == pytest.approx(213.2, abs=0.1)
     assert to_lat_lon(network.origin, network.stations.xy)[:, 1] == pytest.approx([179.999, -179.999])
+
+
+def test_a_suggestion_is_one_step_and_does_not_shape_the_next_file():
+    workspace = Workspace(Scenario.generated(Settings(alpha=3)))
+    before = workspace.scenario
+    draft = draft_with(suggest=None, station="x,y\n" + "\n".join(f"{600 * n},0" for n in range(30)))
+    draft.accept(workspace, draft.preview(workspace.settings))
+    settings = workspace.settings
+    assert (settings.model, settings.right, settings.max_stations) == ("urban-macro", "throughput", 12)
+    assert "Undo takes it back" in workspace.notices[0]
+    assert workspace.scenario.provenance.files == ("station",)
+
+    draft.put("station", Upload("levels.csv", MATRIX.encode(), "station", "other"))
+    matrix = draft.preview(settings).scenario
+    assert (matrix.settings, matrix.provenance.files) == (Settings(alpha=3, clusters=2), ("levels.csv",))
+    workspace.undo()
+    assert workspace.scenario is before
