@@ -3,6 +3,7 @@ import os
 import pytest
 from playwright.sync_api import expect, sync_playwright
 from serving import BROWSER_FLAGS, find_chromium, served
+from tile_server import TileServer
 
 # Long enough for a first visit, which compiles.
 PATIENCE_MS = int(os.environ.get("CELLCLUST_PATIENCE_S", 120)) * 1000
@@ -27,7 +28,15 @@ def server_log(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def server(browser, server_log):
+def tile_server():
+    """Every server of these tests takes its street map from here."""
+    with TileServer() as tiles, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CELLCLUST_TILE_URL", tiles.template)
+        yield tiles
+
+
+@pytest.fixture(scope="session")
+def server(browser, server_log, tile_server):
     with served(server_log) as (url, _):
         yield url
 
@@ -36,19 +45,19 @@ def server(browser, server_log):
 def visit(browser, server, server_log):
     """`visit("data")` or `visit("?clusters=5", color_scheme="dark")` opens a page as a new visitor.
 
-    Each test also fails on a traceback, a script error, or a request to any other server.
+    Each test also fails on a traceback, a script error, or a request to any server that `also` does not name.
     """
     contexts, faults, logged = [], [], server_log.stat().st_size
 
-    def check_request(request):
-        if not request.url.removeprefix("blob:").startswith((server, "data:")):
+    def check_request(request, also):
+        if not request.url.removeprefix("blob:").startswith((server, "data:", *also)):
             faults.append(f"request to {request.url}")
 
-    def open_page(path="", **options):
+    def open_page(path="", also=(), **options):
         contexts.append(browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **options}))
         page = contexts[-1].new_page()
         page.set_default_timeout(PATIENCE_MS)
-        page.on("request", check_request)
+        page.on("request", lambda request: check_request(request, also))
         page.on("pageerror", lambda error: faults.append(f"script error: {error.stack}"))
         page.goto(f"{server}/{path}")
         return page

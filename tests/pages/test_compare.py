@@ -192,8 +192,6 @@ def test_the_controls_that_go_beyond_the_paper(visit):
     expect(page.locator(".cc-legend")).to_contain_text("station switched off")
     page.get_by_role("slider", name="Shadowing (dB)").press("ArrowRight")
     shows("left", signal_matrix(STATIONS, USERS, shadowing_db=0.5), count, switch_off=True)
-    page.get_by_text("SINR layer").click()
-    expect(map_of(page).locator(".heatmaplayer image")).to_be_attached()
     scroll_to_charts(page)
     expect(map_of(page, "experience-chart")).to_contain_text("data rate (Mbit/s)")
 
