@@ -50,9 +50,8 @@ def factors_fit(shifted: sparse.csc_array, taken: int) -> bool:
     place = sparse_linalg.spilu(
         shifted, 1, 1, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
     ).perm_c.astype(np.int64)
-    return (
-        _factor_entries(*_pattern(shifted), place, np.argsort(place), *np.full((2, size), -1), most) <= most
-    )
+    parent, met = np.full(size, -1), np.full(size, -1)
+    return _factor_entries(*_pattern(shifted), place, np.argsort(place), parent, met, most) <= most
 
 
 def _pattern(matrix: sparse.csr_array | sparse.csc_array) -> tuple[Ints, Ints]:

@@ -27,7 +27,8 @@ def kmeans(points: Floats, n_clusters: int, options: Options) -> Ints:
     )
     points -= points.mean(axis=0)  # What rounding left of the mean decides the ties of a lattice.
     tolerance = _TOLERANCE * np.einsum("ij,ij->", points, points) / points.size
-    best, least = np.empty(0, np.int64), np.inf
+    best: Ints = np.empty(0, np.int64)
+    least = np.inf
     for restart, start in enumerate(starts):
         options.progress((1 + restart / options.restarts) / 2)
         labels, inertia = settled(points, points[start], tolerance)
