@@ -6,7 +6,7 @@ the old widget then cannot pass for a new choice.
 Callbacks would be simpler, but one is lost when a second change cuts its rerun short.
 """
 
-import itertools
+import secrets
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,7 +15,11 @@ from typing import Any
 import streamlit as st
 
 _ABSENT = object()
-_serials = itertools.count()
+
+
+def fresh_key(name: str) -> str:
+    """Random, because a browser still holds its widgets' values when the server restarts."""
+    return f"{name}-{secrets.token_hex(6)}"
 
 
 @dataclass
@@ -34,7 +38,7 @@ class Bindings:
         """The key for a widget that shows `value`. `store` must not use Streamlit."""
         with self._lock:
             if name not in self._bound or self._bound[name].shown != value:
-                self._bound[name] = _Binding(f"{name}-{next(_serials)}", value, store)
+                self._bound[name] = _Binding(fresh_key(name), value, store)
             self._bound[name].store = store
             return self._bound[name].key
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 import streamlit as st
 
+from cellclust_app.common.bindings import fresh_key
 from cellclust_app.common.shell import show_error
 from cellclust_app.common.workspace import Workspace
 from cellclust_core.common.errors import InputError
@@ -23,12 +24,9 @@ class _Table:
     """An editor loses edits if its output is fed back to it, so its input changes only with its key."""
 
     points: Points | None = None
-    version: int = 0
+    key: str = ""
     given: pd.DataFrame = field(default_factory=pd.DataFrame)
     taken: pd.DataFrame = field(default_factory=pd.DataFrame)
-
-    def key(self, kind: str) -> str:
-        return f"table-{kind}-{self.version}"
 
 
 def coordinate_tables(workspace: Workspace) -> None:
@@ -47,14 +45,14 @@ def _table(workspace: Workspace, kind: str) -> None:
     table, network = workspace.kept(f"table {kind}", _Table), workspace.scenario.network
     assert isinstance(network, Network)
     points = getattr(network, kind)
-    if table.points is not points or table.key(kind) not in st.session_state:
+    if table.points is not points or table.key not in st.session_state:
         frame = pd.DataFrame(
             {"id": pd.Series(points.ids, dtype=str), "x": points.xy[:, 0], "y": points.xy[:, 1]}
         )
-        table.points, table.version, table.given, table.taken = points, table.version + 1, frame, frame
+        table.points, table.key, table.given, table.taken = points, fresh_key(f"table-{kind}"), frame, frame
     edited = st.data_editor(
         table.given,
-        key=table.key(kind),
+        key=table.key,
         column_config=_COLUMNS,
         num_rows="dynamic",
         hide_index=True,
