@@ -96,7 +96,7 @@ def run(args: argparse.Namespace) -> None:
     resumed = _carry_out(results, args.output, workers, args.scheduler)
     summary = summarise(results, args.rank_by)
     if summary.quality.refused.sum() == results.panels["quality"].size:
-        raise InputError(f"No run could be made. {results.panels['quality']['reason'].flat[0]}")
+        raise InputError(f"No run could be made. {results.refusals(results.sweep.methods[0])[0]}")
     report = {
         "sweep": asdict(results.sweep),
         **{panel: summary.rows(panel) for panel in plan.PANELS},

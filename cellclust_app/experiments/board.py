@@ -1,5 +1,7 @@
 """A sweep's progress, panels and downloads."""
 
+from weakref import WeakKeyDictionary
+
 import streamlit as st
 
 from cellclust_app.common.shell import show_error
@@ -10,10 +12,26 @@ from cellclust_app.experiments.desk import OWN, POOL, Desk
 from cellclust_app.experiments.panels import Panel, held_fixed, panels_of
 from cellclust_core.experiments.pool import SweepJob
 from cellclust_core.experiments.results import Results
-from cellclust_core.experiments.summary import summarise
+from cellclust_core.experiments.summary import Summary, summarise
 from cellclust_core.io.sweep_file import to_csv
 
-_REFRESH_S = 1.0
+_REFRESH_S = (1, 2, 4, 8)
+_REFRESHES_A_SECOND = 4
+"""For all visitors together. Each takes the server from everyone else's edits."""
+_summaries: WeakKeyDictionary[Results, dict[str, Summary]] = WeakKeyDictionary()
+
+
+def refresh_s(waiting: int) -> int:
+    """How long a page waits between refreshes, while that many people have a sweep under way."""
+    return next((each for each in _REFRESH_S if waiting <= each * _REFRESHES_A_SECOND), _REFRESH_S[-1])
+
+
+def _summary(results: Results, rank_by: str) -> Summary:
+    """Worked out once for all who look at the same results."""
+    known = _summaries.setdefault(results, {})
+    if rank_by not in known:
+        known[rank_by] = summarise(results, rank_by)
+    return known[rank_by]
 
 
 def _picture(job: SweepJob, rank_by: str) -> bytes:
@@ -59,15 +77,20 @@ def _panel(panel: Panel, key: str) -> None:
 
 def show_board(desk: Desk, rank_by: str) -> None:
     """While the sweep runs, this part of the page refreshes by itself."""
-    job, was_running = desk.job, desk.job.running
+    job = desk.job
 
-    @st.fragment(run_every=_REFRESH_S if was_running else None)
+    def pace() -> int | None:
+        return refresh_s(POOL.waiting) if job.running else None
+
+    every = pace()
+
+    @st.fragment(run_every=every)
     def board() -> None:
-        if job.running != was_running:
+        if pace() != every:
             st.rerun()
         desk.keep_going()
         results = job.results()
-        summary = summarise(results, rank_by)
+        summary = _summary(results, rank_by)
         _bar(desk, results, rank_by)
         with st.container(key="sweep-words"):
             st.markdown(plain(summary.conclusion))

@@ -34,13 +34,15 @@ class Ledger:
         self.sweep = sweep
         self.runs_done = 0
         self._results = Results(sweep)
+        self._copy: Results | None = None
         self._free_seeds = deque(sweep.seeds)
         self._lock = threading.Lock()
 
     def results(self) -> Results:
-        """A copy, which no worker adds to."""
+        """A copy, which no worker adds to. It is the same one until more runs arrive."""
         with self._lock:
-            return self._results.copy()
+            self._copy = self._copy or self._results.copy()
+            return self._copy
 
     def claim(self) -> list[Run]:
         """What is left of the first sample that no worker has. It must be handed back."""
@@ -51,6 +53,7 @@ class Ledger:
         with self._lock:
             self._results.add(measured)
             self.runs_done += len(measured)
+            self._copy = None
             if len(measured) < len(claimed):
                 self._free_seeds.appendleft(claimed[0].seed)
 
@@ -139,6 +142,12 @@ class SweepPool:
     @property
     def sweeps(self) -> int:
         """How many are taking turns."""
+        with self._changed:
+            return len({job.ledger for job in self._queue if job.running})
+
+    @property
+    def waiting(self) -> int:
+        """How many people wait for those."""
         with self._changed:
             return sum(job.running for job in self._queue)
 

@@ -1,7 +1,6 @@
 """The outcomes of a sweep so far."""
 
 import copy
-import sys
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -11,7 +10,7 @@ from cellclust_core.experiments.sample import STATUSES, Outcome
 
 PENDING = -1
 VALID, INVALID, REFUSED = range(len(STATUSES))
-_RECORD = [(name, {"status": np.int8, "reason": object}.get(name, float)) for name in Outcome._fields]
+_RECORD = [(name, {"status": np.int8, "reason": np.int32}.get(name, float)) for name in Outcome._fields]
 
 
 class Results:
@@ -19,11 +18,15 @@ class Results:
 
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep
-        blank = np.array((PENDING, *Outcome("")[1:]), _RECORD)
+        blank = np.array(
+            tuple({"status": PENDING, "reason": 0}.get(n, np.nan) for n in Outcome._fields), _RECORD
+        )
         self.panels = {
             panel: np.full((sweep.samples, len(sweep.methods), len(sweep.axis(panel))), blank)
             for panel in PANELS
         }
+        # Records hold a reason's number: with text in them, a copy takes many times as long.
+        self._reasons = {"": 0}
         self._columns = {panel: {value: n for n, value in enumerate(sweep.axis(panel))} for panel in PANELS}
 
     def _place(self, run: Run) -> tuple[int, int, int]:
@@ -32,13 +35,21 @@ class Results:
 
     def add(self, measured: Iterable[tuple[Run, Outcome]]) -> None:
         for run, outcome in measured:
-            _, *rest = outcome._replace(reason=sys.intern(outcome.reason))
-            self.panels[run.panel][self._place(run)] = (STATUSES.index(outcome.status), *rest)
+            reason = self._reasons.setdefault(outcome.reason, len(self._reasons))
+            record = outcome._asdict() | {"status": STATUSES.index(outcome.status), "reason": reason}
+            self.panels[run.panel][self._place(run)] = tuple(record.values())
 
     def copy(self) -> "Results":
         twin = copy.copy(self)
         twin.panels = {name: runs.copy() for name, runs in self.panels.items()}
+        twin._reasons = dict(self._reasons)
         return twin
+
+    def refusals(self, method: str) -> list[str]:
+        """The reason for each of a method's runs that could not be made."""
+        reasons, column = list(self._reasons), self.sweep.methods.index(method)
+        own = (runs[:, column] for runs in self.panels.values())
+        return [reasons[n] for runs in own for n in runs["reason"][runs["status"] == REFUSED].tolist()]
 
     def pending(self, seed: int) -> list[Run]:
         """What is left to do of one sample."""
@@ -50,11 +61,14 @@ class Results:
 
     def __iter__(self) -> Iterator[tuple[Run, Outcome]]:
         """The finished runs, in the sweep's order."""
+        reasons = list(self._reasons)
         for seed in self.sweep.seeds:
             for run in self.sweep.runs(seed):
-                status, *rest = self.panels[run.panel][self._place(run)].item()
-                if status != PENDING:
-                    yield run, Outcome(STATUSES[status], *rest)
+                cells = self.panels[run.panel][self._place(run)].item()
+                record = dict(zip(Outcome._fields, cells, strict=True))
+                if record["status"] != PENDING:
+                    words = {"status": STATUSES[record["status"]], "reason": reasons[record["reason"]]}
+                    yield run, Outcome(**record | words)
 
     @property
     def runs_done(self) -> int:

@@ -110,11 +110,10 @@ def _standing(runs: np.ndarray, ranking: Ranking) -> Standing:
     return Standing(mean, np.sqrt(variance), _share(wins, contests), _share(ties, contests))
 
 
-def _notes(sweep: Sweep, quality: Quality, panels: list[np.ndarray], rank_by: str) -> list[str]:
+def _notes(results: Results, quality: Quality, rank_by: str) -> list[str]:
     notes = []
-    for m, method in enumerate(sweep.methods):
-        reasons = np.concatenate([runs["reason"][:, m][runs["status"][:, m] == REFUSED] for runs in panels])
-        if len(reasons):
+    for method in results.sweep.methods:
+        if reasons := results.refusals(method):
             notes.append(
                 f"{METHODS[method].title} could not make {len(reasons):,} of its runs; they are left out "
                 f"of its failure rate, means and times. The first: {reasons[0]}"
@@ -163,5 +162,5 @@ def summarise(results: Results, rank_by: str = DEFAULT_RANKING) -> Summary:
         rank_by=rank_by,
         standing=standings[rank_by],
         conclusion=conclusion(results, rank_by),
-        notes=_notes(results.sweep, quality, list(results.panels.values()), rank_by),
+        notes=_notes(results, quality, rank_by),
     )

@@ -91,10 +91,11 @@ def test_a_stopped_sweep_keeps_what_is_done_and_goes_on_to_the_same_results(pool
     np.testing.assert_array_equal(job.results().panels["quality"]["tinf"], expected.panels["quality"]["tinf"])
 
 
-def test_jobs_with_one_ledger_do_each_run_once_and_stop_on_their_own(start):
+def test_jobs_with_one_ledger_do_each_run_once_and_stop_on_their_own(pool, start):
     first = start(10_000)
     second = start(10_000, ledger=first.ledger)
     wait_until(lambda: second.runs_done)
+    assert (pool.sweeps, pool.waiting) == (1, 2)
     first.stop()
     kept = first.runs_done
     wait_until(lambda: second.runs_done > kept + 20)
