@@ -74,7 +74,7 @@ def _colour(given: str) -> Any:
 def _draw(axes: Axes, trace: Trace) -> None:
     if trace["type"] == "bar":
         axes.bar(trace["x"], trace["y"], color=trace["marker"]["color"])
-        axes.set_xticks(axes.get_xticks()[:: len(trace["x"]) // 25 + 1])
+        axes.set_xticks(axes.get_xticks()[:: len(trace["x"]) // 15 + 1])
         return
     if trace["type"] == "heatmap":
         paints = ListedColormap([colour for _, colour in trace["colorscale"]])

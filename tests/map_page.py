@@ -1,0 +1,37 @@
+"""Read and drive the maps, beside what compare_page does."""
+
+import numpy as np
+from compare_page import map_of, traces
+from playwright.sync_api import expect
+
+from cellclust_core.io.scenario_file import dump_scenario
+
+
+def settled(page):
+    for side in ("left", "right"):
+        expect(map_of(page, f"map-{side}")).to_have_attribute("data-pending", "0")
+
+
+def card(page, key="map-left"):
+    """The Inspect tool's answer."""
+    return map_of(page, key).locator(".cc-card")
+
+
+def trace_of(page, name):
+    return next(trace for trace in traces(page) if trace.get("name") == name)
+
+
+def shown(page, kind, key="map-left"):
+    return np.vstack([np.column_stack([t["x"], t["y"]]) for t in traces(page, key) if t.get("meta") == kind])
+
+
+def opened(visit, scenario, **options):
+    """Compare, with a scenario that came as a file."""
+    page = visit("data", **options)
+    file = {"name": "scenario.json", "mimeType": "application/json", "buffer": dump_scenario(scenario)}
+    page.locator(".st-key-station-panel input[type=file]").set_input_files(file)
+    page.get_by_role("button", name="Compare this network").click()
+    expect(page.locator('.cc-figures[data-side="right"]')).to_contain_text("Mbit/s")
+    if hasattr(scenario.network, "origin"):
+        settled(page)
+    return page
