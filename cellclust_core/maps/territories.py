@@ -188,7 +188,7 @@ def roomiest(shapes: Territories, avoid_xy: Floats) -> tuple[Ints, Floats, Float
     names, areas = _as_arrays(shapes)
     if not len(names):
         return names, np.empty((0, 2)), np.empty(0)
-    boxes, count = shapely.bounds(areas), 6 if len(names) <= 100 else 4
+    boxes, count = shapely.bounds(areas), 6 if len(names) <= 100 else 3
     shares = (np.indices((count, count)).reshape(2, -1).T + 1) / (count + 1)
     grid = boxes[:, None, :2] + shares * (boxes[:, None, 2:] - boxes[:, None, :2])
     sure = shapely.get_coordinates(shapely.point_on_surface(areas))

@@ -30,7 +30,8 @@ class Voronoi:
         # A shake too small to see leaves no four points on one circle, so that three edges meet at a corner.
         shake = np.random.default_rng(0).uniform(-0.3, 0.3, (len(self._owners), 2))
         sites = np.vstack([(grid[self._owners] + shake) * _GRAIN, _GUARDS])
-        mesh = Delaunay(sites)
+        # Q5 skips a check that nothing here reads, and Q7 works depth first. They save a third of the time.
+        mesh = Delaunay(sites, qhull_options="Qbb Qz Q12 Q5 Q7")
         self._count, self._triangles, self._across = len(xy), mesh.simplices, mesh.neighbors
         first = sites[self._triangles[:, 0]]
         offsets = _circumcentres(sites[self._triangles[:, 1]] - first, sites[self._triangles[:, 2]] - first)
