@@ -37,11 +37,11 @@ def maps_picture(comparison: Comparison, kind: str, layer: str = "clusters") -> 
     for side, outcome in comparison.outcomes.items():
         restarts = f" (restarts: {outcome.result.restarts})" if outcome.result.restarts else ""
         facts = [
-            f"{name.lower()} {value} {remark}".strip()
+            f"{name}: {value} {remark}".strip()
             for name, value, remark, _ in headline(comparison, side)
             if name != "Time"
         ]
-        title = f"{outcome.title}{restarts}: {facts[0]}\n{textwrap.fill(', '.join(facts[1:]), 62)}"
+        title = f"{outcome.title}{restarts}\n{'.  '.join(facts[:2])}\n{'.  '.join(facts[2:])}"
         figures.append(side_figure(comparison, side, layer))
         figures[-1]["layout"]["title"] = {"text": title}
     return picture(figures, kind, (6.2, 6.6), " ".join(comparison.scenario.origin_notes()))
