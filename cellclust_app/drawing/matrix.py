@@ -5,7 +5,7 @@ from scipy import sparse
 
 from cellclust_app.common.outcomes import Comparison
 from cellclust_app.common.words import hover_text
-from cellclust_app.drawing.maps import FILL_OPACITY, WEBGL_FROM, lines_trace, ring_traces
+from cellclust_app.drawing.maps import FILL_OPACITY, lines_trace, ring_traces
 from cellclust_app.drawing.style import (
     ALERT,
     CLUSTER_COLOURS,
@@ -23,6 +23,7 @@ from cellclust_core.scoring.experience import decibels
 from cellclust_core.scoring.objective import ClusterTerms
 
 MOST_LINKS_DRAWN = 20_000
+_WEBGL_FROM = 4_000
 
 
 def ranks(labels: Ints) -> Ints:
@@ -68,7 +69,7 @@ def matrix_figure(comparison: Comparison, side: str) -> Figure:
         ]
         dots = {"color": paint, "size": size}
         trace = markers(x[columns], y[rows], name, dots, text=text, customdata=columns, hoverinfo="text+name")
-        traces.append(trace | {"type": "scattergl"} if len(chosen) >= WEBGL_FROM else trace)
+        traces.append(trace | {"type": "scattergl"} if len(chosen) >= _WEBGL_FROM else trace)
     if not result.valid:
         traces += _stranded(comparison.W, result, x, y, height)
     plan = layout(
