@@ -72,7 +72,7 @@ def run(args: argparse.Namespace) -> None:
         seed=settings["seed"],
         **simulation.model_keywords(study.model, len(network.stations)),
     )
-    notes += cautions(result, clusters)
+    notes += cautions(result, clusters, study.origins.radio is not None)
     report = {
         "clusters": clusters,
         "steps": result.steps,

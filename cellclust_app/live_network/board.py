@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 import streamlit as st
 
 from cellclust_app.common.jobs import Job
@@ -22,8 +23,9 @@ from cellclust_core.methods.base import Progress
 _PROMPT_UP_TO = 60_000
 """Steps x points. A longer run gives way to other visitors' pages."""
 _WAIT_S = 1.0
+_STATION = ("▲", "station")
+_SECTOR = ('<span class="cc-sector"></span>', "sector, pointing away from its mast")
 _LEGEND = (
-    ("▲", "station"),
     ("●", "user"),
     ("◯", "changed cluster at this step"),
     ("✕", "failed station (a red line in the charts)"),
@@ -54,7 +56,7 @@ def _job(workspace: Workspace, request: Request, shown: Sequence[str]) -> Job[_P
 
 
 def _totals(request: Request, result: Simulation) -> None:
-    for caution in cautions(result, request.scenario.settings.clusters):
+    for caution in cautions(result, request.scenario.settings.clusters, request.scenario.is_radio):
         st.info(plain(caution))
     st.subheader("What each policy costs", anchor=False)
     for number, (column, figure) in enumerate(zip(st.columns(3), cost_charts(result), strict=True)):
@@ -86,7 +88,9 @@ def show_simulation(workspace: Workspace, request: Request, shown: Sequence[str]
             st.warning(plain(f"At the start: {warning}"))
     st.html(f'<p class="cc-verdict">{"<br>".join(verdict(result))}</p>')
     show_player(film, key="live-player")
-    legend = _LEGEND if azimuths(request.network) is None else (("◔", "sector, facing outwards"), *_LEGEND)
+    bearings = azimuths(request.network)
+    legend = [_STATION] * (bearings is None or bool(np.isnan(bearings).any()))
+    legend += [_SECTOR] * (bearings is not None) + list(_LEGEND)
     keys = "".join(f"<span><i>{symbol}</i>{words}</span>" for symbol, words in legend)
     st.html(f'<p class="cc-legend">{keys}<span>Shading: the land nearest to a cluster’s stations</span></p>')
     _totals(request, result)

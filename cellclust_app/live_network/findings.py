@@ -51,7 +51,7 @@ def verdict(result: Simulation) -> list[str]:
     return [f"{did}{outcome}.", f"Mean tinf: never {never}, threshold {threshold}, always {always}."]
 
 
-def cautions(result: Simulation, n_clusters: int) -> list[str]:
+def cautions(result: Simulation, n_clusters: int, radio: bool) -> list[str]:
     """What a reader should know before comparing the means."""
     said = []
     if short := int(((result.policies["always"].station_labels[1:] >= 0).sum(axis=1) < n_clusters).sum()):
@@ -62,5 +62,10 @@ def cautions(result: Simulation, n_clusters: int) -> list[str]:
         said.append(
             f'On average {serving[fewest]:.1f} clusters served users under "{fewest}", and '
             f'{serving[most]:.1f} under "{most}". tinf skips idle clusters, which flatters the first.'
+        )
+    if radio:
+        said.append(
+            "The 3GPP models draw line of sight and shadowing afresh for every 10 m square. Real signals "
+            "change more smoothly, so these handovers and re-clusterings are on the high side."
         )
     return said

@@ -17,7 +17,6 @@ from cellclust_core.scenario import Scenario, Settings
 # Every frame of the animation goes to the browser at once, which sets these limits.
 MAX_STATIONS = 500
 MAX_USERS = 2000
-MAX_STEPS = 300
 MAX_POINT_STEPS = 250_000
 
 SMALL = Scenario.generated(Settings(stations=30, users=80, clusters=6, side=600))

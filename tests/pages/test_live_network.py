@@ -127,6 +127,10 @@ def test_the_sidebar_has_only_the_chosen_model_s_settings_and_the_page_follows_t
     assert workspace.settings.height_m == 30
     assert enter(app.number_input, "height_m", 10.0) == usual
     assert workspace.settings.height_m is None
+    measured = MeasuredNetwork(sparse.csr_array([[1.0]]), ("a",), ("b",))
+    workspace.replace(Scenario(workspace.settings, measured, "imported"))
+    app.run()
+    assert shown() == set()
 
 
 def placed(stations, users):

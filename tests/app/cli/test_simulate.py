@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pytest
+from reading import run
 from scipy import sparse
 
 from cellclust_app.cli import main
@@ -71,3 +72,11 @@ def test_bad_input_ends_with_a_message(tmp_path, monkeypatch, capsys, words, mes
     (tmp_path / "measured.json").write_bytes(dump_scenario(Scenario(Settings(), measured, "imported")))
     assert main(["simulate", *words.split()]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_it_walks_under_the_model_that_solve_uses(capsys):
+    flags = ("--layout", "district", "--side", 2500, "--model", "urban-macro", "--tilt-deg", 6, "--seed", 3)
+    report, start = run(capsys, "simulate", *flags, "--steps", 2), run(capsys, "solve", *flags)
+    assert report["policies"]["never"]["series"]["tinf"][0] == pytest.approx(start["tinf"])
+    assert (report["model"], report["users_generated"]) == ("urban-macro", True)
+    assert "on the high side" in report["notes"][-1]
