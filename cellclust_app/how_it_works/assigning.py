@@ -6,7 +6,7 @@ import streamlit as st
 from cellclust_app.common.words import counted, plain
 from cellclust_app.common.workspace import Workspace
 from cellclust_app.drawing.browser import Inbox, show_chart, show_map
-from cellclust_app.drawing.maps import link_trace, map_figure, mark_trace
+from cellclust_app.drawing.maps import link_trace, mark_trace
 from cellclust_app.drawing.style import CLUSTER_COLOURS, INK, layout
 from cellclust_app.how_it_works.parts import CROSSING, choice, nearest_of, panes, tex
 from cellclust_app.how_it_works.subject import Subject
@@ -33,7 +33,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
             *subject.points(),
             mark_trace(users[[user]], "picked", "circle-open", INK, 18),
         ]
-        show_map(map_figure(traces, subject.frame), key="assigning-map", inbox=inbox)
+        show_map(subject.map(traces, numbered=True), key="assigning-map", inbox=inbox)
     with task:
         st.markdown(
             "The merges have grouped the stations. Now each user adds up the signal from each cluster, its "

@@ -9,12 +9,12 @@ from cellclust_app.common.shell import compile_first
 from cellclust_app.common.words import counted, tinf_text
 from cellclust_app.common.workspace import Workspace
 from cellclust_app.drawing.browser import Gesture, Inbox, show_chart, show_map
-from cellclust_app.drawing.maps import map_figure, station_trace, territory_traces, user_trace
+from cellclust_app.drawing.maps import station_trace, territory_traces, user_trace
 from cellclust_app.drawing.style import METHOD_COLOURS, Figure, layout
 from cellclust_app.how_it_works.parts import choice, nearest_of, panes, tex
 from cellclust_app.how_it_works.subject import SMALL, Subject, named
 from cellclust_core.common.arrays import Ints
-from cellclust_core.maps.territories import territories
+from cellclust_core.maps.territories import azimuths, territories
 from cellclust_core.methods.explain import score
 from cellclust_core.methods.solver import solve
 from cellclust_core.scoring.clustering import Clustering
@@ -151,6 +151,12 @@ def _board(board: Subject, station_labels: Ints, user_labels: Ints) -> Figure:
     traces = [
         *territory_traces(shapes, np.arange(len(COLOUR_NAMES))),
         user_trace(network.users.xy, user_labels),
-        station_trace(network.stations.xy, station_labels, 19, **named("Station", network.station_ids)),
+        station_trace(
+            network.stations.xy,
+            station_labels,
+            19,
+            azimuths(network),
+            **named("Station", network.station_ids),
+        ),
     ]
-    return map_figure(traces, board.frame)
+    return board.map(traces)

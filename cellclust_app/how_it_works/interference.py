@@ -6,7 +6,7 @@ import streamlit as st
 from cellclust_app.common.words import counted, tinf_text
 from cellclust_app.common.workspace import Workspace
 from cellclust_app.drawing.browser import Gesture, Inbox, show_chart, show_map
-from cellclust_app.drawing.maps import link_trace, map_figure, territory_traces
+from cellclust_app.drawing.maps import link_trace, territory_traces
 from cellclust_app.drawing.shares import shares_figure
 from cellclust_app.how_it_works.parts import CROSSING, SIGNAL, choice, nearest_of, panes, tex
 from cellclust_app.how_it_works.subject import Subject
@@ -36,7 +36,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
             link_trace(stations[inner[:, 0]], users[inner[:, 1]], SIGNAL, 1.2),
             *subject.points(),
         ]
-        show_map(map_figure(traces, subject.frame), key="interference-map", inbox=inbox)
+        show_map(subject.map(traces, numbered=True), key="interference-map", inbox=inbox)
     with task:
         st.markdown(
             "A user between two stations hears both, and one drowns the other: the **cell-edge problem**. "
@@ -56,7 +56,5 @@ def show(workspace: Workspace, subject: Subject) -> None:
             f"Add that ratio over all {counted(result.serving, 'cluster')} with users, and you have the "
             f"**total interference, tinf = {tinf_text(float(terms.ratio.sum()))}**. Lower is better."
         )
-        bars = shares_figure(subject.comparison, "left")
-        (trace,) = bars["data"]
-        trace["marker"]["opacity"] = [1 if label == str(cluster) else 0.35 for label in trace["x"]]
+        bars = shares_figure(subject.comparison, "left", lit=cluster)
         show_chart(bars, key="interference-shares", height=220)

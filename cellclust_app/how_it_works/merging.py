@@ -8,7 +8,6 @@ from cellclust_app.common.workspace import Workspace
 from cellclust_app.drawing.browser import Panel, film, show_player
 from cellclust_app.drawing.maps import (
     lines_trace,
-    map_figure,
     mark_trace,
     station_size,
     station_trace,
@@ -18,7 +17,7 @@ from cellclust_app.drawing.style import CLUSTER_COLOURS, GREY, INK, Trace, layou
 from cellclust_app.how_it_works.parts import CROSSING, PICKED
 from cellclust_app.how_it_works.subject import Subject
 from cellclust_core.maps.colouring import colour_maps, point_colours
-from cellclust_core.maps.territories import Cells
+from cellclust_core.maps.territories import Cells, azimuths
 from cellclust_core.methods.explain import Stage, merge_stages, tree_branches
 
 
@@ -68,7 +67,7 @@ def _film(subject: Subject, stages: list[Stage]) -> str:
     }
     users = subject.points(coloured=False)[0]
     panels = [
-        Panel(map_figure([users], subject.frame), _frames(subject, stages)),
+        Panel(subject.map([users]), _frames(subject, stages)),
         Panel(tree, forks, steps, height=270),
         Panel(running, cursor=steps, height=190),
     ]
@@ -81,7 +80,8 @@ def _frames(subject: Subject, stages: list[Stage]) -> list[list[Trace]]:
     """Coloured from the end backwards, so that the last frame has the colours of the other steps."""
     stations, reach = subject.network.stations.xy, subject.scenario.settings.dist_max
     xy, taking_part = np.vstack([stations, subject.network.users.xy]), subject.outcome.labels >= 0
-    cells = Cells(xy, taking_part, stations[taking_part[: len(stations)]], reach, subject.edge)
+    bearings = azimuths(subject.network)
+    cells = Cells(xy, taking_part, stations[taking_part[: len(stations)]], reach, subject.edge, bearings)
     painted, frames = subject.point_colours, []
     for stage in reversed(stages):
         labels = np.concatenate([stage.station_labels, stage.user_labels])
@@ -94,7 +94,7 @@ def _frames(subject: Subject, stages: list[Stage]) -> list[list[Trace]]:
         }
         frame = [
             *territory_traces(shapes, colours),
-            station_trace(stations, painted[: len(stations)], **hover),
+            station_trace(stations, painted[: len(stations)], azimuth_deg=bearings, **hover),
         ]
         if stage.pair:
             merged = stations[stage.station_labels == stage.station_labels[stage.pair[0]]]

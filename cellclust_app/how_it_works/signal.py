@@ -6,7 +6,7 @@ import streamlit as st
 from cellclust_app.common.words import counted, plain
 from cellclust_app.common.workspace import Workspace
 from cellclust_app.drawing.browser import Inbox, show_chart, show_map
-from cellclust_app.drawing.maps import link_trace, map_figure, mark_trace, path
+from cellclust_app.drawing.maps import link_trace, mark_trace, path
 from cellclust_app.drawing.style import Figure, dotted_rule, layout, line, markers
 from cellclust_app.how_it_works.parts import PICKED, SIGNAL, central, choice, nearest_of, panes, tex
 from cellclust_app.how_it_works.subject import Subject
@@ -37,7 +37,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
             *subject.points(coloured=False),
             mark_trace(place[None], "picked", "circle-open", PICKED, 24),
         ]
-        show_map(map_figure(traces, subject.frame), key="signal-map", inbox=inbox)
+        show_map(subject.map(traces), key="signal-map", inbox=inbox)
     with task:
         st.markdown(
             "In the paper's model, signal fades with distance *d*. The exponent α says how fast, and past "

@@ -6,7 +6,7 @@ import streamlit as st
 from cellclust_app.common.words import counted, plain
 from cellclust_app.common.workspace import Workspace
 from cellclust_app.drawing.browser import Gesture, Inbox, show_chart, show_map
-from cellclust_app.drawing.maps import link_trace, map_figure, mark_trace
+from cellclust_app.drawing.maps import link_trace, mark_trace
 from cellclust_app.drawing.style import GREY, INK, Figure, layout, markers
 from cellclust_app.how_it_works.parts import PICKED, SIGNAL, central, choice, nearest_of, panes, tex
 from cellclust_app.how_it_works.subject import Subject
@@ -48,7 +48,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
         traces += subject.points(coloured=False)
         traces.append(mark_trace(stations[[one, other]], "picked", "circle-open", PICKED, 24))
         traces.append(mark_trace(users[shared], "shared", "circle", SIGNAL, 7))
-        show_map(map_figure(traces, subject.frame), key="similarity-map", inbox=map_inbox)
+        show_map(subject.map(traces), key="similarity-map", inbox=map_inbox)
     with task:
         st.markdown(
             "Two stations belong together if the same users hear both of them well. Take each station's row "

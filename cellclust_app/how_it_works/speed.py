@@ -10,7 +10,7 @@ from cellclust_app.common.shell import compile_first
 from cellclust_app.common.words import counted, mbps_text, plain, tinf_text
 from cellclust_app.common.workspace import Workspace
 from cellclust_app.drawing.browser import Gesture, Inbox, show_map
-from cellclust_app.drawing.maps import map_figure, mark_trace, station_size
+from cellclust_app.drawing.maps import mark_trace, station_size
 from cellclust_app.drawing.style import ALERT, GREY, PAPER, Figure
 from cellclust_app.how_it_works.parts import PICKED, Choice, choice, nearest_of, panes, tex
 from cellclust_app.how_it_works.subject import Subject, named
@@ -114,7 +114,7 @@ def _map(board: Switchboard, station: int, mbps: Floats) -> Figure:
         mark_trace(network.users.xy[mbps < subject.outcome.mbps / 2], "slowed", "circle-open", ALERT, 11),
         mark_trace(network.stations.xy[[station]], "picked", "circle-open", PICKED, 24),
     ]
-    return map_figure(traces, subject.frame)
+    return subject.map(traces, numbered=True)
 
 
 def _antennas(board: Switchboard, station: int) -> None:

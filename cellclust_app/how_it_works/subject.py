@@ -12,12 +12,19 @@ from cellclust_app.common.colours import cluster_colours
 from cellclust_app.common.outcomes import Comparison, Outcome, run_method
 from cellclust_app.common.words import hover_text
 from cellclust_app.common.workspace import Workspace
-from cellclust_app.drawing.maps import station_size, station_trace, territory_traces, user_trace
-from cellclust_app.drawing.style import Trace
+from cellclust_app.drawing.maps import (
+    cluster_numbers,
+    map_figure,
+    station_size,
+    station_trace,
+    territory_traces,
+    user_trace,
+)
+from cellclust_app.drawing.style import Figure, Trace
 from cellclust_core.common.arrays import Ints
 from cellclust_core.common.errors import InputError
 from cellclust_core.maps.colouring import point_colours
-from cellclust_core.maps.territories import Bounds, edge_of
+from cellclust_core.maps.territories import Bounds, azimuths, edge_of
 from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario, Settings
 
@@ -82,17 +89,27 @@ class Subject:
     def areas(self) -> list[Trace]:
         return territory_traces(self.outcome.shapes, self.colours, self.outcome.idle)
 
+    def map(self, traces: list[Trace], numbered: bool = False) -> Figure:
+        network = self.network
+        figure = map_figure(traces, self.frame, network.origin)
+        if numbered:
+            points = np.vstack([network.stations.xy, network.users.xy])
+            figure["numbers"] = cluster_numbers(self.outcome.shapes, points)
+        return figure
+
     def points(self, coloured: bool = True, without: Ints | None = None) -> list[Trace]:
         """Users, then stations. `without` lists stations to leave out."""
         network = self.network
         stations, users = np.split(self.point_colours, [len(network.stations)])
         rows = np.setdiff1d(np.arange(len(stations)), [] if without is None else without)
+        bearings = azimuths(network)
         return [
             user_trace(network.users.xy, users if coloured else None, **named("User", network.user_ids)),
             station_trace(
                 network.stations.xy[rows],
                 stations[rows] if coloured else None,
                 station_size(len(stations)),
+                None if bearings is None else bearings[rows],
                 **named("Station", tuple(network.station_ids[row] for row in rows)),
             ),
         ]

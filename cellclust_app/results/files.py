@@ -34,10 +34,10 @@ def _mbps(comparison: Comparison) -> dict[str, Floats]:
     return {method: outcome.mbps for method, outcome in comparison.by_method.items()}
 
 
-def maps(comparison: Comparison, kind: str) -> bytes:
+def maps(comparison: Comparison, kind: str, layer: str = "clusters") -> bytes:
     from cellclust_app.results.pictures import maps_picture
 
-    return maps_picture(comparison, kind)
+    return maps_picture(comparison, kind, layer)
 
 
 def report(comparison: Comparison) -> str:

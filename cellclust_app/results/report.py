@@ -38,6 +38,7 @@ _MOST_IDS = 40
 
 def report_html(comparison: Comparison) -> str:
     scenario, network = comparison.scenario, comparison.scenario.network
+    placed = isinstance(network, Network)
     experience = experience_figure(comparison)
     experience["layout"]["title"]["text"] = ""
     sides = [
@@ -46,6 +47,7 @@ def report_html(comparison: Comparison) -> str:
             "figures": headline(comparison, side),
             "remarks": remarks(comparison, side),
             "map": _image(side_figure(comparison, side), 5.6),
+            "rates": _image(side_figure(comparison, side, "rate"), 5.2) if placed else None,
             "shares": _image(shares_figure(comparison, side), 2.6) if outcome.result.valid else None,
             "clusters": _clusters(scenario, outcome),
         }
@@ -62,7 +64,7 @@ def report_html(comparison: Comparison) -> str:
         warnings=[caution.text for caution in comparison.warnings],
         verdict=verdict(comparison),
         census=census(comparison),
-        placed=isinstance(network, Network),
+        placed=placed,
         sides=sides,
         experience=experience_table(comparison),
         experience_chart=_image(experience, 3.6),

@@ -1,4 +1,5 @@
 import csv
+import os
 import re
 import time
 from contextlib import contextmanager
@@ -174,6 +175,8 @@ def test_work_ends_when_the_visitor_leaves_and_workers_end_with_the_server(tmp_p
             guest.until("Figure 3.*Running: [1-9]")
             children = psutil.Process(server.pid).children()
             assert not is_idle()
+            if hasattr(os, "nice"):
+                assert max(child.nice() for child in children) == min(os.nice(0) + 10, 19)
             spent = work()
         wait_until(is_idle)
         # The whole of figure 3 is most of a minute's work.

@@ -38,6 +38,8 @@ def pool():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pool_module, "IDLE_S", 0.5)
         patch.setattr(pool_module, "TURN_S", 0.02)
+        # On a busy machine, a worker of really low priority would hardly get a turn.
+        patch.setattr(pool_module, "_NICENESS", 1)
         pool = SweepPool(1)
         pool.strangers = psutil.Process().children()
         yield pool
@@ -73,7 +75,7 @@ def test_a_short_sweep_overtakes_a_long_one_on_one_low_priority_worker(pool, sta
     assert long.running
     [worker] = workers(pool)
     if hasattr(os, "nice"):
-        assert worker.nice() == min(os.nice(0) + 10, 19)
+        assert worker.nice() == min(os.nice(0) + 1, 19)
 
 
 def test_a_stopped_sweep_keeps_what_is_done_and_goes_on_to_the_same_results(pool, start):
