@@ -1,16 +1,15 @@
 """The page's side of the address bar and of the browser's store. The JavaScript is in web/."""
 
 import functools
-import hashlib
 import secrets
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
-from streamlit.components.v1 import declare_component
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from cellclust_app.common.address import Address
+from cellclust_app.common.components import declared
 from cellclust_app.common.navigation import page_paths
 from cellclust_app.common.words import plain
 from cellclust_app.common.workspace import Workspace
@@ -26,20 +25,10 @@ export default function (component) {
 """
 
 
-@functools.cache
-def _fingerprint() -> str:
-    """Part of the files' address, so that no browser keeps those of another release."""
-    return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(_WEB.iterdir()))).hexdigest()[:12]
-
-
 def _mount(role: str, key: str, *events: str, **data: Any) -> Any:
-    if "keeper code" not in st.session_state:
-        # Declaring a folder as an old-style component makes Streamlit serve it.
-        st.session_state["keeper code"] = declare_component(f"web_{_fingerprint()}", path=_WEB).name
-    listeners: dict[str, Any] = {f"on_{event}_change": lambda: None for event in events}
-    return st.components.v2.component("cellclust_keeper", js=_LOADER, isolate_styles=False)(
-        key=key, data={"role": role, "key": key, "code": st.session_state["keeper code"], **data}, **listeners
-    )
+    component, folders = declared("cellclust_keeper", _LOADER, _WEB)
+    listeners = {f"on_{event}_change": lambda: None for event in events}
+    return component(key=key, data={"role": role, "key": key, **folders, **data}, **listeners)
 
 
 def went_back_or_forward() -> bool:
@@ -85,6 +74,8 @@ def write_address(workspace: Workspace, address: Address) -> None:
         _mount("parcel", f"parcel-{secrets.token_hex(4)}", parts=parts)
         with workspace.lock:
             address.copies.mark_sent(state)
+    elif link.local:
+        st.empty()  # In the parcel's place, or the browser would build all that follows anew.
     query = link.query()
     if query != address.shown or query != st.query_params.to_dict():
         st.query_params.from_dict(query)

@@ -57,8 +57,8 @@ class LocalCopies:
         """The parts that the browser has yet to get. One that is too large to keep has no text."""
         names = self.name(state).split("-")
         return [
-            {"name": name, "kind": kind, "text": _text(part, state.base), "label": _label(state.scenario)}
-            for name, kind, part in zip(names, ("bases", "edits"), self._parts(state), strict=False)
+            {"name": name, "group": group, "text": _text(part, state.base), "label": _label(state.scenario)}
+            for name, group, part in zip(names, ("bases", names[0]), self._parts(state), strict=False)
             if part not in self.sent
         ]
 
@@ -103,8 +103,10 @@ def _text(part: Scenario | Network, base: Scenario) -> str | None:
         text = pack(part, base.network, {})
     elif isinstance(part.network, MeasuredNetwork) and part.network.W.nnz > MOST_LINKS:
         return None
+    elif len(data := dump_scenario(part)) < _MOST_UNPACKED:
+        text = to_text(data, effort=1)
     else:
-        text = to_text(dump_scenario(part), effort=1)
+        return None
     return text if len(text) <= LONGEST_PART else None
 
 

@@ -30,7 +30,9 @@ _DAMAGED = "They are damaged or cut short."
 
 def to_text(data: bytes, effort: int = 9) -> str:
     packed = zlib.compress(data, effort, wbits=-15) + zlib.crc32(data).to_bytes(4)
-    return VERSION + base64.urlsafe_b64encode(packed).decode().rstrip("=")
+    text = base64.urlsafe_b64encode(packed).decode().rstrip("=")
+    # Mail and chat programs leave a last dash or underscore out of a link.
+    return VERSION + text + "AA" * text.endswith(("-", "_"))
 
 
 def from_text(text: str, most_bytes: int) -> bytes:
@@ -46,7 +48,7 @@ def from_text(text: str, most_bytes: int) -> bytes:
         raise InputError(_DAMAGED) from None
     if len(data) == most_bytes:
         raise InputError("They unpack to more than the app takes.")
-    if inflater.unused_data != zlib.crc32(data).to_bytes(4):
+    if inflater.unused_data[:4] != zlib.crc32(data).to_bytes(4):
         raise InputError(_DAMAGED)
     return data
 

@@ -58,10 +58,7 @@ def open_page(title: str) -> Workspace:
 
 
 def announce(workspace: Workspace) -> None:
-    """Bring the address bar and the browser's store up to date, and show the workspace's notices.
-
-    It may add a hidden element, so call it last in its container.
-    """
+    """Bring the address bar and the browser's store up to date, and show the workspace's notices."""
     write_address(workspace, Address.of(workspace))
     _show_notices(workspace)
 

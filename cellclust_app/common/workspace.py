@@ -6,10 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 from weakref import WeakValueDictionary
 
-import numpy as np
-
 from cellclust_app.common.jobs import Job
-from cellclust_core.common.arrays import Ints
 from cellclust_core.maps.territories import Bounds, frame_around
 from cellclust_core.methods.base import Progress
 from cellclust_core.model.network import MeasuredNetwork, Network
@@ -46,8 +43,6 @@ class Workspace:
         self.lock = threading.RLock()
         self.notices: list[str] = []
         """Plain sentences that the next page shows once."""
-        self.station_colours: dict[str, int] = {}
-        """By id, the colour that each station last had on Compare."""
         self._now = State(scenario, _frame(scenario), scenario)
         self._past: list[State] = []
         self._future: list[State] = []
@@ -78,11 +73,6 @@ class Workspace:
     @property
     def can_redo(self) -> bool:
         return bool(self._future)
-
-    def point_colours(self, network: Network | MeasuredNetwork) -> Ints:
-        """For each station and then each user, the colour that it would keep, or -1."""
-        stations = [self.station_colours.get(name, -1) for name in network.station_ids]
-        return np.array(stations + [-1] * len(network.user_ids))
 
     def replace(self, scenario: Scenario) -> None:
         """Start on another scenario. Undo brings this one back."""

@@ -16,13 +16,18 @@ NO_STORE = "Object.defineProperty(window, 'indexedDB', { get() { throw new Error
 WARNS = "() => !window.dispatchEvent(new Event('beforeunload', { cancelable: true }))"
 NOTE_NEXT_RUN = """() => {
   const app = document.querySelector(".stApp");
+  window.ranAgain = false;
   const note = () => (window.ranAgain ||= app.dataset.testScriptState === "running");
   new MutationObserver(note).observe(app, { attributes: true });
+}"""
+NOTE_SOCKET = """window.WebSocket = class extends WebSocket {
+  constructor(...given) { super(...given); window.socket = this; }
 }"""
 STORED = """async () => {
   const result = (request) => new Promise((done) => (request.onsuccess = () => done(request.result)));
   const database = await result(indexedDB.open("cellclust"));
-  const counts = [...database.objectStoreNames].map((name) => database.transaction(name).objectStore(name).count());
+  const count = (name) => database.transaction(name).objectStore(name).count();
+  const counts = [...database.objectStoreNames].map(count);
   const own = Object.keys(localStorage).filter((key) => key.startsWith("cellclust"));
   return (await Promise.all(counts.map(result))).reduce((sum, count) => sum + count, own.length);
 }"""
@@ -78,17 +83,22 @@ def go_to(page, title):
     expect(page).to_have_title(re.compile(title))
 
 
-def test_placed_points_and_an_upload_outlast_a_reload_and_a_restart(browser, tmp_path):
+def test_placed_points_and_an_upload_outlast_a_dropped_connection_a_reload_and_a_restart(browser, tmp_path):
     with ExitStack() as stack, ExitStack() as running:
         url, _ = running.enter_context(served(tmp_path / "first.txt"))
         mine, theirs = (stack.enter_context(browser.new_context()) for _ in range(2))
         mine.set_default_timeout(120_000)
         mine.grant_permissions(["clipboard-read", "clipboard-write"])
+        mine.add_init_script(NOTE_SOCKET)
         page, data = mine.new_page(), mine.new_page()
         data.goto(f"{url}/data")
         uploaded = upload(data)
         add_station(data, uploaded + 1)
         own = saved(kept(data))
+        data.evaluate(NOTE_NEXT_RUN)
+        data.evaluate("socket.close()")
+        data.wait_for_function("window.ranAgain", polling=100)
+        assert saved(has(data, uploaded + 1)) == own
 
         page.goto(f"{url}/{SMALL}")
         add_station(page, 7, 0.3, 0.4)

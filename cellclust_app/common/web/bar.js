@@ -31,7 +31,7 @@ export class Bar {
     this.root.dataset.state = this.state = state;
     const any = recent.list().length > 0;
     const offer = any && !location.search;
-    this.work.hidden = !any && state !== "unkept";
+    this.work.hidden = !any && !localName();
     const narrow = window.innerWidth < 1100;
     const usual = offer ? (narrow ? "Continue" : "Continue your work") : "Your work";
     this.work.textContent = state === "unkept" ? "Not saved" : usual;

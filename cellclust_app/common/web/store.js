@@ -1,11 +1,11 @@
 // The parts of kept networks, in IndexedDB. A part never changes; a network's name is its parts' names.
 const KEEP_MS = 30 * 24 * 3600 * 1000;
-/** How many of its own bases, and of its own edits, a page keeps for Back and Forward. */
+/** How many of its own bases, and of its own edits of each, a page keeps for Back and Forward. */
 const MOST = { bases: 10, edits: 100 };
 
 /** By name, the parts that this page has met: whether each is stored, and if not its text, for a restart. */
 const met = new Map();
-const written = { bases: [], edits: [] };
+const written = {};
 const PAGE = Math.random().toString(36).slice(2);
 let opening;
 
@@ -51,7 +51,7 @@ function dropIf(name, condition) {
 
 export async function put(parts) {
   for (const { name, text, label } of parts) met.set(name, { text, label, stored: false, writing: true });
-  for (const { name, kind, text, label } of parts) {
+  for (const { name, group, text, label } of parts) {
     const write = (texts, notes) => {
       texts.put(text, name);
       notes.put({ label, page: PAGE, used: Date.now() }, name);
@@ -59,8 +59,8 @@ export async function put(parts) {
     };
     const stored = text !== null && (await transact(write));
     met.set(name, stored ? { label, stored } : { text, label, stored: false });
-    written[kind].push(name);
-    for (const old of written[kind].splice(0, written[kind].length - MOST[kind])) {
+    const names = (written[group] = [...(written[group] ?? []).filter((other) => other !== name), name]);
+    for (const old of names.splice(0, names.length - (MOST[group] ?? MOST.edits))) {
       met.delete(old);
       dropIf(old, (note) => note.page === PAGE);
     }

@@ -16,7 +16,7 @@ from scipy import sparse
 from cellclust_app.common import local_copies
 from cellclust_app.common.address import Address
 from cellclust_app.common.links import LONGEST_EDITS
-from cellclust_app.common.packing import to_text
+from cellclust_app.common.packing import from_text, to_text
 from cellclust_app.common.page_values import page_values
 from cellclust_app.common.workspace import Workspace, generated
 from cellclust_core.io.scenario_file import dump_scenario, load_scenario
@@ -231,6 +231,12 @@ def test_a_page_has_only_its_own_values_in_the_address():
     assert tab.address() == "speed=8&failing=3-1"
     tab.go("steps=50")
     assert tab.address() == "steps=50" and page_values(tab.workspace)["step"] == 4
+
+
+def test_packed_text_ends_in_nothing_that_a_chat_program_would_cut_off():
+    texts = [to_text(b"%d" % number) for number in range(2000)]
+    assert all(text[-1].isalnum() for text in texts) and any(text.endswith("_AA") for text in texts)
+    assert [int(from_text(text, 10)) for text in texts] == list(range(2000))
 
 
 def damaged(text):

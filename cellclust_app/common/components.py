@@ -1,0 +1,33 @@
+"""Components whose JavaScript is a folder of plain modules."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.components.v1 import declare_component
+
+Declared = tuple[Callable[..., Any], dict[str, str]]
+_by_server: WeakKeyDictionary[object, dict[str, Declared]] = WeakKeyDictionary()
+
+
+def declared(name: str, loader: str, code: Path, **libraries: tuple[str, Path]) -> Declared:
+    """The component, and the names under which `code` and each library (a version and a folder) are served.
+
+    Declaring is slow, so a server does it once.
+    """
+    known = _by_server.setdefault(runtime.get_instance(), {})
+    if name not in known:
+        # The fingerprint is part of the files' address, so that no browser keeps those of another release.
+        fingerprint = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(code.iterdir())))
+        folders = {"code": (fingerprint.hexdigest()[:12], code), **libraries}
+        # Declaring a folder as an old-style component makes Streamlit serve it.
+        served = {
+            role: declare_component(f"{role}_{version}", path=path).name
+            for role, (version, path) in folders.items()
+        }
+        known[name] = st.components.v2.component(name, js=loader, isolate_styles=False), served
+    return known[name]
