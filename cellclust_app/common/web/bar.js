@@ -17,6 +17,7 @@ export class Bar {
     this.panel.setAttribute("aria-live", "polite");
     window.addEventListener("pointerdown", (event) => this.root.contains(event.target) || this.close(), true);
     window.addEventListener("keydown", (event) => event.key === "Escape" && this.close());
+    window.addEventListener("resize", () => this.update(this.state));
   }
 
   attach(otherwise) {

@@ -1,7 +1,21 @@
 import asyncio
+import sys
+import time
 from types import SimpleNamespace
 
+from serving import served
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from websockets.sync.client import connect
+
 from cellclust_app.common import leaving
+
+WATCHED = """
+from cellclust_app.cli import main
+from cellclust_app.common import leaving, workspace
+leaving._COLLECT_AFTER_S = 0.5
+workspace.Workspace.__del__ = lambda self: print("workspace freed", flush=True)
+main()
+"""
 
 
 def test_only_a_visitor_who_stays_away_is_closed(monkeypatch):
@@ -18,3 +32,19 @@ def test_only_a_visitor_who_stays_away_is_closed(monkeypatch):
         return closed
 
     assert asyncio.run(leave()) == ["gone"]
+
+
+def test_a_real_server_frees_the_workspace_of_its_last_visitor(tmp_path, monkeypatch):
+    monkeypatch.setenv("STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL", "4")
+    log, visit = tmp_path / "log", BackMsg()
+    visit.rerun_script.page_name = "data"
+    with served(log, (sys.executable, "-c", WATCHED)) as (url, _):
+        with connect(url.replace("http", "ws") + "/_stcore/stream", proxy=None) as socket:
+            socket.send(visit.SerializeToString())
+            while b"Save the scenario" not in socket.recv(120):
+                pass
+            assert "workspace freed" not in log.read_text()
+        deadline = time.monotonic() + 120
+        while "workspace freed" not in log.read_text():
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
