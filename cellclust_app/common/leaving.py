@@ -10,7 +10,7 @@ from typing import Any
 
 import streamlit as st
 from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.scriptrunner import ScriptRunContext, get_script_run_ctx
 
 _BEFORE_EXPIRY = 0.9
 """Streamlit no longer closes a session that has expired."""
@@ -25,25 +25,30 @@ def _later(name: str, seconds: float, *call: Any) -> None:
     _timers[name] = asyncio.get_running_loop().call_later(seconds, *call)
 
 
-def _left(session: str) -> None:
+def _left(visit: ScriptRunContext) -> None:
     # Only the server's own thread, where a connection ends, has a running loop.
     with suppress(RuntimeError):
-        _later(session, _BEFORE_EXPIRY * st.get_option("server.disconnectedSessionTTL"), _close, session)
+        seconds = _BEFORE_EXPIRY * st.get_option("server.disconnectedSessionTTL")
+        _later(visit.session_id, seconds, _close, visit)
 
 
-def _close(session: str) -> None:
+def _close(visit: ScriptRunContext) -> None:
+    session = visit.session_id
     del _timers[session]
     if not runtime.get_instance().is_active_session(session):
         runtime.get_instance().close_session(session)
+        # The server keeps hold of the last session that it wrote to, closed or not.
+        for key in visit.session_state.filtered_state:
+            del visit.session_state[key]
         # A workspace and its pages' state refer to each other. One collection serves a class that leaves.
         _later("collect", _COLLECT_AFTER_S, gc.collect)
 
 
 @st.cache_resource(scope="session", on_release=_left, show_spinner=False)
-def _presence(session: str) -> str:
-    return session
+def _presence() -> ScriptRunContext | None:
+    return get_script_run_ctx()
 
 
 def release_after_leaving() -> None:
-    if context := get_script_run_ctx():
-        _presence(context.session_id)
+    if get_script_run_ctx():
+        _presence()

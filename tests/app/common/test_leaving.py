@@ -27,7 +27,9 @@ def test_only_a_visitor_who_stays_away_is_closed(monkeypatch):
         monkeypatch.setattr(leaving, "_BEFORE_EXPIRY", 0)
         monkeypatch.setattr(leaving, "_COLLECT_AFTER_S", 0)
         for session in ("came back", "gone", "gone"):
-            leaving._left(session)
+            leaving._left(
+                SimpleNamespace(session_id=session, session_state=SimpleNamespace(filtered_state={}))
+            )
         await asyncio.wait_for(done.wait(), 60)
         return closed
 
