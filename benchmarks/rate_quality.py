@@ -52,7 +52,8 @@ SETUPS = {
 
 def _clusterings(scenario: Scenario, W: sparse.csr_array, in_full: bool) -> dict[str, tuple[Ints, Ints]]:
     keywords, M = scenario.solve_keywords, scenario.settings.clusters
-    snr, uncapped = link_snr(W, scenario.rate_noise), keywords | {"max_stations": None}
+    snr = link_snr(W, scenario.rate_noise)
+    uncapped: dict[str, Any] = keywords | {"max_stations": None}
 
     def run(method: str, **changes: Any) -> tuple[Ints, Ints]:
         result = solve(W, M, method, **keywords | changes)
@@ -164,7 +165,7 @@ def report_estimate(seeds: range) -> None:
 def report_cost(rounds: int) -> None:
     tenfold = {name: 10 * value for name, value in _MIDDLE.items()} | {"side": Settings.side * math.sqrt(10)}
     sectors = SETUPS["district"].settings | {"stations": 2001, "users": 10_000, "side": 10_700}
-    sizes = {
+    sizes: dict[str, dict[str, Any]] = {
         "middle": _MIDDLE,
         "tenfold": tenfold,
         "sectors": sectors | {"clusters": 120, "max_stations": 24},

@@ -1,5 +1,8 @@
 """What MMSE combining gives the users that a cluster hears: estimated, and sampled."""
 
+from collections.abc import Callable
+from typing import Any, cast
+
 import numpy as np
 from scipy import sparse
 
@@ -14,6 +17,9 @@ _TINY = 1e-300
 _CLEARLY_MORE = 1 + 1e-9
 _MAX_CHANNEL, _BATCH = 20_000_000, 500_000
 """Complex numbers in one draw for one cluster, and in the draws that are handled together."""
+
+# Unsigned indices spare numba a test on each access.
+_u64 = cast(Callable[[Any], int], np.uint64)
 
 
 @kernel
@@ -31,15 +37,15 @@ def _there_and_back(links: tuple[Ints, Ints, Floats], antennas: float, state: Fl
         total[:] = 0.0
         for step in range(n_stations):
             station = n_stations - 1 - step if back else step
-            first, end = np.uint64(starts[station]), np.uint64(starts[station + 1])
+            first, end = _u64(starts[station]), _u64(starts[station + 1])
             running = 1.0
             for link in range(first, end):
                 load[link] = snr[link] / (1 + total[heard[link]] + beside[link] + kept * share[link])
                 earlier[link] = running
                 running += load[link]
-            running, link = 0.0, end
-            while link > first:
-                link -= np.uint64(1)
+            running = 0.0
+            for count in range(first, end):
+                link = _u64(first + end - count - _u64(1))
                 share[link] = antennas * snr[link] / (earlier[link] + running)
                 running += load[link]
                 beside[link] = total[heard[link]]

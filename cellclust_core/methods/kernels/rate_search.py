@@ -43,7 +43,7 @@ _FIRST_FINE, _LAST_FINE = 0.03, 10.0
 
 _TALLY = np.dtype([(name, "f8") for name in ("price", "gained", "best")], align=True)
 _MEMORY = np.dtype([("move", "i8"), ("changes", "i8"), ("gain", "f8")], align=True)
-_MOVES_REMEMBERED = 256  # For each station.
+_MOVES_REMEMBERED, _MOST_REMEMBERED = 256, 2_000_000  # For each station, and in all.
 
 
 class Course(NamedTuple):
@@ -146,7 +146,7 @@ def search(state: State, course: Course, rng: np.random.Generator, best: Ints) -
         yield 0.0
     counts, tallies = state.counts[0], np.zeros(1, _TALLY)
     counts["work"], tallies["price"] = 0, _FIRST_PRICE
-    memory = np.zeros(_MOVES_REMEMBERED * len(best) + 1, _MEMORY)
+    memory = np.zeros(min(_MOVES_REMEMBERED * len(best), _MOST_REMEMBERED) + 1, _MEMORY)
     while counts["work"] < course.work:
         _trials(state, course, tallies, memory, rng, min(int(counts["work"]) + _SLICE, course.work), best)
         yield min(counts["work"] / course.work, 1.0)

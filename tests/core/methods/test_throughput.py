@@ -1,4 +1,5 @@
 import math
+import zlib
 
 import numpy as np
 import oracle
@@ -103,6 +104,14 @@ def test_users_get_more_at_the_default_size_from_fewer_clusters():
     edge, mean = gains(matrix, result, base, NOISE, draws=30)
     assert within_the_price(result, base) and edge > 1.5 and mean > 1.1
     assert result.serving < 20 and METHODS["throughput"].fewer_because
+
+
+def test_a_seed_gives_the_same_labels_on_every_computer():
+    # Recorded on one computer, for others to match. A change to the search changes it too.
+    matrix = signal_matrix(*random_network(100, 200))
+    results = (solve(matrix, 20, "throughput", noise=NOISE, seed=seed) for seed in (0, 1))
+    first, other = (zlib.crc32(bytes([*r.station_labels, *r.user_labels])) for r in results)
+    assert first == 4200259304 != other
 
 
 def test_it_works_on_sectors_with_their_own_noise():
