@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 import streamlit as st
+from scipy import sparse
 
 from cellclust_app.common.shell import show_error
 from cellclust_app.common.words import counted, plain
@@ -20,6 +21,7 @@ from cellclust_app.data.upload import Upload
 from cellclust_core.io.common.notes import ChoiceError, Note, names_of, printable
 from cellclust_core.io.positions.points import Positions
 from cellclust_core.io.signals.matrix import Signals
+from cellclust_core.io.tables.arrays import Array
 from cellclust_core.io.tables.table import Table
 from cellclust_core.scenario import Scenario
 
@@ -102,10 +104,14 @@ def _card(upload: Upload) -> None:
     with st.container():
         if table is not None and (content is not None or "filter" in upload.choices):
             filter_controls(upload, table.names)
+    if table is None and not other_options(upload):
+        return
     with st.expander("See the first rows, or change how the file is read"):
         with st.container():
             if table is not None:
                 st.dataframe(first_rows(table))
+            elif isinstance(upload.opened, Array):
+                st.dataframe(_corner(upload.opened))
         option_controls(upload, other_options(upload))
 
 
@@ -115,3 +121,12 @@ def first_rows(table: Table) -> pd.DataFrame:
     shown = [at for at in range(width) if at < half or at >= width - half]
     cells = {table.names[at]: [printable(text, 80) for text in head.column(at).to_pylist()] for at in shown}
     return pd.DataFrame(cells, pd.Index(head.numbers, name="row" if "row" not in cells else None))
+
+
+def _corner(array: Array) -> pd.DataFrame:
+    values = array.values.tocsr() if sparse.issparse(array.values) else array.values
+    corner = values[:_SHOWN_ROWS, :_SHOWN_COLUMNS]
+    rows = (corner.toarray() if sparse.issparse(corner) else corner).tolist()
+    names = [f"column {number}" for number in range(1, corner.shape[1] + 1)]
+    cells = [[f"{value:.4g}" for value in row] for row in rows]
+    return pd.DataFrame(cells, pd.RangeIndex(1, len(rows) + 1, name="row"), names)

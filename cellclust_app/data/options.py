@@ -128,7 +128,7 @@ def _control(upload: Upload, option: str) -> None:
             offered.remove("long")
         shown = value if value in offered else ""
         words: dict[str | int, str] = {
-            "": "(choose)" if option in upload.asked else "(automatic)",
+            "": "(choose)" if upload.error and option in upload.asked else "(automatic)",
             **(_WORDS if option in _LISTS else {}),
             **(dict(zip(offered[1:], file_names(offered[1:]), strict=True)) if option == "member" else {}),
         }

@@ -3,10 +3,12 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
-from reading import xlsx
+from reading import archive, written, xlsx
+from scipy.io import savemat
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 SITES = "id,operator,lat,lon\n007,A,47.375,8.5425\n=1+1,B,47.3775,8.54\n009,A,47.376,8.541\n"
@@ -197,6 +199,29 @@ def test_a_matrix_asks_which_way_round_it_is(visit):
     shows(page, "3 stations and 4 users, with 7 links")
     pick(page, "Each row is", "a station")
     shows(page, "4 stations and 3 users, with 7 links")
+
+
+def test_map_files_logs_archives_and_arrays(visit):
+    page, cases = visit("data"), FIXTURES / "cases"
+    upload(page, cases / "sites.kml")
+    shows(page, "sites.kml: 3 points")
+    shows(page, "45.11° N, 15.21° E")
+    arrays = written(savemat, {"A": np.eye(2), "B": np.full((2, 5), 1e-6)})
+    inside = {"2024/gains.mat": arrays, "2024/sites.zip": (cases / "sites_shapefile.zip").read_bytes()}
+    upload(page, file(archive(inside), "all.zip"))
+    pick(page, "File in the archive", "gains.mat")
+    pick(page, "Variable", "B")
+    pick(page, "Each row is", "a station")
+    shows(page, "2 stations and 5 users, with 10 links")
+    pick(page, "File in the archive", "sites.zip")
+    shows(page, "all.zip: 3 points")
+    upload(page, cases / "drive_log.csv")
+    shows(page, "3 stations and 3 users, with 6 links")
+    shows(page, 'with the signal in "RSRP"')
+    expect(accept(page)).to_contain_text("2 stations")
+    page.get_by_text("Upload your own").click()
+    quick_upload(page, "Stations file", cases / "sites.kmz")
+    shows(page, "Read 3 stations")
 
 
 def test_own_files_come_out_again_with_their_ids(visit):

@@ -102,8 +102,12 @@ def signal_columns(table: Table, options: ReadOptions, ids: int | None) -> tuple
 
 
 def is_matrix(table: Table, options: ReadOptions) -> bool:
-    if options.content or options.picks_positions:
+    if options.content:
         return options.content == "matrix"
+    if options.picks_positions:
+        # They may be where a log's signals were measured.
+        links = link_columns(table, options)
+        return links is not None and links.placed
     if options.orientation or options.picks_links or link_columns(table, options):
         return True
     if table.geometry is not None:

@@ -19,7 +19,7 @@ from cellclust_core.io.signals.logs import (
     variety,
 )
 from cellclust_core.io.signals.numbered_names import kind_named, stem_of
-from cellclust_core.io.signals.quantities import is_setting
+from cellclust_core.io.signals.quantities import VAGUE, is_path_loss, is_setting, level_rank
 from cellclust_core.io.tables.angles import is_value
 from cellclust_core.io.tables.numerals import numbers
 from cellclust_core.io.tables.table import Table, filled
@@ -43,10 +43,14 @@ def link_columns(table: Table, options: ReadOptions) -> LinkColumns | None:
     if len(table.names) == 3 and len(found) < 3:
         found = _of_three(head, found, asked)
     station, user, value = (found.get(role) for role in range(3))
-    if value is not None and not asked and not options.content and _is_transmitted(head, value):
+    if value is not None and not asked and not options.content and _is_equipment(head, value):
         return None
     title = "" if value is None else table.names[value]
-    in_decibels = options.value_column or (match(title, vocabulary.DBM) and not is_setting(title))
+    in_decibels = (
+        options.value_column
+        or is_path_loss(title)
+        or (match(title, vocabulary.DBM) and not is_setting(title))
+    )
     named = None
     if station is not None and user is not None and value is not None and len({station, user, value}) == 3:
         named = LinkColumns((station,), (user,), value)
@@ -64,20 +68,25 @@ def link_columns(table: Table, options: ReadOptions) -> LinkColumns | None:
     return None
 
 
-def _is_transmitted(table: Table, column: int) -> bool:
-    """A power of 20 or 46 beside a position is a station's, in watts or in dBm."""
+def _is_equipment(table: Table, column: int) -> bool:
+    """Beside a position, a power of 46 is a station's own, and so are a few dB of gain or of cable loss."""
     name = table.names[column]
-    if not match(name, vocabulary.TRANSMITTED | vocabulary.LINEAR | {"power", "tx", "dbm", "gain"}):
-        return False
     values = numbers(table.sample().column(column), "either")
-    return bool((values >= 1).sum() > np.isfinite(values).sum() / 2 and has_positions(table))
+    if match(name, vocabulary.TRANSMITTED | vocabulary.LINEAR | {"power", "tx", "dbm", "gain"}):
+        alike = (values >= 1) & (level_rank(name) in (None, VAGUE))
+    else:
+        alike = (np.abs(values) < 20) & bool(match(name, vocabulary.LOSS | {"db"}))
+    return bool(alike.sum() > np.isfinite(values).sum() / 2 and has_positions(table))
 
 
 def _travels(table: Table, links: LinkColumns, options: ReadOptions) -> bool:
     """Whether the "user" is a phone that was carried about, so that each of its places is a user."""
     if not match(table.names[links.user[0]], vocabulary.USER):
         return False
-    place = place_of(table, options)
+    try:
+        place = place_of(table, options)
+    except ChoiceError:  # Both ends have their positions.
+        return False
     # Positions that stay with each station are the stations' own.
     return 3 * variety(table, links.user) <= variety(table, links.user + place) and recur(
         table, links.station, place

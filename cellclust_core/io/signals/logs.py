@@ -13,7 +13,8 @@ from cellclust_core.io.common.vocabulary import match, words
 from cellclust_core.io.positions.columns import has_positions, position_columns
 from cellclust_core.io.signals.levels import WEAKEST_DBM
 from cellclust_core.io.signals.numbered_names import stem_of
-from cellclust_core.io.signals.quantities import VAGUE, level_rank, link_of
+from cellclust_core.io.signals.quantities import VAGUE, is_path_loss, level_rank, link_of
+from cellclust_core.io.tables.angles import degrees, halves
 from cellclust_core.io.tables.numerals import numbers
 from cellclust_core.io.tables.table import Cells, Table
 
@@ -23,7 +24,7 @@ Columns = tuple[int, ...]
 _WIDEST_LOOK = 300
 _IDENTITY = frozenset(("cellid", "cid", "ci", "eci", "ecgi", "cgi", "nci", "pci", "psc", "bssid", "mac"))
 _NAMING = vocabulary.ID | vocabulary.NAME | {"identity", "address"}
-_CELL = vocabulary.STATION | _IDENTITY | {"node", "cellname"}
+_CELL = vocabulary.STATION | _IDENTITY | {"node", "cellname", "zelle", "cellule", "celda", "cella", "celula"}
 _SERVING = frozenset(("serving", "primary", "best", "physical", "global", "lte", "nr", "ss"))
 
 
@@ -35,6 +36,8 @@ class LinkColumns(NamedTuple):
     value: int
     neighbours: tuple[tuple[int, int], ...] = ()
     """Further pairs of a station and its signal, in the same row."""
+    placed: bool = False
+    """Whether `user` is a position."""
 
 
 def joined(table: Table, columns: Columns) -> Cells:
@@ -147,8 +150,30 @@ def log_columns(
                 "orientation",
             )
         return None
-    where = _measured_at(table, options, cell, user, bool(slots), value in levels)
-    return LinkColumns(cell, where, value, tuple(slots[1:])) if where else None
+    # RSRP may have lost its minus sign, and a path loss has none.
+    title = table.names[value]
+    received = value in levels or level_rank(title) not in (None, VAGUE) or is_path_loss(title)
+    where = _measured_at(table, options, cell, user, bool(slots), received)
+    placed = not options.user_column and where == place_of(table, options)
+    return LinkColumns(cell, where, value, tuple(slots[1:]), placed) if where else None
+
+
+def users_of(table: Table, links: LinkColumns) -> Cells:
+    """Each row's user. One place is one user however it is written, and a row without a fix has none."""
+    texts = joined(table, links.user)
+    if not links.placed or len(links.user) > 2:
+        return texts
+    cells = [table.column(at) for at in links.user]
+    first, second = map(degrees, cells if len(cells) == 2 else halves(cells[0]))
+    known = np.isfinite(first) & np.isfinite(second)
+    # Beside degrees, (0, 0) is what a receiver writes before it has a fix. On a floor plan it is a corner.
+    fixed = known & ((first != 0) | (second != 0))
+    in_degrees = len(cells) == 1 or match(table.names[links.user[0]], vocabulary.LATITUDE)
+    if in_degrees and (first[fixed] % 1 != 0).any():
+        known = fixed
+    places = np.column_stack([first, second]).view(complex).ravel()
+    _, earliest, which = np.unique(np.where(known, places, np.inf), return_index=True, return_inverse=True)
+    return pc.if_else(known, texts.take(earliest[which]), "")
 
 
 def _is_identity(table: Table, cell: Columns) -> bool:
@@ -186,7 +211,7 @@ def _measured_at(
 
 def unused_levels(table: Table, options: ReadOptions) -> list[Note]:
     """For a table that was read as positions: a note if these may be where something was measured."""
-    named = [at for at in received_levels(table) if level_rank(table.names[at]) != VAGUE]
+    named = received_levels(table)
     if options.content or not named:
         return []
     text = (

@@ -23,10 +23,10 @@ from cellclust_core.io.signals.columns import (
 )
 from cellclust_core.io.signals.levels import linear_power
 from cellclust_core.io.signals.link_columns import link_columns
-from cellclust_core.io.signals.logs import LINK, LinkColumns, joined
+from cellclust_core.io.signals.logs import LINK, LinkColumns, joined, users_of
 from cellclust_core.io.signals.quantities import coordinates_among, not_signals
 from cellclust_core.io.tables.arrays import Array
-from cellclust_core.io.tables.numerals import numbers
+from cellclust_core.io.tables.numerals import matches, numbers
 from cellclust_core.io.tables.selection import clean_id, filtered, ids_of
 from cellclust_core.io.tables.table import Cells, Table, distinct, filled
 from cellclust_core.model.network import MeasuredNetwork, numbered
@@ -163,8 +163,12 @@ def _other_rows(names: Sequence[str]) -> list[int]:
 def _ends(cells: Cells, limit: int, what: str) -> tuple[tuple[str, ...], Ints]:
     texts, which = distinct(cells)
     check_limit(len(texts), limit, what)
+    ids = [clean_id(text) for text in texts]
+    # A column with gaps is often written as floats, and 501.0 there is the 501 of another column.
+    whole = {name for name in ids if name.isdecimal()}
+    ids = [name[:-2] if name.endswith(".0") and name[:-2] in whole else name for name in ids]
     places: dict[str, int] = {}
-    merged = np.array([places.setdefault(clean_id(text), len(places)) for text in texts], np.int32)
+    merged = np.array([places.setdefault(name, len(places)) for name in ids], np.int32)
     return tuple(places), merged[which]
 
 
@@ -182,7 +186,7 @@ def _with_neighbours(table: Table, links: LinkColumns) -> tuple[Table, LinkColum
         tuple(table.names[at] for at in (*slots[0], *links.user)),
     )
     used = np.isfinite(numbers(rows.column(1), "either")) & filled(rows.column(0))
-    return rows.rows(used), LinkColumns((0,), tuple(range(2, width)), 1)
+    return rows.rows(used), LinkColumns((0,), tuple(range(2, width)), 1, placed=links.placed)
 
 
 def _long(table: Table, links: LinkColumns, options: ReadOptions, notes: list[Note]) -> Signals:
@@ -192,15 +196,15 @@ def _long(table: Table, links: LinkColumns, options: ReadOptions, notes: list[No
     used = {*links.station, *links.user, links.value, *further}
     others = tuple(name for at, name in enumerate(table.names) if at not in used)
     if not (options.station_column and options.user_column and options.value_column):
-        text = (
-            f"Each row is a link from the station in {station} to the user in {user}, with the signal in "
-            f"{value}."
-        )
+        end = f"a user at the place in {user}" if links.placed else f"the user in {user}"
+        text = f"Each row is a link from the station in {station} to {end}, with the signal in {value}."
         notes.append(Note(text, LINK))
     if further:
         notes.append(Note(f"Further links are in {names_of(table.names[at] for at in further)}."))
         table, links = _with_neighbours(table, links)
-    named = filled(joined(table, links.station)) & filled(joined(table, links.user))
+    station_cells, user_cells = joined(table, links.station), users_of(table, links)
+    # A log keeps its rows while the phone has no cell.
+    named = filled(user_cells) & ~matches(station_cells, r"(?i)^(|-+|n/a|nan|null|2147483647)$")
     if not named.any():
         raise InputError(f"No row has both a station in {station} and a user in {user}.")
     if not named.all():
@@ -209,8 +213,8 @@ def _long(table: Table, links: LinkColumns, options: ReadOptions, notes: list[No
     if (blank := ~filled(table.column(links.value))).any():
         rows_said = listed(table.numbers[blank], int(blank.sum()))
         notes.append(Note(f"Rows without a signal were read as not heard: {rows_said}."))
-    station_ids, rows = _ends(joined(table, links.station), library_limits.MAX_STATIONS, "stations")
-    user_ids, users = _ends(joined(table, links.user), library_limits.MAX_USERS, "users")
+    station_ids, rows = _ends(station_cells.filter(named), library_limits.MAX_STATIONS, "stations")
+    user_ids, users = _ends(user_cells.filter(named), library_limits.MAX_USERS, "users")
     power, unit = linear_power(
         table.column(links.value),
         options,

@@ -32,6 +32,10 @@ def is_setting(name: str) -> bool:
     return not _NOT_RECEIVED.isdisjoint(words(name)) or {"tx", "power"} <= set(words(name))
 
 
+def is_path_loss(name: str) -> bool:
+    return "pathloss" in "".join(words(name))
+
+
 def level_rank(name: str) -> int | None:
     """For the name of a received level, its place in order of preference."""
     parts = words(name)

@@ -18,7 +18,7 @@ from cellclust_core.io.tables.angles import is_pair, is_value
 from cellclust_core.io.tables.header import with_header
 from cellclust_core.io.tables.opening import Opening
 from cellclust_core.io.tables.table import SAMPLE_ROWS, Table, blocks_of, cell_text, table_of
-from cellclust_core.io.tables.xlsx_parts import CountedArchive
+from cellclust_core.io.tables.xlsx_parts import CountedArchive, check_count
 
 XLSX, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -63,8 +63,8 @@ def _table(rows: Rows) -> Table:
         n_cells = 0
         for number, row in enumerate(rows, 1):
             n_cells += len(row) + 1
-            check_limit(n_cells, limits.MAX_WORKBOOK_CELLS, "cells in this sheet", "Save it as CSV.")
-            check_limit(number, limits.MAX_RECORDS, "rows in this sheet", "Save it as CSV.")
+            check_count(n_cells, limits.MAX_WORKBOOK_CELLS, "cells in this sheet")
+            check_count(number, limits.MAX_RECORDS, "rows in this sheet")
             yield number, row
 
     return table_of(blocks_of(checked()))
@@ -87,7 +87,7 @@ def _xlsx(data: bytes) -> Sheets:
 
     def rows(sheet: Any) -> Rows:
         n_cells = archive.count_cells(sheet._worksheet_path)
-        check_limit(n_cells, limits.MAX_WORKBOOK_CELLS, "cells in this sheet", "Save it as CSV.")
+        check_count(n_cells, limits.MAX_WORKBOOK_CELLS, "cells in this sheet")
         # The size that a sheet declares is often wrong.
         sheet.reset_dimensions()
         for row in sheet.iter_rows():

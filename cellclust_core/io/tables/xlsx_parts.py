@@ -9,10 +9,16 @@ import zipfile
 from typing import Any
 from xml.parsers import expat
 
+from cellclust_core.common.errors import InputError
 from cellclust_core.common.limits import check_limit
 from cellclust_core.io.common import limits
 
 _BLOCK = 1 << 16
+
+
+def check_count(so_far: int, limit: int, what: str) -> None:
+    if so_far > limit:
+        raise InputError(f"Too many {what}: the limit is {limit:,}. Save it as CSV.")
 
 
 class CountedArchive(zipfile.ZipFile):
@@ -57,8 +63,7 @@ class _CountedPart(io.RawIOBase):
         block = self._part.read(min(len(buffer), _BLOCK))
         self._parser.Parse(block)
         check_limit(len(self._open), limits.MAX_NESTING, "levels of nesting in this workbook")
-        what = "cells in one row, or styles, in this workbook"
-        check_limit(self._held, limits.MAX_WORKBOOK_ELEMENTS, what, "Save it as CSV.")
-        check_limit(self._released, limits.MAX_RECORDS, "rows or texts in this workbook", "Save it as CSV.")
+        check_count(self._held, limits.MAX_WORKBOOK_ELEMENTS, "cells in one row, or styles, in this workbook")
+        check_count(self._released, limits.MAX_RECORDS, "rows or texts in this workbook")
         buffer[: len(block)] = block
         return len(block)

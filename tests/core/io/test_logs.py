@@ -33,6 +33,9 @@ LOGS = {
     "several ids": log("lat,lon,eNB,CID,PCI,RSCP", "{at},7,{cell},1{cell},{level}"),
     "times only": log("Date,Time,Cell ID,RxLev", "2024-05-01,10:00:0{n},{cell},{level}"),
     "named users": log("ue,cell,rssi,rsrp,rsrq", "u{n},{cell},{other},{level},-11"),
+    "both ends placed": log(
+        "ue,ue_lat,ue_lon,bs,bs_lat,bs_lon,rssi", "u{n},{at},{cell},-50.{cell},-70.{cell},{level}"
+    ),
     "the phone's own power": log("lat,lon,cell,TxPower (dBm),RSRP", "{at},{cell},-2{n},{level}"),
     "a neighbour's level": log("lat,lon,CellID,NRxRSRP,RSRP", "{at},{cell},{other},{level}"),
     "neighbours in the row": "lat,lon,CellID,PCI,RSRP,RSRQ,N1 PCI,N1 RSRP,N2 PCI,N2 RSRP\n"
@@ -55,10 +58,36 @@ def test_a_log_of_the_serving_cell_alone_is_signals_and_says_how_little_it_shows
     assert "no interference" in said(signals)
 
 
+def test_a_place_is_one_user_however_it_is_written_and_a_row_without_a_fix_or_a_cell_is_none():
+    text = LOGS["a vague name"].replace("-50.101,", "-50.1010,", 1)
+    signals = read(f"{text}\n0,0,501,-70,-9\nn/a,n/a,502,-70,-9\n-50.101,,503,-70,-9\n-50.2,-70.3,-,-70,-9")
+    assert dbm(signals) == DBM
+    assert "rows 8, 9, 10, 11" in said(signals)
+
+
+def test_a_neighbour_written_as_a_float_is_the_same_cell():
+    assert dbm(read(LOGS["neighbours in the row"].replace("-9,502,", "-9,502.0,"))) == DBM
+
+
 def test_a_site_and_a_sector_together_name_a_cell():
     rows = [f"1.{n}5,2.5,{site},{sector},-8{n}" for n in range(3) for site in (70, 71) for sector in (1, 2)]
     signals = read("\n".join(["lat,lon,eNB,Cell ID,RSRP", *rows]))
     assert signals.network.station_ids == ("70 1", "70 2", "71 1", "71 2")
+
+
+def test_picking_where_a_log_was_measured_keeps_it_a_log():
+    text = log("ue_lat,ue_lon,cell,bs_lat,bs_lon,rsrp", "{at},{cell},-50.{cell},-70.{cell},{level}")
+    with pytest.raises(ChoiceError, match="Several columns could hold the position"):
+        read(text)
+    assert dbm(read(text, lat_column="ue_lat", lon_column="ue_lon")) == DBM
+    assert isinstance(read(text, lat_column="bs_lat", lon_column="bs_lon"), Positions)
+
+
+@pytest.mark.parametrize(("name", "answer"), [("path_loss", {}), ("RSRP", {"unit": "loss-db"})])
+def test_a_log_without_minus_signs_is_still_a_log(name, answer):
+    readings = [(0, 1, 80), (1, 1, 90), (2, 2, 85)]
+    signals = read(log(f"lat,lon,cell,{name}", "{at},{cell},{level}", readings), **answer)
+    assert dbm(signals) == [[-80, -90, None], [None, None, -85]]
 
 
 def test_another_quantity_can_be_picked():
@@ -93,6 +122,7 @@ def test_coordinates_in_rows_are_no_stations():
     [
         ("Cell,Power (dBm)", "46"),
         ("Cell,Tx power dBm", "43"),
+        ("Cell,Cable loss (dB)", "2.5"),
         ("Cell,averageSignal", "-85"),
         ("Cell,RSRP threshold", "-110"),
         ("Cell,Rx sensitivity (dBm)", "-102"),
