@@ -199,10 +199,6 @@ class Scenario:
         """None if it is not known."""
         return self.origins.users_generated
 
-    @property
-    def hand_edited(self) -> bool:
-        return self.origins.edited
-
     def origin_notes(self) -> list[str]:
         """Sentences on what was generated, assumed or edited. They hold none of the user's text."""
         return self.origins.notes()

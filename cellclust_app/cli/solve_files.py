@@ -72,7 +72,8 @@ def _geojson(study: Study, solved: Solved) -> bytes:
 
 
 def _scenario(study: Study, solved: Solved) -> bytes:
-    values, source = dict(study.settings, clusters=solved.result.n_clusters), study.origins.source
+    values, source = study.settings.copy(), study.origins.source
+    values["clusters"] = solved.result.n_clusters
     before = study.saved.settings if study.saved else Settings()
     if source == "generated" and study.saved is None:
         values["stations"], values["users"] = solved.W.shape

@@ -42,8 +42,8 @@ def test_a_scenario_and_flags_reach_the_library(tmp_path, capsys, source, area):
     }
     keywords |= {"failures": [(2, 4)], "dist_max": 150, "alpha": 3, "seed": 5, "shadowing_db": 4}
     expected = simulate(network.stations.xy, network.users.xy, 4, absolute_threshold=0.05, **keywords)
-    for name, run in expected.policies.items():
-        assert got["policies"][name]["series"]["tinf"] == run.tinf.tolist()
+    for name, policy in expected.policies.items():
+        assert got["policies"][name]["series"]["tinf"] == policy.tinf.tolist()
 
 
 def test_nobody_in_range_is_reported_as_such(tmp_path, capsys):

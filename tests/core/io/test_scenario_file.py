@@ -74,7 +74,7 @@ def test_version_1_with_a_measured_matrix_still_opens():
 def test_version_1_claims_no_more_than_it_recorded(case, users_generated, edited):
     first = load_scenario((FIXTURES / f"scenario_v1_{case}.json").read_bytes())
     for scenario in (first, load_scenario(dump_scenario(first))):
-        assert (scenario.users_generated, scenario.hand_edited) == (users_generated, edited)
+        assert (scenario.users_generated, scenario.origins.edited) == (users_generated, edited)
         assert scenario.settings.model == "paper"
         assert ("does not say" in " ".join(scenario.origin_notes())) == (users_generated is None)
 
