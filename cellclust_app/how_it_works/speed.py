@@ -6,6 +6,7 @@ import numpy as np
 import streamlit as st
 
 from cellclust_app.common.outcomes import Outcome, run_method
+from cellclust_app.common.sharing import shared
 from cellclust_app.common.shell import compile_first
 from cellclust_app.common.words import counted, mbps_text, plain, tinf_text
 from cellclust_app.common.workspace import Workspace
@@ -72,8 +73,15 @@ def show(workspace: Workspace, subject: Subject) -> None:
         _antennas(board, picked.value)
         compile_first(_RIVAL)
         with st.spinner("Searching for the fastest clusters…"):
-            rival = workspace.memo(_RIVAL, subject, lambda: run_method(scenario, W, _RIVAL, subject.frame))
+            rival = workspace.memo(_RIVAL, subject, lambda: _fastest(subject))
         _scores(board, mbps, rival)
+
+
+def _fastest(subject: Subject) -> Outcome:
+    """A class on one generated network needs the search only once."""
+    scenario, frame = subject.scenario, subject.frame
+    key = (_RIVAL, scenario.network, scenario.settings, frame)
+    return shared(scenario, key, lambda: run_method(scenario, subject.W, _RIVAL, frame))
 
 
 def _first(subject: Subject, labels: Ints) -> int:
