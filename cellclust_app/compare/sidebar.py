@@ -69,7 +69,7 @@ def network_note(scenario: Scenario) -> str:
     """Markdown that says where the network came from."""
     if (example := preset_of(scenario)) is not None:
         return f"**{example.name}.** {example.notice}"
-    lead = {"generated": "Generated", "edited": "Edited by hand", "imported": "From your files"}[
+    lead = {"generated": "From the seed", "edited": "Edited by hand", "imported": "From your files"}[
         scenario.source
     ]
     selection = scenario.provenance.selection

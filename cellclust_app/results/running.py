@@ -1,9 +1,11 @@
 """Run the two methods: at once on a small network, beside the page on a larger one, or only when asked."""
 
+import functools
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import TypeVar
 
+import streamlit as st
 from scipy import sparse
 
 from cellclust_app.common.colours import cluster_colours
@@ -16,6 +18,7 @@ from cellclust_core.common.errors import OUT_OF_MEMORY, InputError
 from cellclust_core.common.weights import Graph
 from cellclust_core.methods import METHODS
 from cellclust_core.methods.base import Progress
+from cellclust_core.model.radio import radio_matrix
 from cellclust_core.planning.warnings import warnings_for
 from cellclust_core.scenario import Scenario
 
@@ -87,10 +90,18 @@ def signal_of(workspace: Workspace, scenario: Scenario) -> sparse.csr_array | In
     )
 
 
+@functools.cache
+def _compile_radio() -> None:
+    with st.spinner("Compiling the radio model for this computer. That happens once."):
+        radio_matrix([(0, 0)], [(50, 0)])
+
+
 def run_both(workspace: Workspace, asked: tuple[str, ...] = ()) -> Runs:
     """The state of both sides. `asked` names those whose slow run the visitor has just asked for."""
     scenario, frame = workspace.scenario, workspace.frame
     settings = scenario.settings
+    if scenario.is_radio:
+        _compile_radio()
     W = signal_of(workspace, scenario)
     if isinstance(W, InputError):
         return _refused(workspace, Comparison(scenario, frame, None, {}, {}), W)
