@@ -12,8 +12,10 @@ from cellclust_core.io.scenario_file import dump_scenario
 from cellclust_core.model.network import Network
 
 
-def download_buttons(shown: Callable[[], Comparison], with_scenario: bool = True) -> None:
-    """`shown` gives the comparison on screen, which can change without these buttons being drawn again."""
+def download_buttons(
+    shown: Callable[[], Comparison], layer: Callable[[], str] = lambda: "clusters", with_scenario: bool = True
+) -> None:
+    """The comparison and the layer on screen can change without these buttons being drawn again."""
     comparison = shown()
     network, ready = comparison.scenario.network, bool(comparison.outcomes)
     on_earth = isinstance(network, Network) and network.origin is not None
@@ -30,8 +32,12 @@ def download_buttons(shown: Callable[[], Comparison], with_scenario: bool = True
         offer("Assignments (CSV)", "assignments.csv", lambda: files.assignments(shown()), help)
         help = "One page with the maps and figures, which opens offline."
         offer("Report (HTML)", "report.html", lambda: files.report(shown()), help)
-        offer("Maps (PNG)", "maps.png", lambda: files.maps(shown(), "png"), "Both maps as a picture.")
-        offer("Maps (SVG)", "maps.svg", lambda: files.maps(shown(), "svg"), "Both maps as a drawing.")
+        offer(
+            "Maps (PNG)", "maps.png", lambda: files.maps(shown(), "png", layer()), "Both maps as a picture."
+        )
+        offer(
+            "Maps (SVG)", "maps.svg", lambda: files.maps(shown(), "svg", layer()), "Both maps as a drawing."
+        )
         help = "Cluster areas for a GIS. This needs positions that were given as latitude and longitude."
         offer(
             "Territories (GeoJSON)",
