@@ -18,7 +18,8 @@ draft = draft_of(workspace)
 take_changes(draft)
 accept_if_asked(workspace, draft)
 
-st.subheader("Bring your own network", anchor=False)
+# While this key is on the page, the browser asks before it leaves.
+st.container(key="unkept-draft" if draft.unkept else None).subheader("Bring your own network", anchor=False)
 files, preview = st.columns([5, 6], gap="large")
 with files:
     file_panel(draft, "station")

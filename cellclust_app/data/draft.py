@@ -65,6 +65,7 @@ class Draft:
     in_uploader: dict[str, str | None] = field(default_factory=dict)
     """The token of the file that each of the Data page's uploaders held when it was last looked at."""
     _made: tuple[tuple[Any, ...], Preview] | None = None
+    _accepted: frozenset[str] = frozenset()
     _displaced: dict[str, tuple[Any, Any]] = field(default_factory=dict)
     """Each setting that the last suggestion changed: the visitor's value, and the suggested one."""
 
@@ -101,7 +102,7 @@ class Draft:
         """One step, however much the plan changes."""
         assert preview.scenario is not None
         own, new = vars(self._own(workspace.settings)), vars(preview.scenario.settings)
-        self._displaced = {}
+        self._accepted, self._displaced = frozenset(upload.token for upload in self.uploads.values()), {}
         if preview.plan and preview.plan.suggests:
             self._displaced = {name: (own[name], new[name]) for name in own if own[name] != new[name]}
             workspace.notices.append(_in_short(preview.plan, preview.scenario.settings))
@@ -109,6 +110,11 @@ class Draft:
             f"{doubt.text} Name its unit on the Data page." for doubt in preview.questions
         )
         workspace.replace(preview.scenario)
+
+    @property
+    def unkept(self) -> bool:
+        """Whether a reload would lose a file: only what was accepted is kept in the browser."""
+        return any(upload.token not in self._accepted for upload in self.uploads.values())
 
     def _own(self, settings: Settings) -> Settings:
         """What was suggested for one file is no choice of the visitor's, and must not shape the next."""

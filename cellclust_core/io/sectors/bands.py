@@ -79,7 +79,7 @@ def megahertz(value: float, unit: str) -> float:
     if unit in _MHZ_PER:
         mhz = value * _MHZ_PER[unit]
     elif unit == "band" and value in _BANDS:
-        mhz = sum(_BANDS[int(value)][:2]) / 2  # type: ignore[arg-type]
+        mhz = sum(_BANDS[int(value)][:2]) / 2
     elif unit == "earfcn":
         for low, high, first in _BANDS.values():
             if first is not None and 0 <= value - first < 10 * (high - low):

@@ -65,7 +65,9 @@ def test_a_suggestion_is_one_step_and_does_not_shape_the_next_file():
     workspace = Workspace(Scenario.generated(Settings(alpha=3)))
     before = workspace.scenario
     draft = draft_with(suggest=None, station="x,y\n" + "\n".join(f"{600 * n},0" for n in range(30)))
+    assert draft.unkept
     draft.accept(workspace, draft.preview(workspace.settings))
+    assert not draft.unkept
     settings = workspace.settings
     assert (settings.model, settings.right, settings.max_stations) == ("urban-macro", "throughput", 12)
     assert "Undo takes it back" in workspace.notices[0]
