@@ -109,8 +109,12 @@ def _control(upload: Upload, option: str) -> None:
     if isinstance(upload.opened, Array):
         columns = ("column 1", "column 2")
 
+    pending = value is None and upload.error is not None and option in upload.asked
+
     def key(shown: Any, meant: Callable[[Any], Any]) -> str:
-        return upload.widgets.key(option, shown, lambda given: upload.choose(option, meant(given)))
+        # A browser sends back an entry's label, so a list whose first label changes must be a new widget.
+        name = f"{option}-pending" if pending else option
+        return upload.widgets.key(name, shown, lambda given: upload.choose(option, meant(given)))
 
     if option in ("crs", "not_heard"):
         text = value or ""
@@ -128,7 +132,7 @@ def _control(upload: Upload, option: str) -> None:
             offered.remove("long")
         shown = value if value in offered else ""
         words: dict[str | int, str] = {
-            "": "(choose)" if upload.error and option in upload.asked else "(automatic)",
+            "": "(choose)" if pending else "(automatic)",
             **(_WORDS if option in _LISTS else {}),
             **(dict(zip(offered[1:], file_names(offered[1:]), strict=True)) if option == "member" else {}),
         }
