@@ -58,7 +58,8 @@ def _group_control(draft: Draft, plan: Plan, option: str, choice: Choice) -> Non
         return "All, as one network" if name == EVERY else f"{name} ({choice.counts[name]:,})"
 
     names = [*choice.counts, EVERY]
-    key = draft.widgets.key(option, choice.chosen, store)
+    # A browser sends back an entry's label, so a list whose counts change must be a new widget.
+    key = draft.widgets.key(f"{option}{hash(tuple(choice.counts.items()))}", choice.chosen, store)
     several = option == "operator" and plan.selection and len(plan.selection.bands.counts) > 1
     label = f"{option.title()} (stations{' in all bands' if several else ''})"
     st.selectbox(label, names, names.index(choice.chosen), title, key)

@@ -69,7 +69,9 @@ def _column_control(draft: Draft, plan: Plan, quantity: str, columns: tuple[str,
 def _unit_control(draft: Draft, plan: Plan, quantity: str, unset: str) -> None:
     option, titles = f"{quantity}_unit", {_AUTOMATIC: unset, **UNITS[quantity]}
     shown, offered = draft.area.sectors.unit(quantity) or _AUTOMATIC, list(titles)
-    key = draft.widgets.key(option, shown, lambda unit: _store(draft, plan, option, unit or None))
+    key = draft.widgets.key(
+        f"{option} {unset}", shown, lambda unit: _store(draft, plan, option, unit or None)
+    )
     st.selectbox(f"{quantity.title()} is in", offered, offered.index(shown), titles.__getitem__, key)
 
 

@@ -105,6 +105,11 @@ def test_the_public_site_lists_load(public_data, visit):
     shows(page, "near Paris, France")
     pick(page, "Operator (stations)", "Orange (449)")
     shows(page, "449 stations and 898 generated users")
+    page.get_by_text("Crop to a square").click()
+    shows(page, "The window holds")
+    enter(page, "Users to generate", 77)
+    shows(page, "stations and 77 generated users")
+    shows(page, "Operator: Orange. Left out")
     page.get_by_text("Suggest a plan").click()
     shows(page, "2,014 stations and 4,028 generated users")
     shows(page, "4 operators are taken as one network")
@@ -229,7 +234,9 @@ def test_own_files_come_out_again_with_their_ids(visit):
     upload(page, file(SITES))
     upload(page, file(USERS), "user")
     shows(page, "3 stations and 4 users")
-    expect(accept(page)).to_contain_text("2 of 2")
+    expect(accept(page)).to_contain_text("Mbit/s")
+    expect(page.get_by_role("spinbutton", name="Number of clusters, M")).to_have_value("2")
+    expect(left_figures(page)).not_to_contain_text("Serving clusters")  # Shown only where fewer than M serve.
     page.get_by_role("link", name="Data").first.click()
     shows(page, "Compare now has 3 stations and 4 users")
     rows = csv.DictReader(download(page, "Assignments (CSV)").read_text("utf-8-sig").splitlines())
@@ -239,7 +246,8 @@ def test_own_files_come_out_again_with_their_ids(visit):
 def test_a_scenario_is_opened_and_saved_whole(visit):
     page, path = visit("data"), FIXTURES / "scenario_v1_placed.json"
     upload(page, path)
-    expect(accept(page)).to_contain_text("of 2")
+    expect(accept(page)).to_contain_text("Mbit/s")
+    expect(page.get_by_role("spinbutton", name="Number of clusters, M")).to_have_value("2")
     page.get_by_role("link", name="Data").first.click()
     shows(page, "Compare now has 4 stations and 6 users")
     assert json.loads(download(page, "Save the scenario").read_text()) == json.loads(path.read_text())
