@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 import numpy as np
+import shapely
 
 from cellclust_app.common.outcomes import Comparison, Outcome, drawn_users
 from cellclust_app.common.words import hover_text
@@ -36,6 +37,8 @@ _STATION = (
 )
 _MARKUP = re.compile("[<>&$]")
 _SHORT_NAME = 40
+_MOST_AVOIDED = 1000
+"""Users that a cluster's number keeps clear of. More are specks."""
 
 
 def clustering_map(comparison: Comparison, side: str, layer: str = "clusters") -> Figure:
@@ -58,38 +61,51 @@ def clustering_map(comparison: Comparison, side: str, layer: str = "clusters") -
     unit = "dBm" if comparison.scenario.is_radio else "dB"
     heard = _facts(result.user_labels, outcome.signal, outcome.interference, outcome.sinr)
     sent = _facts(result.station_labels, *sent_power(comparison.W, result.station_labels, result.user_labels))
+    crowding = _crowding(comparison, outcome)
+    size = station_size(len(stations) * crowding)
     dots = user_trace(
         users[served],
         point_colours(result.user_labels[served], colours),
+        crowding,
         customdata=np.column_stack([heard, outcome.mbps.round(1)])[served],
         **_about(network, "users", served, _USER.replace("{unit}", unit)),
     )
     masts = station_trace(
         stations[on],
         point_colours(result.station_labels[on], colours),
-        station_size(len(stations)),
+        size,
         customdata=sent[on],
         **_about(network, "stations", on, _STATION.replace("{unit}", unit)),
     )
-    extras: Figure = {"numbers": cluster_numbers(outcome.shapes, np.vstack([stations, users[drawn[:1000]]]))}
+    extras: Figure = {
+        "numbers": cluster_numbers(outcome.shapes, np.vstack([stations, users[drawn[:_MOST_AVOIDED]]]))
+    }
     if layer == "rate":
-        dots["marker"], extras["key"] = rate_layer(comparison, outcome.mbps[served])
+        dots["marker"], extras["key"] = rate_layer(comparison, outcome.mbps[served], crowding)
     if layer == "sinr":
         ground, extras["key"] = sinr_layer(comparison, outcome)
         areas.insert(0, ground)
-        dots["marker"] = user_trace(users[served])["marker"]
+        dots["marker"] = user_trace(users[served], None, crowding)["marker"]
     if layer != "clusters":
         # Only the key's colours may show.
         plain = masts["marker"]
         masts["marker"] = {"symbol": plain["symbol"], "size": plain["size"] * 0.8, "line": plain["line"]}
         masts["marker"]["color"] = PAPER
-    traces = [*areas, dots, masts, *_exceptions(network, outcome, drawn)]
+    traces = [*areas, dots, masts, *_exceptions(network, outcome, drawn, size)]
     return map_figure(traces, comparison.frame, network.origin) | extras
 
 
-def _exceptions(network: Network, outcome: Outcome, drawn: Ints) -> list[Trace]:
+def _crowding(comparison: Comparison, outcome: Outcome) -> float:
+    """Real sites often fill a small part of their frame, and then need smaller marks."""
+    if comparison.scenario.square:
+        return 1.0
+    share = shapely.area(list(outcome.shapes.values())).sum() / shapely.box(*comparison.frame).area
+    return float(np.clip(0.8 / max(share, 1e-9), 1, 4))
+
+
+def _exceptions(network: Network, outcome: Outcome, drawn: Ints, size: float) -> list[Trace]:
     """The points that take no part, and the users that make the result invalid."""
-    result, size, traces = outcome.result, station_size(len(network.stations)), []
+    result, traces = outcome.result, []
     unheard = np.setdiff1d(np.flatnonzero(result.station_labels < 0), result.switched_off)
     for kind, rows, name, symbol, extent in (
         ("users", drawn[result.user_labels[drawn] < 0], "Out of range of every station", "x-thin", 0.55),

@@ -18,7 +18,7 @@ from cellclust_core.scoring.experience import decibels
 
 Lit = dict[str, Any]
 """A `title` and `lines` of plain text, and `traces` to draw on top. On a map, all outside `spotlight` fades,
-and the text keeps clear of the place `at`."""
+and the text keeps clear of the place `at`. On a matrix it goes to the `edge` named."""
 
 _MOST_NAMED = 3
 _MOST_LINKS = 16
@@ -159,7 +159,9 @@ def _user(comparison: Comparison, side: str, column: int) -> Lit:
         ]
     answer = {"title": title, "lines": lines}
     if not isinstance(network, Network):
-        return answer | {"traces": _on_matrix(outcome.result.user_labels, labels, column, rows, own)}
+        users = outcome.result.user_labels
+        edge = "bottom" if ranks(users)[column] > len(users) / 2 else "top"
+        return answer | {"traces": _on_matrix(users, labels, column, rows, own), "edge": edge}
     place, traces = network.users.xy[column], []
     for chosen, colour, dash in ((~own, ALERT, "dot"), (own, INK, "solid")):
         ends = network.stations.xy[rows[chosen][:_MOST_LINKS]]

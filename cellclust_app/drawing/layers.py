@@ -35,7 +35,9 @@ def _key(title: str, shares: Floats, values: Sequence[float]) -> dict[str, Any]:
     return {"title": title, "colours": _COLOURS, "ticks": ticks}
 
 
-def rate_layer(comparison: Comparison, mbps: Floats) -> tuple[dict[str, Any], dict[str, Any]]:
+def rate_layer(
+    comparison: Comparison, mbps: Floats, crowding: float
+) -> tuple[dict[str, Any], dict[str, Any]]:
     """The marker for users with these rates, and its key. The scale is logarithmic, and serves both maps."""
     every = np.concatenate([outcome.mbps for outcome in comparison.outcomes.values()])
     slow, fast = np.percentile(every[every > 0], [2, 98]) if (every > 0).any() else (1, 10)
@@ -45,7 +47,7 @@ def rate_layer(comparison: Comparison, mbps: Floats) -> tuple[dict[str, Any], di
     def share(rates: Floats) -> Floats:
         return np.log(np.clip(rates, ticks[0], ticks[-1]) / ticks[0]) / np.log(ticks[-1] / ticks[0])
 
-    size = float(np.clip(170 / np.sqrt(len(mbps) + 1), 2.6, 13))
+    size = float(np.clip(170 / np.sqrt(len(mbps) * crowding + 1), 2.6, 13))
     marker = {
         "size": size,
         "color": (share(np.nan_to_num(mbps)) * (_STEPS - 1)).round().astype(int),

@@ -23,6 +23,8 @@ from cellclust_core.maps.territories import Bounds, Territories, outlines, roomi
 WEBGL_FROM = 1500
 """Points in one trace of a chart. A map needs no WebGL."""
 FILL_OPACITY = 0.65
+_SPECKS_FROM = 800
+_FINE_BORDERS_FROM = 40
 _COLOURS = (GREY, *CLUSTER_COLOURS)
 
 
@@ -66,10 +68,10 @@ def territory_traces(
     xy, labels = outlines(shapes)
     x, y = xy.T.round(2)
     paints = np.where(np.isin(labels, list(idle)), -1, colours[labels])
-    traces = []
+    traces, width = [], 1.6 if len(shapes) < _FINE_BORDERS_FROM else 1.0
     for colour in np.unique(paints).tolist():
         rows = np.flatnonzero(paints == colour)[:-1]
-        trace = _lines({"x": x[rows], "y": y[rows]}, PAPER if filled else INK, 1.6 if filled else 0.8)
+        trace = _lines({"x": x[rows], "y": y[rows]}, PAPER if filled else INK, width if filled else width / 2)
         if filled:
             trace |= {"fill": "toself", "fillcolor": translucent(_COLOURS[colour + 1], FILL_OPACITY)}
         if filled and colour < 0:
@@ -91,7 +93,7 @@ def _coloured(colours: Ints | None) -> dict[str, Any]:
     return {"color": colours, "colorscale": _SCALE, "cmin": -1, "cmax": len(CLUSTER_COLOURS) - 1}
 
 
-def station_size(count: int) -> float:
+def station_size(count: float) -> float:
     return float(np.clip(120 / np.sqrt(count + 1), 5, 15))
 
 
@@ -113,9 +115,10 @@ def station_trace(
     return _points(xy, "stations", marker | _coloured(colours), {"meta": "stations", **more})
 
 
-def user_trace(xy: Floats, colours: Ints | None = None, **more: Any) -> Trace:
-    """Dots, coloured as `station_trace` colours triangles."""
-    size = float(np.clip(80 / np.sqrt(len(xy) + 1), 3.6 if len(xy) < WEBGL_FROM else 1.8, 8))
+def user_trace(xy: Floats, colours: Ints | None = None, crowding: float = 1.0, **more: Any) -> Trace:
+    """Dots, coloured as `station_trace` colours triangles, and sized for `crowding` times as many."""
+    count = len(xy) * crowding
+    size = float(np.clip(80 / np.sqrt(count + 1), 3.6 if count < _SPECKS_FROM else 1.8, 8))
     outlined = {"line": {"color": INK, "width": min(0.8, size / 7)}} | _coloured(colours)
     # A speck has no room for an outline, and would vanish in its territory's colour.
     marker = {"size": size} | (outlined if size > 3 else {"color": INK, "opacity": 0.3})

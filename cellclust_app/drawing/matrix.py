@@ -75,8 +75,18 @@ def matrix_figure(comparison: Comparison, side: str) -> Figure:
     plan = layout(
         "users, in order of cluster",
         "stations, in order of cluster",
-        xaxis={"showgrid": False, "range": [-0.5, width], "showline": True, "mirror": True},
-        yaxis={"showgrid": False, "range": [height, -0.5], "showline": True, "mirror": True},
+        xaxis={
+            "showgrid": False,
+            "range": [-0.5 - width / 50, width * 1.02],
+            "showline": True,
+            "mirror": True,
+        },
+        yaxis={
+            "showgrid": False,
+            "range": [height * 1.02, -0.5 - height / 50],
+            "showline": True,
+            "mirror": True,
+        },
         showlegend=False,
         margin={"l": 52, "r": 8, "t": 6, "b": 44},
     )

@@ -150,8 +150,8 @@ def _furnish(axes: Axes, figure: Figure, inches: float) -> None:
         axes.text(
             0.012, 0.988, figure["place"], transform=axes.transAxes, va="top", path_effects=halo, zorder=5
         )
-        power = 10 ** math.floor(math.log10(span / 4))
-        metres = max(factor * power for factor in (1, 2, 5) if factor * power <= span / 4)
+        power = 10 ** math.floor(math.log10(span / 3))
+        metres = max(factor * power for factor in (1, 2, 5) if factor * power <= span / 3)
         text = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
         ruler = AnchoredSizeBar(
             axes.transData, metres, text, "lower left", label_top=True, size_vertical=span / 400

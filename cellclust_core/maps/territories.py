@@ -198,6 +198,6 @@ def roomiest(shapes: Territories, avoid_xy: Floats) -> tuple[Ints, Floats, Float
     room, clear = np.zeros((2, *inside.shape))
     room[inside] = KDTree(shapely.get_coordinates(shapely.segmentize(areas, step))).query(places[inside])[0]
     clear[inside] = KDTree(avoid_xy).query(places[inside])[0]
-    best = np.arange(len(names)), (np.minimum(room, clear) + room / 5).argmax(axis=1)
+    best = np.arange(len(names)), (np.minimum(room, clear) + room / 3).argmax(axis=1)
     kept = room[best] > 0
     return names[kept], places[best][kept], room[best][kept]

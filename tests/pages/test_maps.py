@@ -239,6 +239,8 @@ def test_a_matrix_shows_its_stranded_users_and_answers_a_click(visit):
     rings = map_of(page, "matrix-right").locator(".scatterlayer .trace").last.locator(".point")
     expect(rings).to_have_count(len(stranded))
     expect(page.locator(".cc-legend")).to_contain_text("user with no signal from its cluster")
-    rings.first.click(force=True)
-    expect(card(page, "matrix-right")).to_contain_text(re.compile(f"User U{stranded[0] + 1}: .*Stranded"))
+    # Columns are two pixels wide, and those beside this one are stranded too.
+    rings.nth(2).click(force=True)
+    names = "|".join(f"U{user + 1}" for user in stranded)
+    expect(card(page, "matrix-right")).to_contain_text(re.compile(f"User ({names}): .*Stranded"))
     expect(card(page, "matrix-left")).to_contain_text("Served by")

@@ -42,7 +42,7 @@ def test_tiles_come_only_when_asked_for_lie_true_and_may_fail(visit, server, til
     expect(switch).not_to_be_checked()
     assert not tile_server.requests
 
-    switch.check()
+    switch.press("Space")
     streets_are(page, "loaded")
     expect(left.get_by_role("link", name="© OpenStreetMap contributors")).to_be_visible()
     corners = to_mercator(to_lat_lon(PARIS, np.dstack(np.meshgrid(*view(page))).reshape(-1, 2)))
@@ -79,12 +79,12 @@ def test_tiles_come_only_when_asked_for_lie_true_and_may_fail(visit, server, til
         ]
         assert np.hypot(*(dark.mean(axis=0) - pixel(page, *place, key))) * span / box["width"] < 3
 
-    switch.uncheck()
+    switch.press("Space")
     expect(left.locator(".cc-street")).to_be_hidden()
     left.get_by_role("button", name="Show the whole area").click()
     left.get_by_role("button", name="Zoom in").click()
     tile_server.refusing = True
-    switch.check()
+    switch.press("Space")
     streets_are(page, "failed")
     expect(left.locator(".cc-note")).to_contain_text("The street tiles did not load from 127.0.0.1")
     page.mouse.click(*pixel(page, *xy[np.hypot(*xy[:30].T).argmin()]))

@@ -165,7 +165,7 @@ def test_a_matrix_rings_the_best_link_of_each_stranded_user():
 def test_a_picture_has_the_numbers_the_place_the_scale_and_the_key(layer):
     # Matplotlib draws text as shapes, each after a comment with the words.
     drawing = maps_picture(compared(in_paris(DISTRICT))[1], "svg", layer).decode()
-    assert "Slowest 5%" in drawing and "Assumed for every station" in drawing and "<!-- 200 m -->" in drawing
+    assert "Slowest 5%" in drawing and "Assumed for every station" in drawing and "<!-- 500 m -->" in drawing
     assert ("Mbit/s) -->" in drawing, "SINR (dB)" in drawing) == (layer == "rate", layer == "sinr")
     assert all(drawing.count(f"<!-- {text} -->") == 2 for text in ("Paris, France", "3"))
 

@@ -133,3 +133,28 @@ def test_a_number_goes_inside_its_territory_and_knows_its_room():
         assert shapes[label].contains(place)
         assert room == pytest.approx(shapes[label].boundary.distance(place), abs=8)
     assert np.median(KDTree(stations).query(places)[0]) > 30
+
+
+def awkward(kind, rng):
+    turn, middle = np.linspace(0, 2 * np.pi, 90, endpoint=False), np.full((90, 2), 500.0)
+    return {
+        "circle": middle + 400 * np.column_stack([np.cos(turn), np.sin(turn)]),
+        "line": np.linspace([0, 0], [1000, 1000], 90),
+        "edge": np.linspace([0, 0], [1000, 0], 90),
+        "heap": middle + rng.normal(0, 0.002, (90, 2)),
+        "heaps": np.repeat(rng.uniform(0, 1000, (9, 2)), 10, axis=0) + rng.uniform(0, 0.003, (90, 2)),
+    }[kind]
+
+
+@pytest.mark.parametrize("kind", ["circle", "line", "edge", "heap", "heaps"])
+@pytest.mark.parametrize("offset", [0, 5e6])
+def test_awkward_points_share_out_the_whole_square_however_far_it_is_from_zero(kind, offset):
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        xy, labels = awkward(kind, rng) + offset, rng.integers(0, 4, 90)
+        network = Network.of(xy[:45], xy[45:])
+        shapes = territories(network, labels[:45], labels[45:], 5000, tuple(np.add(SQUARE, offset)))
+        assert all(shape.is_valid for shape in shapes.values())
+        assert sum(shape.area for shape in shapes.values()) == pytest.approx(1e6)
+        rounded = territories(network, labels[:45], labels[45:], 20)
+        assert shapely.intersects_xy(shapely.union_all(list(rounded.values())), *xy[:45].T).all()

@@ -5,8 +5,7 @@ export class Card {
   constructor(parent, group) {
     this.root = Object.assign(element("div", "cc-card", parent), { role: "status", hidden: true });
     this.words = element("div", "", this.root);
-    button(this.root, "×", "Close (Esc)", () => this.dismiss()).ariaLabel = "Close";
-    this.group = group;
+    button(this.root, "×", "Close (Esc)", () => group.dismiss()).ariaLabel = "Close";
   }
 
   show(lit) {
@@ -15,9 +14,5 @@ export class Card {
     if (!lit) return;
     element("b", "", this.words, lit.title);
     for (const line of lit.lines) element("div", "", this.words, line);
-  }
-
-  dismiss() {
-    if (!this.root.hidden) this.group.push({ action: "inspect", kind: "nothing" });
   }
 }

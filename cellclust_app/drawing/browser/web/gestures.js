@@ -23,7 +23,7 @@ export class Gestures {
   pointAt(place, device) {
     const { points, lens, tool } = this.map;
     const editing = EDITING.includes(tool);
-    const reach = tool === "inspect" && device === "touch" ? GRAB_PX.touch / 2 : GRAB_PX[device];
+    const reach = GRAB_PX[device];
     return pointNear(editing ? points.filter((point) => point.kind) : points, place, lens, reach, tool === "inspect");
   }
 

@@ -32,6 +32,12 @@ class Group {
     this.send();
   }
 
+  /** Close the Inspect tool's answer, if one is open. */
+  dismiss() {
+    const open = [...this.members].some(({ card }) => card && !card.root.hidden);
+    if (open) this.push({ action: "inspect", kind: "nothing" });
+  }
+
   /** The last gesture whose effect is in `data`. */
   seenIn(data) {
     if (data.token !== this.token) {
@@ -68,10 +74,12 @@ class Group {
     this.timer = setTimeout(() => this.send(true), RESEND_MS);
   }
 
-  /** A new frame, as another network has, ends the zoom. */
+  /** A new frame, as another network has, ends the zoom. Nor has the visitor agreed to show it to a tile server. */
   setFrame(frame) {
     if (String(frame) === String(this.frame)) return;
     this.frame = frame;
+    this.tiles = null;
+    this.tell("toolChanged");
     this.fit();
   }
 

@@ -22,7 +22,7 @@ export class Keyboard {
     plot.addEventListener("keydown", (event) => {
       const plain = !(event.ctrlKey || event.metaKey || event.altKey);
       // After a click, the arrows still scroll the page.
-      if (plain && map.lens && (this.active || event.key === "Escape") && this.press(event)) event.preventDefault();
+      if (plain && map.lens && this.active && this.press(event)) event.preventDefault();
     });
     plot.addEventListener("focus", () => this.engage(plot.matches(":focus-visible")));
     plot.addEventListener("blur", () => this.engage(false));
@@ -77,8 +77,6 @@ export class Keyboard {
       this.go(added);
     } else if (["+", "=", "-"].includes(key)) {
       group.zoom(key === "-" ? 1 / 1.6 : 1.6, point);
-    } else if (key === "Escape") {
-      map.card.dismiss();
     } else return false;
     return true;
   }

@@ -19,7 +19,7 @@ export class MapView {
     this.root = root;
     this.group = groupOf(data.group);
     this.ground = element("div", "cc-ground", root);
-    this.plot = Object.assign(element("canvas", "cc-plot", root), { role: "application" });
+    this.plot = Object.assign(element("canvas", "cc-plot", root), { role: "application", ariaLabel: "Map" });
     this.overlay = element("div", "cc-overlay", root);
     this.marks = element("div", "", this.overlay);
     this.place = element("div", "cc-place", this.overlay);
@@ -27,7 +27,8 @@ export class MapView {
     this.street = new Street(this.ground, this.overlay);
     this.card = new Card(this.overlay, this.group);
     this.key = element("div", "cc-key", root);
-    this.tip = Object.assign(element("div", "hovertext", root), { role: "status", hidden: true });
+    this.spoken = Object.assign(element("div", "", root), { role: "status" });
+    this.tip = element("div", "hovertext");
     this.zoomButtons = element("div", "cc-zoom", root);
     for (const [text, title, action] of [
       ["+", "Zoom in (or Ctrl and the mouse wheel)", () => this.group.zoom(1.6)],
@@ -64,7 +65,7 @@ export class MapView {
   show(figure) {
     if (JSON.stringify(figure.key) !== JSON.stringify(this.figure?.key) || !this.figure) showKey(this.key, figure.key);
     this.figure = figure;
-    this.place.textContent = figure.place ?? "";
+    this.place.textContent = (figure.place ?? "").replace(/^./, (letter) => letter.toUpperCase());
     this.place.hidden = this.scale.hidden = !figure.place;
     this.group.setFrame(figure.frame);
     this.refit();
@@ -168,8 +169,8 @@ export class MapView {
   /** Show a label beside a point or a place, or with no text hide it. */
   label(text = "", point = null) {
     const { tip, lens, overlay, root } = this;
-    tip.hidden = !text;
-    if (!text) return;
+    if (!text) return tip.remove();
+    if (!tip.isConnected) this.spoken.append(tip);
     if (text !== this.tipText) writeLabel(tip, (this.tipText = text));
     const [right, down] = lens.centre(point);
     const left = overlay.offsetLeft + right - tip.offsetWidth / 2;

@@ -57,7 +57,7 @@ export function showKey(holder, key) {
 }
 
 export function showScale(holder, lens) {
-  const metres = roundBelow(lens.view.span / 4);
+  const metres = roundBelow(lens.view.span / 3);
   holder.textContent = metres >= 1000 ? `${metres / 1000} km` : `${Number(metres.toFixed(1))} m`;
   holder.style.width = `${metres * lens.scale}px`;
 }

@@ -31,7 +31,7 @@ export function pointsOf(figure, pending = []) {
 
 /**
  * The point nearest to a place, within `reach` pixels.
- * With `sparing`, crowded points reach less far, so that the land between them can still be hit.
+ * With `sparing`, small marks reach less far, so that the land between them can still be hit.
  */
 export function pointNear(points, { x, y }, lens, reach, sparing = false) {
   const [right, down] = [lens.right(x), lens.down(y)];
@@ -40,8 +40,8 @@ export function pointNear(points, { x, y }, lens, reach, sparing = false) {
     if (Math.abs(point.x - x) * lens.scale > reach + 20 || Math.abs(point.y - y) * lens.scale > reach + 20) continue;
     const centre = lens.centre(point);
     const distance = Math.hypot(centre[0] - right, centre[1] - down);
-    const spacing = sparing && point.trace ? (lens.size * lens.zoom) / Math.sqrt(point.trace.x.length) : Infinity;
-    if (distance < least && distance <= Math.max(1.5, 0.3 * spacing)) [best, least] = [point, distance];
+    const own = sparing && point.trace ? Math.max(1.5, (reach * lens.markerSize(point.trace)) / 11) : reach;
+    if (distance < least && distance <= own) [best, least] = [point, distance];
   }
   return best;
 }

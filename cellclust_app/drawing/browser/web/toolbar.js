@@ -45,6 +45,7 @@ export class ToolbarView {
     this.onKey = (event) => {
       const typing = event.target.closest?.("input:not([type=checkbox]), textarea, canvas:not(.cc-plot), [contenteditable]");
       const key = event.key?.toLowerCase();
+      if (key === "escape" && !typing) this.group.dismiss();
       if (typing || !root.isConnected || !(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return;
       event.preventDefault();
       (key === "y" || event.shiftKey ? this.redo : this.undo).click();
@@ -61,16 +62,14 @@ export class ToolbarView {
     this.seen = group.seenIn(data);
     for (const control of [...this.tools.slice(1), this.clear]) control.disabled = !editable;
     if (opening.network !== group.network) {
-      Object.assign(group, { network: opening.network, tool: opening.tool, lacking: null });
-      // The visitor agreed to show the tile server another area, not this one.
-      this.showStreets(false);
+      Object.assign(group, { network: opening.network, tool: opening.tool, lacking: null, tiles: null });
     }
     if (lacking && lacking !== group.lacking) group.tool = lacking;
     group.lacking = lacking;
     this.layers.hidden = !editable;
     if (!group.queue.some(({ action, number }) => action === "layer" && number > this.seen)) this.layer.value = data.layer;
     this.street.hidden = !street;
-    Object.assign(this.switch, { checked: Boolean(group.tiles), disabled: Boolean(street?.problem) });
+    this.switch.disabled = Boolean(street?.problem);
     this.caution.textContent = street?.problem ?? `${street?.host} will learn the area that you view`;
     this.switch.ariaDescription = this.caution.textContent;
     this.choose(group.tool);
@@ -85,13 +84,13 @@ export class ToolbarView {
 
   showStreets(on) {
     const { group } = this;
-    if (!on && !group.tiles) return;
     group.tiles = on ? new Tiles(this.data.street, () => group.tell("viewChanged")) : null;
     group.tell("viewChanged");
   }
 
   toolChanged() {
     for (const tool of this.tools) tool.ariaPressed = tool.value === this.group.tool;
+    this.switch.checked = Boolean(this.group.tiles);
   }
 
   queueChanged() {
