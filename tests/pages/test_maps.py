@@ -158,7 +158,7 @@ def test_inspect_answers_for_a_user_a_cluster_and_a_bar_and_layers_follow_the_li
     map_of(page).scroll_into_view_if_needed()
     places = np.random.default_rng(0).uniform(300, 700, (50, 2))
     page.mouse.move(*pixel(page, *places[KDTree([*STATIONS, *USERS]).query(places)[0].argmax()]))
-    expect(map_of(page).locator(".hovertext")).to_contain_text(re.compile(r"would get an SINR of \d"))
+    expect(map_of(page).locator(".hovertext")).to_contain_text(re.compile(r"would get an SINR of −?\d"))
     expect(page.get_by_role("button", name="Undo")).to_be_disabled()
     expect(figure(page)).to_have_text(DEFAULT_TINF)
 

@@ -82,10 +82,11 @@ def test_tiles_come_only_when_asked_for_lie_true_and_may_fail(visit, server, til
     switch.press("Space")
     expect(left.locator(".cc-street")).to_be_hidden()
     left.get_by_role("button", name="Show the whole area").click()
-    left.get_by_role("button", name="Zoom in").click()
+    for _ in range(5):  # To tiles that the browser has not kept.
+        left.get_by_role("button", name="Zoom in").click()
     tile_server.refusing = True
     switch.press("Space")
     streets_are(page, "failed")
     expect(left.locator(".cc-note")).to_contain_text("The street tiles did not load from 127.0.0.1")
-    page.mouse.click(*pixel(page, *xy[np.hypot(*xy[:30].T).argmin()]))
-    expect(left.locator(".cc-card")).to_contain_text("Station S")
+    page.mouse.click(*pixel(page, 0, 0))
+    expect(left.locator(".cc-card")).to_contain_text("Cluster")

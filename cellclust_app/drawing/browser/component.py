@@ -1,18 +1,12 @@
 """The Python side of the component. Its JavaScript is in web/."""
 
-import functools
-import hashlib
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import orjson
 import plotly
-import streamlit as st
-from streamlit import runtime
-from streamlit.components.v1 import declare_component
 
+from cellclust_app.common.components import declared
 from cellclust_app.drawing.browser.gestures import Inbox
 from cellclust_app.drawing.style import Figure
 
@@ -27,32 +21,12 @@ export default function (component) {
   );
 }
 """
-_declarations: "WeakKeyDictionary[object, tuple[Callable[..., object], dict[str, str]]]" = WeakKeyDictionary()
-
-
-@functools.cache
-def _fingerprint() -> str:
-    """Part of the files' address, so that no browser keeps those of another release."""
-    return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(_WEB.iterdir()))).hexdigest()[:12]
-
-
-def _declared() -> tuple[Callable[..., object], dict[str, str]]:
-    """The component, and the names under which its folders are served. Declaring is slow, so it is kept."""
-    server = runtime.get_instance()
-    if (known := _declarations.get(server)) is None:
-        # Declaring a folder as an old-style component makes Streamlit serve it.
-        folders = {
-            "code": declare_component(f"web_{_fingerprint()}", path=_WEB).name,
-            "plotly": declare_component(f"plotly_{plotly.__version__}", path=PLOTLY_JS.parent).name,
-        }
-        component = st.components.v2.component("cellclust_plot", js=_LOADER, isolate_styles=False)
-        known = _declarations[server] = component, folders
-    return known
 
 
 def mount(kind: str, spec: Any, key: str, height: int | None = None, **small: Any) -> None:
     """`spec` is sent as text, by which the browser sees that a figure is as it was."""
-    component, folders = _declared()
+    library = (plotly.__version__, PLOTLY_JS.parent)
+    component, folders = declared("cellclust_plot", _LOADER, _WEB, plotly=library)
     text = spec if isinstance(spec, str) else to_json(spec)
     component(
         key=key,
