@@ -1,6 +1,7 @@
 import csv
 import json
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -47,16 +48,17 @@ def settled(page):
 def pick(page, label, option):
     box, entry = page.get_by_role("combobox", name=label), page.get_by_role("option", name=option, exact=True)
     expect(box).to_be_visible()
-    for tries_left in range(20, -1, -1):  # A list closes when the page scrolls or shifts under it.
+    for _ in range(20):  # A list closes when the page scrolls or shifts under it.
         settled(page)
         if not entry.is_visible():
             box.click()
-        try:
-            entry.click(timeout=3000)
+        with suppress(BrowserTimeout):
+            entry.wait_for(timeout=3000)
+        # In one step: a click with a time limit can land and still time out.
+        if entry.evaluate_all("found => found.map(entry => entry.click()).length"):
             break
-        except BrowserTimeout:
-            if not tries_left:
-                raise
+    else:
+        pytest.fail(f"{label} does not offer {option}")
     page.keyboard.press("Tab")
 
 
@@ -250,7 +252,10 @@ def test_a_scenario_is_opened_and_saved_whole(visit):
     expect(page.get_by_role("spinbutton", name="Number of clusters, M")).to_have_value("2")
     page.get_by_role("link", name="Data").first.click()
     shows(page, "Compare now has 4 stations and 6 users")
-    assert json.loads(download(page, "Save the scenario").read_text()) == json.loads(path.read_text())
+    saved, opened = json.loads(download(page, "Save the scenario").read_text()), json.loads(path.read_text())
+    assert (saved.pop("version"), opened.pop("version")) == (2, 1)
+    assert saved.pop("settings").items() >= opened.pop("settings").items()
+    assert saved.items() >= opened.items()
 
 
 def test_markup_in_a_file_stays_text(visit):
