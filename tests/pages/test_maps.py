@@ -124,6 +124,7 @@ def test_touch_adds_and_moves_on_a_phone(visit):
 def test_inspect_answers_for_a_user_a_cluster_and_a_bar_and_layers_follow_the_list(visit):
     page, result = ready(visit(), "map-right"), solve(W, 20)
     mbps = 20 * rates(W, result.station_labels, result.user_labels, 200.0**-2)
+    expect(page.get_by_role("combobox", name="Method on the right")).to_be_visible()
     press(page, "Inspect")
     page.mouse.move(*pixel(page, *USERS[0]))
     expect(map_of(page).locator(".hovertext")).to_contain_text(f"Rate {mbps[0]:.1f} Mbit/s")

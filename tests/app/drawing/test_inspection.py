@@ -162,12 +162,25 @@ def test_a_matrix_rings_the_best_link_of_each_stranded_user():
 
 
 @pytest.mark.parametrize("layer", LAYERS)
-def test_a_picture_has_the_numbers_the_place_the_scale_and_the_key(layer):
+def test_a_picture_has_its_figures_its_origins_the_scale_and_the_key(layer):
     # Matplotlib draws text as shapes, each after a comment with the words.
     drawing = maps_picture(compared(in_paris(DISTRICT))[1], "svg", layer).decode()
     assert "Slowest 5%" in drawing and "Assumed for every station" in drawing and "<!-- 500 m -->" in drawing
     assert ("Mbit/s) -->" in drawing, "SINR (dB)" in drawing) == (layer == "rate", layer == "sinr")
-    assert all(drawing.count(f"<!-- {text} -->") == 2 for text in ("Paris, France", "3"))
+
+
+def test_a_picture_writes_the_place_and_the_numbers_that_have_room():
+    figure = side_figure(compared(in_paris(DISTRICT))[1], "left")
+    assert figure["place"] == "Paris, France"
+    numbers = figure["numbers"]
+    changes = (
+        {},
+        {"place": "Elsewhere"},
+        {"numbers": None},
+        {"numbers": numbers | {"room": numbers["room"] / 99}},
+    )
+    whole, renamed, bare, cramped = (picture([figure | change], "png", (4, 4)) for change in changes)
+    assert renamed != whole != bare == cramped
 
 
 @pytest.mark.parametrize("bearing", [0.0, 90.0, 225.0])

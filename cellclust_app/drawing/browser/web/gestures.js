@@ -16,7 +16,7 @@ export class Gestures {
     plot.addEventListener("pointermove", (event) => (this.press ? this.drag(event) : this.hover(event)));
     plot.addEventListener("pointerup", (event) => this.up(event));
     plot.addEventListener("pointercancel", () => this.end());
-    plot.addEventListener("pointerleave", (event) => event.pointerType === "touch" || map.label());
+    plot.addEventListener("pointerleave", (event) => event.pointerType === "touch" || this.hover(null));
     plot.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
   }
 
@@ -27,11 +27,12 @@ export class Gestures {
     return pointNear(editing ? points.filter((point) => point.kind) : points, place, lens, reach, tool === "inspect");
   }
 
-  hover(event) {
+  /** Label what is under the pointer: by default where it last was, since the map may have changed under it. */
+  hover(event = this.hovering) {
     const { map } = this;
-    if (!map.lens) return;
-    const place = map.placeOf(event);
-    if (!place.inside) return map.label();
+    this.hovering = event;
+    const place = event && map.lens && map.placeOf(event);
+    if (!place?.inside) return map.label();
     const labelled = map.points.filter((point) => point.trace?.hovertemplate);
     const point = pointNear(labelled, place, map.lens, GRAB_PX.mouse, map.tool === "inspect");
     map.label(point ? labelOf(point) : groundLabel(map.figure, place), point ?? place);
@@ -47,7 +48,7 @@ export class Gestures {
     // A finger that lands among many points is usually scrolling the page.
     const draggable = point && EDITING.includes(map.tool) && (device === "mouse" || map.tool === "move");
     this.press = { event, place, point, device, draggable, lens: map.lens, moved: false };
-    map.label();
+    this.hover(null);
     if (device === "mouse") map.plot.setPointerCapture(event.pointerId);
   }
 

@@ -41,7 +41,7 @@ function unmount(parent) {
   root.remove();
 }
 
-// Streamlit's clean-up hook also fires on mounted components, and nothing reports a new theme or a shift of the page.
+// Streamlit's clean-up hook also fires on mounted components, and nothing reports a new theme or a lower window.
 setInterval(() => {
   for (const [parent, entry] of mounted) {
     if (!entry.root.isConnected) {

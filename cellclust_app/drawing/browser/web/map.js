@@ -40,6 +40,9 @@ export class MapView {
     this.gestures = new Gestures(this);
     this.keyboard = new Keyboard(this);
     this.observer = watchSize(root, () => this.viewChanged());
+    // What stands above a map may come late or change its height, and then so does the page.
+    const page = root.closest('[data-testid="stMainBlockContainer"]') ?? document.body;
+    this.pageObserver = watchSize(page, () => requestAnimationFrame(() => this.refit()));
     this.group.members.add(this);
     document.fonts.ready.then(() => root.isConnected && this.viewChanged());
   }
@@ -74,7 +77,7 @@ export class MapView {
 
   /** Compare's maps take the height that the first screen has left. Others, and any on a phone, follow the CSS. */
   refit() {
-    if (this.ownTool !== "toolbar") return;
+    if (this.ownTool !== "toolbar" || !this.root.isConnected) return;
     const scrolled = this.root.closest('[data-testid="stMain"]')?.scrollTop ?? 0;
     this.top = this.root.getBoundingClientRect().top + scrolled;
     const top = Math.max(...[...this.group.members].map((member) => member.top ?? 0));
@@ -117,7 +120,7 @@ export class MapView {
     const range = (centre) => ({ range: [centre - lens.view.span / 2, centre + lens.view.span / 2] });
     const layout = { xaxis: range(lens.view.x), yaxis: range(lens.view.y) };
     Object.assign(this.plot, { data: figure.data, layout, numbers: this.numbers, lit: this.lit });
-    this.label();
+    this.gestures.hover();
     this.queueChanged();
   }
 
@@ -203,6 +206,7 @@ export class MapView {
     cancelAnimationFrame(this.frameRequest);
     this.street.stop();
     this.observer.disconnect();
+    this.pageObserver.disconnect();
     this.group.members.delete(this);
   }
 }
