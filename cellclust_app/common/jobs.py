@@ -14,11 +14,15 @@ T = TypeVar("T")
 ABANDONED_AFTER_S = 90.0
 """A job that no page has looked at for this long is called off. A hidden tab looks once a minute."""
 _LEISURE_DELAY_S = 0.2
+_TURN_S = 0.5
+"""A page that draws for longer than this no longer keeps the next one waiting."""
 
 # All visitors share these threads, which bounds what a class can ask of the server at one time.
 _PROMPT = futures.ThreadPoolExecutor(4, "cellclust-job")
 _AT_LEISURE = futures.ThreadPoolExecutor(1, "cellclust-leisure")
 _pages_drawing: set[object] = set()
+_line = threading.Lock()
+_last_turn: list[tuple[threading.Event, float]] = []
 
 
 class Cancelled(Exception):
@@ -27,13 +31,21 @@ class Cancelled(Exception):
 
 @contextmanager
 def foreground() -> Iterator[None]:
-    """While any visitor is in such a block, work done at leisure stands still."""
-    token = object()
-    _pages_drawing.add(token)
+    """Pages take turns in such a block, and work done at leisure stands still meanwhile.
+
+    Side by side, thirty pages would spend most of their time passing the GIL round.
+    """
+    done = threading.Event()
+    _pages_drawing.add(done)
     try:
+        with _line:
+            for earlier, began in _last_turn:
+                earlier.wait(began + _TURN_S - time.monotonic())
+            _last_turn[:] = [(done, time.monotonic())]
         yield
     finally:
-        _pages_drawing.discard(token)
+        done.set()
+        _pages_drawing.discard(done)
 
 
 class Job(Generic[T]):
