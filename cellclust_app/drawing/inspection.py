@@ -157,7 +157,7 @@ def _user(comparison: Comparison, side: str, column: int) -> Lit:
             if own.all()
             else f"Interference (red) from {sources(~own)}: {_percent(shares[~own].sum())} of all it hears.",
         ]
-    answer = {"title": title, "lines": lines}
+    answer: Lit = {"title": title, "lines": lines}
     if not isinstance(network, Network):
         users = outcome.result.user_labels
         edge = "bottom" if ranks(users)[column] > len(users) / 2 else "top"

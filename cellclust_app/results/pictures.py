@@ -120,7 +120,9 @@ def _markers(axes: Axes, xy: Floats, trace: Trace) -> None:
         paint["edgecolors"] = _colour(edge["color"])
     paint |= {"alpha": marker.get("opacity"), "clip_on": trace.get("cliponaxis", True)}
     size = (marker["size"] * _POINTS_PER_PIXEL) ** 2
-    dots = axes.scatter(*xy.T, size, marker=_SYMBOLS[symbol.removesuffix("-open")], zorder=3, **paint)
+    dots = axes.scatter(
+        xy[:, 0], xy[:, 1], size, marker=_SYMBOLS[symbol.removesuffix("-open")], zorder=3, **paint
+    )
     if "azimuth" in trace:
         (plain,) = dots.get_paths()
         dots.set_paths([plain if np.isnan(bearing) else _sector(bearing) for bearing in trace["azimuth"]])
