@@ -13,8 +13,8 @@ from cellclust_app.compare.sight import watch_zones, zone, zones_in_sight
 from cellclust_app.drawing.browser import show_chart
 from cellclust_app.drawing.browser.component import to_json
 from cellclust_app.drawing.charts import curves_figure, experience_figure, price_figure
+from cellclust_app.results.facts import EXPERIENCE_NOTE, experience_table
 from cellclust_app.results.running import Runs, is_thorough, method_inputs, rate_inputs
-from cellclust_app.results.verdict import EXPERIENCE_NOTE, experience_table
 from cellclust_core.methods.curves import Curves, cluster_counts
 
 _SWEEP = "each M"

@@ -17,7 +17,7 @@ from cellclust_app.drawing.shares import shares_figure
 from cellclust_app.drawing.side import side_figure
 from cellclust_app.drawing.street import street_source
 from cellclust_app.drawing.style import ALERT, GREY
-from cellclust_app.results.verdict import census
+from cellclust_app.results.facts import census
 from cellclust_core.maps.territories import azimuths
 from cellclust_core.methods import METHODS
 from cellclust_core.model.network import Network

@@ -11,8 +11,9 @@ from cellclust_app.common.shell import show_progress
 from cellclust_app.common.words import plain
 from cellclust_app.common.workspace import Workspace
 from cellclust_app.compare.maps import Maps
+from cellclust_app.results.facts import headline, remarks
 from cellclust_app.results.running import ASK_ABOVE_STATIONS, ASK_ABOVE_USERS, Runs, Unasked
-from cellclust_app.results.verdict import headline, remarks, verdict
+from cellclust_app.results.verdict import verdict
 from cellclust_core.common.errors import InputError
 from cellclust_core.methods import METHODS
 from cellclust_core.model.network import Network

@@ -20,7 +20,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from cellclust_app.common.outcomes import Comparison
 from cellclust_app.drawing.side import side_figure
 from cellclust_app.drawing.style import INK, PAPER, Figure, Trace
-from cellclust_app.results.verdict import headline
+from cellclust_app.results.facts import headline
 from cellclust_core.common.arrays import Floats
 from cellclust_core.maps.territories import headings
 

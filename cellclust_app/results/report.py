@@ -13,17 +13,10 @@ from cellclust_app.drawing.charts import experience_figure
 from cellclust_app.drawing.shares import shares_figure
 from cellclust_app.drawing.side import side_figure
 from cellclust_app.drawing.style import Figure
+from cellclust_app.results.facts import EXPERIENCE_NOTE, census, experience_table, headline, remarks
 from cellclust_app.results.particulars import particulars
 from cellclust_app.results.pictures import picture
-from cellclust_app.results.verdict import (
-    EXPERIENCE_NOTE,
-    PURPOSE,
-    census,
-    experience_table,
-    headline,
-    remarks,
-    verdict,
-)
+from cellclust_app.results.verdict import PURPOSE, verdict
 from cellclust_core import __version__
 from cellclust_core.maps.places import place_name
 from cellclust_core.model.network import Network

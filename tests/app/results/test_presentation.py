@@ -17,7 +17,8 @@ from cellclust_app.drawing.maps import FILL_OPACITY
 from cellclust_app.drawing.matrix import matrix_figure
 from cellclust_app.drawing.style import CLUSTER_COLOURS
 from cellclust_app.results import files
-from cellclust_app.results.verdict import census, headline, remarks, verdict
+from cellclust_app.results.facts import census, headline, remarks
+from cellclust_app.results.verdict import verdict
 from cellclust_core.maps.colouring import colour_maps
 from cellclust_core.model.network import MeasuredNetwork, Points
 from cellclust_core.scenario import Scenario, Settings
@@ -137,3 +138,10 @@ def test_any_two_territory_colours_are_three_noticeable_differences_apart(vision
     seen = np.clip(linear @ np.transpose(VISIONS[vision]), 0, 1)
     lab = np.cbrt(seen @ np.transpose(TO_CONES)) @ np.transpose(TO_OKLAB)
     assert min(np.linalg.norm(one - other) for one, other in itertools.combinations(lab, 2)) > 3 * 0.02
+
+
+def test_a_tinf_that_one_cluster_makes_says_so():
+    assert "Most of this tinf" not in " ".join(remarks(compare(), "left"))
+    comparison = compare()
+    comparison.outcomes["left"].result.terms.weight[3] *= 1e-4
+    assert "Most of this tinf comes from cluster 3" in " ".join(remarks(comparison, "left"))

@@ -9,7 +9,8 @@ import pytest
 from cellclust_app.common.outcomes import Comparison, Outcome, keywords_for
 from cellclust_app.common.words import mbps_text
 from cellclust_app.drawing.charts import curves_figure, price_figure
-from cellclust_app.results.verdict import experience_table, verdict
+from cellclust_app.results.facts import experience_table
+from cellclust_app.results.verdict import verdict
 from cellclust_core import rates, solve
 from cellclust_core.methods.curves import Curves
 from cellclust_core.scenario import Scenario, Settings
