@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from cellclust_app.common.address import Address
+from cellclust_app.common.keeping.address import Address
 from cellclust_app.common.workspace import Workspace, generated
 from cellclust_core.model import editing
 from cellclust_core.model.network import Network

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,9 @@ from cellclust_core.scoring.rates import rate_figures, rates, reference_rates
 
 SIDES = ("left", "right")
 MOST_USERS_DRAWN = 20_000
+_RETIMED_UNDER_S = {False: 0.002, True: 0.03}
+"""Cold caches can double a short run's time, so it is run twice. A generated network's is shared, and can
+afford more."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +98,10 @@ def run_method(
     scenario: Scenario, W: sparse.csr_array, method: str, frame: Bounds, progress: Progress | None = None
 ) -> Outcome:
     settings, network = scenario.settings, scenario.network
-    result = solve(W, settings.clusters, method, progress=progress, **keywords_for(scenario, method))
+    run = partial(solve, W, settings.clusters, method, progress=progress, **keywords_for(scenario, method))
+    result = run()
+    if result.processor_seconds < _RETIMED_UNDER_S[scenario.source == "generated"]:
+        result = min(result, run(), key=lambda result: result.processor_seconds)
     stations, users = result.station_labels, result.user_labels
     shapes = {}
     if isinstance(network, Network):

@@ -9,12 +9,12 @@ from typing import Any
 import streamlit as st
 from threadpoolctl import threadpool_limits
 
-from cellclust_app.common.address import Address
 from cellclust_app.common.jobs import Job
-from cellclust_app.common.keeper import keep, went_back_or_forward, write_address
+from cellclust_app.common.keeping.address import Address
+from cellclust_app.common.keeping.keeper import keep, went_back_or_forward, write_address
+from cellclust_app.common.keeping.page_values import page_values
 from cellclust_app.common.leaving import release_after_leaving
 from cellclust_app.common.navigation import ensure_navigation
-from cellclust_app.common.page_values import page_values
 from cellclust_app.common.words import plain
 from cellclust_app.common.workspace import Workspace, generated
 from cellclust_core.methods import METHODS

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 import streamlit as st
-from scipy import sparse
 
 from cellclust_app.common.shell import show_error
 from cellclust_app.common.words import counted, plain
@@ -124,9 +124,9 @@ def first_rows(table: Table) -> pd.DataFrame:
 
 
 def _corner(array: Array) -> pd.DataFrame:
-    values = array.values.tocsr() if sparse.issparse(array.values) else array.values
+    values = array.values if isinstance(array.values, np.ndarray) else array.values.tocsr()
     corner = values[:_SHOWN_ROWS, :_SHOWN_COLUMNS]
-    rows = (corner.toarray() if sparse.issparse(corner) else corner).tolist()
+    rows = (corner if isinstance(corner, np.ndarray) else corner.toarray()).tolist()
     names = [f"column {number}" for number in range(1, corner.shape[1] + 1)]
     cells = [[f"{value:.4g}" for value in row] for row in rows]
     return pd.DataFrame(cells, pd.RangeIndex(1, len(rows) + 1, name="row"), names)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from cellclust_app.common.page_values import page_values
+from cellclust_app.common.keeping.page_values import page_values
 from cellclust_app.common.shell import compile_first
 from cellclust_app.common.words import counted, plain
 from cellclust_app.common.workspace import Workspace

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from cellclust_app.common.page_values import MOST_FAILING, PAGE_VALUES, PageValues, page_values
+from cellclust_app.common.keeping.page_values import MOST_FAILING, PAGE_VALUES, PageValues, page_values
 from cellclust_app.common.shell import announce
 from cellclust_app.common.workspace import Workspace
 from cellclust_app.live_network.request import Request

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cellclust_core.common.arrays import Flags, Floats
 from cellclust_core.common.checks import number
@@ -30,7 +31,7 @@ class Window:
             return _by_blocks(values, lambda block: self._holds_degrees(block, half))
         for value in self.centre:
             number(value, "The window's centre", -MAX_COORDINATE_M, MAX_COORDINATE_M)
-        return _by_blocks(values, lambda block: (np.abs(block - self.centre) <= half).all(axis=1))
+        return _by_blocks(values, lambda block: np.all(np.abs(block - self.centre) <= half, axis=1))
 
     def _holds_degrees(self, lat_lon: Floats, half: float) -> Flags:
         """Only the points near an edge are projected, which is slow."""
@@ -43,7 +44,7 @@ class Window:
         return inside
 
 
-def _by_blocks(values: Floats, function: Callable[[Floats], np.ndarray]) -> np.ndarray:
+def _by_blocks(values: Floats, function: Callable[[Floats], ArrayLike]) -> np.ndarray:
     """So that millions of points need no working copies of their own size."""
     starts = range(0, max(len(values), 1), _BLOCK)
     return np.concatenate([function(values[start : start + _BLOCK]) for start in starts])

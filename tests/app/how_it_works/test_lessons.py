@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from cellclust_app.common.page_values import PAGE_VALUES
+from cellclust_app.common.keeping.page_values import PAGE_VALUES
 from cellclust_app.common.workspace import Workspace
 from cellclust_app.how_it_works.course import STEPS
 from cellclust_app.how_it_works.speed import Switchboard

@@ -4,8 +4,8 @@ from pathlib import Path
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cellclust_app.common.links import Link, read_link
-from cellclust_app.common.page_values import PAGE_VALUES
+from cellclust_app.common.keeping.links import Link, read_link
+from cellclust_app.common.keeping.page_values import PAGE_VALUES
 from cellclust_core.scenario import Settings
 
 NAMES = [*asdict(Settings()), *PAGE_VALUES, "x"]

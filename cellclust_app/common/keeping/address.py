@@ -4,9 +4,9 @@ import secrets
 from collections.abc import Mapping
 from dataclasses import replace
 
-from cellclust_app.common.links import Link, may_be_linked, packed_edits, read_link, unpacked_edits
-from cellclust_app.common.local_copies import LocalCopies, is_name
-from cellclust_app.common.page_values import page_values
+from cellclust_app.common.keeping.links import Link, may_be_linked, packed_edits, read_link, unpacked_edits
+from cellclust_app.common.keeping.local_copies import LocalCopies, is_name
+from cellclust_app.common.keeping.page_values import page_values
 from cellclust_app.common.workspace import State, Workspace, generated
 from cellclust_core.common.errors import InputError
 from cellclust_core.model.network import Network

@@ -13,11 +13,11 @@ from hypothesis import strategies as st
 from networks import click, contents
 from scipy import sparse
 
-from cellclust_app.common import local_copies
-from cellclust_app.common.address import Address
-from cellclust_app.common.links import LONGEST_EDITS
-from cellclust_app.common.packing import from_text, to_text
-from cellclust_app.common.page_values import page_values
+from cellclust_app.common.keeping import local_copies
+from cellclust_app.common.keeping.address import Address
+from cellclust_app.common.keeping.links import LONGEST_EDITS
+from cellclust_app.common.keeping.packing import from_text, to_text
+from cellclust_app.common.keeping.page_values import page_values
 from cellclust_app.common.workspace import Workspace, generated
 from cellclust_core.io.scenario_file import dump_scenario, load_scenario
 from cellclust_core.model import editing
@@ -27,7 +27,7 @@ from cellclust_core.model.provenance import Provenance
 from cellclust_core.model.sectors import Sectors
 from cellclust_core.scenario import Scenario, Settings
 
-FIXTURES = Path(__file__).parents[2] / "fixtures"
+FIXTURES = Path(__file__).parents[3] / "fixtures"
 SITES = Network(
     Points(np.array([[4321.5, 10], [4321.5, 10], [-70.25, 1 / 3]]), ("secret", "secret", "=1+1")),
     Points(np.array([[5.0, 6.0]]), ("Ann",)),

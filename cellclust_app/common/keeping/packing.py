@@ -74,6 +74,7 @@ def _keys(ids: tuple[str, ...], table: Floats) -> list[tuple[str, bytes]]:
 
 def _differences(network: Network, base: Network, kind: str) -> list[Any]:
     ids, table = getattr(network, kind).ids, table_of(network, kind)
+    new: list[int]
     if kind == "users" and network.users is base.users:
         runs, new = [0, 0, len(ids)], []
     else:

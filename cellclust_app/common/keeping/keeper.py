@@ -8,8 +8,8 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from cellclust_app.common.address import Address
 from cellclust_app.common.components import declared
+from cellclust_app.common.keeping.address import Address
 from cellclust_app.common.navigation import page_paths
 from cellclust_app.common.words import plain
 from cellclust_app.common.workspace import Workspace

@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
-from cellclust_app.common.packing import Edits, from_text, pack, to_text
+from cellclust_app.common.keeping.packing import Edits, from_text, pack, to_text
 from cellclust_app.common.words import described
 from cellclust_app.common.workspace import State
 from cellclust_core.common.errors import InputError

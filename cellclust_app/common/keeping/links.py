@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cellclust_app.common.packing import Edits, pack, table_of
-from cellclust_app.common.page_values import PAGE_VALUES, as_number, as_text
+from cellclust_app.common.keeping.packing import Edits, pack, table_of
+from cellclust_app.common.keeping.page_values import PAGE_VALUES, as_number, as_text
 from cellclust_app.common.workspace import GENERATOR, generated
 from cellclust_core.common.errors import InputError
 from cellclust_core.model.editing import KINDS
