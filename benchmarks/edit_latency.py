@@ -62,7 +62,7 @@ def main() -> None:
     )
     parser.add_argument("--query", help="one other network, as in a link: stations=500&users=2000")
     args = parser.parse_args()
-    networks = _NETWORKS if args.query is None else {args.query: (args.query, 10)}
+    networks = _NETWORKS if args.query is None else {args.query or "the default": (args.query, 10)}
     medians = {}
     print(f"{'':<36}clicks  marker s  both maps: median s  90% s")
     with (
