@@ -14,6 +14,9 @@ ROOT = Path(__file__).resolve().parent.parent
 BROWSER_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
+    # Chromium's own menus cost a process a window. This flag replaces Playwright's, which has the others.
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,PreloadTopChromeWebUI,Translate,"
+    "MediaRouter,DialMediaRouteProvider,OptimizationHints,HttpsUpgrades,LensOverlay,PaintHolding",
     "--disable-quic",
     "--enable-unsafe-swiftshader",
 ]

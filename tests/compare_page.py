@@ -20,6 +20,12 @@ def map_of(page, key="map-left"):
 
 def ready(page, key="map-left"):
     expect(map_of(page, key)).to_have_attribute("data-pending", re.compile("."))
+    if key in ("map-left", "map-right"):
+        # These take the height that is left, so they move until all that stands above them has loaded.
+        for above in (".cc-verdict", ".cc-toolbar button", '[class*="st-key-right-"] [role=combobox]'):
+            expect(page.locator(above).first).to_be_attached()
+        expect(page.get_by_test_id("stMain").get_by_test_id("stSkeleton")).to_have_count(0)
+        page.evaluate("async () => { for (const _ of [1, 2, 3]) await new Promise(requestAnimationFrame); }")
     return page
 
 

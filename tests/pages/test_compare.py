@@ -73,11 +73,11 @@ def test_the_example_says_what_the_slowest_users_get_and_at_what_price(visit):
 def test_a_result_that_means_little_says_so_and_a_button_mends_it(visit):
     page = ready(visit("?stations=40&users=200&side=6000&clusters=8"))
     warning = page.locator(".cc-warning").first
-    expect(warning).to_contain_text("out of every station's range")
+    expect(warning).to_contain_text("users are out of range")
     page.locator(".st-key-warning-range button").click()
     expect(page.locator(".st-key-warning-range")).to_have_count(0)
     press(page, "Undo")
-    expect(warning).to_contain_text("out of every station's range")
+    expect(warning).to_contain_text("users are out of range")
 
 
 def test_with_no_users_randomise_brings_some(visit):
@@ -214,7 +214,7 @@ def test_downloads(visit):
     page.set_content(download(page, "Report (HTML)").decode())
     expect(page.locator("dd").first).to_contain_text(DEFAULT_TINF)
     page.wait_for_function(
-        "document.images.length == 5 && [...document.images].every(i => i.naturalWidth > 0)"
+        "document.images.length == 7 && [...document.images].every(i => i.naturalWidth > 0)"
     )
 
 

@@ -201,6 +201,8 @@ def test_back_and_forward_show_what_the_address_says_one_step_at_a_time(visit):
     last = page.url
 
     page.go_back()
+    expect(page.locator(".cc-caption")).to_contain_text("Step 0 of 100")
+    expect(page.get_by_role("spinbutton", name="Steps")).to_have_count(1)
     expect(page.get_by_role("spinbutton", name="Steps")).to_have_value("100")
     clusters = page.get_by_role("spinbutton", name="Number of clusters, M")
     for value in ("3", "2"):
