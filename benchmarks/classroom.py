@@ -151,7 +151,7 @@ async def classroom(folder: Path, log: Path) -> AsyncIterator[Classroom]:
         yield room
 
 
-async def _measure(folder: Path, log: Path, args: argparse.Namespace) -> list[Lesson]:
+async def _measure(folder: Path, log: Path, chosen: list[str], args: argparse.Namespace) -> list[Lesson]:
     """The lone visitor's lesson, and then each case's. Each is printed as it ends."""
     size, edits, pause = args.visitors, args.edits, args.pause
     pace = f"an edit each every {pause} s"
@@ -167,7 +167,7 @@ async def _measure(folder: Path, log: Path, args: argparse.Namespace) -> list[Le
         "crowd": (f"{_CROWD}, {pace}", lambda room: room.together(_CROWD, min(edits, 3), pause)),
     }
     lessons = []
-    for title, hold in (cases[name] for name in cases if name in ("alone", *args.cases)):
+    for title, hold in (cases[name] for name in cases if name in ("alone", *chosen)):
         async with classroom(folder, log) as room:
             lessons.append(await hold(room))
         if "Traceback" in log.read_text():
@@ -196,7 +196,9 @@ def main() -> None:
         log = Path(logs, "log")
         for name, folder in folders.items():
             print(f"\nVersion: {name}\n{_HEADING}", flush=True)
-            lessons[name] = asyncio.run(_measure(folder, log, args))
+            # The first release would take over ten minutes to answer a crowd.
+            chosen = [case for case in args.cases if name == NOW or case != "crowd"]
+            lessons[name] = asyncio.run(_measure(folder, log, chosen, args))
     if args.against in lessons:
         ratio = lessons[NOW][0].processor_s / lessons[args.against][0].processor_s
         print(f"\nThe server's processor time for a lone edit, {NOW} / {args.against}: {ratio:.3f}")
