@@ -94,20 +94,25 @@ def keywords_for(scenario: Scenario, method: str) -> dict[str, Any]:
     return keywords if METHODS[method].honours_cap else keywords | {"max_stations": None}
 
 
+def shapes_of(scenario: Scenario, frame: Bounds, station_labels: Ints, user_labels: Ints) -> Territories:
+    """The territories of the points that a map draws."""
+    if not isinstance(scenario.network, Network):
+        return {}
+    shown, drawn = np.full(len(user_labels), -1), drawn_users(len(user_labels))
+    shown[drawn] = user_labels[drawn]
+    return territories(scenario.network, station_labels, shown, scenario.reach_m, edge_of(scenario, frame))
+
+
 def run_method(
     scenario: Scenario, W: sparse.csr_array, method: str, frame: Bounds, progress: Progress | None = None
 ) -> Outcome:
-    settings, network = scenario.settings, scenario.network
+    settings = scenario.settings
     run = partial(solve, W, settings.clusters, method, progress=progress, **keywords_for(scenario, method))
     result = run()
     if result.processor_seconds < _RETIMED_UNDER_S[scenario.source == "generated"]:
         result = min(result, run(), key=lambda result: result.processor_seconds)
     stations, users = result.station_labels, result.user_labels
-    shapes = {}
-    if isinstance(network, Network):
-        shown, drawn = np.full(len(users), -1), drawn_users(len(users))
-        shown[drawn] = users[drawn]
-        shapes = territories(network, stations, shown, scenario.reach_m, edge_of(scenario, frame))
     powers = received_power(W, stations, users)
     mbps = rates(W, stations, users, scenario.rate_noise, settings.antennas) * settings.bandwidth_mhz
+    shapes = shapes_of(scenario, frame, stations, users)
     return Outcome(result, *powers, sinr_of(*powers, users, scenario.noise), mbps, shapes)

@@ -85,7 +85,7 @@ def _table(comparison: Comparison) -> str:
     for name in next(iter(columns.values())):
         cells = "".join(f"<td>{escape(column[name])}</td>" for column in columns.values())
         body += f'<tr><th scope="row">{name}</th>{cells}</tr>'
-    note = f'<p class="cc-note">{EXPERIENCE_NOTE}</p>'
+    note = f'<p class="cc-table-note">{EXPERIENCE_NOTE}</p>'
     return f'<table class="cc-table"><tr><td></td>{head}</tr>{body}</table>{note}'
 
 

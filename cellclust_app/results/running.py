@@ -5,17 +5,19 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import TypeVar
 
+import numpy as np
 import streamlit as st
 from scipy import sparse
 
 from cellclust_app.common.colours import cluster_colours
 from cellclust_app.common.jobs import Job
-from cellclust_app.common.outcomes import SIDES, Comparison, Outcome, keywords_for, run_method
+from cellclust_app.common.outcomes import SIDES, Comparison, Outcome, keywords_for, run_method, shapes_of
 from cellclust_app.common.sharing import recall, shared
 from cellclust_app.common.shell import compile_first
 from cellclust_app.common.workspace import Workspace
 from cellclust_core.common.errors import OUT_OF_MEMORY, InputError
 from cellclust_core.common.weights import Graph
+from cellclust_core.maps.territories import Bounds
 from cellclust_core.methods import METHODS
 from cellclust_core.methods.base import Progress
 from cellclust_core.model.radio import radio_matrix
@@ -96,10 +98,22 @@ def _compile_radio() -> None:
         radio_matrix([(0, 0)], [(50, 0)])
 
 
+def _start_cells(workspace: Workspace, scenario: Scenario, frame: Bounds) -> None:
+    """Territories are cut from cells that take as long as W and the labels, so another thread makes them.
+
+    It guesses that every point takes part. If that is wrong, they are made again.
+    """
+    network = scenario.network
+    everyone = [np.zeros(len(ids), int) for ids in (network.station_ids, network.user_ids)]
+    workspace.job("cells", (scenario.signal_inputs, frame), lambda _: shapes_of(scenario, frame, *everyone))
+
+
 def run_both(workspace: Workspace, asked: tuple[str, ...] = ()) -> Runs:
     """The state of both sides. `asked` names those whose slow run the visitor has just asked for."""
     scenario, frame = workspace.scenario, workspace.frame
     settings = scenario.settings
+    if is_large(scenario):
+        _start_cells(workspace, scenario, frame)
     if scenario.is_radio:
         _compile_radio()
     W = signal_of(workspace, scenario)

@@ -2,6 +2,7 @@
 
 import threading
 import weakref
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
@@ -21,7 +22,7 @@ _GRID = 40
 _SECTOR_STEP = 1e-4
 """A sector's cell is that of a point this share of the map in front of its mast."""
 _NETWORKS_KEPT = 4
-_last_cells: "weakref.WeakKeyDictionary[Network, tuple[object, Cells]]" = weakref.WeakKeyDictionary()
+_last_cells: "weakref.WeakKeyDictionary[Network, _Kept]" = weakref.WeakKeyDictionary()
 _last_cells_lock = threading.Lock()
 
 
@@ -114,6 +115,14 @@ class Cells:
         return dict(zip(names[kept].tolist(), shapes[kept], strict=True))
 
 
+@dataclass
+class _Kept:
+    inputs: object
+    cells: Cells | None = None
+    making: threading.Lock = field(default_factory=threading.Lock)
+    """A second thread waits for the first one's cells."""
+
+
 def _filled(area: shapely.Geometry) -> shapely.Geometry:
     return shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(area))))
 
@@ -136,16 +145,18 @@ def territories(
     """
     labels = np.concatenate([station_labels, user_labels])
     inputs = ((labels >= 0).tobytes(), reach_m, bounds)
-    made_for, cells = _last_cells.get(network, (None, None))
-    if cells is None or made_for != inputs:
-        xy = np.vstack([network.stations.xy, network.users.xy])
-        on = network.stations.xy[station_labels >= 0]
-        cells = Cells(xy, labels >= 0, on, reach_m, bounds, azimuths(network))
-        with _last_cells_lock:
+    with _last_cells_lock:
+        kept = _last_cells.get(network)
+        if kept is None or kept.inputs != inputs:
             for old in list(_last_cells)[: 1 - _NETWORKS_KEPT]:
                 del _last_cells[old]
-            _last_cells[network] = inputs, cells
-    return cells.territories(labels)
+            kept = _last_cells[network] = _Kept(inputs)
+    with kept.making:
+        if kept.cells is None:
+            xy = np.vstack([network.stations.xy, network.users.xy])
+            on = network.stations.xy[station_labels >= 0]
+            kept.cells = Cells(xy, labels >= 0, on, reach_m, bounds, azimuths(network))
+    return kept.cells.territories(labels)
 
 
 def _as_arrays(shapes: Territories) -> tuple[Ints, np.ndarray]:

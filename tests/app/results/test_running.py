@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from cellclust_app.common import sharing
@@ -53,3 +55,17 @@ def test_running_out_of_memory_is_a_plain_message(monkeypatch):
 
     monkeypatch.setattr(running, "run_method", fail)
     assert "not enough memory" in str(run_both(Workspace(generated(SMALL))).unfinished["left"])
+
+
+@pytest.mark.parametrize("dist_max", [200.0, 30.0])
+def test_cells_made_ahead_give_the_same_territories_whether_or_not_all_points_take_part(
+    dist_max, monkeypatch
+):
+    def areas():
+        outcome = left(Workspace(Scenario.generated(replace(SMALL, dist_max=dist_max))))
+        assert (outcome.labels < 0).any() == (dist_max < 100)
+        return {label: shape.area for label, shape in outcome.shapes.items()}
+
+    plain = areas()
+    monkeypatch.setattr(running, "ASK_ABOVE_USERS", 1)
+    assert areas() == plain
