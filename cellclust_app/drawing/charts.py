@@ -44,11 +44,14 @@ def curves_figure(curves: Curves, comparison: Comparison) -> Figure:
         traces.append(line(curves.counts, curves.floor, "Lower bound", GREY, "dot", hovertemplate=hover))
     shown = [outcome.result for outcome in comparison.outcomes.values() if outcome.result.valid]
     traces.append(_rings([result.n_clusters for result in shown], [result.tinf for result in shown]))
+    highest = max((y or 0 for trace in traces if "yaxis" not in trace for y in trace["y"]), default=0)
     plan = layout(
         "M (number of clusters)",
         "tinf (a sum of ratios)",
         "tinf against M",
         xaxis={"range": [0, curves.counts[-1] + 1]},
+        # The crosses keep clear of the curves.
+        yaxis={"range": [0, 1.15 * highest]} if highest and any("yaxis" in trace for trace in traces) else {},
         yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},
     )
     return {"data": traces, "layout": plan}
