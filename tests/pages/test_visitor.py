@@ -16,7 +16,7 @@ def essentials(frame):
     request = BackMsg.FromString(frame).rerun_script
     widgets = {}
     for widget in request.widget_states.widgets:
-        widgets[re.sub(r"^\$\$ID-\w+-|-[0-9a-f]{12}$", "", widget.id)] = widget  # Ids differ between visitors.
+        widgets[re.sub(r"^\$\$ID-\w+-|-[0-9a-f]{12}$", "", widget.id)] = widget  # Ids are random.
         widget.ClearField("id")
     states = {key: json.loads(widget.json_value) for key, widget in widgets.items() if widget.json_value}
     return {
