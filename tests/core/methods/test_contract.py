@@ -1,6 +1,5 @@
 """What every method promises."""
 
-import os
 import subprocess
 import sys
 import threading
@@ -232,12 +231,11 @@ def test_geographic_groups_nearby_stations_and_gives_users_to_the_strongest_clus
 
 
 def test_it_runs_where_no_cache_folder_is_writable():
-    # With only this locator and no folder named for it, numba finds nowhere to write.
-    environment = {**os.environ, "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator"}
-    environment.pop("NUMBA_CACHE_DIR", None)
     script = (
+        # With no locator, numba finds nowhere to write.
+        "from numba.core.caching import CacheImpl; CacheImpl._locator_classes = [];"
         "from cellclust_core import solve; from cellclust_core.scoring import objective;"
         "print(solve([[2, 1], [0, 4]], 2).tinf, objective._sum_links.stats.cache_path)"
     )
-    done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout.split() == ["0.75", "None"], done.stderr
