@@ -63,5 +63,6 @@ def show_board(board: Board) -> None:
         show_sides(workspace, runs, widgets, maps)
     board.note.caption(network_note(scenario))
     announce(workspace)
-    show_details(workspace, runs, maps)
+    drawn = inbox.last_seen
+    show_details(workspace, runs, maps, lambda: take_changes(workspace)[1].last_seen != drawn)
     coordinate_tables(workspace)

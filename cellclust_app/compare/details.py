@@ -1,5 +1,6 @@
 """The charts below the maps. They are computed and sent only once they are in sight."""
 
+from collections.abc import Callable
 from html import escape
 
 import streamlit as st
@@ -23,8 +24,11 @@ _HEIGHT = 340
 
 
 @st.fragment
-def show_details(workspace: Workspace, runs: Runs, maps: Maps) -> None:
+def show_details(workspace: Workspace, runs: Runs, maps: Maps, outdated: Callable[[], bool]) -> None:
     """A fragment of its own, so that scrolling and waiting for the curves leave the maps alone."""
+    if outdated():
+        # The browser sends a gesture that meets a report of sight to this fragment alone.
+        st.rerun()
     comparison, busy = runs.comparison, False
     # What was drawn for this comparison stays when it is scrolled away.
     drawn: set[str] = workspace.memo("zones", comparison, set)

@@ -224,3 +224,18 @@ def test_visitors_do_not_see_each_others_edits(visit):
     expect(census(one)).to_contain_text("0 stations and 0 users")
     other.mouse.click(*pixel(other, 500, 500))
     expect(census(other)).to_contain_text("101 stations and 200 users")
+
+
+def test_an_edit_that_meets_a_scroll_is_applied_without_being_sent_again(visit):
+    page = ready(visit(), "map-right")
+    # Without its timer, the browser cannot send the edit a second time.
+    page.evaluate(
+        "{ const later = setTimeout; window.setTimeout = (f, ms) => ms !== 4000 && later(f, ms); }; 0"
+    )
+    expect(page.locator("[data-zone]")).to_have_count(2)
+    page.evaluate("""() => {
+        const all = (selector) => [...document.querySelectorAll(selector)];
+        all(".st-key-sight *").find((part) => part.watcher).watcher.report();
+        all(".cc-toolbar button").find((tool) => tool.textContent === "Clear").click();
+    }""")
+    expect(census(page)).to_contain_text("0 stations and 0 users")

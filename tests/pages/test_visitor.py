@@ -38,6 +38,15 @@ def sent_by_a_student(server, zones, monkeypatch):
 
     async def edit():
         async with seated(server, 7, zones) as student:
+            # A report of sight that is still on its way would pass for the click.
+            parts = student.visitor.components
+            await student.visitor.until(
+                lambda: (
+                    "sight" in parts
+                    and parts["sight"].data["seen"] == zones
+                    and not parts["sight"].data["busy"]
+                )
+            )
             await student.at_rest()
             frames.clear()
             student.click()

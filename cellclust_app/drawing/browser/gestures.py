@@ -91,6 +91,11 @@ class Inbox:
                             workspace.notices.append(str(error))
         return inbox
 
+    @property
+    def last_seen(self) -> tuple[str, int]:
+        """The browser and the number of its last gesture."""
+        return self._client, self._seen
+
     def address(self, key: str) -> dict[str, Any]:
         """What the component with `key` needs in order to write here."""
         self._senders.add(key)
