@@ -4,6 +4,19 @@ import re
 
 from playwright.sync_api import expect
 
+# Half a second outlasts the timer with which a map looks for more room.
+_AT_REST = """async () => {
+    const boxes = () => [...document.querySelectorAll(".cc-overlay")].map((m) => m.getBoundingClientRect());
+    let [last, since, frames] = ["", 0, 0];
+    while (frames < 6 || performance.now() - since < 500) {
+        await document.fonts.ready;
+        await new Promise(requestAnimationFrame);
+        const now = JSON.stringify(boxes());
+        frames += 1;
+        if (now !== last) [last, since, frames] = [now, performance.now(), 0];
+    }
+}"""
+
 
 def figure(page, side="left", name="tinf"):
     """One of the headline figures beside a map."""
@@ -25,7 +38,8 @@ def ready(page, key="map-left"):
         for above in (".cc-verdict", ".cc-toolbar button", '[class*="st-key-right-"] [role=combobox]'):
             expect(page.locator(above).first).to_be_attached()
         expect(page.get_by_test_id("stMain").get_by_test_id("stSkeleton")).to_have_count(0)
-        page.evaluate("async () => { for (const _ of [1, 2, 3]) await new Promise(requestAnimationFrame); }")
+        expect(page.get_by_role("heading", name="Downloads")).to_be_attached()
+        page.evaluate(_AT_REST)
     return page
 
 

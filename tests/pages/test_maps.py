@@ -91,8 +91,8 @@ def test_add_drag_delete_undo_and_redo(visit):
 
 def test_thirty_rapid_clicks_add_thirty_points(visit):
     page = ready(visit(), "map-right")
-    places = [pixel(page, 30 + 32 * n, 500, ("map-left", "map-right")[n % 2]) for n in range(30)]
     press(page, "Add user")
+    places = [pixel(page, 30 + 32 * n, 500, ("map-left", "map-right")[n % 2]) for n in range(30)]
     for place in places:
         page.mouse.click(*place)
     settled(page)
