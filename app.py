@@ -7,9 +7,9 @@ from cellclust_app.common.navigation import navigation
 if __name__ == "__main__":
     navigation().run()
 else:
-    from cellclust_app.common.compiling import compiling_in_background
+    from cellclust.workspace.kernels import compiling_in_background
     from cellclust_app.common.offered import offer_methods
-    from cellclust_app.compare.channel import route
+    from cellclust_app.compare.socket import route
 
     offer_methods()
     app = st.App(__file__, routes=[route()], lifespan=compiling_in_background)

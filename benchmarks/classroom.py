@@ -8,6 +8,8 @@ import argparse
 import asyncio
 import contextlib
 import itertools
+import os
+import subprocess
 import sys
 import tempfile
 import time
@@ -19,9 +21,10 @@ import numpy as np
 import psutil
 from serving import served
 from student import AT_THE_TOP, SCROLLED_DOWN, Student, seated
+from versions import NOW, add_against, checkouts
 from visitor import connected
 
-CASES = ("class", "dragging", "charts", "sweep", "burst", "crowd")
+CASES = ("class", "dragging", "twenty", "charts", "sweep", "burst", "crowd")
 _CROWD = 100
 _DRAG_S = 2.0
 _SWEEP = "Figure 3"
@@ -183,6 +186,10 @@ async def _measure(log: Path, chosen: list[str], args: argparse.Namespace) -> li
             f"{size}, a third dragging",
             lambda room: room.together(size, edits, pause, dragging=size // 3),
         ),
+        "twenty": (
+            f"{size}, two thirds dragging",
+            lambda room: room.together(size, edits, pause, dragging=2 * size // 3),
+        ),
         "charts": (
             f"{size}, a third with the charts in view",
             lambda room: room.together(size, edits, pause, size // 3),
@@ -214,7 +221,17 @@ def main() -> None:
         help="seconds between a visitor's edits",
     )
     parser.add_argument("--cases", nargs="*", default=CASES, choices=CASES, help="beside the lone visitor")
+    add_against(parser, default="none")
     args = parser.parse_args()
+    with checkouts(args.against) as folders:
+        for name in folders.keys() - {NOW}:
+            # Another version has a protocol of its own, so its own benchmark measures it.
+            words = [f"--{flag}={getattr(args, flag)}" for flag in ("visitors", "edits", "pause")]
+            cases = dict.fromkeys("dragging" if case == "twenty" else case for case in args.cases)
+            print(name, flush=True)
+            script = [sys.executable, "benchmarks/classroom.py", *words, "--cases", *cases]
+            subprocess.run(script, cwd=folders[name], env=os.environ | {"PYTHONPATH": str(folders[name])})
+            print(NOW)
     print(_HEADING, flush=True)
     with tempfile.TemporaryDirectory() as logs:
         lessons = asyncio.run(_measure(Path(logs, "log"), args.cases, args))

@@ -78,6 +78,7 @@ def _clicks(browser: Browser, address: str, edits: int) -> Floats:
         page.set_default_timeout(_PATIENCE_MS)
         page.goto(address)
         page.locator('[data-key="map-right"][data-pending]').wait_for()
+        page.get_by_role("button", name="Add station").click()
         # Clear of the zoom buttons.
         for x, y in rng.uniform(0.1, 0.9, (edits + 1, 2)):
             # Pauses of all lengths, so that some clicks meet what the last one set off.
@@ -99,7 +100,7 @@ def main() -> None:
     parser.add_argument("--query", help="one other network, as in a link: stations=500&users=2000")
     args = parser.parse_args()
     networks = _NETWORKS if args.query is None else {args.query or "the default": (args.query, 10)}
-    medians, between = {}, None
+    medians, between = {}, {}
     print(f"{'':<36}clicks  marker s  both maps: median s  90% s")
     with (
         checkouts(args.against) as folders,
@@ -117,15 +118,15 @@ def main() -> None:
                         f"{np.median(maps):>21.3f}{np.percentile(maps, 90):>7.3f}",
                         flush=True,
                     )
-                if name == NOW and args.query is None:
-                    between = _drag(browser, url)
+                if args.query is None:
+                    between[name] = _drag(browser, url)
     for title in networks if args.against in folders else ():
         print(f"{title}, {NOW} / {args.against}: {medians[NOW, title] / medians[args.against, title]:.2f}")
-    if between is not None:
-        mean, slow = between.mean(), np.percentile(between, 90)
-        print(f"A drag: {len(between)} updates, {mean:.3f} s apart on average; 90% within {slow:.3f} s")
-        if click := medians.get((args.against, next(iter(networks)))):
-            print(f"That average / a click in {args.against}: {mean / click:.2f}")
+    for name, gaps in between.items():
+        mean, slow = gaps.mean(), np.percentile(gaps, 90)
+        print(f"A drag, {name}: {len(gaps)} updates, {mean:.3f} s apart on average; 90% within {slow:.3f} s")
+    if args.against in between:
+        print(f"A drag, {NOW} / {args.against}: {between[NOW].mean() / between[args.against].mean():.2f}")
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
-"""Whether slow work is bounded and fair, beside another version: python benchmarks/fairness.py"""
+"""Whether slow work is bounded and fair: python benchmarks/fairness.py"""
 
-import argparse
 import asyncio
 import contextlib
+import json
 import signal
 import subprocess
 import tempfile
@@ -12,7 +12,6 @@ from pathlib import Path
 
 import psutil
 from serving import served
-from versions import add_against, checkouts
 from visitor import Visitor, connected
 
 _LONG = "stations=1000&users=10000&left=refined&right=throughput&effort=thorough&clusters=100"
@@ -24,14 +23,12 @@ _LONGEST_S = 40
 
 
 def _shows(visitor: Visitor, text: str) -> int:
-    """How often Compare's screen has `text`. Earlier releases sent it as HTML."""
-    if screen := visitor.components.get("screen"):
-        return str(screen.data["spec"]).count(text)
-    return sum(text in element.body for element in visitor.elements("html"))
+    """Count how often Compare's screen has `text`."""
+    return json.dumps(visitor.screen, separators=(",", ":")).count(text)
 
 
 def _running(visitor: Visitor) -> int:
-    return _shows(visitor, '"running":true') + len(visitor.elements("progress"))
+    return _shows(visitor, '"running":true')
 
 
 async def _wait_until(url: str, query: str, holds: Callable[[Visitor], object]) -> str:
@@ -48,12 +45,12 @@ async def _wait_until(url: str, query: str, holds: Callable[[Visitor], object]) 
         return f"{time.monotonic() - began:.1f} s"
 
 
-def has_both_rates(visitor: Visitor) -> bool:
-    return _shows(visitor, '"Mbit/s upload"') + _shows(visitor, "Mbit/s</small>") == 2
+def has_both_maps(visitor: Visitor) -> bool:
+    return _shows(visitor, '"type":"territories"') == 2
 
 
 async def _short_run(url: str, seed: int) -> str:
-    return await _wait_until(url, f"{_SHORT}&seed={seed}", has_both_rates)
+    return await _wait_until(url, f"{_SHORT}&seed={seed}", has_both_maps)
 
 
 def _load(server: psutil.Process) -> str:
@@ -95,11 +92,7 @@ async def _refusal(url: str, server: subprocess.Popen[bytes]) -> str:
 async def _interrupt(url: str, server: subprocess.Popen[bytes]) -> str:
     async with connected(url, query=_SPECTRAL) as visitor:
         await visitor.until(lambda: visitor.runs and not visitor.running)
-        if "screen" in visitor.components:
-            run = {"action": "run", "side": "right", "number": 1}
-            visitor.set_state("screen", "gestures", {"client": "c", "queue": [run]})
-        else:
-            visitor.press("Run spectral")
+        visitor.ask([{"action": "run", "side": "right", "number": 1}])
         await asyncio.sleep(8)
         family, began = psutil.Process(server.pid).children(recursive=True), time.monotonic()
         server.send_signal(signal.SIGINT)
@@ -111,16 +104,13 @@ async def _interrupt(url: str, server: subprocess.Popen[bytes]) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    add_against(parser)
-    with checkouts(parser.parse_args().against) as folders, tempfile.TemporaryDirectory() as logs:
-        for name, folder in folders.items():
-            for case in (_beside_long_runs, _short_visits, _refusal, _interrupt):
-                with served(log := Path(logs, "log"), cwd=folder) as (url, server):
-                    asyncio.run(_short_run(url, 0))  # It compiles.
-                    print(f"{name:<10}{asyncio.run(case(url, server))}", flush=True)
-                if "Traceback" in log.read_text():
-                    print(f"The server said:\n{log.read_text()}")
+    with tempfile.TemporaryDirectory() as logs:
+        for case in (_beside_long_runs, _short_visits, _refusal, _interrupt):
+            with served(log := Path(logs, "log")) as (url, server):
+                asyncio.run(_short_run(url, 0))  # It compiles.
+                print(asyncio.run(case(url, server)), flush=True)
+            if "Traceback" in log.read_text():
+                print(f"The server said:\n{log.read_text()}")
 
 
 if __name__ == "__main__":

@@ -1,11 +1,10 @@
 """What keeping the address up to date adds to an edit, and how many clicks fit in a link."""
 
-import time
-
 import numpy as np
 
-from cellclust_app.common.saving.address import Address
-from cellclust_app.common.workspace import Workspace, generated
+from cellclust.workspace.saving.url import Url
+from cellclust.workspace.state import Workspace, generated
+from cellclust_core.common.clock import Stopwatch
 from cellclust_core.model import editing
 from cellclust_core.model.network import Network
 from cellclust_core.settings import Settings
@@ -23,18 +22,18 @@ def main() -> None:
         workspace, seconds = Workspace(generated(settings)), []
         for kind in [*editing.KINDS] * 10:
             click(workspace, rng, kind)
-            start = time.process_time()
-            edits = Address.of(workspace).link().query()["edits"]
-            seconds.append(time.process_time() - start)
-        start = time.process_time()
+            stopwatch = Stopwatch()
+            edits = Url.of(workspace).link().query()["edits"]
+            seconds.append(stopwatch.processor_seconds)
+        stopwatch = Stopwatch()
         workspace.scenario.signal()
-        share = np.median(seconds) / (time.process_time() - start)
+        share = np.median(seconds) / stopwatch.processor_seconds
         print(
             f"{settings.stations:,} x {settings.users:,}: {len(edits)} characters after 20 clicks; "
             f"{1000 * np.median(seconds):.2f} ms an edit, {share:.2f} of the time that W takes"
         )
     workspace, clicks = Workspace(generated(Settings())), -1
-    while Address.of(workspace).link().local is None:
+    while Url.of(workspace).link().local is None:
         clicks += 1
         click(workspace, rng, "users" if clicks % 3 else "stations")
     print(f"{clicks} clicks fit in a link")

@@ -5,13 +5,13 @@ python benchmarks/radio.py
 
 import resource
 import sys
-import time
 from unittest.mock import patch
 
 import numpy as np
 from calibration import DROPS, PERCENTILES, best_and_sinr_db, calibrate, hexagonal_sectors
 from scipy import sparse
 
+from cellclust_core.common.clock import Stopwatch
 from cellclust_core.model import links
 from cellclust_core.model.layouts import generated_network
 from cellclust_core.model.radio import RadioModel
@@ -53,9 +53,9 @@ def timed(name: str, sectors: int, users: int, repeats: int) -> tuple[float, spa
     network = generated_network(sectors, users, layout="district", side=side)
     model, times = RadioModel(name, indoor_share=0.5, sectors=network.sectors), []
     for _ in range(repeats):
-        start = time.process_time()
+        stopwatch = Stopwatch()
         W = model.matrix(network.stations.xy, network.users.xy)
-        times.append(time.process_time() - start)
+        times.append(stopwatch.processor_seconds)
     return min(times), W
 
 

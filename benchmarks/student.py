@@ -9,21 +9,21 @@ from collections.abc import AsyncIterator
 from typing import Any
 
 import numpy as np
-from visitor import PATIENCE_S, Visitor, connected
+from visitor import PATIENCE_S, PROGRESS_S, Visitor, connected, patched
 from websockets.asyncio.client import ClientConnection, connect
 from websockets.typing import Origin, Subprotocol
 
 from cellclust_core import random_network
 
-_PAINT_S, _FRAME_S = 0.04, 1 / 60
+_FRAME_S = 1 / 60
 _LOOK_AGAIN_S, _LONGEST_WAIT_S = 0.7, 3.0
 AT_THE_TOP: list[str] = []
 SCROLLED_DOWN = ["charts", "check", "shares"]
 Message = dict[str, Any]
 
 
-def channel_of(url: str, visitor: Visitor, origin: str | None = None) -> connect:
-    path, secret = visitor.components["screen"].data["channel"]
+def socket_of(url: str, visitor: Visitor, origin: str | None = None) -> connect:
+    path, secret = visitor.components["screen"].data["socket"]
     return connect(
         f"{url.replace('http', 'ws')}/{path}",
         origin=Origin(origin or url),
@@ -36,21 +36,23 @@ def channel_of(url: str, visitor: Visitor, origin: str | None = None) -> connect
 
 
 class Student:
-    def __init__(self, visitor: Visitor, channel: ClientConnection, seed: int, zones: list[str]) -> None:
+    def __init__(self, visitor: Visitor, socket: ClientConnection, seed: int, zones: list[str]) -> None:
         self.visitor = visitor
         self.waits: list[float] = []
         """For each edit, the seconds from the click until both maps that show it have arrived."""
         self.updates: list[float] = []
         """In drags, the seconds from one pair of maps to the next."""
-        self.screen: Message = json.loads(visitor.components["screen"].data["spec"])
-        self._channel, self._one_question = channel, asyncio.Lock()
+        first = json.loads(visitor.components["screen"].data["spec"])
+        self.screen: Message = patched(None, first["screen"])
+        self._workspace, self._version = first["workspace"], first["version"]
+        self._socket, self._one_message = socket, asyncio.Lock()
         self._zones, self._stations = zones, random_network(100, 200, seed=seed)[0].tolist()
         self._rng = np.random.default_rng([1, seed])
-        self._queue: list[tuple[Message, float]] = []
-        self._edits = self._asked = self._looks = self._busy_answers = 0
+        self._pending: list[tuple[Message, float]] = []
+        self._edits = self._messages = self._looks = self._busy_answers = 0
         self._timers: dict[str, asyncio.TimerHandle] = {}
-        self._commits: list[asyncio.Task[None]] = []
-        visitor.on_component = self._arrived
+        self._exchanges: list[asyncio.Task[None]] = []
+        visitor.on_component, visitor.has_socket = self._arrived, True
         if "visibility" in visitor.components:
             self._arrived("visibility")
 
@@ -65,93 +67,95 @@ class Student:
         await self.answered()
         row, end = self._rng.integers(100), self._rng.uniform(0, 1000, 2)
         start, began = np.array(self._stations[row]), time.perf_counter()
-        hand, last = {"action": "move", "kind": "stations", "x": start[0], "y": start[1]}, began
+        move, last = {"action": "move", "kind": "stations", "x": start[0], "y": start[1]}, began
         while last < began + seconds:
             self._stations[row] = (start + (end - start) * (last - began) / seconds).round(2).tolist()
-            hand |= dict(zip(("toX", "toY"), self._stations[row], strict=True))
-            answer, _ = await asyncio.gather(self._ask(hand), asyncio.sleep(_FRAME_S))
+            move |= dict(zip(("toX", "toY"), self._stations[row], strict=True))
+            answer, _ = await asyncio.gather(self._ask(move), asyncio.sleep(_FRAME_S))
             if "preview" not in answer:
                 self.visitor.errors.append("A drag got no maps.")
             self.updates.append(time.perf_counter() - last)
             last += self.updates[-1]
-        self._push(hand)
+        self._push(move)
 
     async def answered(self) -> None:
-        await asyncio.gather(*self._commits)
+        while not all(exchange.done() for exchange in self._exchanges):
+            await asyncio.gather(*self._exchanges)
 
     async def at_rest(self) -> None:
-        """Until the page has stopped asking for more."""
+        """Wait until the page has stopped asking for more."""
         visitor = self.visitor
         await self.answered()
-        await visitor.until(
-            lambda: (
-                visitor.components["screen"].data["seen"] == self._edits
-                and not (self._timers or visitor.polling or visitor.running)
-            )
-        )
+        await visitor.until(lambda: not (self._timers or visitor.polling or visitor.running))
+        await self.answered()
 
     def lost_edits(self) -> int:
-        """On the worse map, the stations that are missing or are not this student's."""
-        placed = Counter(map(tuple, np.round(self._stations, 2).tolist()))
-        drawn = (self._drawn(side["spec"]) for side in self.screen["sides"].values())
+        """Count the stations that are missing from the maps, or are not this student's."""
+        placed = Counter(map(tuple, np.round(self._stations, 3).tolist()))
+        points = (
+            self.screen["shared"][side["map"]["points"]["shared"]] for side in self.screen["sides"].values()
+        )
+        drawn = (Counter(zip(own["stations"]["x"], own["stations"]["y"], strict=True)) for own in points)
         return max(((placed - found) + (found - placed)).total() for found in drawn)
 
     def leave(self) -> None:
+        self.visitor.on_component = lambda key: None
         for name in list(self._timers):
             self._cancel(name)
-        for commit in self._commits:
-            commit.cancel()
-
-    def _drawn(self, spec: str) -> Counter[tuple[float, ...]]:
-        traces = json.loads(spec)["data"]
-        places = np.array(
-            [xy for t in traces if t.get("meta") == "stations" for xy in zip(t["x"], t["y"], strict=True)]
-        ).reshape(-1, 2)
-        # Maps round positions, so each is put down to the station that it stands on.
-        known = np.array(self._stations)
-        apart = np.abs(places[:, None] - known).max(axis=2)
-        places = np.where((apart.min(axis=1) < 0.06)[:, None], known[apart.argmin(axis=1)], places)
-        return Counter(map(tuple, places.round(2).tolist()))
+        for exchange in self._exchanges:
+            exchange.cancel()
 
     def _cancel(self, name: str) -> None:
         if timer := self._timers.pop(name, None):
             timer.cancel()
 
-    def _batch(self) -> Message:
-        token, queue = self.visitor.components["screen"].data["token"], [each for each, _ in self._queue]
-        return {"client": "c", "token": token, "queue": queue, "shown": self.screen["version"]}
-
     def _push(self, gesture: Message) -> None:
         self._edits += 1
-        self._queue.append((gesture | {"number": self._edits}, time.perf_counter()))
-        if len(self._queue) == 1:
-            self._commits.append(asyncio.create_task(self._commit()))
+        self._pending.append((gesture | {"number": self._edits}, time.perf_counter()))
+        if len(self._pending) == 1:
+            self._refresh()
 
-    async def _ask(self, hand: Message | None) -> Message:
-        async with self._one_question:
-            self._asked += 1
-            await self._channel.send(json.dumps(self._batch() | {"id": self._asked, "hand": hand}))
-            answer: Message = json.loads(await self._channel.recv())
-        return answer
+    def _refresh(self) -> None:
+        self._cancel("progress")
+        self._exchanges.append(asyncio.create_task(self._update()))
 
-    async def _commit(self) -> None:
-        self._cancel("sync")
-        while self._queue:
-            batch = self._batch()
+    async def _ask(self, preview: Message | None) -> Message:
+        async with self._one_message:
+            self._messages += 1
+            message = {
+                "id": self._messages,
+                "client": "student",
+                "workspace": self._workspace,
+                "gestures": [] if preview else [gesture for gesture, _ in self._pending],
+                "version": self._version,
+                "preview": preview,
+                "resting": False,
+                "facts": False,
+            }
+            await self._socket.send(json.dumps(message))
+            reply: Message = json.loads(await self._socket.recv())
+            if "screen" in reply:
+                self.screen, self._version = patched(self.screen, reply["screen"]), reply["version"]
+        return reply
+
+    async def _update(self) -> None:
+        """Ask for the screen, until no gesture is pending."""
+        while True:
             try:
-                self.screen = (await asyncio.wait_for(self._ask(None), PATIENCE_S))["screen"]
+                reply = await asyncio.wait_for(self._ask(None), PATIENCE_S)
             except TimeoutError:
                 self.visitor.errors.append(f"No answer within {PATIENCE_S} s.")
                 return
-            while self._queue and self._queue[0][0]["number"] <= self.screen["seen"]:
-                self.waits.append(time.perf_counter() - self._queue.pop(0)[1])
-        self._timers["sync"] = asyncio.get_running_loop().call_later(_PAINT_S, self._sync, batch)
-
-    def _sync(self, batch: Message) -> None:
-        self._cancel("sync")
-        self.visitor.running = True
-        news = {"shown": self.screen["version"], "sending": self._asked}
-        self.visitor.set_state("screen", "gestures", batch | news)
+            while self._pending and self._pending[0][0]["number"] <= reply["seen"]:
+                self.waits.append(time.perf_counter() - self._pending.pop(0)[1])
+            self.visitor.query = self.screen["link"]["query"]
+            if reply.get("rerun"):
+                self.visitor.running = True
+                self.visitor.trigger("keeper", "rerun")
+            if not self._pending:
+                break
+        if reply["progress"] and "progress" not in self._timers:
+            self._timers["progress"] = asyncio.get_running_loop().call_later(PROGRESS_S, self._refresh)
 
     def _look(self) -> None:
         self._cancel("look")
@@ -160,6 +164,8 @@ class Student:
         self.visitor.set_state("visibility", "view", {"zones": self._zones, "count": self._looks})
 
     def _arrived(self, key: str) -> None:
+        if key == "screen":
+            self._refresh()
         if key != "visibility":
             return
         data = self.visitor.components[key].data
@@ -179,8 +185,8 @@ async def seated(url: str, seed: int, zones: list[str] = AT_THE_TOP) -> AsyncIte
         await visitor.until(lambda: visitor.runs and "screen" in visitor.components)
         if visitor.errors:
             raise RuntimeError(f"Compare did not load: {visitor.errors}")
-        async with channel_of(url, visitor) as channel:
-            student = Student(visitor, channel, seed, zones)
+        async with socket_of(url, visitor) as socket:
+            student = Student(visitor, socket, seed, zones)
             try:
                 yield student
             finally:

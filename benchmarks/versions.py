@@ -12,14 +12,14 @@ from pathlib import Path
 
 from serving import ROOT
 
-RELEASE = "a29a75e"
+RELEASE = "f4d4aea"
 NOW = "now"
 
 
-def add_against(parser: argparse.ArgumentParser) -> None:
+def add_against(parser: argparse.ArgumentParser, default: str = RELEASE) -> None:
     parser.add_argument(
         "--against",
-        default=RELEASE,
+        default=default,
         metavar="VERSION",
         help="a git revision, the folder of a checkout, or 'none' (default: %(default)s)",
     )

@@ -5,12 +5,14 @@ that a widget belongs to, the hashes of the messages that it holds, and the reru
 """
 
 import asyncio
+import base64
 import contextlib
 import json
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from streamlit.proto.Alert_pb2 import Alert
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.Element_pb2 import Element
@@ -18,7 +20,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 from websockets.asyncio.client import ClientConnection, connect
 
-PATIENCE_S = 180
+PATIENCE_S, PROGRESS_S = 180, 0.4
 _CACHE_RUNS = 2
 """A browser forgets a message that so many runs have not used."""
 
@@ -42,10 +44,15 @@ class Visitor:
         self.components: dict[str, Component] = {}
         """By key, the latest of each map, chart and other component."""
         self.errors: list[str] = []
+        self.screen: Any = None
+        """Compare's screen, as the replies that came through Streamlit have left it."""
+        self.has_socket = False
+        """Whether something else follows the screen, so that this need not ask for progress."""
         self.runs = 0
+        self._message: dict[str, Any] = {"id": 0, "client": "visitor", "preview": None}
         self.running = False
         self.on_component: Callable[[str], None] = lambda key: None
-        self._socket, self._page, self._page_hash, self._query = socket, page, "", query
+        self._socket, self._page, self._page_hash, self.query = socket, page, "", query
         self._run, self._fragments = "", list[str]()
         self._shown: dict[tuple[int, ...], _Shown] = {}
         self._values: dict[str, WidgetState] = {}
@@ -65,29 +72,46 @@ class Visitor:
         elements = (shown.element for shown in self._shown.values())
         return [getattr(element, kind) for element in elements if element.WhichOneof("type") == kind]
 
-    def rerun(self, fragment: str = "", timed: bool = False, pressed: str = "") -> None:
+    def rerun(self, fragment: str = "", timed: bool = False, trigger: WidgetState | None = None) -> None:
         message = BackMsg()
         state = message.rerun_script
-        state.query_string, state.page_script_hash = self._query, self._page_hash
+        state.query_string, state.page_script_hash = self.query, self._page_hash
         state.page_name = "" if self._page_hash else self._page
         state.fragment_id, state.is_auto_rerun = fragment, timed
         state.context_info.color_scheme = "light"
         state.cached_message_hashes.extend(self._cache)
         state.widget_states.widgets.extend(self._values.values())
-        if pressed:
-            state.widget_states.widgets.add(id=pressed, trigger_value=True)
+        if trigger:
+            state.widget_states.widgets.append(trigger)
         self._outbox.put_nowait(message.SerializeToString())
 
     def press(self, label: str) -> None:
         """The first button whose label holds `label`."""
         shown = next(s for s in self._shown.values() if label.lower() in s.element.button.label.lower())
-        self.rerun(shown.fragment, pressed=shown.element.button.id)
+        self.rerun(shown.fragment, trigger=WidgetState(id=shown.element.button.id, trigger_value=True))
 
     def set_state(self, key: str, name: str, value: Any) -> None:
         """What `setStateValue` does in a component's script."""
         component = self.components[key]
         self._values[component.id] = WidgetState(id=component.id, json_value=json.dumps({name: value}))
         self.rerun(component.fragment)
+
+    def trigger(self, key: str, name: str) -> None:
+        """Do what `setTriggerValue(name, true)` does in a component's script."""
+        component, events = self.components[key], json.dumps([{"event": name, "value": True}])
+        state = WidgetState(id=f"$$STREAMLIT_INTERNAL_KEY_{component.id}__events", json_trigger_value=events)
+        self.rerun(component.fragment, trigger=state)
+
+    def ask(self, gestures: Sequence[dict[str, Any]] = ()) -> None:
+        """Send Compare's workspace a message through Streamlit, as a page without the socket does."""
+        self._message["id"] += 1
+        self.set_state("screen", "message", self._message | {"gestures": list(gestures)})
+
+    def _take_reply(self, reply: dict[str, Any]) -> None:
+        self.screen = patched(self.screen, reply["screen"])
+        self._message |= {"workspace": reply["workspace"], "version": reply["version"]}
+        if reply["progress"] and not self.has_socket:
+            asyncio.get_running_loop().call_later(PROGRESS_S, self.ask)
 
     async def until(self, holds: Callable[[], object]) -> None:
         """Ends early on an error. Waiting too long is one."""
@@ -143,7 +167,7 @@ class Visitor:
             case "navigation":
                 self._page_hash = message.navigation.page_script_hash
             case "page_info_changed":
-                self._query = message.page_info_changed.query_string
+                self.query = message.page_info_changed.query_string
             case "auto_rerun" if (fragment := message.auto_rerun.fragment_id) not in self._timers:
                 self._timers[fragment] = asyncio.create_task(
                     self._poll(fragment, message.auto_rerun.interval)
@@ -164,6 +188,8 @@ class Visitor:
             key = sent.id.split("-", 2)[2]
             data = json.loads(sent.json or sent.mixed.json or "{}")
             self.components[key] = Component(sent.id, shown.fragment, data)
+            if key == "screen" and data["spec"]:
+                self._take_reply(json.loads(data["spec"]))
             self.on_component(key)
         elif element.HasField("exception"):
             self.errors.append(element.exception.message)
@@ -190,6 +216,40 @@ class Visitor:
             for name, (message, used) in self._cache.items()
             if self._ages.get(message.delta.fragment_id, 0) - used <= _CACHE_RUNS
         }
+
+
+def patched(value: Any, patch: list[list[Any]]) -> Any:
+    """Apply a patch from the workspace to decoded JSON, as web/patch.js does."""
+    for path, *change in patch:
+        value = _changed(value, path, change)
+    return value
+
+
+def _changed(value: Any, path: list[Any], change: list[Any]) -> Any:
+    if not path and len(change) == 1:
+        return change[0]
+    if not path:
+        numbers = unpacked(value).copy()
+        for index, number in zip(*change, strict=True):
+            numbers[index] = number
+        return numbers
+    (key, *rest), value = path, value.copy()
+    if rest or len(change) == 2:
+        value[key] = _changed(value[key], rest, change)
+    elif isinstance(value, list):
+        value[key : key + 1 if change else None] = change
+    elif change:
+        value[key] = change[0]
+    else:
+        del value[key]
+    return value
+
+
+def unpacked(numbers: Any) -> list[Any]:
+    """Return a list of numbers, which the server may have packed as base64."""
+    if isinstance(numbers, list):
+        return numbers
+    return np.frombuffer(base64.b64decode(numbers["bdata"]), f"<{numbers['dtype']}").tolist()
 
 
 def _first_value(element: Element) -> WidgetState | None:

@@ -14,7 +14,7 @@ from cellclust_core.common.lazy import lazy
 from cellclust_core.evaluation.check import side_by_side
 from cellclust_core.evaluation.result import Result
 from cellclust_core.io.common.atomic import write_file
-from cellclust_core.maps.territories import frame_of
+from cellclust_core.maps.frames import frame_of
 
 _KINDS = (".html", ".png", ".svg", ".pdf")
 

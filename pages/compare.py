@@ -2,18 +2,27 @@
 
 import streamlit as st
 
-from cellclust_app.common.shell import open_page
-from cellclust_app.compare.edits import MapState
-from cellclust_app.compare.results_area import ResultsArea, show_results, take_changes
+from cellclust_app.common.setting_widgets import SettingWidgets
+from cellclust_app.common.shell import announce, compile_for, open_page
+from cellclust_app.compare.details import show_details
+from cellclust_app.compare.drawn_parts import DrawnParts
+from cellclust_app.compare.screen_host import apply_gestures, show_screen
 from cellclust_app.compare.sidebar import read_buttons, sidebar
-from cellclust_app.results.panel import download_buttons
+from cellclust_app.compare.table import coordinate_tables
+from cellclust_app.results.panel import Offers, download_buttons
 
 workspace = open_page("Compare")
-widgets, _ = take_changes(workspace)
+DrawnParts.of(workspace).reset()
+widgets = SettingWidgets.read(workspace)
+apply_gestures(workspace)
 read_buttons(workspace)
-
-area = ResultsArea(workspace, note=sidebar(workspace, widgets))
-show_results(area)
+sidebar(workspace, widgets)
+with st.container(key="waiting"):
+    announce(workspace)
+    compile_for(workspace.scenario)
+show_screen(workspace)
+show_details(workspace)
+coordinate_tables(workspace)
 st.subheader("Downloads", anchor=False)
-assert area.comparison is not None
-download_buttons(workspace, area.comparison, lambda: MapState.of(workspace).layer)
+DrawnParts.of(workspace).watch("downloads", lambda: Offers.of(workspace))
+download_buttons(workspace)

@@ -3,16 +3,15 @@
 import streamlit as st
 
 from cellclust.figures.sweep_panels import rate_setting
-from cellclust_app.common.saving.page_values import page_values
 from cellclust_app.common.shell import announce, open_page
 from cellclust_app.experiments.controls import sidebar, top_row
 from cellclust_app.experiments.results_area import show_results
 from cellclust_app.experiments.visitor_sweeps import VisitorSweeps
 
 workspace = open_page("Experiments")
-visitor = workspace.kept("sweeps", lambda: VisitorSweeps(workspace.present))
+visitor = workspace.stored("sweeps", lambda: VisitorSweeps(workspace.present))
 visitor.form.bindings.take_changes()
-values = page_values(workspace)
+values = workspace.view
 with workspace.lock:
     rank_by, given = values["rank_by"], values.changed("Experiments")
     visitor.follow({name: value for name, value in given.items() if name != "rank_by"})

@@ -16,6 +16,8 @@ AT_REST = """async () => {
         if (now !== last) [last, since, frames] = [now, performance.now(), 0];
     }
 }"""
+# All that a plot shows but its territories, which are not plain data.
+MARKS = "plot => plot.data.filter((trace) => trace.type !== 'territories')"
 
 
 def figure(page, side="left", name="tinf"):
@@ -68,7 +70,7 @@ def view(page, key="map-left"):
 
 
 def traces(page, key="map-left"):
-    return map_of(page, key).locator(".cc-plot").evaluate("plot => plot.data")
+    return map_of(page, key).locator(".cc-plot").evaluate(MARKS)
 
 
 def press(page, name):

@@ -4,14 +4,14 @@ import time
 
 from cellclust import generate_scenario
 from cellclust.figures.comparison import SIDES
-from cellclust_app.common.jobs import Job
-from cellclust_app.common.workspace import Workspace
-from cellclust_app.results import running
+from cellclust.workspace import runner
+from cellclust.workspace.jobs import Job
+from cellclust.workspace.state import Workspace
 
 
 def finished_runs(workspace):
     while True:
-        runs = running.run_both(workspace, SIDES)
+        runs = runner.run_both(workspace, SIDES)
         if not any(isinstance(state, Job) for state in runs.unfinished.values()):
             return runs
         time.sleep(0.02)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cellclust_app.common.saving.packing import table_of
+from cellclust.workspace.saving.packing import table_of
 from cellclust_core.model import editing
 
 

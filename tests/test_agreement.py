@@ -10,8 +10,8 @@ import cellclust
 from cellclust.figures.comparison import SIDES
 from cellclust.figures.words import mbps_text, tinf_text
 from cellclust.report.facts import headline
+from cellclust.workspace.state import Workspace, generated
 from cellclust_app.cli import main
-from cellclust_app.common.workspace import Workspace, generated
 from cellclust_app.compare.presets import PRESETS
 from cellclust_app.data.draft import Draft
 from cellclust_app.data.upload import Upload

@@ -1,97 +1,85 @@
-"""The map of one side of a comparison."""
+"""The map of one side of a comparison.
 
-import re
+The figure lists the network's points once, under "points". Its marker traces name a kind of point and, with
+"only" or "without", some rows of that list. They take their clusters from the trace of the territories. So
+a change of M changes little more than the labels. `expansion.py` and web/figure.js fill the positions in.
+"""
+
 from typing import Any
 
 import numpy as np
 import shapely
 
-from cellclust.figures.comparison import Comparison, drawn_users
+from cellclust.figures.comparison import Comparison
 from cellclust.figures.layers import gain_layer, links_layer, possible_layer, rate_layer, sinr_layer
 from cellclust.figures.maps import (
     FILL_OPACITY,
-    cluster_numbers,
+    flag_marker,
     map_figure,
-    mark_trace,
     ring_traces,
+    station_marker,
     station_size,
-    station_trace,
-    territory_traces,
-    user_trace,
+    territory_trace,
+    user_marker,
 )
-from cellclust.figures.style import ALERT, GREY, PAPER, Figure, Trace
+from cellclust.figures.style import ALERT, BY_CLUSTER, GREY, PAPER, Figure, Trace
 from cellclust.figures.words import hover_text, shortened
 from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.evaluation.result import Result
-from cellclust_core.maps.colouring import point_colours
-from cellclust_core.maps.territories import Territories, azimuths
+from cellclust_core.maps.territories import Territories
 from cellclust_core.model.network import Network
 from cellclust_core.scoring.experience import decibels, sent_power
 
 _NAME = "<b>{noun} %{{text}}</b> at %{{x:,.0f}} m, %{{y:,.0f}} m%{{facing}}<br>{more}"
-_USER = (
-    "Cluster %{customdata[0]}<br>Upload %{customdata[4]:,.1f} Mbit/s<br>"
-    "Signal %{customdata[1]:.1f} {unit}<br>"
-    "Interference %{customdata[2]:.1f} {unit}<br>SINR %{customdata[3]:.1f} dB"
-)
-_STATION = (
-    "Cluster %{customdata[0]}<br>Signal to its own cluster %{customdata[1]:.1f} {unit}<br>"
-    "Interference to others %{customdata[2]:.1f} {unit}"
-)
-_MARKUP = re.compile("[<>&$]")
-_SHORT_NAME, _NAME_ON_MAP = 40, 14
+_DETAILS = {
+    "users": "<br>Upload %{facts[3]:,.1f} Mbit/s<br>Signal %{facts[0]:.1f} {unit}<br>"
+    "Interference %{facts[1]:.1f} {unit}<br>SINR %{facts[2]:.1f} dB",
+    "stations": "<br>Signal to its own cluster %{facts[0]:.1f} {unit}<br>"
+    "Interference to others %{facts[1]:.1f} {unit}",
+}
+_NAME_ON_MAP = 14
 _KEYED = ("rate", "sinr", "gains")
 """The layers that have a key to their colours."""
-_MOST_AVOIDED = 1000
-"""Users that a cluster's number keeps clear of. More are specks."""
 
 
 def clustering_map(comparison: Comparison, side: str, layer: str = "clusters") -> Figure:
-    """Territories, points and warnings; or the points alone, for a side with no result."""
+    """Draw a side's territories, points and warnings, or only the points if the side has no result."""
     network, result = comparison.scenario.network, comparison.results.get(side)
     assert isinstance(network, Network)
-    stations, users = network.stations.xy, network.users.xy
-    drawn = drawn_users(len(users))
+    drawn, count = comparison.drawn_users, len(network.stations)
+    extras: Figure = {"points": comparison.points}
     if result is None:
         traces = [
-            user_trace(users[drawn], **_about(network, "users", drawn)),
-            station_trace(stations, **_about(network, "stations", np.arange(len(stations)))),
+            _markers("users", user_marker(None, len(drawn))),
+            _markers("stations", station_marker(None, station_size(count))),
         ]
-        return map_figure(traces, comparison.frame, network.origin)
+        return map_figure(traces, comparison.frame, network.origin) | extras
 
-    shapes, colours, idle = comparison.shapes[side], comparison.colours[side].copy(), result.idle
     layer, changes = possible_layer(comparison, layer), comparison.changes
-    opacity = FILL_OPACITY if layer == "clusters" else 0.3
-    areas = territory_traces(shapes, colours, idle, layer not in _KEYED, opacity)
+    areas = [_territories(comparison, side, layer)]
     if layer == "links":
         areas += links_layer(comparison, side)
-    colours[list(idle)] = -1
-    served, on = drawn[result.user_labels[drawn] >= 0], np.flatnonzero(result.station_labels >= 0)
-    unit = "dBm" if comparison.scenario.is_radio else "dB"
-    heard = _facts(result.user_labels, *result.received, result.sinr)
-    sent = _facts(result.station_labels, *sent_power(comparison.W, result.station_labels, result.user_labels))
-    crowding = _crowding(comparison, shapes)
-    size = station_size(len(stations) * crowding)
-    dots = user_trace(
-        users[served],
-        point_colours(result.user_labels[served], colours),
-        crowding,
-        customdata=np.column_stack([heard, result.mbps.round(1)])[served],
-        **_about(network, "users", served, _USER.replace("{unit}", unit)),
+    out_of_range, absent = (
+        np.flatnonzero(own < 0) for own in (result.user_labels[drawn], result.station_labels)
     )
+    served, crowding = np.delete(drawn, out_of_range), _crowding(comparison, comparison.territories[side])
+    size, unit = station_size(count * crowding), "dBm" if comparison.scenario.is_radio else "dB"
 
-    def masts_of(rows: Ints, coloured: bool, growth: float) -> Trace:
-        paints = point_colours(result.station_labels[rows], colours) if coloured else None
-        about = _about(network, "stations", rows, _STATION.replace("{unit}", unit))
-        return station_trace(stations[rows], paints, size * growth, customdata=sent[rows], **about)
+    def members(kind: str, marker: dict[str, Any], **rows: Ints) -> Trace:
+        details = _DETAILS[kind].replace("{unit}", unit)
+        return _markers(kind, marker, "Cluster %{cluster}", details=details, **rows)
 
-    masts = [masts_of(on, layer not in _KEYED, 1)]
+    colours = None if layer in _KEYED else BY_CLUSTER
+    dots = members("users", user_marker(colours, len(served) * crowding), without=out_of_range)
+    masts = [members("stations", station_marker(colours, size), without=absent)]
     if layer == "moves" and changes:
-        moved = np.isin(on, changes.moved)
-        masts = [masts_of(on[~moved], False, 0.55), masts_of(on[moved], True, 1.25)]
+        moved = np.setdiff1d(changes.moved, absent)
+        masts = [
+            members("stations", station_marker(None, size * 0.55), without=np.union1d(absent, moved)),
+            members("stations", station_marker(BY_CLUSTER, size * 1.25), only=moved),
+        ]
         masts[0]["marker"]["line"]["width"], masts[1]["name"] = 0, "moved"
         dots["marker"] = {"size": 2.5, "color": GREY, "opacity": 0.6}
-    extras: Figure = {"numbers": cluster_numbers(shapes, np.vstack([stations, users[drawn[:_MOST_AVOIDED]]]))}
     if layer == "rate":
         dots["marker"], extras["key"] = rate_layer(comparison, result.mbps[served], crowding)
     if layer == "gains" and changes:
@@ -101,68 +89,73 @@ def clustering_map(comparison: Comparison, side: str, layer: str = "clusters") -
     if layer == "sinr":
         ground, extras["key"] = sinr_layer(comparison, result)
         areas.insert(0, ground)
-        dots["marker"] = user_trace(users[served], None, crowding)["marker"]
     if layer in _KEYED:
         # Only the key's colours may show.
         masts[0]["marker"] |= {"size": size * 0.8, "color": PAPER}
-    if result.cluster_names:
-        _name_clusters(result, [dots, *masts], extras["numbers"])
-    traces = [*areas, dots, *masts, *_exceptions(network, result, drawn, size)]
+    traces = [*areas, dots, *masts, *_exceptions(network, result, out_of_range, absent, size)]
     return map_figure(traces, comparison.frame, network.origin) | extras
 
 
-def _name_clusters(result: Result, points: list[Trace], numbers: dict[str, Any]) -> None:
-    names = [hover_text(name) for name in result.cluster_names]
-    for trace in points:
-        trace |= {"names": names, "hovertemplate": trace["hovertemplate"].replace("customdata[0]", "cluster")}
-    # A text that is just "$ink" would be taken for the theme's colour.
-    shown = (shortened(result.name_of(label), _NAME_ON_MAP) for label in numbers["text"])
-    numbers["text"] = [f" {name} " if name.startswith("$") else name for name in shown]
+def point_facts(comparison: Comparison, side: str) -> dict[str, Floats]:
+    """Return the numbers that hovering over a point shows, with a row for each point of the map."""
+    result = comparison.results[side]
+    sent = sent_power(comparison.W, result.station_labels, result.user_labels)
+    received = [*map(decibels, (*result.received, result.sinr)), result.mbps]
+    return {
+        "stations": decibels(np.column_stack(sent)).round(1),
+        "users": np.column_stack(received)[comparison.drawn_users].round(1),
+    }
 
 
-def _crowding(comparison: Comparison, shapes: Territories) -> float:
-    """Real sites often fill a small part of their frame, and then need smaller marks."""
+def _territories(comparison: Comparison, side: str, layer: str) -> Trace:
+    result, opacity = comparison.results[side], FILL_OPACITY if layer == "clusters" else 0.3
+    trace = territory_trace(
+        comparison.territories[side], comparison.colours[side], result.idle, layer not in _KEYED, opacity
+    )
+    if result.cluster_names:
+        trace["names"] = [shortened(name, _NAME_ON_MAP) for name in result.cluster_names]
+        trace["hovernames"] = [hover_text(name) for name in result.cluster_names]
+    return trace | {"numbered": True}
+
+
+def _markers(kind: str, marker: dict[str, Any], label: str = "", **more: Any) -> Trace:
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "points": kind,
+        "meta": kind,
+        "name": kind,
+        "marker": marker,
+        "hovertemplate": _NAME.format(noun=kind[:-1].title(), more=label),
+        **more,
+    }
+
+
+def _crowding(comparison: Comparison, territories: Territories) -> float:
+    """Return by how much to shrink the marks, since real sites often fill a small part of their frame."""
     if comparison.scenario.square:
         return 1.0
-    share = shapely.area(list(shapes.values())).sum() / shapely.box(*comparison.frame).area
+    share = territories.cells.land.area / shapely.box(*comparison.frame).area
     return float(np.clip(0.8 / max(share, 1e-9), 1, 4))
 
 
-def _exceptions(network: Network, result: Result, drawn: Ints, size: float) -> list[Trace]:
-    """The points that take no part, and the users that make the result invalid."""
-    traces = []
-    unheard = np.setdiff1d(np.flatnonzero(result.station_labels < 0), result.switched_off)
+def _exceptions(
+    network: Network, result: Result, out_of_range: Ints, absent: Ints, size: float
+) -> list[Trace]:
+    """Mark the points that take no part, and the users that make the result invalid."""
+    traces, off = [], result.switched_off
+    unheard = np.setdiff1d(absent, off) if len(off) else absent
     for kind, rows, name, symbol, extent in (
-        ("users", drawn[result.user_labels[drawn] < 0], "Out of range of every station", "x-thin", 0.55),
+        ("users", out_of_range, "Out of range of every station", "x-thin", 0.55),
         ("stations", unheard, "No user hears it", "triangle-down", 1.0),
-        ("stations", result.switched_off, "Switched off", "triangle-up", 0.8),
+        ("stations", off, "Switched off", "triangle-up", 0.8),
     ):
         if len(rows):
-            about = _about(network, kind, rows, name) | {"meta": kind}
-            traces.append(
-                mark_trace(getattr(network, kind).xy[rows], name, symbol, GREY, size * extent, **about)
-            )
-            traces[-1]["marker"]["line"]["width"] = min(1.8, size / 6)
+            marker = flag_marker(symbol, GREY, size * extent)
+            marker["line"]["width"] = min(1.8, size / 6)
             if symbol != "x-thin":
-                traces[-1]["marker"]["color"] = PAPER
+                marker["color"] = PAPER
+            traces.append(_markers(kind, marker, name, name=name, only=rows))
     if not result.valid:
         traces += ring_traces(network.users.xy[result.terms.stranded_users], "stranded", ALERT)
     return traces
-
-
-def _about(network: Network, kind: str, rows: Ints, more: str = "") -> dict[str, Any]:
-    """The names and hover of some points and, for sectors, which way they face."""
-    ids = getattr(network, kind).ids
-    names = ids if len(rows) == len(ids) else [ids[row] for row in rows.tolist()]
-    # Most lists have no name that needs changing, and one look at the whole list shows that.
-    if _MARKUP.search("".join(names)) or max(map(len, names), default=0) > _SHORT_NAME:
-        names = [hover_text(name) for name in names]
-    about = {"text": names, "hovertemplate": _NAME.format(noun=kind[:-1].title(), more=more)}
-    if kind == "stations" and (bearings := azimuths(network)) is not None:
-        about["azimuth"] = bearings[rows]
-    return about
-
-
-def _facts(labels: Ints, *powers: Floats) -> Floats:
-    """Each point's cluster, then each power in dB. The browser shows no power at all as −∞."""
-    return np.column_stack([labels, *(decibels(power).round(1) for power in powers)])

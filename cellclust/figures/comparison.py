@@ -8,12 +8,15 @@ import numpy as np
 from scipy import sparse
 
 from cellclust.figures.style import CLUSTER_COLOURS
+from cellclust.figures.words import hover_texts
 from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.lazy import lazy
 from cellclust_core.evaluation.changes import Changes
 from cellclust_core.evaluation.result import Result
+from cellclust_core.maps.cells import azimuths
 from cellclust_core.maps.colouring import colour_maps
-from cellclust_core.maps.territories import Bounds, Territories, edge_of, territories
+from cellclust_core.maps.frames import Bounds, edge_of
+from cellclust_core.maps.territories import Territories, territories
 from cellclust_core.model.network import Network
 from cellclust_core.planning.remedies import Caution, warnings_for
 from cellclust_core.scenario import Scenario
@@ -25,28 +28,55 @@ MOST_USERS_DRAWN = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """A side that has no result is in none of the dicts."""
+    """Both sides' results for one scenario. A side that has no result is in none of the dicts."""
 
     scenario: Scenario
     frame: Bounds
     W: sparse.csr_array | None
     results: dict[str, Result] = field(default_factory=dict)
-    shapes: dict[str, Territories] = field(default_factory=dict)
+    territories: dict[str, Territories] = field(default_factory=dict)
     """Empty for a measured matrix."""
     colours: dict[str, Ints] = field(default_factory=dict)
     """Each label's index into CLUSTER_COLOURS."""
     warnings: Sequence[Caution] = ()
+    gaps: Sequence[str] = ()
+    """For an export: a sentence on each side that it has no result for."""
 
     @classmethod
     def of(cls, results: Sequence[Result], frame: Bounds) -> "Comparison":
-        """One result or two, from the left."""
-        scenario, W = results[0].scenario, results[0].W
-        shapes = [shapes_of(scenario, frame, each.station_labels, each.user_labels) for each in results]
-        colours = colour_maps([each.labels for each in results], shapes, len(CLUSTER_COLOURS))
-        parts: Any = (dict(zip(SIDES, each, strict=False)) for each in (results, shapes, colours))
+        """Compare one result or two. The first is on the left."""
+        scenario, W, by_side = results[0].scenario, results[0].W, dict(zip(SIDES, results, strict=False))
+        areas = [territories_of(scenario, frame, each.station_labels, each.user_labels) for each in results]
+        colours = colour_maps([each.labels for each in results], areas, len(CLUSTER_COLOURS))
         return cls(
-            scenario, frame, W, next(parts), next(parts), next(parts), warnings_for(scenario, W, results)
+            scenario,
+            frame,
+            W,
+            by_side,
+            {side: own for side, own in zip(by_side, areas, strict=True) if own},
+            dict(zip(by_side, colours, strict=True)),
+            warnings_for(scenario, W, results),
         )
+
+    @property
+    def drawn_users(self) -> Ints:
+        return drawn_users(len(self.scenario.network.user_ids))
+
+    @lazy
+    def points(self) -> dict[str, dict[str, Any]]:
+        """The stations and users that both maps draw: their positions, names and azimuths."""
+        network = self.scenario.network
+        assert isinstance(network, Network)
+        users = (
+            network.users.take(self.drawn_users) if len(network.users) > MOST_USERS_DRAWN else network.users
+        )
+        points = {}
+        for kind, own in (("stations", network.stations), ("users", users)):
+            x, y = own.xy.T.round(3).copy()
+            points[kind] = {"x": x, "y": y, "text": hover_texts(own.ids)}
+        if (bearings := azimuths(network)) is not None:
+            points["stations"]["azimuth"] = bearings
+        return points
 
     @lazy
     def changes(self) -> Changes | None:
@@ -70,14 +100,17 @@ class Comparison:
 
 
 def drawn_users(count: int) -> Ints:
-    """Which users a map draws: all, or an evenly spaced sample."""
-    return np.linspace(0, count - 1, min(count, MOST_USERS_DRAWN)).round().astype(int)
+    """Return the users that a map draws: all of them, or an evenly spaced sample."""
+    if count <= MOST_USERS_DRAWN:
+        return np.arange(count)
+    return np.linspace(0, count - 1, MOST_USERS_DRAWN).round().astype(int)
 
 
-def shapes_of(scenario: Scenario, frame: Bounds, station_labels: Ints, user_labels: Ints) -> Territories:
-    """The territories of the points that a map draws."""
+def territories_of(
+    scenario: Scenario, frame: Bounds, station_labels: Ints, user_labels: Ints
+) -> Territories | None:
+    """Return the territories of the points that a map draws, or None for a measured matrix."""
     if not isinstance(scenario.network, Network):
-        return {}
-    shown, drawn = np.full(len(user_labels), -1), drawn_users(len(user_labels))
-    shown[drawn] = user_labels[drawn]
-    return territories(scenario.network, station_labels, shown, scenario.reach_m, edge_of(scenario, frame))
+        return None
+    edge, users = edge_of(scenario, frame), drawn_users(len(user_labels))
+    return territories(scenario.network, station_labels, user_labels, scenario.reach_m, edge, users)

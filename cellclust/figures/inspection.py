@@ -11,9 +11,9 @@ from cellclust.figures.maps import lines_trace, link_trace, mark_trace, ring_tra
 from cellclust.figures.matrix import blocks, ranks
 from cellclust.figures.style import ALERT, INK, PAPER, Trace
 from cellclust.figures.words import mbps_text, shortened
-from cellclust_core.common.arrays import Floats, Ints
+from cellclust_core.common.arrays import Ints
 from cellclust_core.common.notes import counted
-from cellclust_core.maps.territories import azimuths, outlines
+from cellclust_core.maps.cells import azimuths
 from cellclust_core.methods import OWN
 from cellclust_core.model.network import Network
 from cellclust_core.scoring.experience import decibels
@@ -64,9 +64,17 @@ def _listed(first: Sequence[str], count: int) -> str:
     return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
-def _outline(comparison: Comparison, side: str, label: int) -> Floats:
-    shapes = comparison.shapes[side]
-    return outlines({label: shapes[label]})[0][:-1] if label in shapes else np.empty((0, 2))
+def _outline(comparison: Comparison, side: str, label: int, **line: Any) -> Lit:
+    """Return the parts of an answer that outline a cluster. The outline can be drawn on either map."""
+    if side not in comparison.territories:
+        return {}
+    members = np.flatnonzero(comparison.territories[side].labels == label)
+    if not len(members):
+        return {}
+    points = comparison.points.values()
+    middle = [float(np.concatenate([own[axis] for own in points])[members].mean()) for axis in "xy"]
+    outline = {"type": "outline", "members": members, "line": {"color": INK, **line}}
+    return {"traces": [outline], "spotlight": outline, "at": middle}
 
 
 def _cluster(comparison: Comparison, side: str, label: int) -> Lit:
@@ -90,10 +98,7 @@ def _cluster(comparison: Comparison, side: str, label: int) -> Lit:
     answer: Lit = {"title": title, "lines": lines, "traces": []}
     if not isinstance(network, Network):
         return answer | {"traces": [lines_trace(blocks(terms, np.array([label])), INK, 3)]}
-    if len(outline := _outline(comparison, side, label)):
-        edge = lines_trace([outline], INK, 2.5)
-        answer |= {"traces": [edge], "spotlight": edge, "at": np.nanmean(outline, axis=0)}
-    return answer
+    return answer | _outline(comparison, side, label, width=2.5)
 
 
 def _elsewhere(comparison: Comparison, side: str, pick: Pick) -> Lit | None:
@@ -109,10 +114,7 @@ def _elsewhere(comparison: Comparison, side: str, pick: Pick) -> Lit | None:
     title = f"The stations of {whose} cluster {_name(picked.name_of(pick.index))}"
     where = _listed(names, len(labels))
     answer: Lit = {"title": title, "lines": [f"Here they are in {where}."], "traces": []}
-    if len(outline := _outline(comparison, pick.side, pick.index)):
-        edge = lines_trace([outline], INK, 2, dash="dash")
-        answer |= {"traces": [edge], "spotlight": edge, "at": np.nanmean(outline, axis=0)}
-    return answer
+    return answer | _outline(comparison, pick.side, pick.index, width=2, dash="dash")
 
 
 def _station(comparison: Comparison, side: str, pick: Pick) -> Lit:
@@ -132,7 +134,7 @@ def _station(comparison: Comparison, side: str, pick: Pick) -> Lit:
     place = network.stations.xy[[row]]
     mark = mark_trace(place, "picked", "triangle-up", PAPER, 17, **facing)
     mark["marker"]["color"] = INK
-    return answer | {"title": name, "traces": [*answer["traces"], mark], "at": place[0]}
+    return answer | {"title": name, "traces": [*answer["traces"], mark], "at": place[0].tolist()}
 
 
 def _user(comparison: Comparison, side: str, column: int) -> Lit:
@@ -170,9 +172,9 @@ def _user(comparison: Comparison, side: str, column: int) -> Lit:
     for chosen, colour, dash in ((~own, ALERT, "dot"), (own, INK, "solid")):
         ends = network.stations.xy[rows[chosen][:_MOST_LINKS]]
         traces += [link_trace(place, ends, PAPER, 4), link_trace(place, ends, colour, 2, dash)]
-    answer |= {"traces": [*traces, *ring_traces(place[None], "picked", INK)], "at": place}
-    if len(outline := _outline(comparison, side, home)):
-        answer["spotlight"] = lines_trace([outline], INK, 0)
+    answer |= {"traces": [*traces, *ring_traces(place[None], "picked", INK)], "at": place.tolist()}
+    if home >= 0 and (outline := _outline(comparison, side, home, width=2.5)):
+        answer["spotlight"] = outline["spotlight"]
     return answer
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from cellclust.figures.comparison import Comparison
 from cellclust.figures.layers import possible_layer
 from cellclust.figures.style import ALERT, GREY
-from cellclust_core.maps.territories import azimuths
+from cellclust_core.maps.cells import azimuths
 from cellclust_core.model.network import Network
 
 

@@ -1,10 +1,13 @@
 """The parts that maps are made of."""
 
+import functools
+import math
 from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 
+from cellclust.figures.encoding import Packed
 from cellclust.figures.style import (
     CLUSTER_COLOURS,
     GREY,
@@ -16,9 +19,10 @@ from cellclust.figures.style import (
     translucent,
 )
 from cellclust_core.common.arrays import Floats, Ints
+from cellclust_core.maps.frames import Bounds
 from cellclust_core.maps.places import place_name
 from cellclust_core.maps.projection import Origin, mercator_fit
-from cellclust_core.maps.territories import Bounds, Territories, outlines, roomiest
+from cellclust_core.maps.territories import Territories
 
 WEBGL_FROM = 1500
 """Points in one trace of a chart. A map needs no WebGL."""
@@ -26,6 +30,7 @@ FILL_OPACITY = 0.65
 _SPECKS_FROM = 800
 _FINE_BORDERS_FROM = 40
 _COLOURS = (GREY, *CLUSTER_COLOURS)
+_HATCHING = {"shape": "/", "fgcolor": GREY, "bgcolor": PAPER, "size": 6}
 
 
 def colour_scale(colours: Sequence[str]) -> list[list[Any]]:
@@ -48,12 +53,6 @@ def map_figure(traces: Sequence[Trace], frame: Bounds, origin: Origin | None = N
     return figure
 
 
-def cluster_numbers(shapes: Territories, avoid_xy: Floats) -> dict[str, Any]:
-    """A figure's "numbers". Each is drawn if its `room`, in metres, is enough at that zoom."""
-    labels, xy, room = roomiest(shapes, avoid_xy)
-    return {"text": labels, "x": xy[:, 0].round(1), "y": xy[:, 1].round(1), "room": room.round(1)}
-
-
 def path(pieces: Sequence[Floats]) -> dict[str, Floats]:
     """The `x` and `y` of a trace that draws several lines, with gaps between them."""
     gap = np.full((1, 2), np.nan)
@@ -61,27 +60,37 @@ def path(pieces: Sequence[Floats]) -> dict[str, Floats]:
     return {"x": xy[:-1, 0], "y": xy[:-1, 1]}
 
 
-def territory_traces(
-    shapes: Territories,
+def territory_trace(
+    territories: Territories,
     colours: Ints,
     idle: Collection[int] = (),
     filled: bool = True,
     opacity: float = FILL_OPACITY,
-) -> list[Trace]:
-    """One trace for each colour. `colours` is indexed by label; idle clusters are hatched in grey."""
-    xy, labels = outlines(shapes)
-    x, y = xy.T.round(2)
-    paints = np.where(np.isin(labels, list(idle)), -1, colours[labels])
-    traces, width = [], 1.6 if len(shapes) < _FINE_BORDERS_FROM else 1.0
-    for colour in np.unique(paints).tolist():
-        rows = np.flatnonzero(paints == colour)[:-1]
-        trace = _lines({"x": x[rows], "y": y[rows]}, PAPER if filled else INK, width if filled else width / 2)
-        if filled:
-            trace |= {"fill": "toself", "fillcolor": translucent(_COLOURS[colour + 1], opacity)}
-        if filled and colour < 0:
-            trace["fillpattern"] = {"shape": "/", "fgcolor": GREY, "bgcolor": PAPER, "size": 6}
-        traces.append(trace)
-    return traces
+    **more: Any,
+) -> Trace:
+    """Draw a clustering's territories from the network's cells and the clustering's labels.
+
+    `colours` is indexed by label, and idle clusters are hatched in grey. `more` may have `only` (the labels
+    to draw), `numbered` (write each cluster's label on it) and `names` (write these instead).
+    """
+    paints = colours.copy()
+    paints[list(idle)] = -1
+    width = 1.6 if np.count_nonzero(np.bincount(territories.labels + 1)[1:]) < _FINE_BORDERS_FROM else 1.0
+    return {
+        "type": "territories",
+        "cells": territories.cells,
+        "labels": Packed(territories.labels),
+        "colours": Packed(paints),
+        "fills": _fills(opacity) if filled else None,
+        "hatching": _HATCHING,
+        "line": {"color": PAPER, "width": width} if filled else {"color": INK, "width": width / 2},
+        **more,
+    }
+
+
+@functools.cache
+def _fills(opacity: float) -> list[str]:
+    return [translucent(colour, opacity) for colour in CLUSTER_COLOURS]
 
 
 def _points(xy: Floats, name: str, marker: dict[str, Any], more: dict[str, Any]) -> Trace:
@@ -91,14 +100,33 @@ def _points(xy: Floats, name: str, marker: dict[str, Any], more: dict[str, Any])
     return trace | {"type": "scattergl"} if len(xy) >= WEBGL_FROM else trace
 
 
-def _coloured(colours: Ints | None) -> dict[str, Any]:
+def _coloured(colours: Ints | str | None) -> dict[str, Any]:
     if colours is None:
         return {"color": GREY}
     return {"color": colours, "colorscale": _SCALE, "cmin": -1, "cmax": len(CLUSTER_COLOURS) - 1}
 
 
 def station_size(count: float) -> float:
-    return float(np.clip(120 / np.sqrt(count + 1), 5, 15))
+    return min(max(120 / math.sqrt(count + 1), 5.0), 15.0)
+
+
+def station_marker(colours: Ints | str | None, size: float) -> dict[str, Any]:
+    """Style stations. `colours` is an index into CLUSTER_COLOURS for each (-1 is grey), or BY_CLUSTER."""
+    line = {"color": INK, "width": min(1.3, size / 10)}
+    return {"symbol": "triangle-up", "size": size, "line": line} | _coloured(colours)
+
+
+def user_marker(colours: Ints | str | None, count: float) -> dict[str, Any]:
+    """Style users as dots whose size suits `count` of them. `colours` is as in `station_marker`."""
+    size = min(max(80 / math.sqrt(count + 1), 3.6 if count < _SPECKS_FROM else 1.8), 8.0)
+    outlined = {"line": {"color": INK, "width": min(0.8, size / 7)}} | _coloured(colours)
+    # A speck has no room for an outline, and would vanish in its territory's colour.
+    return {"size": size} | (outlined if size > 3 else {"color": INK, "opacity": 0.3})
+
+
+def flag_marker(symbol: str, colour: str, size: float) -> dict[str, Any]:
+    """Style an outline symbol, such as Plotly's "circle-open", "x-thin" or "triangle-up-open"."""
+    return {"symbol": symbol, "size": size, "color": colour, "line": {"color": colour, "width": 1.8}}
 
 
 def station_trace(
@@ -108,31 +136,19 @@ def station_trace(
     azimuth_deg: Floats | None = None,
     **more: Any,
 ) -> Trace:
-    """Triangles, or on a map kites that point from the mast towards `azimuth_deg` where that is not NaN.
-
-    `colours` has an index into CLUSTER_COLOURS for each station, or -1 for grey.
-    """
-    size = size or station_size(len(xy))
-    marker = {"symbol": "triangle-up", "size": size, "line": {"color": INK, "width": min(1.3, size / 10)}}
+    """Draw stations as triangles, or as kites that point towards `azimuth_deg` where that is not NaN."""
     if azimuth_deg is not None:
         more["azimuth"] = azimuth_deg
-    return _points(xy, "stations", marker | _coloured(colours), {"meta": "stations", **more})
+    marker = station_marker(colours, size or station_size(len(xy)))
+    return _points(xy, "stations", marker, {"meta": "stations", **more})
 
 
-def user_trace(xy: Floats, colours: Ints | None = None, crowding: float = 1.0, **more: Any) -> Trace:
-    """Dots, coloured as `station_trace` colours triangles, and sized for `crowding` times as many."""
-    count = len(xy) * crowding
-    size = float(np.clip(80 / np.sqrt(count + 1), 3.6 if count < _SPECKS_FROM else 1.8, 8))
-    outlined = {"line": {"color": INK, "width": min(0.8, size / 7)}} | _coloured(colours)
-    # A speck has no room for an outline, and would vanish in its territory's colour.
-    marker = {"size": size} | (outlined if size > 3 else {"color": INK, "opacity": 0.3})
-    return _points(xy, "users", marker, {"meta": "users", **more})
+def user_trace(xy: Floats, colours: Ints | None = None, **more: Any) -> Trace:
+    return _points(xy, "users", user_marker(colours, len(xy)), {"meta": "users", **more})
 
 
 def mark_trace(xy: Floats, name: str, symbol: str, colour: str, size: float, **more: Any) -> Trace:
-    """Outline symbols that flag points: Plotly's "circle-open", "x-thin", "triangle-up-open" and so on."""
-    marker = {"symbol": symbol, "size": size, "color": colour, "line": {"color": colour, "width": 1.8}}
-    return _points(xy, name, marker, more)
+    return _points(xy, name, flag_marker(symbol, colour, size), more)
 
 
 def ring_traces(xy: Floats, name: str, colour: str) -> list[Trace]:

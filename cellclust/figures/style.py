@@ -4,8 +4,6 @@ from collections.abc import Iterable
 from itertools import cycle
 from typing import Any
 
-import orjson
-
 from cellclust_core.methods import METHODS
 
 Trace = dict[str, Any]
@@ -14,6 +12,8 @@ Figure = dict[str, Any]
 
 # The browser puts the theme's colours in place of these.
 INK, PAPER, GRID = "$ink", "$paper", "$grid"
+BY_CLUSTER = "$cluster"
+"""As a marker's colour: each point has the colour of its cluster."""
 
 CLUSTER_COLOURS = (
     *("#6090f0", "#f09c30", "#24cc9c", "#9c3054", "#fce448"),
@@ -31,11 +31,6 @@ def looks(methods: Iterable[str]) -> dict[str, tuple[str, str]]:
     """The colour and dashes of each of these methods, which need not be ours."""
     others = cycle(_OTHER_COLOURS)
     return {name: (METHOD_COLOURS.get(name) or next(others), _DASHES.get(name, "solid")) for name in methods}
-
-
-def to_json(spec: Any) -> str:
-    """NaN and infinity become null, which Plotly draws as a gap."""
-    return orjson.dumps(spec, lambda array: array.tolist(), orjson.OPT_SERIALIZE_NUMPY).decode()
 
 
 def translucent(colour: str, opacity: float) -> str:

@@ -2,15 +2,27 @@
 
 import html
 import math
+import re
+from collections.abc import Sequence
 
 from cellclust_core.common.notes import counted
 from cellclust_core.scenario import Scenario
 
+_MARKUP = re.compile("[<>&$]")
+_LONGEST_HOVER = 60
 
-def hover_text(text: str, longest: int = 60) -> str:
+
+def hover_text(text: str, longest: int = _LONGEST_HOVER) -> str:
     """`text` for a Plotly label, which reads some HTML. "$" would start a formula or a theme colour."""
     short = text if len(text) <= longest else text[: longest - 1] + "…"
     return html.escape(short, quote=False).replace("$", "&#36;")
+
+
+def hover_texts(names: Sequence[str]) -> Sequence[str]:
+    # Most lists have no name that needs changing, and one look at the whole list shows that.
+    if _MARKUP.search("".join(names)) or max(map(len, names), default=0) > _LONGEST_HOVER:
+        return [hover_text(name) for name in names]
+    return names
 
 
 def shortened(name: str, longest: int) -> str:

@@ -54,6 +54,7 @@ def report_html(comparison: Comparison, check: Check | None = None) -> str:
         origins=scenario.origin_notes(),
         users_generated=scenario.users_generated,
         warnings=[caution.text for caution in comparison.warnings],
+        gaps=comparison.gaps,
         recommendation=findings.recommendation(check) if check else [],
         check_table=findings.table_html(check) if check else "",
         basis=check.notes[0] if check else "",

@@ -19,12 +19,13 @@ from matplotlib.patheffects import withStroke
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from cellclust.figures.comparison import Comparison
+from cellclust.figures.expansion import expanded
 from cellclust.figures.side import side_figure
 from cellclust.figures.style import INK, PAPER, Figure, Trace
 from cellclust.report.facts import headline
 from cellclust.report.verdict import on_price
 from cellclust_core.common.arrays import Floats
-from cellclust_core.maps.territories import headings
+from cellclust_core.maps.cells import headings
 
 _THEME = {INK: "#1d2433", PAPER: "#ffffff"}
 _SYMBOLS = {"circle": "o", "triangle-up": "^", "triangle-down": "v", "x-thin": "x"}
@@ -48,7 +49,9 @@ def maps_picture(comparison: Comparison, kind: str, layer: str = "clusters") -> 
         figures[-1]["layout"]["title"] = {"text": title}
     prices = on_price(list(comparison.by_method.values()))
     inches = (6.2, 1.4 + 5.2 * height_share(figures[0]))
-    return picture(figures, kind, inches, " ".join([*prices, *comparison.scenario.origin_notes()]))
+    return picture(
+        figures, kind, inches, " ".join([*comparison.gaps, *prices, *comparison.scenario.origin_notes()])
+    )
 
 
 def height_share(figure: Figure) -> float:
@@ -61,7 +64,8 @@ def picture(figures: Sequence[Figure], kind: str, inches: tuple[float, float], f
     """`figures` in a row, each of that size."""
     with _drawing:
         canvas = Canvas((inches[0] * len(figures), inches[1]), dpi=170, layout="constrained")
-        for figure, axes in zip(figures, canvas.subplots(1, len(figures), squeeze=False)[0], strict=True):
+        places = canvas.subplots(1, len(figures), squeeze=False)[0]
+        for figure, axes in zip(map(expanded, figures), places, strict=True):
             for trace in figure["data"]:
                 _draw(axes, trace)
             _label(axes, figure)

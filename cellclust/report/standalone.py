@@ -10,18 +10,19 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from cellclust.figures.comparison import Comparison, drawn_users
+from cellclust.figures.clustering_map import point_facts
+from cellclust.figures.comparison import Comparison
+from cellclust.figures.encoding import SharedParts, to_json
 from cellclust.figures.inspection import Pick, lit
 from cellclust.figures.layers import LAYERS, possible_layer
 from cellclust.figures.legend import legend
 from cellclust.figures.side import side_figure
-from cellclust.figures.style import to_json
 from cellclust.report import files
 from cellclust.report.facts import alike, census, headline, remarks
 from cellclust.report.verdict import needs_check, verdict
 from cellclust_core.common.worker import no_progress
 from cellclust_core.evaluation.check import Check, checked
-from cellclust_core.maps.territories import azimuths
+from cellclust_core.maps.cells import azimuths
 from cellclust_core.model.network import Network
 
 MOST_INSPECTED = 3_000
@@ -41,7 +42,7 @@ def standalone_html(comparison: Comparison, layer: str = "clusters", check: Chec
     placed = isinstance(network, Network)
     return _TEMPLATES.get_template("standalone.html").render(
         verdict=verdict(comparison, check) if check else verdict(comparison),
-        warnings=[caution.text for caution in comparison.warnings],
+        warnings=[*comparison.gaps, *(caution.text for caution in comparison.warnings)],
         notes=[*comparison.scenario.origin_notes(), *(check.notes[:1] if check else ())],
         styles="".join((_WEB / f"{name}.css").read_text("utf-8") for name in ("plots", "screen")),
         imports=json.dumps({"imports": _modules("viewer", {})}) if placed else "",
@@ -71,12 +72,13 @@ def _content(comparison: Comparison, layer: str) -> dict[str, Any]:
     network, sides = comparison.scenario.network, comparison.results
     assert isinstance(network, Network)
     traces: dict[str, int] = {}
+    shared = SharedParts()
 
     def number(trace: Any) -> int:
         return traces.setdefault(to_json(trace), len(traces))
 
     def figure(side: str, name: str) -> dict[str, Any]:
-        whole = side_figure(comparison, side, name)
+        whole = shared.figure(side_figure(comparison, side, name))
         return whole | {"data": [*map(number, whole["data"])], "ground": None}
 
     def answers(pick: Pick) -> dict[str, Any]:
@@ -112,13 +114,17 @@ def _content(comparison: Comparison, layer: str) -> dict[str, Any]:
                 "names": (result.title, result.traits.tagline),
                 "figures": headline(comparison, side, short=True),
                 "remarks": " ".join(remarks(comparison, side)),
-                "clusters": [answers(Pick("cluster", label, side)) for label in comparison.shapes[side]],
+                "facts": point_facts(comparison, side),
+                "clusters": [
+                    answers(Pick("cluster", label, side)) for label in range(len(result.terms.users))
+                ],
             }
             for side, result in sides.items()
         },
         "points": [
             *points("stations", np.arange(len(network.stations)), azimuths(network)),
-            *points("users", drawn_users(len(network.users))),
+            *points("users", comparison.drawn_users),
         ],
         "traces": list(traces),
+        "shared": shared.parts,
     }

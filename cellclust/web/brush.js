@@ -50,9 +50,9 @@ export class Brush {
   /** Take up the cluster of the point that is nearest to a place. */
   pickAt(place) {
     const map = [...this.group.members].find((member) => member instanceof MapView && member.side === this.side);
-    const members = map?.points.filter((point) => point.trace?.customdata) ?? [];
+    const members = map?.points.filter((point) => point.trace?.labels?.[point.at] >= 0) ?? [];
     const found = members.length && pointNear(members, place, map.lens, Infinity);
-    const label = found && found.trace.customdata[found.at][0];
+    const label = found && found.trace.labels[found.at];
     this.choose(this.clusters.find((cluster) => found && cluster[2] === label)?.[0] ?? this.name);
   }
 

@@ -1,5 +1,6 @@
 // A chart, drawn by Plotly once the maps that came with it have been painted.
 import { Card } from "./card.js";
+import { InboxConnection } from "./connection.js";
 import { groupOf } from "./group.js";
 import { Plotly, button, draw, element, themeOf, themed, watchSize } from "./plotting.js";
 
@@ -7,8 +8,6 @@ const AFTER_MAPS_MS = 30;
 const MODE_BAR = { displayModeBar: "hover", modeBarButtons: [["resetScale2d"]] };
 
 export class ChartView {
-  seen = 0;
-  passing = true;
   drawing = 0;
 
   constructor(root, data) {
@@ -24,9 +23,7 @@ export class ChartView {
   }
 
   update(data, setStateValue) {
-    this.send = data.group ? setStateValue : null;
-    this.seen = Math.max(this.seen, this.group.seenIn(data));
-    if (this.send) this.group.settle();
+    if (data.receipt) (this.connection ??= new InboxConnection(this.group.client)).update(data.receipt, setStateValue);
     const changed = data.spec !== this.data?.spec || data.lit !== this.data?.lit;
     this.data = data;
     if (!changed) return;
@@ -95,6 +92,7 @@ export class ChartView {
   destroy() {
     clearTimeout(this.timer);
     this.observer.disconnect();
+    this.connection?.close();
     this.group.members.delete(this);
     this.destroyed = true;
     this.purgeIfGone();

@@ -1,5 +1,5 @@
 // Turns a map's mouse, pen and touch events into gestures, labels, pans and zooms.
-import { groundLabel, labelOf, named, pointNear, pointsAlong } from "./points.js";
+import { groundLabel, named, pointNear, pointsAlong } from "./points.js";
 
 const GRAB_PX = { mouse: 9, touch: 20 };
 const SLIP_PX = { mouse: 4, touch: 10 };
@@ -44,7 +44,7 @@ export class Gestures {
     if (!place?.inside) return map.label();
     const labelled = map.points.filter((point) => point.trace?.hovertemplate);
     const point = pointNear(labelled, place, map.lens, GRAB_PX.mouse, map.tool === "inspect");
-    map.label(point ? labelOf(point) : groundLabel(map.figure, place), point ?? place);
+    map.label(point ? map.describe(point) : groundLabel(map.figure, place), point ?? place);
   }
 
   down(event) {

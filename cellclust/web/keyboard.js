@@ -1,4 +1,5 @@
 // Working a map with the keyboard: a ring goes from point to point, and keys act on the one that has it.
+import { HeldArrows } from "./arrows.js";
 import { element } from "./plotting.js";
 import { named, samePoint } from "./points.js";
 
@@ -15,12 +16,15 @@ const HINTS = {
 
 export class Keyboard {
   at = null;
+  /** Where the ringed point will go when Shift and the arrows are released. */
+  destination = null;
 
   constructor(map) {
     this.map = map;
     const { plot } = map;
     this.hint = element("div", "cc-hint", map.root);
     plot.tabIndex = 0;
+    this.arrows = new HeldArrows(plot, () => this.drop());
     plot.addEventListener("keydown", (event) => {
       const plain = !(event.ctrlKey || event.metaKey || event.altKey);
       // After a click, the arrows still scroll the page.
@@ -49,7 +53,7 @@ export class Keyboard {
     this.active = active;
     this.map.plot.ariaDescription = this.hint.textContent = HINTS[this.mode];
     this.map.root.dataset.keyboard = active;
-    this.map.queueChanged();
+    this.map.pendingChanged();
     if (!active) this.map.label();
   }
 
@@ -60,10 +64,12 @@ export class Keyboard {
     const [arrow, editing] = [ARROWS[key], mode === "edit"];
     const stepped = ({ x, y }, [east, north]) =>
       map.inFrame({ x: x + east * STEP * lens.view.span, y: y + north * STEP * lens.view.span });
-    if (arrow && shiftKey && editing && point) {
-      const to = stepped(point, arrow);
-      group.push({ action: "move", ...named(point), toX: to.x, toY: to.y });
-      this.go({ ...point, ...to });
+    if (arrow && this.arrows.cancelled) return true;
+    if (arrow && point && (this.destination || (shiftKey && editing))) {
+      const { x, y } = stepped(this.destination ?? point, arrow);
+      this.destination = { ...point, x, y };
+      this.keepInView(this.destination);
+      group.hold({ action: "move", ...named(point), toX: x, toY: y });
     } else if (arrow) {
       this.go(point ? this.towards(point, arrow) : this.nearest(this.at ?? lens.view));
     } else if (key === "PageDown" || key === "PageUp") {
@@ -88,13 +94,33 @@ export class Keyboard {
     return true;
   }
 
+  /** End a move with the arrows, as one Undo step. */
+  drop() {
+    const { destination, map } = this;
+    if (!destination) return;
+    [this.at, this.destination] = [destination, null];
+    if (map.group.client.held) map.group.push(map.group.client.held);
+    map.group.hold(null);
+  }
+
+  cancel() {
+    if (!this.destination) return;
+    this.arrows.cancel();
+    this.destination = null;
+    this.map.group.hold(null);
+  }
+
   go(point) {
     if (!point) return;
-    const { group, lens } = this.map;
     this.at = point;
+    this.keepInView(point);
+    this.map.pendingChanged();
+  }
+
+  keepInView(point) {
+    const { group, lens } = this.map;
     const away = Math.max(Math.abs(point.x - lens.view.x), Math.abs(point.y - lens.view.y) * group.aspect);
     if (away > 0.48 * lens.view.span) group.look(point.x, point.y, lens.view.span);
-    this.map.queueChanged();
   }
 
   nearest({ x, y }) {

@@ -4,9 +4,9 @@ import { ChartView } from "./chart.js";
 import { MapView } from "./map.js";
 import { PlayerView } from "./player.js";
 import { element, loadPlotly, themeOf } from "./plotting.js";
-import { ProgressView, ScreenView } from "./screen.js";
+import { ScreenView } from "./screen.js";
 
-const VIEWS = { chart: ChartView, map: MapView, painting: PaintingView, player: PlayerView, progress: ProgressView, screen: ScreenView };
+const VIEWS = { chart: ChartView, map: MapView, painting: PaintingView, player: PlayerView, screen: ScreenView };
 const mounted = new Map();
 let styles, plotly;
 

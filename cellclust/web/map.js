@@ -1,19 +1,19 @@
 // A map with a zoom that it shares with its group.
 import { Card } from "./card.js";
+import { InboxConnection } from "./connection.js";
+import { expanded, expandedAnswer } from "./figure.js";
 import { Gestures } from "./gestures.js";
 import { groupOf } from "./group.js";
 import { Keyboard } from "./keyboard.js";
 import { KEY_WIDTH, showKey, showScale } from "./margins.js";
 import { Lens, fittingNumbers, paintNumbers, paintSpotlight, paintTraces } from "./painter.js";
-import { button, element, themeOf, themed, watchSize, write } from "./plotting.js";
+import { button, element, themeOf, watchSize, write } from "./plotting.js";
 import { labelOf, pointsOf, writeLabel } from "./points.js";
 import { Street } from "./street.js";
 
 const OVER_STREETS = 0.55;
 
 export class MapView {
-  seen = 0;
-
   constructor(root, data) {
     this.root = root;
     this.group = groupOf(data.group);
@@ -47,29 +47,31 @@ export class MapView {
     document.fonts.ready.then(() => root.isConnected && this.viewChanged());
   }
 
+  /** Show a figure that Streamlit has sent, as in a lesson. */
   update(data, setStateValue) {
-    this.send = data.group ? setStateValue : null;
     Object.assign(this, { ownTool: data.tool, side: data.side });
-    // A preview comes with the figure that it stands for.
-    if (data.standsFor !== this.standsFor) Object.assign(this, { standsFor: data.standsFor, settled: null });
     this.plot.ariaLabel = data.label;
-    const [newFigure, newLight] = [data.spec !== this.spec, data.lit !== this.litSpec];
-    Object.assign(this, { spec: data.spec, litSpec: data.lit });
-    this.seen = Math.max(this.seen, this.group.seenIn(data));
-    if (newFigure || newLight) this.read(newFigure);
+    if (data.spec !== this.spec) this.show(expanded(JSON.parse((this.spec = data.spec))));
     this.toolChanged();
-    if (this.send) this.group.settle();
+    if (data.receipt) (this.connection ??= new InboxConnection(this.group.client)).update(data.receipt, setStateValue);
+  }
+
+  /**
+   * Show one side of a screen. `answer` is the Inspect tool's. For a preview, `saved` is the figure of the
+   * workspace's own scenario.
+   */
+  showSide({ figure, answer, facts, saved }) {
+    const changed = figure !== this.figure || answer !== this.answer;
+    Object.assign(this, { facts, saved });
+    if (!changed) return this.gestures.hover();
+    if (answer !== this.answer) this.card.show(answer);
+    Object.assign(this, { answer, lit: answer && expandedAnswer(answer, figure) });
+    this.show(figure);
   }
 
   restyle() {
     this.theme = themeOf(this.root);
-    this.read(true);
-  }
-
-  read(figureToo) {
-    this.lit = this.litSpec && themed(this.litSpec, this.theme);
-    this.card.show(this.lit);
-    this.show(figureToo ? themed(this.spec, this.theme) : this.figure);
+    this.render();
   }
 
   show(figure) {
@@ -119,7 +121,7 @@ export class MapView {
     const layout = { xaxis: { range: [low.x, high.x] }, yaxis: { range: [low.y, high.y] } };
     Object.assign(this.plot, { data: figure.data, layout, numbers: this.numbers, lit: this.lit });
     this.gestures.hover();
-    this.queueChanged();
+    this.pendingChanged();
   }
 
   paint(left, width, height) {
@@ -136,11 +138,11 @@ export class MapView {
     pen.beginPath();
     pen.rect(0, 0, lens.width, lens.height);
     pen.clip();
-    paintTraces(pen, figure.data, lens, onStreets ? OVER_STREETS : 1);
+    paintTraces(pen, figure.data, lens, theme, onStreets ? OVER_STREETS : 1);
     this.numbers = fittingNumbers(figure.numbers, lens);
     paintNumbers(pen, this.numbers, theme);
     if (lit?.spotlight) paintSpotlight(pen, lit.spotlight, lens, theme);
-    if (lit) paintTraces(pen, lit.traces, lens);
+    if (lit) paintTraces(pen, lit.traces, lens, theme);
     pen.restore();
   }
 
@@ -158,17 +160,20 @@ export class MapView {
     return { x: within(x, west, east), y: within(y, south, north) };
   }
 
-  get pending() {
-    return this.group.queue.filter((gesture) => gesture.number > this.seen);
-  }
-
   get previewing() {
-    return Boolean(this.standsFor);
+    return Boolean(this.saved);
   }
 
-  /** As the server has them. A preview may show the held point anywhere on its way. */
+  /** The points as the server will have them. A preview may show the dragged one anywhere on its way. */
   get points() {
-    return pointsOf(this.previewing ? (this.settled ??= themed(this.standsFor, this.theme)) : this.figure, this.pending);
+    return pointsOf(this.saved ?? this.figure, this.group.client.pending);
+  }
+
+  /** Return a point's hover label, and fetch its numbers if they are not here yet. */
+  describe(point) {
+    const facts = this.facts ?? this.figure.facts;
+    if (point.trace?.details && !facts) this.group.client.askForFacts();
+    return labelOf(point, facts);
   }
 
   /** Show a label beside a point or a place, or with no text hide it. */
@@ -183,29 +188,30 @@ export class MapView {
     tip.style.top = `${down > lens.height / 2 ? down - tip.offsetHeight - 14 : down + 18}px`;
   }
 
-  handChanged() {
-    this.queueChanged();
+  heldChanged() {
+    this.pendingChanged();
   }
 
   cancel() {
     this.gestures.end();
+    this.keyboard.cancel();
   }
 
   /** Show the gestures that the figure does not show yet, and the keyboard's ring. */
-  queueChanged() {
+  pendingChanged() {
     if (!this.lens) return;
-    const { pending } = this;
+    const { pending, held } = this.group.client;
     this.root.dataset.pending = pending.length;
     this.marks.replaceChildren();
-    for (const { action, kind, x, y, toX, toY, azimuth, points } of [...pending, this.group.hand ?? {}]) {
+    for (const { action, kind, x, y, toX, toY, azimuth, points } of [...pending, held ?? {}]) {
       if (action === "add") this.mark(kind, { x, y });
       if (action === "move") this.mark(kind, { x: toX, y: toY });
       if (action === "delete" || (action === "move" && !this.previewing)) this.mark("gone", { x, y, azimuth });
       for (const [x, y, azimuth] of points ?? []) this.mark("painted", { x, y, azimuth }).style.background = this.group.brush.colour;
     }
     const { point, active } = this.keyboard;
-    if (point) this.mark("ring", point);
-    if (active) this.label(point && !this.lit ? labelOf(point) : "", point);
+    if (point) this.mark("ring", this.keyboard.destination ?? point);
+    if (active) this.label(point && !this.lit && !held ? this.describe(point) : "", point);
   }
 
   mark(kind, point) {
@@ -218,6 +224,7 @@ export class MapView {
   destroy() {
     cancelAnimationFrame(this.frameRequest);
     this.street.stop();
+    this.connection?.close();
     this.observer.disconnect();
     this.group.members.delete(this);
   }

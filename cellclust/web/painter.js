@@ -62,20 +62,25 @@ export class Lens {
   }
 }
 
+/** Replace "$ink" and the like by the theme's colour. */
+const inTheme = (colour, theme) => (colour[0] === "$" ? theme[colour.slice(1)] : colour);
+
 /** `fade` scales the opacity of all that covers the ground, so that a street map shows through. */
-export function paintTraces(pen, traces, lens, fade = 1) {
+export function paintTraces(pen, traces, lens, theme, fade = 1) {
   for (const trace of traces) {
     pen.save();
     pen.lineJoin = "round";
+    if (trace.land) clipTo(pen, trace.land, lens);
+    if (trace.type === "territories") paintTerritories(pen, trace, lens, theme, fade);
     if (trace.type === "heatmap") paintGrid(pen, trace, lens, fade);
-    if (trace.mode?.includes("lines")) paintLines(pen, trace, lens, fade);
-    if (trace.mode?.includes("markers")) paintMarkers(pen, trace, lens);
+    if (trace.mode?.includes("lines")) stroke(pen, pathOf(trace, lens), trace.line, theme);
+    if (trace.mode?.includes("markers")) paintMarkers(pen, trace, lens, theme);
+    if (trace.type === "outline") paintShore(pen, trace, lens, theme);
     pen.restore();
   }
 }
 
-function pathOf({ x, y }, lens) {
-  const path = new Path2D();
+function pathOf({ x, y }, lens, path = new Path2D()) {
   for (let at = 0; at < x.length; at++) {
     if (x[at] === null) continue;
     if (at && x[at - 1] !== null) path.lineTo(lens.right(x[at]), lens.down(y[at]));
@@ -84,30 +89,48 @@ function pathOf({ x, y }, lens) {
   return path;
 }
 
-function paintLines(pen, trace, lens, fade) {
-  const { line, fill, fillcolor, fillpattern } = trace;
-  const path = pathOf(trace, lens);
-  if (fill) {
-    pen.globalAlpha = fade;
-    pen.fillStyle = fillpattern ? hatching(pen, fillpattern) : fillcolor;
-    pen.fill(path);
-    pen.globalAlpha = 1;
-  }
-  pen.setLineDash((DASHES[line.dash] ?? []).map((length) => length * Math.max(line.width, 1.5)));
+function clipTo(pen, rings, lens) {
+  pen.clip(pathOf(rings, lens));
+}
+
+function stroke(pen, path, { color, width, dash }, theme) {
+  pen.setLineDash((DASHES[dash] ?? []).map((length) => length * Math.max(width, 1.5)));
   // A border has thousands of corners, and round ones take several times as long.
-  Object.assign(pen, { strokeStyle: line.color, lineWidth: line.width, lineJoin: "bevel" });
+  Object.assign(pen, { strokeStyle: inTheme(color, theme), lineWidth: width, lineJoin: "bevel" });
   pen.stroke(path);
 }
 
-function hatching(pen, { fgcolor, bgcolor, size }) {
+function paintTerritories(pen, trace, lens, theme, fade) {
+  const { rings, borders, land, colours, fills, line, only } = trace;
+  const byColour = new Map();
+  for (const label of fills ? (only ?? rings.keys()) : []) {
+    if (rings.has(label)) byColour.set(colours[label], pathOf(rings.get(label), lens, byColour.get(colours[label])));
+  }
+  pen.globalAlpha = fade;
+  for (const [colour, path] of byColour) {
+    pen.fillStyle = fills[colour] ?? hatching(pen, trace.hatching, theme);
+    pen.fill(path);
+  }
+  pen.globalAlpha = 1;
+  if (!only) stroke(pen, pathOf(borders, lens), line, theme);
+  if (!fills) stroke(pen, pathOf(land, lens), { ...line, width: 2 * line.width }, theme);
+}
+
+/** Complete an outline along the edge of the land. The clips leave half of that line's width. */
+function paintShore(pen, outline, lens, theme) {
+  clipTo(pen, outline, lens);
+  stroke(pen, pathOf(outline.land, lens), { ...outline.line, width: 2 * outline.line.width }, theme);
+}
+
+function hatching(pen, { fgcolor, bgcolor, size }, theme) {
   const tile = new OffscreenCanvas(size, size).getContext("2d");
-  Object.assign(tile, { fillStyle: bgcolor, strokeStyle: fgcolor });
+  Object.assign(tile, { fillStyle: inTheme(bgcolor, theme), strokeStyle: fgcolor });
   tile.fillRect(0, 0, size, size);
   tile.stroke(new Path2D(`M0,${size}L${size},0`));
   return pen.createPattern(tile.canvas, "repeat");
 }
 
-function paintMarkers(pen, trace, lens) {
+function paintMarkers(pen, trace, lens, theme) {
   const { color, colorscale, cmin, line = {}, opacity = 1, symbol = "circle" } = trace.marker;
   if (!opacity) return;
   const [size, open] = [lens.markerSize(trace), symbol.endsWith("-open")];
@@ -116,13 +139,13 @@ function paintMarkers(pen, trace, lens) {
   const width = Math.min((line.width ?? Number(open)) * growth, Math.max(line.width ?? 1, 1.3));
   const speck = size <= SPECK_PX && !width;
   pen.globalAlpha = Math.min(1, opacity * growth);
-  if (width) Object.assign(pen, { lineWidth: width, strokeStyle: open ? color : line.color });
+  if (width) Object.assign(pen, { lineWidth: width, strokeStyle: inTheme(open ? color : line.color, theme) });
   let last;
   for (let at = 0; at < trace.x.length; at++) {
     const [x, y] = [lens.right(trace.x[at]), lens.down(trace.y[at])];
     if (Math.min(x, y) < -20 || x > lens.width + 20 || y > lens.height + 20) continue;
     const paint = colorscale ? colorscale[color[at] - cmin][1] : color;
-    if (paint !== last) pen.fillStyle = last = paint;
+    if (paint !== last) pen.fillStyle = inTheme((last = paint), theme);
     if (speck) {
       pen.fillRect(x - 0.45 * size, y - 0.45 * size, 0.9 * size, 0.9 * size);
       continue;
@@ -161,7 +184,7 @@ function paintGrid(pen, trace, lens, fade) {
   pen.drawImage(gridImages.get(trace), lens.right(x[0] - across / 2), lens.down(y.at(-1) + up / 2), ...size);
 }
 
-/** Fade all that lies outside a trace's rings. */
+/** Fade all that lies outside an outline. */
 export function paintSpotlight(pen, trace, lens, { paper }) {
   const path = pathOf(trace, lens);
   path.rect(0, 0, lens.width, lens.height);

@@ -1,5 +1,6 @@
 // Plays frames on maps and charts.
 import { ChartView } from "./chart.js";
+import { expanded } from "./figure.js";
 import { MapView } from "./map.js";
 import { button, element, themeOf, themed } from "./plotting.js";
 
@@ -71,7 +72,8 @@ export class PlayerView {
     for (const { view, figure, frames, cursor, titles, title } of this.panels) {
       title.textContent = titles[index] ?? "";
       const traces = (frames[index] ?? []).map((place) => film.pool[place]);
-      if (frames.length || !view.figure) view.show({ ...figure, data: [...traces, ...figure.data] });
+      const whole = { ...figure, data: [...traces, ...figure.data] };
+      if (frames.length || !view.figure) view.show(figure.frame ? expanded(whole, film.shared) : whole);
       if (cursor.length) view.pointAt(cursor[index]);
     }
   }

@@ -57,16 +57,6 @@ export function pointsAlong(points, from, to, lens, reach) {
   });
 }
 
-/** Whether a place lies inside a trace's closed rings, and not in a hole. */
-export function insideRings(rings, { x, y }) {
-  let inside = false;
-  for (let at = 1; at < rings.x.length; at++) {
-    const [x0, y0, x1, y1] = [rings.x[at - 1], rings.y[at - 1], rings.x[at], rings.y[at]];
-    if (x0 !== null && x1 !== null && y0 > y !== y1 > y && x < x0 + ((y - y0) * (x1 - x0)) / (y1 - y0)) inside = !inside;
-  }
-  return inside;
-}
-
 /** Plotly's "%{name[index]:format}", for the formats that maps use. */
 function filled(template, values) {
   return template.replace(/<extra>.*<\/extra>/, "").replace(/%\{(\w+)(?:\[(\d+)\])?(?::(,?)\.(\d)f)?\}/g, (...found) => {
@@ -78,12 +68,14 @@ function filled(template, values) {
   });
 }
 
-export function labelOf({ x, y, azimuth, trace, at }) {
+/** Return a point's hover label. `facts` has the numbers for its further lines, once they have been fetched. */
+export function labelOf({ kind, x, y, azimuth, trace, at }, facts) {
   if (!trace?.hovertemplate) return "";
   const facing = azimuth === null ? "" : `, facing ${Math.round(azimuth)}°`;
-  const customdata = trace.customdata?.[at];
-  const cluster = trace.names?.[customdata[0]];
-  return filled(trace.hovertemplate, { x, y, facing, text: trace.text?.[at], customdata, cluster });
+  const cluster = trace.names?.[trace.labels[at]] ?? trace.labels?.[at];
+  const own = trace.details && facts?.[kind][trace.rows[at]];
+  const values = { x, y, facing, cluster, text: trace.text?.[at], customdata: trace.customdata?.[at], facts: own };
+  return filled(trace.hovertemplate + (own ? trace.details : ""), values);
 }
 
 /** The label of a place on a layer that covers the ground. */

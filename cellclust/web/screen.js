@@ -1,6 +1,6 @@
-// The top of Compare: the verdict, the sliders, the tools and both sides. compare/screen.py makes its content.
+// The top of Compare: the verdict, the sliders, the tools and both sides. workspace/screen.py makes its content.
 import { Brush } from "./brush.js";
-import { Channel } from "./channel.js";
+import { Connection } from "./connection.js";
 import { groupOf } from "./group.js";
 import { Head } from "./head.js";
 import { showLegend } from "./margins.js";
@@ -9,22 +9,15 @@ import { Side } from "./side.js";
 import { Sliders } from "./sliders.js";
 import { Toolbar } from "./toolbar.js";
 
-/** How long an edit waits for the channel before it goes by Streamlit too, and for its paint before Streamlit hears. */
-const WAIT_MS = { channel: 1000, paint: 40 };
 const ROOM_PX = { least: 285, leastPresenting: 200, most: 780, legend: 28, edge: 8, gap: 16 };
 const NARROW_PX = 560;
 
 export class ScreenView {
-  seen = 0;
-  preview = null;
-  /** The last gesture that was sent, and the last that Streamlit's part of the page shows. */
-  sent = 0;
-  heard = 0;
-
   constructor(root, data) {
     const group = (this.group = groupOf(data.group));
     this.root = root;
-    this.channel = new Channel(this);
+    this.client = group.client;
+    this.connection = new Connection(this.client, () => this.connectionChanged());
     this.head = new Head(root, group);
     const controls = element("div", "cc-live", root);
     this.sliders = new Sliders(controls, group);
@@ -41,96 +34,62 @@ export class ScreenView {
     document.addEventListener("keydown", this.onKey);
     this.observer = watchSize(root, () => requestAnimationFrame(() => this.refit()));
     group.members.add(this);
+    this.connectionChanged();
     document.fonts.ready.then(() => root.isConnected && this.head.fit(true));
   }
 
+  /** Take what a Streamlit run has sent: a reply, or the news that the run may have changed the workspace. */
   update(data, setStateValue) {
-    const { group } = this;
-    // Streamlit leaves out a screen that the channel has brought. A restarted server counts versions afresh.
-    if (data.token !== group.token) [group.screen, this.sent] = [null, 0];
-    this.tellStreamlit = setStateValue;
-    this.heard = group.seenIn(data);
-    this.channel.connect(...data.channel);
-    this.onScreen(data.spec ? JSON.parse(data.spec) : group.screen, false);
+    const { client, connection } = this;
+    connection.useStreamlit(setStateValue);
+    connection.useSocket(...data.socket);
+    if (data.run === this.run) return;
+    client.meet(data.workspace);
+    if (!this.run) client.connect(connection);
+    this.run = data.run;
+    if (data.spec) client.receive(JSON.parse(data.spec));
+    else client.refresh();
+    this.pendingChanged();
   }
 
-  batch() {
-    return { ...this.group.batch(), shown: this.group.screen?.version };
+  connectionChanged() {
+    this.root.dataset.live = this.connection.live;
   }
 
-  /** The channel is the faster way. Streamlit hears of each edit too, for the address and the rest of the page. */
-  send(_, batch) {
-    Object.assign(this, { unheard: batch, sent: batch.queue.at(-1).number });
-    this.queueChanged();
-    if (!this.channel.isOpen) return this.sync();
-    this.channel.commit();
-    this.syncIn(WAIT_MS.channel);
-  }
-
-  syncIn(wait) {
-    clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.sync(), wait);
-  }
-
-  sync() {
-    clearTimeout(this.timer);
-    if (this.unheard) this.tellStreamlit("gestures", { ...this.unheard, shown: this.group.screen?.version });
-    this.unheard = null;
-  }
-
-  onState(open) {
-    this.root.dataset.live = open;
-    if (open) return;
-    this.sync();
-    this.onPreview(null);
-  }
-
-  onScreen(screen, byChannel = true) {
-    const { group } = this;
+  replyArrived({ workspace, screen: patch, parts, rerun }) {
+    const { screen, preview, progress, held } = this.client;
     if (!screen) return;
-    if (screen.version > (group.screen?.version ?? 0)) group.screen = screen;
-    if (group.screen !== this.screen) {
-      const seen = group.seenIn({ ...group.screen, token: group.token });
-      const edited = seen > this.seen;
-      Object.assign(this, { screen: group.screen, seen });
-      if (!group.hand && !this.pending.length) this.preview = null;
-      this.draw(!edited && !group.hand);
+    if (screen !== this.screen || (patch && !preview)) {
+      const mayMove = screen !== this.screen && !this.editing && !held;
+      this.screen = screen;
+      this.draw(mayMove);
+    } else {
+      this.drawResults(false);
     }
-    if (byChannel && !this.pending.length) this.syncIn(WAIT_MS.paint);
-    group.settle();
+    for (const side of this.sides) if (progress[side.name]) side.showProgress(...progress[side.name]);
+    // The host writes the URL, stores what the link refers to, and redraws its own part of the page.
+    if (patch) dispatchEvent(new CustomEvent("cellclust-reply", { detail: { workspace, link: screen.link, parts, rerun } }));
   }
 
-  onPreview(preview) {
-    this.preview = preview;
-    if (this.screen) this.drawResults(false);
+  heldChanged() {
+    if (this.client.held) this.head.tried();
+    else if (this.screen) this.drawResults(false);
   }
 
-  handChanged() {
-    const { hand } = this.group;
-    this.channel.hold(hand);
-    if (hand) return this.head.tried();
-    // After letting go, the preview stays until its screen comes.
-    if (this.pending.length) return;
-    this.channel.commit();
-    this.onPreview(null);
-  }
-
-  get pending() {
-    return this.group.queue.filter((gesture) => gesture.number > this.seen);
-  }
-
-  queueChanged() {
+  pendingChanged() {
+    const { pending, settled } = this.client;
+    this.editing = pending.length > 0;
     // Copy link and the downloads wait for this.
-    this.root.dataset.settled = this.heard >= this.sent && !this.pending.length;
-    if (this.pending.some(({ action }) => ["move", "set", "inspect"].includes(action))) this.head.tried();
+    this.root.dataset.settled = settled;
+    if (pending.some(({ action }) => ["move", "set", "inspect"].includes(action))) this.head.tried();
   }
 
-  /** Only with `mayMove` can the maps change their place: they stand still under the hand. */
+  /** The maps may change their place only if `mayMove`, so that they stand still while the visitor edits. */
   draw(mayMove) {
-    const { screen, pending } = this;
+    const { screen, client: { pending } } = this;
     const turned = screen.present !== this.presenting;
     if (turned) this.turn(screen.present);
-    this.root.dataset.work = screen.work;
+    this.root.dataset.drawn = true;
     this.sliders.show(screen.sliders, pending);
     this.drawResults(mayMove || turned);
     this.brush.show(screen.brush);
@@ -139,11 +98,9 @@ export class ScreenView {
   }
 
   drawResults(mayMove) {
-    const { screen, preview } = this;
-    const content = { ...screen, ...preview };
+    const content = this.client.preview ?? this.screen;
     this.root.dataset.behind = Object.values(content.sides).some((side) => side.behind);
-    const address = { token: this.group.token, client: screen.client, seen: screen.seen };
-    for (const side of this.sides) side.show(screen, preview, address, this.pending);
+    for (const side of this.sides) side.show(this.client);
     this.head.show(content, mayMove);
     showLegend(this.legend, content);
     this.head.fit(mayMove);
@@ -176,7 +133,7 @@ export class ScreenView {
   /** Esc ends the innermost thing: a drag, an answer, an enlarged map, then the presentation. */
   escape({ target }) {
     const { group, root } = this;
-    if (group.hand) return group.tell("cancel");
+    if (group.client.held) return group.tell("cancel");
     if (target.closest?.("input:not([type=range], [type=checkbox]), textarea, [role=dialog]") || group.dismiss()) return;
     if (root.dataset.alone) this.enlarge(root.dataset.alone);
     else if (this.presenting) this.setPresenting(false);
@@ -209,24 +166,12 @@ export class ScreenView {
   }
 
   destroy() {
-    clearTimeout(this.timer);
     document.removeEventListener("keydown", this.onKey);
     this.observer.disconnect();
-    this.channel.close();
+    this.connection.close();
+    this.client.connect(null);
     this.group.members.delete(this);
-    this.group.hand = null;
     document.body.classList.remove("cc-presenting");
     for (const part of [this.toolbar, this.sliders, ...this.sides]) part.destroy();
   }
-}
-
-/** Streamlit asks how far a side's run is, and this hands the answer on. */
-export class ProgressView {
-  update({ group, side, share, text }) {
-    for (const member of groupOf(group).members) member.sides?.find(({ name }) => name === side).showProgress(share, text);
-  }
-
-  restyle() {}
-
-  destroy() {}
 }

@@ -1,5 +1,6 @@
 // One side of Compare: its method, its figures, and its map or, without positions, its matrix.
 import { ChartView } from "./chart.js";
+import { expanded } from "./figure.js";
 import { groupOf } from "./group.js";
 import { MapView } from "./map.js";
 import { button, element, write } from "./plotting.js";
@@ -27,10 +28,12 @@ export class Side {
     this.remarks = element("p", "cc-remarks", this.root);
   }
 
-  show(screen, preview, address, pending) {
-    const followed = preview?.sides[this.name];
-    this.root.dataset.behind = Boolean(followed?.behind);
-    const own = followed && !followed.behind ? followed : screen.sides[this.name];
+  /** Show this side of a screen or, unless the side is too slow for it, of a preview. */
+  show({ screen, preview, facts, pending = [] }) {
+    const behind = Boolean(preview?.sides[this.name].behind);
+    const content = preview && !behind ? preview : screen;
+    const own = content.sides[this.name];
+    this.root.dataset.behind = behind;
     const [title, tagline] = screen.methods[own.method];
     if (!this.methods.length) {
       for (const [name, texts] of Object.entries(screen.methods)) this.methods.add(new Option(texts.join(" · "), name));
@@ -40,15 +43,18 @@ export class Side {
     write(this.tagline, tagline);
     this.showStatus(own, title);
     write(this.remarks, own.remarks);
-    const kind = screen.tools.editable ? "map" : own.spec && "matrix";
-    if (kind !== this.kind) this.build(kind);
-    const picture = { spec: own.spec, lit: own.lit, label: `${title} map` };
-    if (own === followed) picture.standsFor = screen.sides[this.name].spec;
-    this.view?.update({ ...picture, ...address, group: this.groupName, side: this.name, tool: screen.tool ?? "toolbar", holds: "users" });
+    const kind = own.map ? "map" : own.matrix && "matrix";
+    if (kind !== this.kind) this.build(kind, screen.tool ?? "toolbar");
+    if (kind === "map") {
+      const [figure, saved] = [content, screen].map(({ sides, shared }) => expanded(sides[this.name].map, shared));
+      this.view.plot.ariaLabel = `${title} map`;
+      this.view.showSide({ figure, answer: own.lit, facts: facts?.[this.name], saved: content === preview ? saved : null });
+    } else if (kind) {
+      this.view.update({ spec: own.matrix, lit: own.lit && JSON.stringify(own.lit), group: this.groupName, side: this.name, holds: "users" });
+    }
   }
 
   showStatus({ figures, running, unasked }, title) {
-    if (running && this.running.hidden) this.showProgress(0, `${title} clustering is running…`);
     this.running.hidden = !running;
     this.asking.hidden = !unasked;
     this.figures.hidden = running || Boolean(unasked);
@@ -68,7 +74,7 @@ export class Side {
     [this.progress.value, this.doing.textContent] = [share, text];
   }
 
-  build(kind) {
+  build(kind, tool) {
     this.destroy();
     this.holder.replaceChildren();
     Object.assign(this, { kind, view: null });
@@ -76,6 +82,10 @@ export class Side {
     const root = element("div", kind === "map" ? "cc-map" : "cc-chart", this.holder);
     root.dataset.key = `${kind}-${this.name}`;
     this.view = new (kind === "map" ? MapView : ChartView)(root, { group: this.groupName, key: root.dataset.key });
+    if (kind === "map") {
+      Object.assign(this.view, { ownTool: tool, side: this.name });
+      this.view.toolChanged();
+    }
     this.enlarge = button(this.view.buttons, "⤢", "", this.onEnlarge);
     this.enlarge.classList.add("cc-enlarge");
     this.setAlone(this.alone);

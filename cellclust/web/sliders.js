@@ -1,4 +1,5 @@
-// Sliders that the maps follow while they are held, each with a box for an exact value.
+// Sliders that update the maps live, each with a box for an exact value.
+import { HeldArrows } from "./arrows.js";
 import { element } from "./plotting.js";
 
 export class Sliders {
@@ -37,18 +38,17 @@ class Slider {
     element("span", "", caption, label);
     this.box = Object.assign(element("input", "", caption), { type: "number", ariaLabel: label, ariaDescription: help });
     this.range = Object.assign(element("input", "", root), { type: "range", ariaLabel: label });
-    this.box.oninput = () => (this.typing = true);
-    this.box.onchange = () => this.set(this.box.valueAsNumber);
+    for (const input of [this.box, this.range]) {
+      // A held key fires "change" at each repeat, but only its release ends the gesture.
+      const keys = input === this.box ? /^Arrow(Up|Down)/ : /^(Arrow|Page)/;
+      const arrows = new HeldArrows(input, () => this.release(input), keys);
+      input.oninput = () => (input === this.box && !arrows.anyDown ? (this.typing = true) : this.move(input));
+      input.onchange = () => arrows.anyDown || this.set(this.cancelled ? this.value : input.valueAsNumber);
+    }
     this.box.onblur = () => this.typing && this.set(this.box.valueAsNumber);
-    this.box.addEventListener("keydown", ({ key }) => key === "Escape" && this.set(this.value));
-    this.range.oninput = () => this.move();
-    this.range.onchange = () => this.set(this.cancelled ? this.value : this.range.valueAsNumber);
-    // Letting go where it began makes no "change".
-    this.range.onpointerup = this.range.ontouchend = this.range.onblur = () =>
-      setTimeout(() => {
-        this.cancelled = false;
-        if (this.held) this.set(this.range.valueAsNumber);
-      });
+    this.box.addEventListener("keydown", ({ key }) => key === "Escape" && !this.held && this.set(this.value));
+    // Letting go where the drag began fires no "change".
+    this.range.onpointerup = this.range.ontouchend = this.range.onblur = () => setTimeout(() => this.release(this.range));
   }
 
   show({ value, span, limits: [min, max] }) {
@@ -57,11 +57,16 @@ class Slider {
     if (!this.held && !this.typing) Object.assign(this.box, { min, max, step: Number.isInteger(span.step) ? "any" : span.step, value });
   }
 
-  move() {
-    if (this.cancelled) return void (this.range.value = this.value);
+  move(input) {
+    this.box.value = this.range.value = this.cancelled ? this.value : input.value;
+    if (this.cancelled) return;
     this.held = true;
-    this.box.value = this.range.value;
-    this.group.hold({ action: "set", name: this.name, value: this.range.valueAsNumber });
+    this.group.hold({ action: "set", name: this.name, value: input.valueAsNumber });
+  }
+
+  release(input) {
+    this.cancelled = false;
+    if (this.held) this.set(input.valueAsNumber);
   }
 
   /** The server says what is wrong with a value, and its answer puts the old one back. */

@@ -68,7 +68,7 @@ export class Toolbar {
     this.caution.textContent = street?.problem ?? `${street?.host} will learn the area that you view`;
     this.switch.ariaDescription = this.caution.textContent;
     this.choose(group.tool);
-    this.queueChanged();
+    this.pendingChanged();
   }
 
   choose(tool) {
@@ -87,8 +87,8 @@ export class Toolbar {
     this.switch.checked = Boolean(this.group.tiles);
   }
 
-  queueChanged() {
-    const waiting = this.group.queue.some(({ action }) => !["inspect", "layer", "present", "run"].includes(action));
+  pendingChanged() {
+    const waiting = this.group.client.pending.some(({ action }) => !["inspect", "layer", "present", "run"].includes(action));
     this.undo.disabled = !this.data?.canUndo && !waiting;
     this.redo.disabled = !this.data?.canRedo && !waiting;
   }

@@ -1,8 +1,9 @@
 // The maps without a server, as report/standalone.py writes them. Inspect's answers come with the file.
+import { labelAt } from "./cells.js";
 import { groupOf } from "./group.js";
 import { showLegend } from "./margins.js";
 import { element, watchSize } from "./plotting.js";
-import { insideRings, samePoint } from "./points.js";
+import { samePoint } from "./points.js";
 import { Side } from "./side.js";
 
 const GROUP = "viewer";
@@ -17,7 +18,6 @@ export async function view(root, packed) {
 }
 
 class Viewer {
-  seen = 0;
   answers = {};
 
   constructor(root, content) {
@@ -32,7 +32,8 @@ class Viewer {
     for (const [name, { title }] of Object.entries(content.layers)) this.layer.add(new Option(title, name));
     this.layer.value = content.layer;
     this.sides = Object.keys(content.sides).map((name) => new Side(sides, name, GROUP));
-    group.members.add(this);
+    group.client.meet(GROUP);
+    group.client.connect(this);
     document.addEventListener("keydown", ({ key }) => key === "Escape" && group.dismiss());
     this.draw();
     this.refit();
@@ -43,39 +44,43 @@ class Viewer {
     return JSON.parse(this.content.traces[number]);
   }
 
+  /** Return a layer's figure, which is unpacked when it is first shown. */
+  figure(layer, side) {
+    const { data, ...rest } = layer.figures[side];
+    return ((layer.unpacked ??= {})[side] ??= { ...rest, data: data.map((number) => this.trace(number)) });
+  }
+
   draw() {
     const { content, answers } = this;
     const layer = content.layers[this.layer.value];
-    const screen = { sides: {}, methods: {}, tools: { editable: true }, tool: "inspect" };
-    const traces = (numbers) => numbers.map((number) => this.trace(number));
+    const [screen, facts] = [{ sides: {}, methods: {}, shared: content.shared, tool: "inspect" }, {}];
     for (const [side, own] of Object.entries(content.sides)) {
-      const [figure, lit] = [layer.figures[side], answers[side]];
+      const lit = answers[side];
       const spotlight = lit?.spotlight === undefined ? null : this.trace(lit.spotlight);
-      screen.methods[side] = own.names;
+      [screen.methods[side], facts[side]] = [own.names, own.facts];
       screen.sides[side] = {
         ...own,
         method: side,
         unasked: "",
-        spec: JSON.stringify({ ...figure, data: traces(figure.data) }),
-        lit: lit && JSON.stringify({ ...lit, traces: traces(lit.traces), spotlight }),
+        map: this.figure(layer, side),
+        lit: lit && { ...lit, traces: lit.traces.map((number) => this.trace(number)), spotlight },
       };
     }
-    for (const side of this.sides) side.show(screen, null, {}, []);
+    for (const side of this.sides) side.show({ screen, facts });
     showLegend(this.legend, layer);
   }
 
-  /** The group sends its gestures here, as it does to a server. */
-  send(_, { queue }) {
-    const gesture = queue.at(-1);
+  /** Answer the client's message, as a server would. */
+  send({ id, client, workspace, gestures }) {
+    const gesture = gestures.at(-1);
     const { kind, side, number } = gesture;
     const { points, sides } = this.content;
     if (kind === "nothing") this.answers = {};
     else if (kind !== "land") this.answers = points.find((point) => samePoint(point, gesture))?.answers ?? { [side]: UNASKED };
-    else this.answers = sides[side].clusters.find((each) => insideRings(this.trace(each[side].spotlight), gesture)) ?? {};
-    this.seen = number;
+    else this.answers = sides[side].clusters[labelAt(this.sides.find(({ name }) => name === side).view.figure.territories, gesture)] ?? {};
     queueMicrotask(() => {
-      this.group.settle();
       this.draw();
+      this.group.client.receive({ id, client, workspace, seen: number });
     });
   }
 

@@ -4,7 +4,7 @@ Streamlit's chart reports neither clicks on empty space nor drags, and loses its
 """
 
 from cellclust_app.browser.component import mount, show_chart, show_map
-from cellclust_app.browser.gestures import Gesture, Inbox
+from cellclust_app.browser.inbox import last_message, open_inbox
 from cellclust_app.browser.player import Panel, film, show_player
 
-__all__ = ["Gesture", "Inbox", "Panel", "film", "mount", "show_chart", "show_map", "show_player"]
+__all__ = ["Panel", "film", "last_message", "mount", "open_inbox", "show_chart", "show_map", "show_player"]

@@ -6,8 +6,9 @@ from typing import Any
 import plotly
 
 import cellclust
-from cellclust.figures.style import Figure, to_json
-from cellclust_app.browser.gestures import Inbox
+from cellclust.figures.encoding import to_json
+from cellclust.figures.style import Figure
+from cellclust.workspace.protocol import Reply
 from cellclust_app.common.components import declared
 
 PLOTLY_JS = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
@@ -15,7 +16,7 @@ _WEB = Path(cellclust.__file__).parent / "web"
 
 
 def mount(kind: str, spec: Any, key: str, height: int | None = None, **small: Any) -> None:
-    """`spec` is sent as text, by which the browser sees that a figure is as it was."""
+    """Put a view on the page. `spec` is sent as text, so the browser can tell that it has not changed."""
     library = (plotly.__version__, PLOTLY_JS.parent)
     component, folders = declared("cellclust_plot", _WEB, plotly=library)
     text = spec if isinstance(spec, str) else to_json(spec)
@@ -23,20 +24,22 @@ def mount(kind: str, spec: Any, key: str, height: int | None = None, **small: An
         key=key,
         data={"kind": kind, "key": key, "spec": text, **folders, **small},
         height=height or "content",
-        on_gestures_change=lambda: None,
+        on_message_change=lambda: None,
     )
 
 
 def show_chart(
-    figure: Figure | str, *, key: str, height: int = 320, inbox: Inbox | None = None, **inspecting: Any
+    figure: Figure | str, *, key: str, height: int = 320, receipt: Reply | None = None, **inspecting: Any
 ) -> None:
-    """With an `inbox`, a click on a point of the chart arrives there as a "pick".
+    """Show a chart. With the `receipt` of an inbox, a click on a point arrives there as a "pick".
 
-    With a `side` and what a point `holds` ("cluster" or "users") it is an "inspect", and `lit` answers it.
+    With a `group`, a `side` and what a point `holds` ("cluster" or "users"), a click is an "inspect" gesture
+    on that group's screen, and `lit` is the answer to show.
     """
-    mount("chart", figure, key, height, **(inbox.address(key) if inbox else {}), **inspecting)
+    mount("chart", figure, key, height, **({"group": key, "receipt": receipt} if receipt else inspecting))
 
 
-def show_map(figure: Figure | str, *, key: str, label: str = "Map", inbox: Inbox | None = None) -> None:
-    """A figure from `map_figure`. With an `inbox`, a click on it arrives there as a "pick"."""
-    mount("map", figure, key, None, label=label, **(inbox.address(key) | {"tool": "pick"} if inbox else {}))
+def show_map(figure: Figure | str, *, key: str, label: str = "Map", receipt: Reply | None = None) -> None:
+    """Show a figure from `map_figure`. With the `receipt` of an inbox, a click arrives there as a "pick"."""
+    picking: dict[str, Any] = {"group": key, "receipt": receipt, "tool": "pick"} if receipt else {}
+    mount("map", figure, key, None, label=label, **picking)

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from cellclust.figures.style import Figure, Trace, to_json
+from cellclust.figures.encoding import SharedParts, to_json
+from cellclust.figures.style import Figure, Trace
 from cellclust_app.browser.component import mount
 
 
@@ -28,12 +29,17 @@ def film(panels: Sequence[Panel], captions: Sequence[str], seconds_per_frame: fl
     One map has the charts beside it. Several maps stand in a row, above the charts.
     """
     pool: dict[str, int] = {}
+    shared = SharedParts()
+
+    def number(trace: Trace) -> int:
+        return pool.setdefault(to_json(shared.trace(trace)), len(pool))
+
     described = [
-        vars(panel)
-        | {"frames": [[pool.setdefault(to_json(t), len(pool)) for t in frame] for frame in panel.frames]}
+        vars(panel) | {"frames": [[number(trace) for trace in frame] for frame in panel.frames]}
         for panel in panels
     ]
-    rest = to_json({"panels": described, "captions": list(captions), "pace": seconds_per_frame * 1000})
+    pace = seconds_per_frame * 1000
+    rest = to_json({"panels": described, "captions": list(captions), "pace": pace, "shared": shared.parts})
     return f'{{"pool":[{",".join(pool)}],{rest[1:]}'
 
 

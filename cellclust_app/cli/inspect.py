@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cellclust.workspace.limits import MAX_STATIONS
 from cellclust_app.cli.file_options import (
     add_file_flags,
     crop_flag,
@@ -18,7 +19,6 @@ from cellclust_app.cli.file_options import (
     worded,
 )
 from cellclust_app.cli.plan_options import add_sheet_flags, refuse_plan_flags
-from cellclust_app.common.limits import MAX_STATIONS
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import Note, names_of
 from cellclust_core.io.positions.assemble import cropped, radius_m

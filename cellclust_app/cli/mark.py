@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from cellclust.figures.words import described, tinf_text
+from cellclust.workspace.limits import MAX_LINKS
+from cellclust.workspace.saving.links import scenario_in
+from cellclust.workspace.view import as_text
 from cellclust_app.cli.file_options import explained, show
-from cellclust_app.common.limits import MAX_LINKS
-from cellclust_app.common.saving.links import scenario_in
-from cellclust_app.common.saving.page_values import as_text
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import counted, printable
 from cellclust_core.evaluation.evaluate import evaluate

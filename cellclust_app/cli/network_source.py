@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from cellclust.workspace.saving.links import scenario_in
 from cellclust_app.cli.file_options import (
     add_file_flags,
     explained,
@@ -16,7 +17,6 @@ from cellclust_app.cli.file_options import (
 )
 from cellclust_app.cli.plan_options import PLAN_FLAGS, add_plan_flags, refuse_plan_flags, request_of
 from cellclust_app.cli.setting_flags import add_setting_flags, given_settings, refuse_other_models
-from cellclust_app.common.saving.links import scenario_in
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import Note, names_of, printable
 from cellclust_core.io.labels import OPTION

@@ -5,8 +5,8 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+from cellclust.workspace.limits import check_scenario
 from cellclust_app.cli.file_options import refuse_flags
-from cellclust_app.common.limits import check_scenario
 from cellclust_core.common.errors import InputError
 from cellclust_core.evaluation.result import Result
 from cellclust_core.io.common.atomic import write_file

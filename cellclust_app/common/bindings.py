@@ -10,9 +10,12 @@ import secrets
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import streamlit as st
+
+from cellclust.workspace.view import View
 
 _ABSENT = object()
 
@@ -50,3 +53,13 @@ class Bindings:
                 if value is not _ABSENT and value != bound.shown:
                     bound.shown = value
                     bound.store(value)
+
+
+def view_bindings() -> Bindings:
+    """Return the bindings of this visitor's widgets for page values."""
+    return st.session_state.setdefault("view bindings", Bindings())
+
+
+def view_key(view: View, name: str) -> str:
+    """Return the key for a widget that stands for a page value. The widget must start at `view[name]`."""
+    return view_bindings().key(f"value-{name}", view[name], partial(view.set, name))

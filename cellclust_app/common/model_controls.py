@@ -2,13 +2,12 @@
 
 import streamlit as st
 
+from cellclust.workspace.commands import MAIN_SETTINGS
+from cellclust.workspace.state import Workspace
 from cellclust_app.common.setting_widgets import SettingWidgets
-from cellclust_app.common.workspace import Workspace
 from cellclust_core.model.choice import MODELS, PAPER
 from cellclust_core.model.network import Network
 from cellclust_core.model.provenance import assumed_stations
-
-MAIN_SETTINGS = ("alpha", "dist_min", "dist_max", "ghz", "indoor_share")
 
 
 def model_controls(workspace: Workspace, widgets: SettingWidgets) -> None:

@@ -6,9 +6,9 @@ from typing import Any
 
 import streamlit as st
 
+from cellclust.workspace.limits import SPANS
+from cellclust.workspace.state import Workspace
 from cellclust_app.common.bindings import Bindings
-from cellclust_app.common.limits import SPANS
-from cellclust_app.common.workspace import Workspace
 from cellclust_core.common.errors import InputError
 from cellclust_core.model.propagation import DEPLOYMENTS
 from cellclust_core.settings import SETTINGS, Settings, kind_of
@@ -57,7 +57,7 @@ class SettingWidgets:
     @classmethod
     def read(cls, workspace: Workspace) -> "SettingWidgets":
         """Take what the visitor changed into the workspace, as one step. Call it before anything is drawn."""
-        self = workspace.kept("setting widgets", lambda: cls(workspace))
+        self = workspace.stored("setting widgets", lambda: cls(workspace))
         self._bindings.take_changes()
         with workspace.lock:
             try:

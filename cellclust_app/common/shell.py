@@ -9,21 +9,20 @@ from typing import Any
 import streamlit as st
 from threadpoolctl import threadpool_limits
 
-from cellclust_app.common import compiling
-from cellclust_app.common.jobs import Job
+from cellclust.workspace import kernels
+from cellclust.workspace.jobs import Job
+from cellclust.workspace.saving.url import Url
+from cellclust.workspace.state import Workspace, generated
+from cellclust_app.common.bindings import view_bindings
 from cellclust_app.common.markdown import plain
 from cellclust_app.common.navigation import ensure_navigation
-from cellclust_app.common.saving.address import Address
-from cellclust_app.common.saving.keeper import keep, write_address
-from cellclust_app.common.saving.page_values import page_values
+from cellclust_app.common.saving.keeper import Keeper, send_link
 from cellclust_app.common.streamlit_internals import (
     hold_downloads,
     presence,
     release_after_leaving,
     went_back_or_forward,
 )
-from cellclust_app.common.workspace import Workspace, generated
-from cellclust_core.methods import METHODS
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import Settings
 
@@ -42,7 +41,7 @@ def _prepare_process() -> str:
 
 
 def open_page(title: str) -> Workspace:
-    """Set the page up, and give the workspace. A first visit, Back and Forward open the address."""
+    """Set the page up, and return the workspace. A first visit, Back and Forward open the URL."""
     ensure_navigation()
     st.set_page_config(f"{title} · Cellclust", str(_ASSETS / "icon.svg"), layout="wide")
     st.logo(str(_ASSETS / "logo.svg"))
@@ -52,20 +51,21 @@ def open_page(title: str) -> Workspace:
     workspace = st.session_state.get("workspace")
     arriving = workspace is None
     workspace = workspace or Workspace(generated(Settings()), presence())
-    address = Address.of(workspace)
-    address.page = title
-    page_values(workspace).widgets.take_changes()
-    if arriving or went_back_or_forward():
-        address.open(st.query_params.to_dict(), undoable=not arriving)
-        st.session_state["workspace"] = workspace
-    keep(workspace, address)
+    url, workspace.view.page = Url.of(workspace), title
+    view_bindings().take_changes()
+    with st.container(key="saving"):
+        keeper = Keeper(workspace)
+        if arriving or went_back_or_forward():
+            url.open(keeper.query(arriving), undoable=not arriving)
+            st.session_state["workspace"] = workspace
+        keeper.show()
     _show_notices(workspace)
     return workspace
 
 
 def announce(workspace: Workspace) -> None:
-    """Bring the address bar and the browser's store up to date, and show the workspace's notices."""
-    write_address(workspace, Address.of(workspace))
+    """Send the browser the workspace's link, if it has changed in this run, and show the notices."""
+    send_link(workspace)
     _show_notices(workspace)
 
 
@@ -82,23 +82,14 @@ def show_error(error: Exception | str) -> None:
 
 def compile_first(method: str, capped: bool = False, switch_off: bool = False) -> None:
     """Explain the wait, if the server has not got round to this yet."""
-    if (method, capped, switch_off) not in compiling.ready:
-        what = (
-            "the radio model" if method == compiling.RADIO else f"{METHODS[method].title.lower()} clustering"
-        )
-        with st.spinner(
-            f"Compiling {what} for this computer. That happens once, and can take half a minute."
-        ):
-            compiling.make_ready((method, capped, switch_off))
+    if (method, capped, switch_off) not in kernels.ready:
+        with st.spinner(kernels.explanation(method)):
+            kernels.make_ready((method, capped, switch_off))
 
 
 def compile_for(scenario: Scenario) -> None:
-    for variant in compiling.needed_by(scenario):
+    for variant in kernels.needed_by(scenario):
         compile_first(*variant)
-
-
-def progress_text(job: Job[Any], text: str) -> str:
-    return "Waiting for its turn: the server is busy." if job.waiting else text
 
 
 def follow(job: Job[Any], draw: Callable[[], object]) -> None:
@@ -110,7 +101,7 @@ def follow(job: Job[Any], draw: Callable[[], object]) -> None:
 
     @st.fragment(run_every=0.5)
     def look() -> None:
-        if (job.done() or job.called_off) and not with_page:
+        if (job.done() or job.cancelled) and not with_page:
             st.rerun()
         with_page.clear()
         draw()
@@ -119,4 +110,4 @@ def follow(job: Job[Any], draw: Callable[[], object]) -> None:
 
 
 def show_progress(job: Job[Any], text: str) -> None:
-    follow(job, lambda: st.progress(job.share_done, progress_text(job, text)))
+    follow(job, lambda: st.progress(job.share_done, job.status(text)))

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from cellclust.figures.words import tinf_text
+from cellclust.workspace.runner import signal_of
+from cellclust.workspace.state import Workspace
 from cellclust_app.common.shell import show_error, show_progress
-from cellclust_app.common.workspace import Workspace
-from cellclust_app.results.running import signal_of
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import counted
 from cellclust_core.evaluation.evaluate import evaluate_within
@@ -23,7 +23,7 @@ def budget_control(workspace: Workspace) -> None:
     help = "Finds the most serving clusters that the left map's method can have within this tinf."
     budget = st.number_input("tinf budget", 0.0, 1e9, 10.0, 1.0, "%g", help=help, key="budget")
     inputs = (scenario.key("rates", method, without="clusters"), budget)
-    if not st.button("Choose M", width="stretch") and not workspace.holds(_SLOT, inputs):
+    if not st.button("Choose M", width="stretch") and not workspace.is_cached(_SLOT, inputs):
         workspace.forget(_SLOT)
         return
     W = signal_of(workspace, scenario)

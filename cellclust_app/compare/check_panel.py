@@ -6,11 +6,11 @@ import streamlit as st
 
 from cellclust.report.findings import notes, recommendation, table_html
 from cellclust.report.verdict import CHECKING
-from cellclust_app.common.jobs import Job
-from cellclust_app.common.shell import progress_text, show_error
-from cellclust_app.common.workspace import Workspace
-from cellclust_app.results.checking import check_of
-from cellclust_app.results.running import Runs
+from cellclust.workspace.jobs import Job
+from cellclust.workspace.runner import Runs
+from cellclust.workspace.state import Workspace
+from cellclust.workspace.validation import validation_of
+from cellclust_app.common.shell import show_error
 from cellclust_core.evaluation.check import Check
 from cellclust_core.methods import RIVAL
 from cellclust_core.settings import Settings
@@ -18,12 +18,12 @@ from cellclust_core.settings import Settings
 
 def check_panel(workspace: Workspace, runs: Runs) -> bool:
     """Returns whether more is to come."""
-    check = check_of(workspace, runs, wanted=True)
+    check = validation_of(workspace, runs, wanted=True)
     st.subheader("Does it hold?", anchor=False)
     if isinstance(check, Check):
         _show(workspace, check)
     elif isinstance(check, Job):
-        st.progress(check.share_done, progress_text(check, CHECKING))
+        st.progress(check.share_done, check.status(CHECKING))
     elif check is None:
         st.caption("The check starts when both sides are done.")
     else:

@@ -1,26 +1,26 @@
 """The check and the charts below the maps. They are computed and sent only once they are in view."""
 
-from collections.abc import Callable
 from html import escape
 
 import streamlit as st
 
 from cellclust.figures.charts import curves_figure, experience_figure
 from cellclust.figures.comparison import SIDES, Comparison
+from cellclust.figures.encoding import to_json
 from cellclust.figures.inspection import Pick, lit
 from cellclust.figures.shares import shares_figure
-from cellclust.figures.style import to_json
 from cellclust.report.facts import EXPERIENCE_NOTE, experience_table
-from cellclust_app.browser import Inbox, show_chart
-from cellclust_app.common.jobs import Job
+from cellclust.workspace.jobs import Job
+from cellclust.workspace.runner import is_thorough, run_both
+from cellclust.workspace.selection import selected
+from cellclust.workspace.sharing import recall, shared
+from cellclust.workspace.state import Workspace
+from cellclust_app.browser import show_chart
 from cellclust_app.common.markdown import plain
-from cellclust_app.common.sharing import recall, shared
-from cellclust_app.common.shell import progress_text
-from cellclust_app.common.workspace import Workspace
 from cellclust_app.compare.check_panel import check_panel
-from cellclust_app.compare.edits import MapState
+from cellclust_app.compare.drawn_parts import DrawnParts
+from cellclust_app.compare.screen_host import GROUP, message_is_waiting
 from cellclust_app.compare.visibility import visible_zones, watch_zones, zone
-from cellclust_app.results.running import Runs, is_thorough
 from cellclust_core.evaluation.curves import Curves, cluster_counts
 from cellclust_core.methods import OWN, traits_of
 
@@ -30,15 +30,24 @@ _HEIGHT = 340
 
 
 @st.fragment
-def show_details(workspace: Workspace, runs: Runs, inbox: Inbox, outdated: Callable[[], bool]) -> None:
-    """A fragment of its own, so that scrolling and waiting for the curves leave the maps alone."""
-    if outdated():
-        # The browser sends a gesture that meets a scroll to this fragment alone.
+def show_details(workspace: Workspace) -> None:
+    """Show the charts. They are a fragment, so that scrolling and waiting for them rerun nothing else."""
+    if message_is_waiting():
+        # Streamlit hands a message that meets a scroll to this fragment alone.
         st.rerun()
-    comparison, busy = runs.comparison, False
-    # What was drawn for this comparison stays when it is scrolled away.
-    drawn: set[str] = workspace.memo("zones", comparison, set)
-    drawn.update(visible_zones() if comparison.results else ())
+
+    def subject() -> tuple[Comparison | None, object]:
+        comparison = run_both(workspace).comparison
+        return comparison if comparison.results else None, workspace.view.selection
+
+    in_view = visible_zones()
+    with workspace.lock:
+        runs = run_both(workspace)
+        comparison, busy, pick = runs.comparison, False, selected(workspace, runs.comparison)
+        # What was drawn for this comparison stays when it is scrolled away.
+        drawn: set[str] = workspace.memo("zones", comparison, set)
+        drawn.update(in_view if comparison.results else ())
+        DrawnParts.of(workspace).watch("charts", subject if drawn or in_view else None)
     with zone("check"):
         if "check" in drawn:
             busy = check_panel(workspace, runs)
@@ -47,7 +56,7 @@ def show_details(workspace: Workspace, runs: Runs, inbox: Inbox, outdated: Calla
             for side, column in zip(SIDES, st.columns(2), strict=True):
                 if side in comparison.results and comparison.results[side].valid:
                     with column:
-                        _shares(comparison, side, MapState.of(workspace).pick(comparison), inbox)
+                        _shares(comparison, side, pick)
     with zone("charts"):
         if "charts" in drawn:
             busy |= _charts(workspace, comparison, runs.most_clusters)
@@ -56,7 +65,7 @@ def show_details(workspace: Workspace, runs: Runs, inbox: Inbox, outdated: Calla
     watch_zones(busy)
 
 
-def _shares(comparison: Comparison, side: str, pick: Pick | None, inbox: Inbox) -> None:
+def _shares(comparison: Comparison, side: str, pick: Pick | None) -> None:
     """The bars are too far below the maps to see both, so they too say what a picked cluster holds."""
     label = pick.cluster(comparison, side) if pick else None
     answer = None if label is None else lit(comparison, side, Pick("cluster", label, side))
@@ -64,7 +73,7 @@ def _shares(comparison: Comparison, side: str, pick: Pick | None, inbox: Inbox) 
         shares_figure(comparison, side, label),
         key=f"shares-{side}",
         height=230,
-        inbox=inbox,
+        group=GROUP,
         side=side,
         holds="cluster",
         lit=answer and to_json({"title": answer["title"], "lines": answer["lines"]}),
@@ -96,7 +105,7 @@ def _charts(workspace: Workspace, comparison: Comparison, most_clusters: int) ->
         return False
     show_chart(curves_figure(curves, comparison), key="curves", height=_HEIGHT)
     if job is not None:
-        st.progress(job.share_done, progress_text(job, "Trying each M…"))
+        st.progress(job.share_done, job.status("Trying each M…"))
         return True
     notes = "Rings mark the maps above. A cross along the top is an invalid result, which has no tinf."
     if curves.floor:
@@ -134,7 +143,7 @@ def _sweep(
         return finished, None
     slow = W.shape[0] > _UNASKED_STATIONS or W.shape[1] > _UNASKED_USERS
     slow = slow or any(is_thorough(scenario, method) for method in methods)
-    if slow and not workspace.holds(_SWEEP, inputs) and not st.session_state.get("draw-curves"):
+    if slow and not workspace.is_cached(_SWEEP, inputs) and not st.session_state.get("draw-curves"):
         workspace.forget(_SWEEP)
         return None, None
     curves = workspace.memo("curves", inputs, lambda: Curves(counts))
@@ -142,6 +151,6 @@ def _sweep(
         _SWEEP,
         inputs,
         lambda progress: shared(scenario, inputs, lambda: curves.fill(scenario, methods, progress)),
-        at_leisure=not slow,
+        low_priority=not slow,
     )
     return (job.result(), None) if job.done() else (curves, job)

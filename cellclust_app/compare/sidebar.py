@@ -5,18 +5,18 @@ from dataclasses import replace
 from typing import Any
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from cellclust.figures.words import described
+from cellclust.workspace.commands import SLIDERS
+from cellclust.workspace.state import Workspace
 from cellclust_app.common.bindings import Bindings
 from cellclust_app.common.markdown import plain
 from cellclust_app.common.model_controls import more_model_controls
 from cellclust_app.common.setting_widgets import SettingWidgets
-from cellclust_app.common.workspace import Workspace
 from cellclust_app.compare.budget import budget_control
-from cellclust_app.compare.edits import SLIDERS
+from cellclust_app.compare.drawn_parts import DrawnParts
 from cellclust_app.compare.presets import PRESETS, preset_of
-from cellclust_app.compare.to_experiments import experiments_button
+from cellclust_app.compare.to_experiments import experiments_button, fits_a_sweep
 from cellclust_app.data.quick import quick_upload
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import SETTINGS, Settings, names
@@ -34,14 +34,14 @@ def read_buttons(workspace: Workspace) -> None:
         seed = (settings.seed + 1 + secrets.randbelow(9_999)) % 10_000
         counts = {name: getattr(settings, name) or getattr(Settings, name) for name in ("stations", "users")}
         workspace.generate(replace(settings, seed=seed, **counts))
-    workspace.kept("examples", Bindings).take_changes()
+    workspace.stored("examples", Bindings).take_changes()
 
 
-def sidebar(workspace: Workspace, widgets: SettingWidgets) -> DeltaGenerator:
-    """Returns the place for `network_note`, which an edit changes without the sidebar being drawn again."""
+def sidebar(workspace: Workspace, widgets: SettingWidgets) -> None:
+    DrawnParts.of(workspace).watch("sidebar", lambda: _contents(workspace.scenario))
     with st.sidebar:
         _starters(workspace)
-        note = st.container()
+        st.caption(network_note(workspace.scenario))
         with st.container():
             _network(workspace, widgets)
         with st.expander("More settings"):
@@ -50,19 +50,24 @@ def sidebar(workspace: Workspace, widgets: SettingWidgets) -> DeltaGenerator:
             quick_upload(workspace)
         if workspace.scenario.source == "generated":
             experiments_button(workspace)
-    return note
+
+
+def _contents(scenario: Scenario) -> object:
+    """Return all that the sidebar shows of a scenario."""
+    settings = {name: value for name, value in vars(scenario.settings).items() if name not in SLIDERS}
+    return settings, network_note(scenario), scenario.provenance.files, fits_a_sweep(scenario.settings)
 
 
 def network_note(scenario: Scenario) -> str:
-    """Markdown that says where the network came from."""
+    """Say where the network came from, in Markdown."""
     if (example := preset_of(scenario)) is not None:
         return example.notice
-    lead = {"generated": "From the seed", "edited": "Edited by hand", "imported": "From your files"}[
-        scenario.source
-    ]
-    selection = scenario.provenance.selection
-    parts = [f"{described(scenario)}{f' ({selection})' if selection else ''}.", *scenario.origin_notes()]
-    return f"**{lead}:** {plain(' '.join(parts))}"
+    lead = {"generated": "From the seed", "edited": "Edited by hand", "imported": "From your files"}
+    selection, parts = scenario.provenance.selection, scenario.origin_notes()
+    # The counts of an edited network change with each click, and stand below the maps.
+    if scenario.source != "edited":
+        parts.insert(0, f"{described(scenario)}{f' ({selection})' if selection else ''}.")
+    return f"**{lead[scenario.source]}:** {plain(' '.join(parts) or 'The map is empty.')}"
 
 
 def _starters(workspace: Workspace) -> None:
@@ -75,7 +80,7 @@ def _starters(workspace: Workspace) -> None:
         if name:
             workspace.generate(examples[name].settings)
 
-    key = workspace.kept("examples", Bindings).key("example", shown and shown.name, open_example)
+    key = workspace.stored("examples", Bindings).key("example", shown and shown.name, open_example)
     st.selectbox(
         "Examples", examples, PRESETS.index(shown) if shown else None, key=key, placeholder="Pick one"
     )

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 import pandas as pd
 import streamlit as st
 
+from cellclust.workspace.state import Workspace
 from cellclust_app.common.bindings import fresh_key
 from cellclust_app.common.shell import show_error
-from cellclust_app.common.workspace import Workspace
+from cellclust_app.compare.drawn_parts import DrawnParts
 from cellclust_core.common.errors import InputError
 from cellclust_core.model import editing
 from cellclust_core.model.network import Network, Points
@@ -34,6 +35,7 @@ def coordinate_tables(workspace: Workspace) -> None:
         return
     with st.expander("Edit coordinates in a table", key="tables", on_change="rerun") as expander:
         if expander.open:
+            DrawnParts.of(workspace).watch("table", lambda: workspace.scenario.network)
             st.caption("Type over a value, add a row at the end, or select rows and press Delete.")
             for kind, column in zip(editing.KINDS, st.columns(2), strict=True):
                 with column:
@@ -42,7 +44,7 @@ def coordinate_tables(workspace: Workspace) -> None:
 
 
 def _table(workspace: Workspace, kind: str) -> None:
-    table, network = workspace.kept(f"table {kind}", _Table), workspace.scenario.network
+    table, network = workspace.stored(f"table {kind}", _Table), workspace.scenario.network
     assert isinstance(network, Network)
     points = getattr(network, kind)
     if table.points is not points or table.key not in st.session_state:

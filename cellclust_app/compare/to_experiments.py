@@ -4,9 +4,9 @@ from typing import Any
 
 import streamlit as st
 
-from cellclust_app.common.limits import SWEEP_SETS, SWEEP_STATIONS, SWEEP_USERS
-from cellclust_app.common.saving.page_values import PAGE_VALUES, page_values
-from cellclust_app.common.workspace import Workspace
+from cellclust.workspace.limits import SWEEP_SETS, SWEEP_STATIONS, SWEEP_USERS
+from cellclust.workspace.state import Workspace
+from cellclust.workspace.view import PAGE_VALUES
 from cellclust_core.experiments.plan import DEFAULT_SAMPLES
 from cellclust_core.methods import OWN
 from cellclust_core.settings import Settings
@@ -25,11 +25,15 @@ def sweep_values(settings: Settings) -> dict[str, Any]:
     return {f"sweep_{name}": value for name, value in given.items() if f"sweep_{name}" in PAGE_VALUES}
 
 
-def experiments_button(workspace: Workspace) -> None:
-    settings = workspace.settings
-    fits = (
+def fits_a_sweep(settings: Settings) -> bool:
+    return (
         1 <= settings.clusters <= settings.stations <= SWEEP_STATIONS and 1 <= settings.users <= SWEEP_USERS
     )
+
+
+def experiments_button(workspace: Workspace) -> None:
+    settings = workspace.settings
+    fits = fits_a_sweep(settings)
     help = "Opens Experiments with these methods and settings."
     if not fits:
         help = (
@@ -38,7 +42,7 @@ def experiments_button(workspace: Workspace) -> None:
         )
     label = f"Test on {DEFAULT_SAMPLES} networks"
     if st.button(label, help=help, disabled=not fits, type="tertiary", icon=":material/science:"):
-        page_values(workspace).open("Experiments", sweep_values(settings))
+        workspace.view.open("Experiments", sweep_values(settings))
         if settings.effort != Settings.effort:
             workspace.notices.append("Sweeps on this page run at quick effort.")
         st.switch_page("pages/experiments.py")

@@ -4,10 +4,10 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from cellclust.workspace.limits import MAX_LINKS, MAX_STATIONS, check_scenario
+from cellclust.workspace.state import Workspace
+from cellclust.workspace.view import as_text
 from cellclust_app.common.bindings import Bindings
-from cellclust_app.common.limits import MAX_LINKS, MAX_STATIONS, check_scenario
-from cellclust_app.common.saving.page_values import as_text
-from cellclust_app.common.workspace import Workspace
 from cellclust_app.data.labels_file import LabelsFile
 from cellclust_app.data.upload import Upload
 from cellclust_core.common.errors import OUT_OF_MEMORY, InputError
@@ -192,7 +192,7 @@ def _staying(own: Settings, scenario: Scenario, given: Collection[str]) -> list[
 
 
 def draft_of(workspace: Workspace) -> Draft:
-    return workspace.kept("import", Draft)
+    return workspace.stored("import", Draft)
 
 
 def _in_short(plan: Plan, settings: Settings) -> str:

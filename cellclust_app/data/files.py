@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from cellclust.workspace.state import Workspace
 from cellclust_app.common.markdown import plain
 from cellclust_app.common.shell import show_error
-from cellclust_app.common.workspace import Workspace
 from cellclust_app.data.draft import Draft
 from cellclust_app.data.options import (
     filter_controls,

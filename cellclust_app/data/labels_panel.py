@@ -6,13 +6,13 @@ from dataclasses import replace
 import streamlit as st
 
 from cellclust.figures.words import described
+from cellclust.workspace.runner import or_error
+from cellclust.workspace.state import Workspace
 from cellclust_app.common.markdown import plain
 from cellclust_app.common.shell import show_error
-from cellclust_app.common.workspace import Workspace
 from cellclust_app.data.draft import Draft
 from cellclust_app.data.files import show_notes
 from cellclust_app.data.labels_file import LabelsFile
-from cellclust_app.results.running import or_error
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import Note, printable
 from cellclust_core.io.labels import label_columns

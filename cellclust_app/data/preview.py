@@ -8,11 +8,11 @@ import numpy as np
 import streamlit as st
 
 from cellclust.figures.words import described
+from cellclust.workspace.limits import MAX_USERS
+from cellclust.workspace.state import Workspace
 from cellclust_app.browser import show_chart
-from cellclust_app.common.limits import MAX_USERS
 from cellclust_app.common.markdown import plain
 from cellclust_app.common.shell import show_error
-from cellclust_app.common.workspace import Workspace
 from cellclust_app.data.draft import Draft, Preview
 from cellclust_app.data.figures import network_figure, points_figure
 from cellclust_app.data.files import first_rows, show_notes

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import streamlit as st
 
 from cellclust.figures.words import described
+from cellclust.workspace.state import Workspace
 from cellclust_app.common.markdown import plain
 from cellclust_app.common.shell import show_error
-from cellclust_app.common.workspace import Workspace
 from cellclust_app.data.draft import Area, Draft, draft_of
 from cellclust_app.data.upload import Upload
 from cellclust_core.common.errors import InputError
@@ -47,7 +47,7 @@ def quick_upload(workspace: Workspace) -> None:
         st.caption("Now add the stations." if files else "Latitude and longitude, or x and y in metres.")
         return
     tokens = frozenset(file.file_id for file in files.values())
-    attempts = workspace.kept("quick upload", lambda: [_Attempt()])
+    attempts = workspace.stored("quick upload", lambda: [_Attempt()])
     if not attempts[0].covers(tokens):
         with st.spinner("Reading"), workspace.lock:
             if not attempts[0].covers(tokens):

@@ -6,9 +6,10 @@ from typing import Any
 import streamlit as st
 
 from cellclust.figures.sweep_panels import held_fixed
-from cellclust_app.common.limits import SWEEP_SAMPLES, SWEEP_SETS, SWEEP_SPANS
+from cellclust.workspace.limits import SWEEP_SAMPLES, SWEEP_SETS, SWEEP_SPANS
+from cellclust.workspace.view import View
+from cellclust_app.common.bindings import view_key
 from cellclust_app.common.markdown import plain
-from cellclust_app.common.saving.page_values import PageValues
 from cellclust_app.common.setting_widgets import setting_widget
 from cellclust_app.common.shell import show_error
 from cellclust_app.experiments.form import Form
@@ -23,7 +24,7 @@ from cellclust_core.settings import SETTINGS, names
 _FIRST = ("stations", "users", "clusters", "layout", "side", "model")
 
 
-def top_row(visitor: VisitorSweeps, values: PageValues) -> None:
+def top_row(visitor: VisitorSweeps, values: View) -> None:
     """A button for each sweep that can be shown."""
     with st.container(horizontal=True, vertical_alignment="center"):
         for name in visitor.sweeps:
@@ -38,7 +39,7 @@ def top_row(visitor: VisitorSweeps, values: PageValues) -> None:
             required=True,
             format_func=lambda name: RANKINGS[name].noun,
             label_visibility="collapsed",
-            key=values.key("rank_by"),
+            key=view_key(values, "rank_by"),
         )
 
 

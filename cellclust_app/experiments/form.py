@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+from cellclust.workspace.limits import SWEEP_SAMPLES
 from cellclust_app.common.bindings import Bindings
-from cellclust_app.common.limits import SWEEP_SAMPLES
 from cellclust_core.experiments.plan import FIXED, Sweep, custom_sweep
 from cellclust_core.experiments.values import USUAL_VALUES, parse_values, values_text
 from cellclust_core.methods import METHODS

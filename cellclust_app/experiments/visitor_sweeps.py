@@ -7,7 +7,7 @@ from typing import Any
 
 import joblib
 
-from cellclust_app.common.limits import SWEEP_RUNS, SWEEP_STATIONS, SWEEP_USERS
+from cellclust.workspace.limits import SWEEP_RUNS, SWEEP_STATIONS, SWEEP_USERS
 from cellclust_app.experiments.form import Form
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.limits import check_limit

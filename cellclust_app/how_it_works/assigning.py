@@ -5,9 +5,9 @@ import streamlit as st
 
 from cellclust.figures.maps import link_trace, mark_trace
 from cellclust.figures.style import CLUSTER_COLOURS, INK, layout
-from cellclust_app.browser import Inbox, show_chart, show_map
+from cellclust.workspace.state import Workspace
+from cellclust_app.browser import open_inbox, show_chart, show_map
 from cellclust_app.common.markdown import plain
-from cellclust_app.common.workspace import Workspace
 from cellclust_app.how_it_works.parts import CROSSING, choice, nearest_of, panes, tex
 from cellclust_app.how_it_works.subject import Subject
 from cellclust_core.common.notes import counted
@@ -21,21 +21,21 @@ def show(workspace: Workspace, subject: Subject) -> None:
     signal, interference = result.received
     torn = max(subject.users, key=lambda user: interference[user] / signal[user])
     picked = choice(workspace, subject, "User", subject.users, torn)
-    inbox = Inbox.open(
-        workspace, "assigning", lambda click: picked.set(nearest_of(users, subject.users, click.at))
+    receipt = open_inbox(
+        workspace, "assigning-map", lambda click: picked.set(nearest_of(users, subject.users, click.at))
     )
     task, picture, working = panes()
     with picture:
         user, labels = picked.ask(), result.station_labels
         heard, home = subject.W[:, [user]].tocoo().row, result.user_labels[user]
         traces = [
-            *subject.areas(),
+            subject.areas(),
             link_trace(users[user], stations[heard[labels[heard] != home]], CROSSING, 1.3, "dot"),
             link_trace(users[user], stations[heard[labels[heard] == home]], INK, 1.6),
             *subject.points(),
             mark_trace(users[[user]], "picked", "circle-open", INK, 18),
         ]
-        show_map(subject.map(traces, numbered=True), key="assigning-map", inbox=inbox)
+        show_map(subject.map(traces), key="assigning-map", receipt=receipt)
     with task:
         st.markdown(
             "The merges have grouped the stations. Now each user adds up the signal from each cluster, its "

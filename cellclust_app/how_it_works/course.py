@@ -4,10 +4,10 @@ from pathlib import Path
 
 import streamlit as st
 
+from cellclust.workspace.state import Workspace
+from cellclust_app.common.bindings import view_key
 from cellclust_app.common.markdown import plain
-from cellclust_app.common.saving.page_values import page_values
 from cellclust_app.common.shell import compile_first
-from cellclust_app.common.workspace import Workspace
 from cellclust_app.how_it_works import (
     assigning,
     game,
@@ -39,10 +39,10 @@ _NETWORKS = {"own": "Yours, from Compare", "small": "A small one"}
 
 def choose_subject(workspace: Workspace) -> Subject:
     """The sidebar: the visitor's network where that will do, and else the small one."""
-    values, aside = page_values(workspace), ""
+    values, aside = workspace.view, ""
     with st.sidebar:
         index = list(_NETWORKS).index(values["lesson_network"])
-        st.radio("Network", _NETWORKS, index, _NETWORKS.__getitem__, key=values.key("lesson_network"))
+        st.radio("Network", _NETWORKS, index, _NETWORKS.__getitem__, key=view_key(values, "lesson_network"))
         compile_first("dot-product")
         scenario, subject = workspace.scenario, None
         if values["lesson_network"] == "own":
@@ -76,7 +76,7 @@ def _own(workspace: Workspace) -> Subject | str:
 
 
 def choose_step(workspace: Workspace) -> int:
-    values = page_values(workspace)
+    values = workspace.view
     with st.container(key="lesson-steps"):
         st.segmented_control(
             "Step",
@@ -84,13 +84,13 @@ def choose_step(workspace: Workspace) -> int:
             default=values["step"],
             required=True,
             format_func=lambda number: f"{number} *{STEPS[number][0]}*",
-            key=values.key("step"),
+            key=view_key(values, "step"),
             label_visibility="collapsed",
         )
     return values["step"]
 
 
 def onward(workspace: Workspace, step: int) -> None:
-    if step + 1 in STEPS and (step != 7 or page_values(workspace)["homework"] == "off"):
+    if step + 1 in STEPS and (step != 7 or workspace.view["homework"] == "off"):
         label = f"Next: {STEPS[step + 1][0].lower()}"
-        st.button(label, on_click=page_values(workspace).set, args=("step", step + 1), type="primary")
+        st.button(label, on_click=workspace.view.set, args=("step", step + 1), type="primary")

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import streamlit as st
 
-from cellclust.figures.maps import station_trace, territory_traces, user_trace
+from cellclust.figures.maps import station_trace, territory_trace, user_trace
 from cellclust.figures.style import CLUSTER_COLOURS, METHOD_COLOURS, Figure, layout
 from cellclust.figures.words import tinf_text
-from cellclust_app.browser import Gesture, Inbox, mount, show_chart
-from cellclust_app.common.saving.page_values import page_values
+from cellclust.workspace.gestures import Gesture
+from cellclust.workspace.state import UNDO_STEPS, Workspace
+from cellclust_app.browser import mount, open_inbox, show_chart
 from cellclust_app.common.shell import announce, compile_first
-from cellclust_app.common.workspace import UNDO_STEPS, Workspace
 from cellclust_app.how_it_works.homework import offer_link, offer_network
 from cellclust_app.how_it_works.parts import panes, tex
 from cellclust_app.how_it_works.subject import Subject, named, small_subject
@@ -21,7 +21,8 @@ from cellclust_core.common.errors import InputError
 from cellclust_core.evaluation.evaluate import evaluate
 from cellclust_core.evaluation.game import BETTER, COLOURS, Mark, answer_text, answered, coloured, playable
 from cellclust_core.evaluation.result import Result
-from cellclust_core.maps.territories import azimuths, territories
+from cellclust_core.maps.cells import azimuths
+from cellclust_core.maps.territories import territories
 from cellclust_core.methods import OWN
 from cellclust_core.model.labels import Labels
 from cellclust_core.scenario import Scenario
@@ -87,7 +88,7 @@ class Games:
         """On `subject` if that suits the game, and else on the small network."""
         if workspace.memo("playable", subject, lambda: playable(subject.scenario)) is None:
             subject = small_subject(workspace)
-        key, values = subject.scenario.key("clustering", BETTER), page_values(workspace)
+        key, values = subject.scenario.key("clustering", BETTER), workspace.view
         game = self.games[key] = self.games.pop(key) if key in self.games else Game.on(subject)
         self.games = dict(list(self.games.items())[-_KEPT_GAMES:])
         if (given := (values["answer"], values["copied"])) != self.linked:
@@ -104,7 +105,7 @@ class Games:
     def link(self, workspace: Workspace, game: Game) -> None:
         self.linked = game.linked
         for name, value in zip(("answer", "copied"), self.linked, strict=True):
-            page_values(workspace).set(name, value)
+            workspace.view.set(name, value)
 
 
 def _strips(subject: Subject) -> Ints:
@@ -117,14 +118,14 @@ def _strips(subject: Subject) -> Ints:
 
 def show(workspace: Workspace, subject: Subject) -> None:
     compile_first(BETTER)
-    games, homework = workspace.kept("games", Games), page_values(workspace)["homework"]
+    games, homework = workspace.stored("games", Games), workspace.view["homework"]
     with workspace.lock:
         game = games.on(workspace, subject)
     played, rival = game.subject, game.subject.result
     if homework == "new":
         offer_network(workspace, played.scenario.settings)
         return
-    inbox = Inbox.open(workspace, "game", lambda gesture: game.play(gesture, homework == "on"))
+    receipt = open_inbox(workspace, "game", lambda gesture: game.play(gesture, homework == "on"))
     games.link(workspace, game)
     announce(workspace)
     mark = Mark(evaluate(game.history[-1], OWN), rival)
@@ -154,7 +155,15 @@ def show(workspace: Workspace, subject: Subject) -> None:
         starts = ((text, {"action": "start", "name": text}) for text in game.starts(homework == "on"))
         clusters = list(zip(game.labels.names, CLUSTER_COLOURS, range(rival.n_clusters), strict=False))
         brush = {"clusters": clusters, "actions": [("Undo", {"action": "undo"}), *starts], "side": "left"}
-        mount("painting", _map(played, mark.own), "game", label="Map", brush=brush, **inbox.address("game"))
+        mount(
+            "painting",
+            _map(played, mark.own),
+            "game",
+            label="Map",
+            brush=brush,
+            group="game",
+            receipt=receipt,
+        )
 
 
 def _standing(mark: Mark, game: Game) -> str:
@@ -197,16 +206,16 @@ def _map(played: Subject, result: Result) -> Figure:
     # A result's numbers have no gaps, but the player's colours may.
     colours = np.array([*map(COLOURS.index, result.cluster_names), -1])
     station_labels, user_labels = colours[result.station_labels], colours[result.user_labels]
-    shapes = territories(network, station_labels, user_labels, played.scenario.reach_m, played.edge)
+    areas = territories(network, station_labels, user_labels, played.scenario.reach_m, played.edge)
     traces = [
-        *territory_traces(shapes, np.arange(len(COLOURS))),
+        territory_trace(areas, np.arange(len(COLOURS))),
         user_trace(network.users.xy, user_labels),
         station_trace(
             network.stations.xy,
             station_labels,
             19,
             azimuths(network),
-            customdata=station_labels[:, None],
+            labels=station_labels,
             **named("Station", network.station_ids),
         ),
     ]

@@ -4,9 +4,8 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from cellclust_app.common.saving.links import Link
-from cellclust_app.common.saving.page_values import page_values
-from cellclust_app.common.workspace import Workspace
+from cellclust.workspace.saving.links import Link
+from cellclust.workspace.state import Workspace
 from cellclust_core.evaluation.game import dealt
 from cellclust_core.settings import Settings
 
@@ -31,5 +30,5 @@ def offer_network(workspace: Workspace, like: Settings) -> None:
         settings = dealt(like)
         with workspace.lock:
             workspace.generate(settings)
-            page_values(workspace).open("How it works", {"step": 7, "homework": "on"})
+            workspace.view.open("How it works", {"step": 7, "homework": "on"})
         st.rerun()

@@ -3,11 +3,12 @@
 import numpy as np
 import streamlit as st
 
-from cellclust.figures.maps import link_trace, territory_traces
+from cellclust.figures.maps import link_trace, territory_trace
 from cellclust.figures.shares import shares_figure
 from cellclust.figures.words import tinf_text
-from cellclust_app.browser import Gesture, Inbox, show_chart, show_map
-from cellclust_app.common.workspace import Workspace
+from cellclust.workspace.gestures import Gesture
+from cellclust.workspace.state import Workspace
+from cellclust_app.browser import open_inbox, show_chart, show_map
 from cellclust_app.how_it_works.parts import CROSSING, SIGNAL, choice, nearest_of, panes, tex
 from cellclust_app.how_it_works.subject import Subject
 from cellclust_core.common.notes import counted
@@ -24,20 +25,19 @@ def show(workspace: Workspace, subject: Subject) -> None:
     def on_map(click: Gesture) -> None:
         picked.set(int(subject.result.labels[nearest_of(np.vstack([stations, users]), serving, click.at)]))
 
-    inbox = Inbox.open(workspace, "interference", on_map)
+    receipt = open_inbox(workspace, "interference-map", on_map)
     task, picture, working = panes()
     with picture:
         cluster = picked.ask()
         inner, crossing = links_of(subject.W, result, cluster)
-        shapes = subject.shapes
         traces = [
-            *territory_traces(shapes, subject.colours, filled=False),
-            *territory_traces({label: shapes[label] for label in {cluster} & shapes.keys()}, subject.colours),
+            territory_trace(subject.territories, subject.colours, filled=False, numbered=True),
+            territory_trace(subject.territories, subject.colours, only=[cluster]),
             link_trace(stations[crossing[:, 0]], users[crossing[:, 1]], CROSSING, 0.8, "dot"),
             link_trace(stations[inner[:, 0]], users[inner[:, 1]], SIGNAL, 1.2),
             *subject.points(),
         ]
-        show_map(subject.map(traces, numbered=True), key="interference-map", inbox=inbox)
+        show_map(subject.map(traces), key="interference-map", receipt=receipt)
     with task:
         st.markdown(
             "A user between two stations hears both, and one drowns the other: the **cell-edge problem**. "

@@ -8,17 +8,18 @@ from cellclust.figures.maps import (
     mark_trace,
     station_size,
     station_trace,
-    territory_traces,
+    territory_trace,
 )
 from cellclust.figures.style import CLUSTER_COLOURS, GREY, INK, Figure, Trace, layout, line, whole_ticks
 from cellclust.figures.words import hover_text, tinf_text
+from cellclust.workspace.state import Workspace
 from cellclust_app.browser import Panel, film, show_player
-from cellclust_app.common.workspace import Workspace
 from cellclust_app.how_it_works.parts import CROSSING, PICKED
 from cellclust_app.how_it_works.subject import Subject
 from cellclust_core.common.notes import counted, printable
+from cellclust_core.maps.cells import azimuths
 from cellclust_core.maps.colouring import colour_maps, point_colours
-from cellclust_core.maps.territories import Cells, azimuths
+from cellclust_core.maps.territories import Territories
 from cellclust_core.methods.explain import Stage, cluster_similarities, merge_stages, tree_branches
 
 _MOST_IN_TABLE = 14
@@ -151,22 +152,19 @@ def _table(subject: Subject, stage: Stage) -> Trace:
 
 def _frames(subject: Subject, stages: list[Stage]) -> list[list[Trace]]:
     """Coloured from the end backwards, so that the last frame has the colours of the other steps."""
-    stations, reach = subject.network.stations.xy, subject.scenario.settings.dist_max
-    xy, taking_part = np.vstack([stations, subject.network.users.xy]), subject.result.labels >= 0
-    bearings = azimuths(subject.network)
-    cells = Cells(xy, taking_part, stations[taking_part[: len(stations)]], reach, subject.edge, bearings)
+    stations, bearings = subject.network.stations.xy, azimuths(subject.network)
     painted, frames = subject.point_colours, []
     for stage in reversed(stages):
         labels = np.concatenate([stage.station_labels, stage.user_labels])
-        shapes = cells.territories(labels)
-        (colours,) = colour_maps([labels], [shapes], len(CLUSTER_COLOURS), [painted])
+        territories = Territories(subject.territories.cells, labels)
+        (colours,) = colour_maps([labels], [territories], len(CLUSTER_COLOURS), [painted])
         painted = point_colours(labels, colours)
         hover: Trace = {
-            "customdata": stage.station_labels,
-            "hovertemplate": "Cluster %{customdata}<extra></extra>",
+            "labels": stage.station_labels,
+            "hovertemplate": "Cluster %{cluster}<extra></extra>",
         }
         frame = [
-            *territory_traces(shapes, colours),
+            territory_trace(territories, colours),
             station_trace(stations, painted[: len(stations)], azimuth_deg=bearings, **hover),
         ]
         if stage.pair:

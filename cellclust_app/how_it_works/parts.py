@@ -6,8 +6,8 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from cellclust.workspace.state import Workspace
 from cellclust_app.common.bindings import Bindings
-from cellclust_app.common.workspace import Workspace
 from cellclust_app.how_it_works.subject import Subject
 from cellclust_core.common.arrays import Floats
 from cellclust_core.model.editing import nearest

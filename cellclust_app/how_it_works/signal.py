@@ -5,9 +5,9 @@ import streamlit as st
 
 from cellclust.figures.maps import link_trace, mark_trace, path
 from cellclust.figures.style import Figure, dotted_rule, layout, line, markers
-from cellclust_app.browser import Inbox, show_chart, show_map
+from cellclust.workspace.state import Workspace
+from cellclust_app.browser import open_inbox, show_chart, show_map
 from cellclust_app.common.markdown import plain
-from cellclust_app.common.workspace import Workspace
 from cellclust_app.how_it_works.parts import PICKED, SIGNAL, central, choice, nearest_of, panes, tex
 from cellclust_app.how_it_works.subject import Subject
 from cellclust_core.common.arrays import Floats
@@ -23,8 +23,8 @@ def show(workspace: Workspace, subject: Subject) -> None:
     picked = choice(
         workspace, subject, "Station", subject.stations, central(subject, stations, subject.stations)
     )
-    inbox = Inbox.open(
-        workspace, "signal", lambda click: picked.set(nearest_of(stations, subject.stations, click.at))
+    receipt = open_inbox(
+        workspace, "signal-map", lambda click: picked.set(nearest_of(stations, subject.stations, click.at))
     )
     task, picture, working = panes()
     with picture:
@@ -39,7 +39,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
             *subject.points(coloured=False),
             mark_trace(place[None], "picked", "circle-open", PICKED, 24),
         ]
-        show_map(subject.map(traces), key="signal-map", inbox=inbox)
+        show_map(subject.map(traces), key="signal-map", receipt=receipt)
     with task:
         st.markdown(
             "In the paper's model, signal fades with distance *d*. The exponent α says how fast, and past "

@@ -5,9 +5,10 @@ import streamlit as st
 
 from cellclust.figures.maps import link_trace, mark_trace
 from cellclust.figures.style import GREY, INK, Figure, layout, markers
-from cellclust_app.browser import Gesture, Inbox, show_chart, show_map
+from cellclust.workspace.gestures import Gesture
+from cellclust.workspace.state import Workspace
+from cellclust_app.browser import open_inbox, show_chart, show_map
 from cellclust_app.common.markdown import plain
-from cellclust_app.common.workspace import Workspace
 from cellclust_app.how_it_works.parts import PICKED, SIGNAL, central, choice, nearest_of, panes, tex
 from cellclust_app.how_it_works.subject import Subject
 from cellclust_core.common.arrays import Floats
@@ -32,9 +33,9 @@ def show(workspace: Workspace, subject: Subject) -> None:
         for picked, place in zip((second, first), click.at, strict=True):
             picked.set(order[int(np.clip(place, 0, len(order) - 1))])
 
-    map_inbox, matrix_inbox = (
-        Inbox.open(workspace, "pair", on_map),
-        Inbox.open(workspace, "matrix", on_matrix),
+    map_receipt, matrix_receipt = (
+        open_inbox(workspace, "similarity-map", on_map),
+        open_inbox(workspace, "similarity-matrix", on_matrix),
     )
     task, picture, working = panes()
     with picture:
@@ -49,7 +50,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
         traces += subject.points(coloured=False)
         traces.append(mark_trace(stations[[one, other]], "picked", "circle-open", PICKED, 24))
         traces.append(mark_trace(users[shared], "shared", "circle", SIGNAL, 7))
-        show_map(subject.map(traces), key="similarity-map", inbox=map_inbox)
+        show_map(subject.map(traces), key="similarity-map", receipt=map_receipt)
     with task:
         st.markdown(
             "Two stations belong together if the same users hear both of them well. Take each station's row "
@@ -66,7 +67,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
             rf"{{{tex(lengths[one])} \cdot {tex(lengths[other])}}} = {tex(rho[one, other])}"
         )
         figure = _matrix(rho[np.ix_(order, order)], order.index(one), order.index(other))
-        show_chart(figure, key="similarity-matrix", height=300, inbox=matrix_inbox)
+        show_chart(figure, key="similarity-matrix", height=300, receipt=matrix_receipt)
 
 
 def _matrix(rho: Floats, row: int, column: int) -> Figure:

@@ -3,13 +3,13 @@
 import numpy as np
 import streamlit as st
 
-from cellclust.figures.clustering_map import clustering_map
+from cellclust.figures.clustering_map import clustering_map, point_facts
 from cellclust.figures.maps import mark_trace, station_trace, user_trace
 from cellclust.figures.style import ALERT, GREY, Figure, layout, markers, whole_ticks
 from cellclust.figures.words import tinf_text
+from cellclust.workspace.state import Workspace
 from cellclust_app.browser import show_chart, show_map
 from cellclust_app.common.shell import compile_first
-from cellclust_app.common.workspace import Workspace
 from cellclust_app.how_it_works.parts import PICKED, panes, tex
 from cellclust_app.how_it_works.subject import Subject
 from cellclust_core.common.arrays import Floats
@@ -41,7 +41,9 @@ def show(workspace: Workspace, subject: Subject) -> None:
             shown = workspace.memo(
                 "spectral case", (subject, case), lambda: _case(workspace, subject, case == _CASES[1])
             )
-        show_map(clustering_map(shown.comparison, "left"), key="spectral-map")
+        comparison = shown.comparison
+        figure = clustering_map(comparison, "left") | {"facts": point_facts(comparison, "left")}
+        show_map(figure, key="spectral-map")
     with working:
         _explain(workspace, shown, same_network=shown.network is subject.network)
 

@@ -9,11 +9,12 @@ from cellclust.figures.maps import mark_trace, station_size
 from cellclust.figures.style import ALERT, GREY, PAPER, Figure
 from cellclust.figures.words import mbps_text, tinf_text
 from cellclust.report.findings import recommendation
-from cellclust_app.browser import Gesture, Inbox, show_map
+from cellclust.workspace.gestures import Gesture
+from cellclust.workspace.sharing import shared
+from cellclust.workspace.state import Workspace
+from cellclust_app.browser import open_inbox, show_map
 from cellclust_app.common.markdown import plain
-from cellclust_app.common.sharing import shared
 from cellclust_app.common.shell import compile_first
-from cellclust_app.common.workspace import Workspace
 from cellclust_app.how_it_works.parts import PICKED, Choice, choice, nearest_of, panes, tex
 from cellclust_app.how_it_works.subject import Subject, named
 from cellclust_core.common.arrays import Floats, Ints
@@ -67,7 +68,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
         picked.set(nearest_of(subject.network.stations.xy, subject.stations, click.at))
         switches.flip(picked.value)
 
-    inbox = Inbox.open(workspace, "speed", on_map)
+    receipt = open_inbox(workspace, "speed-map", on_map)
     task, picture, working = panes()
     task.markdown(
         "tinf counts a station's links to other clusters against it, so switching off the worst ones lowers "
@@ -78,7 +79,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
     with picture:
         _controls(switches, picked, fewest)
         yours = switches.scored(switches.labels)
-        show_map(_map(switches, picked.value, yours.mbps), key="speed-map", inbox=inbox)
+        show_map(_map(switches, picked.value, yours.mbps), key="speed-map", receipt=receipt)
         st.caption("Hollow triangles are off. Users ringed in red have lost over half of their upload rate.")
     with working:
         _antennas(switches, picked.value)
@@ -133,14 +134,14 @@ def _map(switches: Switches, station: int, mbps: Floats) -> Figure:
     blank = mark_trace(network.stations.xy[off], "off", "triangle-up", GREY, size * 0.8, **hover)
     blank["marker"]["color"] = PAPER
     traces = [
-        *subject.areas(),
+        subject.areas(),
         users,
         stations,
         blank,
         mark_trace(network.users.xy[mbps < subject.result.mbps / 2], "slowed", "circle-open", ALERT, 11),
         mark_trace(network.stations.xy[[station]], "picked", "circle-open", PICKED, 24),
     ]
-    return subject.map(traces, numbered=True)
+    return subject.map(traces)
 
 
 def _antennas(switches: Switches, station: int) -> None:

@@ -8,26 +8,27 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from cellclust.figures.comparison import Comparison, shapes_of
+from cellclust.figures.comparison import Comparison, territories_of
 from cellclust.figures.maps import (
-    cluster_numbers,
     map_figure,
     station_size,
     station_trace,
-    territory_traces,
+    territory_trace,
     user_trace,
 )
 from cellclust.figures.style import Figure, Trace
 from cellclust.figures.words import hover_text
-from cellclust_app.common.colours import cluster_colours
-from cellclust_app.common.workspace import Workspace
+from cellclust.workspace.colours import cluster_colours
+from cellclust.workspace.state import Workspace
 from cellclust_core.common.arrays import Ints
 from cellclust_core.common.errors import InputError
 from cellclust_core.evaluation.evaluate import evaluate
 from cellclust_core.evaluation.game import MOST_STATIONS, MOST_USERS, SMALL
 from cellclust_core.evaluation.result import Result
+from cellclust_core.maps.cells import azimuths
 from cellclust_core.maps.colouring import point_colours
-from cellclust_core.maps.territories import Bounds, Territories, azimuths, edge_of
+from cellclust_core.maps.frames import Bounds, edge_of
+from cellclust_core.maps.territories import Territories
 from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import Settings
@@ -44,7 +45,7 @@ class Subject:
     frame: Bounds
     W: sparse.csr_array
     result: Result
-    shapes: Territories
+    territories: Territories
     colours: Ints
 
     @classmethod
@@ -60,9 +61,10 @@ class Subject:
             raise InputError(f"The lessons take up to {MOST_STATIONS} stations and {MOST_USERS:,} users.")
         scenario = scenario.replace(max_stations=0, switch_off=False)
         W, result = scenario.signal(MOST_LINKS), evaluate(scenario, method)
-        shapes = shapes_of(scenario, frame, result.station_labels, result.user_labels)
-        (colours,) = cluster_colours(workspace, network, [(result.labels, shapes)])
-        return cls(scenario, network, frame, W, result, shapes, colours)
+        territories = territories_of(scenario, frame, result.station_labels, result.user_labels)
+        assert territories is not None
+        (colours,) = cluster_colours(workspace, network, [(result.labels, territories)])
+        return cls(scenario, network, frame, W, result, territories, colours)
 
     @classmethod
     def generated(cls, workspace: Workspace, settings: Settings) -> "Subject":
@@ -75,7 +77,7 @@ class Subject:
             self.frame,
             self.W,
             {"left": self.result},
-            {"left": self.shapes},
+            {"left": self.territories},
             {"left": self.colours},
         )
 
@@ -96,16 +98,11 @@ class Subject:
     def users(self) -> dict[int, str]:
         return _names(self.network.user_ids, self.result.user_labels)
 
-    def areas(self) -> list[Trace]:
-        return territory_traces(self.shapes, self.colours, self.result.idle)
+    def areas(self) -> Trace:
+        return territory_trace(self.territories, self.colours, self.result.idle, numbered=True)
 
-    def map(self, traces: list[Trace], numbered: bool = False) -> Figure:
-        network = self.network
-        figure = map_figure(traces, self.frame, network.origin)
-        if numbered:
-            points = np.vstack([network.stations.xy, network.users.xy])
-            figure["numbers"] = cluster_numbers(self.shapes, points)
-        return figure
+    def map(self, traces: list[Trace]) -> Figure:
+        return map_figure(traces, self.frame, self.network.origin)
 
     def points(self, coloured: bool = True, without: Ints | None = None) -> list[Trace]:
         """Users, then stations. `without` lists stations to leave out."""
@@ -126,7 +123,7 @@ class Subject:
 
 
 def small_subject(workspace: Workspace) -> Subject:
-    return workspace.kept("small subject", lambda: Subject.generated(workspace, SMALL))
+    return workspace.stored("small subject", lambda: Subject.generated(workspace, SMALL))
 
 
 def named(noun: str, ids: tuple[str, ...]) -> dict[str, Any]:

@@ -10,22 +10,24 @@ from cellclust.figures.maps import (
     mark_trace,
     station_size,
     station_trace,
-    territory_traces,
+    territory_trace,
     user_trace,
 )
 from cellclust.figures.style import ALERT, CLUSTER_COLOURS, INK, Trace, markers
 from cellclust.figures.words import hover_text, short_tinf
+from cellclust.workspace.colours import cluster_colours
+from cellclust.workspace.state import Workspace
 from cellclust_app.browser import Panel, film
-from cellclust_app.common.colours import cluster_colours
-from cellclust_app.common.workspace import Workspace
 from cellclust_app.live_network.charts import serving_chart, tinf_chart
 from cellclust_app.live_network.request import Request
 from cellclust_core.common.arrays import Ints
 from cellclust_core.common.notes import counted
 from cellclust_core.common.worker import Progress
 from cellclust_core.live.simulation import PolicyRun, Simulation
+from cellclust_core.maps.cells import Cells, azimuths
 from cellclust_core.maps.colouring import colour_graph, point_colours
-from cellclust_core.maps.territories import Cells, Territories, azimuths, edge_of, neighbours
+from cellclust_core.maps.frames import edge_of
+from cellclust_core.maps.territories import Territories
 
 SECONDS_PER_STEP = 0.12
 _STEPS_TO_COLOUR_BY = 8
@@ -43,7 +45,7 @@ class _Areas:
         if heard.tobytes() != self._heard:
             xy, self._heard = network.stations.xy, heard.tobytes()
             self._cells = Cells(xy, heard, xy[heard], self._reach_m, self._edge, azimuths(network))
-        return self._cells.territories(labels)
+        return Territories(self._cells, labels)
 
 
 def lasting_colours(workspace: Workspace, request: Request, result: Simulation) -> Ints:
@@ -57,7 +59,7 @@ def lasting_colours(workspace: Workspace, request: Request, result: Simulation) 
         tuple(pair)
         for step in np.linspace(0, result.steps, _STEPS_TO_COLOUR_BY, dtype=int)
         for run in runs
-        for pair in neighbours(areas.of(run.station_labels[step])).tolist()
+        for pair in areas.of(run.station_labels[step]).neighbours.tolist()
     )
     count = 1 + max(int(run.station_labels.max()) for run in runs)
     pairs = np.array([pair for pair, _ in touching.most_common(4 * count)], dtype=int).reshape(-1, 2)
@@ -106,7 +108,7 @@ def _frames(
                 ),
                 mark_trace(stations.xy[failed], "failed", "x-thin", ALERT, size),
             ]
-            drawn = state, territory_traces(areas.of(labels), colours, set(idle.tolist())), masts
+            drawn = state, [territory_trace(areas.of(labels), colours, idle[idle >= 0].tolist())], masts
         xy = result.user_xy[step].round(1)
         moved_stations, moved_users = result.switched(name, step)
         rings = mark_trace(

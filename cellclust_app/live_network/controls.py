@@ -5,9 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from cellclust_app.common.saving.page_values import MOST_FAILING, PAGE_VALUES, PageValues, page_values
-from cellclust_app.common.shell import announce
-from cellclust_app.common.workspace import Workspace
+from cellclust.workspace.state import Workspace
+from cellclust.workspace.view import MOST_FAILING, PAGE_VALUES, View
+from cellclust_app.common.bindings import view_key
 from cellclust_app.live_network.request import Request
 from cellclust_core.live.simulation import POLICIES
 from cellclust_core.scenario import Scenario
@@ -18,15 +18,13 @@ _THRESHOLDS = {"relative": "Relative", "absolute": "Absolute"}
 _MOVEMENTS = {"waypoint": "Wander", "hotspot": "Gather"}
 
 
-def _choice(
-    values: PageValues, name: str, label: str, titles: dict[str, str], help: str | None = None
-) -> str:
+def _choice(values: View, name: str, label: str, titles: dict[str, str], help: str | None = None) -> str:
     st.segmented_control(
         label,
         titles,
         default=values[name],
         format_func=titles.__getitem__,
-        key=values.key(name),
+        key=view_key(values, name),
         help=help,
         required=True,
         width="stretch",
@@ -34,26 +32,26 @@ def _choice(
     return str(values[name])
 
 
-def _bound(values: PageValues, name: str) -> dict[str, Any]:
+def _bound(values: View, name: str) -> dict[str, Any]:
     """The keywords of a slider or a number box."""
-    allowed, bound = PAGE_VALUES[name], {"key": values.key(name), "value": values[name]}
+    allowed, bound = PAGE_VALUES[name], {"key": view_key(values, name), "value": values[name]}
     if allowed.choices:
         return bound | {"options": allowed.choices}
     return bound | {"min_value": allowed.low, "max_value": allowed.high}
 
 
 def wants_own_network(workspace: Workspace) -> bool:
-    return _choice(page_values(workspace), "live_network", "Network", _NETWORKS) == "own"
+    return _choice(workspace.view, "live_network", "Network", _NETWORKS) == "own"
 
 
 def shown_policies(workspace: Workspace) -> tuple[str, ...]:
-    values = page_values(workspace)
+    values = workspace.view
     shown, index = values["policy"], list(_POLICIES).index(values["policy"])
-    st.selectbox("Policy on the map", _POLICIES, index, _POLICIES.__getitem__, values.key("policy"))
+    st.selectbox("Policy on the map", _POLICIES, index, _POLICIES.__getitem__, view_key(values, "policy"))
     return POLICIES if shown == "all" else (shown,)
 
 
-def _thresholds(values: PageValues) -> tuple[float | None, float | None]:
+def _thresholds(values: View) -> tuple[float | None, float | None]:
     about = "Relative: a multiple of tinf just after the last clustering. Absolute: a fixed figure."
     if _choice(values, "threshold", "Threshold", _THRESHOLDS, about) == "absolute":
         st.number_input("Re-cluster when tinf passes", step=0.5, **_bound(values, "absolute"))
@@ -63,10 +61,10 @@ def _thresholds(values: PageValues) -> tuple[float | None, float | None]:
 
 
 def _failures(workspace: Workspace, ids: tuple[str, ...]) -> tuple[tuple[int, int], ...]:
-    values, uses = page_values(workspace), Counter(ids)
+    values, uses = workspace.view, Counter(ids)
     names = {place: f"{name} (no. {place})" if uses[name] > 1 else name for place, name in enumerate(ids, 1)}
     # A choice stays with its name, when a deletion moves the places or another network lacks the station.
-    chosen, absent = workspace.kept("failing stations", lambda: (dict[int, str](), list[str]()))
+    chosen, absent = workspace.stored("failing stations", lambda: (dict[int, str](), list[str]()))
     wanted = [names[place] for place in values["failing"] if place in names]
     wanted = [*(chosen.values() if list(chosen) == values["failing"] else wanted), *absent]
     places = {name: place for place, name in names.items()}
@@ -80,7 +78,7 @@ def _failures(workspace: Workspace, ids: tuple[str, ...]) -> tuple[tuple[int, in
         names,
         failing,
         names.__getitem__,
-        values.key("failing"),
+        view_key(values, "failing"),
         help="Point at a triangle on the map to see its name.",
         max_selections=MOST_FAILING,
         placeholder="None",
@@ -91,7 +89,7 @@ def _failures(workspace: Workspace, ids: tuple[str, ...]) -> tuple[tuple[int, in
 
 
 def request_for(workspace: Workspace, scenario: Scenario) -> Request:
-    values = page_values(workspace)
+    values = workspace.view
     thresholds = _thresholds(values)
     about = "Users wander between random waypoints, or most of them gather at one hotspot."
     _choice(values, "movement", "Movement", _MOVEMENTS, about)
@@ -106,7 +104,6 @@ def request_for(workspace: Workspace, scenario: Scenario) -> Request:
     left.number_input("Steps", step=10, **_bound(values, "steps"))
     right.number_input("Seed of the walk", **_bound(values, "walk_seed"))
     failures = _failures(workspace, scenario.network.station_ids)
-    announce(workspace)
     walk = (values[name] for name in ("steps", "walk_seed", "speed", "movement", "departures"))
     steps, seed, speed, movement, departures = walk
     return Request(scenario, steps, seed, speed, movement, departures, failures, *thresholds)

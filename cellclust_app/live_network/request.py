@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-from cellclust_app.common.workspace import Workspace
+from cellclust.workspace.state import Workspace
 from cellclust_core.common.limits import check_limit
 from cellclust_core.common.worker import Progress
 from cellclust_core.evaluation.evaluate import evaluate
 from cellclust_core.live.simulation import Simulation, simulate_scenario
-from cellclust_core.maps.territories import Bounds, frame_around
+from cellclust_core.maps.frames import Bounds, frame_around
 from cellclust_core.model.choice import PAPER
 from cellclust_core.model.network import Network
 from cellclust_core.planning.remedies import warnings_for

@@ -8,11 +8,11 @@ import numpy as np
 import streamlit as st
 
 from cellclust.figures.words import duration
+from cellclust.workspace.jobs import Job
+from cellclust.workspace.state import Workspace
 from cellclust_app.browser import show_chart, show_player
-from cellclust_app.common.jobs import Job
 from cellclust_app.common.markdown import plain
 from cellclust_app.common.shell import show_error, show_progress
-from cellclust_app.common.workspace import Workspace
 from cellclust_app.live_network.animation import animation, lasting_colours
 from cellclust_app.live_network.charts import cost_charts
 from cellclust_app.live_network.findings import cautions, totals, verdict
@@ -21,7 +21,7 @@ from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import counted
 from cellclust_core.common.worker import Progress
 from cellclust_core.live.simulation import Simulation
-from cellclust_core.maps.territories import azimuths
+from cellclust_core.maps.cells import azimuths
 
 _PROMPT_UP_TO = 60_000
 """Steps x points. A longer run gives way to other visitors' pages."""
@@ -55,7 +55,7 @@ def _job(workspace: Workspace, request: Request, shown: Sequence[str]) -> Job[_P
         film = animation(request, result, colours, shown, lambda done: progress(0.5 + done / 2))
         return _Played(result, request.warnings(), film)
 
-    return workspace.job("live film", (request, shown), work, at_leisure=request.size > _PROMPT_UP_TO)
+    return workspace.job("live film", (request, shown), work, low_priority=request.size > _PROMPT_UP_TO)
 
 
 def _totals(request: Request, result: Simulation) -> None:

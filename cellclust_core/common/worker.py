@@ -3,6 +3,7 @@
 import contextlib
 import multiprocessing
 import os
+import queue
 import signal
 import threading
 import time
@@ -111,6 +112,30 @@ def interruptible(
         yield from worker.stream(work, progress)
     finally:
         worker.end()
+
+
+_idle_workers: queue.LifoQueue[Worker] = queue.LifoQueue(maxsize=2)
+
+
+def in_reused_worker(work: Callable[[Progress], Iterable[T]], progress: Progress) -> list[T]:
+    """Return the items of `work`, computed in another process.
+
+    Starting a process takes a second or two, so up to two idle ones wait for the next call.
+    """
+    # A pool's daemon process may not start another.
+    if multiprocessing.current_process().daemon:
+        return list(work(progress))
+    try:
+        worker = _idle_workers.get_nowait()
+    except queue.Empty:
+        worker = Worker()
+    try:
+        return list(worker.stream(work, progress))
+    finally:
+        try:
+            _idle_workers.put_nowait(worker)
+        except queue.Full:
+            worker.end()
 
 
 def _serve(pipe: Connection, parent: int, niceness: int) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from cellclust_core.common.arrays import Floats, Ints
-from cellclust_core.maps.territories import headings
+from cellclust_core.maps.cells import headings
 
 _ALL_PAIRS_UP_TO = 500
 

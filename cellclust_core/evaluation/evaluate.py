@@ -1,7 +1,6 @@
 """From a scenario to a `Result`: at its own M, at each of many, or at the best for a budget."""
 
 import math
-import time
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
@@ -18,7 +17,7 @@ from cellclust_core.common.worker import Progress
 from cellclust_core.evaluation.result import Result, reordered
 from cellclust_core.methods import METHODS, OWN
 from cellclust_core.methods.choose import choose_clusters
-from cellclust_core.methods.custom import OFFERED, MethodFile, is_method, labels_from, name_of
+from cellclust_core.methods.custom import OFFERED, MethodFile, is_method, name_of, run_method
 from cellclust_core.methods.kernels.assignment import assign_users
 from cellclust_core.methods.kernels.switch_off import switched_off
 from cellclust_core.methods.solver import solve, sweep
@@ -85,7 +84,9 @@ def evaluate(
         raise InputError("user_labels needs the stations' labels too.")
     method = scenario.settings.left if method is None else method
     if is_method(method) or (isinstance(method, str) and method in OFFERED):
-        return _of_custom(scenario, OFFERED[method] if isinstance(method, str) else method)
+        if isinstance(method, str):
+            return _of_custom(scenario, OFFERED[method], progress)
+        return _of_custom(scenario, method, None)
     if isinstance(method, str) and method == OWN:
         if scenario.labels is None:
             raise InputError("This network has none of your clusters. Read them from a file, or paint them.")
@@ -104,7 +105,7 @@ def evaluate_each(
     if isinstance(method, MethodFile) or method in OFFERED:
         for count in cluster_counts:
             try:
-                found = evaluate(scenario.replace(clusters=count), method)
+                found = evaluate(scenario.replace(clusters=count), method, progress=progress)
                 yield replace(found, seconds=math.nan, processor_seconds=math.nan)
             except InputError as error:
                 yield error
@@ -188,12 +189,10 @@ def _of_labels(scenario: Scenario, given: Labels) -> Result:
     return replace(_as_labelled(scenario, stations, users), cluster_names=names, given=given)
 
 
-def _of_custom(scenario: Scenario, method: Any) -> Result:
+def _of_custom(scenario: Scenario, method: Any, progress: Progress | None) -> Result:
     W, settings = scenario.W, scenario.settings
     count = Graph.of(W).check_clusters(settings.clusters)
-    start, processor_start = time.perf_counter(), time.thread_time()
-    stations, users = labels_from(method, W, count, settings.seed)
-    seconds, processor_seconds = time.perf_counter() - start, time.thread_time() - processor_start
+    stations, users, seconds, processor_seconds = run_method(method, W, count, settings.seed, progress)
     users = np.full(W.shape[1], FREE) if users is None else users
     return replace(
         _as_labelled(scenario, stations, users, settings.switch_off),

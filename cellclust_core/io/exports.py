@@ -16,8 +16,9 @@ from cellclust_core.common.errors import InputError
 from cellclust_core.evaluation.changes import Changes
 from cellclust_core.evaluation.result import Result
 from cellclust_core.io.common.formulas import neutralised
+from cellclust_core.maps.frames import edge_of, frame_of
 from cellclust_core.maps.projection import Origin, to_lat_lon, to_metres
-from cellclust_core.maps.territories import edge_of, frame_of, territories
+from cellclust_core.maps.territories import territories
 from cellclust_core.model.network import Network
 from cellclust_core.model.provenance import Origins
 from cellclust_core.model.sectors import RANGES
@@ -107,7 +108,7 @@ def territories_geojson(scenario: Scenario, results: Mapping[str, Result]) -> st
     for name, result in results.items():
         terms = result.terms
         shapes = territories(network, result.station_labels, result.user_labels, scenario.reach_m, edge)
-        for label, shape in sorted(shapes.items()):
+        for label, shape in sorted(shapes.polygons.items()):
             properties: dict[str, Any] = {
                 "result": name,
                 "method": result.method,

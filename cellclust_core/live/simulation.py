@@ -2,7 +2,6 @@
 
 import functools
 import math
-import time
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from numpy.typing import ArrayLike
 from cellclust_core.common import limits
 from cellclust_core.common.arrays import Flags, Floats, Ints
 from cellclust_core.common.checks import cluster_count, number, one_of, positions, whole_number
+from cellclust_core.common.clock import Stopwatch
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.worker import Progress
 from cellclust_core.live.mobility import Mobility, Users, corners
@@ -154,7 +154,7 @@ class _Policy:
         before = self.labels[0], change.carried(self.labels[1])
         started, in_range = clustering.started, clustering.network.W.nnz > 0
 
-        start = time.thread_time()
+        stopwatch = Stopwatch()
         due = in_range and (self.name == "always" or not started)
         if not due:
             clustering.follow(change)
@@ -164,7 +164,7 @@ class _Policy:
         if due:
             clustering.recluster(*before)
             terms = clustering.terms()
-        seconds = time.thread_time() - start
+        seconds = stopwatch.processor_seconds
 
         tinf = float(terms.ratio.sum()) if in_range else math.nan
         if due and self.name == "threshold":
@@ -305,9 +305,9 @@ def simulate(
     ]
     frames, failed, signal_seconds = [], [], []
     for step, present in zip(range(steps + 1), mobility.walk(users), strict=False):
-        start = time.thread_time()
+        stopwatch = Stopwatch()
         change = network.update(present, schedule.get(step, ()))
-        signal_seconds.append(time.thread_time() - start)
+        signal_seconds.append(stopwatch.processor_seconds)
         frames.append(present)
         failed.append(~network.working)
         for policy in policies:

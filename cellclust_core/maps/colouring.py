@@ -1,14 +1,14 @@
 """Give clusters colours so that neighbours differ, on one map or on several at once."""
 
 import heapq
+import itertools
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from cellclust_core.common.arrays import Ints
-from cellclust_core.maps.matching import match_labels
-from cellclust_core.maps.territories import Territories, neighbours
+from cellclust_core.maps.territories import Territories
 
 
 def colour_graph(
@@ -55,28 +55,47 @@ def _smallest_last(around: list[set[int]]) -> list[int]:
 
 
 def colour_maps(
-    labels: Sequence[Ints], shapes: Sequence[Territories], n_colours: int, before: Sequence[Ints | None] = ()
+    labels: Sequence[Ints],
+    territories: Sequence[Territories | None],
+    n_colours: int,
+    before: Sequence[Ints | None] = (),
 ) -> list[Ints]:
-    """For each map, the colour of each of its labels. Clusters that match across maps share a colour.
+    """Return the colour of each label on each map. Clusters that match across maps share a colour.
 
     `labels` holds each map's labels of the same points. `before` has, for the first maps, the colour that
     each point had (-1 for none): a cluster keeps the colour that most of its points had, where it can.
     """
-    nodes = []
-    for own in labels:
-        node_of = np.zeros(own.max(initial=-1) + 1, dtype=int)
-        node_of[own[own >= 0]] = (own if own is labels[0] else match_labels(labels[0], own))[own >= 0]
-        nodes.append(node_of)
+    count = int(labels[0].max(initial=-1)) + 1
+    nodes = [np.arange(count)]
+    for own in labels[1:]:
+        nodes.append(_partners(labels[0], own, count))
+        count = max(count, int(nodes[-1].max(initial=-1)) + 1)
     wishes: dict[int, int] = {}
     for own, node_of, had in zip(labels, nodes, before, strict=False):
         if had is not None:
-            known = (own >= 0) & (had >= 0)
-            votes = Counter(zip(node_of[own[known]].tolist(), had[known].tolist(), strict=True))
-            wishes = dict(vote for vote, _ in reversed(votes.most_common())) | wishes
-    pairs = np.vstack([node_of[neighbours(own)] for node_of, own in zip(nodes, shapes, strict=True)])
-    count = max(int(node_of.max(initial=-1)) for node_of in nodes) + 1
+            node_list = node_of.tolist()
+            wishes = {node_list[label]: colour for label, colour in reversed(_overlaps(own, had))} | wishes
+    touching = (node_of[own.neighbours] for node_of, own in zip(nodes, territories, strict=True) if own)
+    pairs = np.vstack([np.empty((0, 2), int), *touching])
     colours = colour_graph(count, pairs, n_colours, wishes)
     return [colours[node_of] for node_of in nodes]
+
+
+def _overlaps(one: Ints, other: Ints) -> list[tuple[int, int]]:
+    """List the pairs of values that points have in two labellings, the most common first. -1 is left out."""
+    counts = Counter(zip(one.tolist(), other.tolist(), strict=True))
+    return [pair for pair, _ in counts.most_common() if min(pair) >= 0]
+
+
+def _partners(reference: Ints, labels: Ints, first_unused: int) -> Ints:
+    """Pair each label with one of `reference`, the largest overlaps first. The others get unused numbers."""
+    partners, taken = [-1] * (int(labels.max(initial=-1)) + 1), set()
+    for label, partner in _overlaps(labels, reference):
+        if partners[label] < 0 and partner not in taken:
+            partners[label] = partner
+            taken.add(partner)
+    unused = itertools.count(first_unused)
+    return np.array([next(unused) if partner < 0 else partner for partner in partners], dtype=int)
 
 
 def point_colours(labels: Ints, colours: Ints) -> Ints:

@@ -6,7 +6,7 @@ import numpy as np
 
 from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.weights import checked_weights
-from cellclust_core.maps.territories import Bounds
+from cellclust_core.maps.frames import Bounds
 from cellclust_core.methods.kernels.assignment import assign_users
 from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.experience import decibels, sinr

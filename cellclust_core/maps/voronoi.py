@@ -3,11 +3,14 @@
 That takes a small part of the time that making a polygon of each cell, and then their unions, would.
 """
 
+import functools
+
 import numpy as np
 import shapely
-from scipy.spatial import Delaunay
 
 from cellclust_core.common.arrays import Floats, Ints
+from cellclust_core.common.lazy import lazy
+from cellclust_core.common.triangulation import triangulate
 
 _GRAIN = 1e-6
 """Points nearer than this share of the span count as one."""
@@ -26,20 +29,38 @@ class Voronoi:
         low, high = corners.min(axis=0), corners.max(axis=0)
         middle, span = (low + high) / 2, float((high - low).max()) or 1.0
         grid = np.round((xy - middle) / (span * _GRAIN))
-        _, self._owners = np.unique(grid[:, 0] + 1j * grid[:, 1], return_index=True)
+        self.owners = np.sort(np.unique(grid @ [4 / _GRAIN, 1], return_index=True)[1])
+        """The index in `xy` of each site, apart from the guards, which come last."""
         # A shake too small to see leaves no four points on one circle, so that three edges meet at a corner.
-        shake = np.random.default_rng(0).uniform(-0.3, 0.3, (len(self._owners), 2))
-        sites = np.vstack([(grid[self._owners] + shake) * _GRAIN, _GUARDS])
-        # Q5 skips a check that nothing here reads, and Q7 works depth first. They save a third of the time.
-        mesh = Delaunay(sites, qhull_options="Qbb Qz Q12 Q5 Q7")
-        self._count, self._triangles, self._across = len(xy), mesh.simplices, mesh.neighbors
-        first = sites[self._triangles[:, 0]]
-        offsets = _circumcentres(sites[self._triangles[:, 1]] - first, sites[self._triangles[:, 2]] - first)
+        shake = _shake(len(self.owners))
+        sites = np.vstack([(grid[self.owners] + shake) * _GRAIN, _GUARDS])
+        self.sites, self.middle, self.span = sites, middle, span
+        """A site lies at `middle + span * site`."""
+        self.triangles, self._across = triangulate(sites)
+        """The Delaunay triangles of the sites, with their corners anticlockwise."""
+        self._count, self._bounds = len(xy), np.array(bounds)
+        first = sites[self.triangles[:, 0]]
+        offsets = _circumcentres(sites[self.triangles[:, 1]] - first, sites[self.triangles[:, 2]] - first)
         self._centres, self._radii = middle + span * (first + offsets), span * np.hypot(*offsets.T)
+
+    @lazy
+    def adjacent(self) -> Ints:
+        """The pairs of points whose cells share an edge within the bounds, or close to them."""
+        triangle, corner = np.nonzero(self._across > np.arange(len(self.triangles))[:, None])
+        sites = self.triangles[triangle[:, None], (corner[:, None] + [1, 2]) % 3]
+        start, end = self._centres[triangle], self._centres[self._across[triangle, corner]]
+        inside = (np.maximum(start, end) >= self._bounds[:2]) & (np.minimum(start, end) <= self._bounds[2:])
+        inside &= sites < len(self.owners)
+        return self.owners[sites[inside[:, 0] & inside[:, 1]]]
+
+    def nearest(self, place: tuple[float, float]) -> int:
+        """Return the index of the point whose cell contains `place`."""
+        offsets = self.sites[: len(self.owners)] - (place - self.middle) / self.span
+        return int(self.owners[np.hypot(*offsets.T).argmin()])
 
     def areas(self, labels: Ints) -> tuple[Ints, np.ndarray]:
         """The labels that have a cell, and the valid polygon or multipolygon of each. -1 has none."""
-        at_corners = np.append(labels[self._owners], [-1] * len(_GUARDS))[self._triangles]
+        at_corners = np.append(labels[self.owners], [-1] * len(_GUARDS))[self.triangles]
         ahead, left, right = (np.roll(at_corners, -turn, axis=1).ravel() for turn in range(3))
         edges = np.flatnonzero((left != right) & (left >= 0))
         if not len(edges):
@@ -54,14 +75,22 @@ class Voronoi:
 
     def within(self, xy: Floats, radius_m: float) -> shapely.Geometry:
         """All that is within `radius_m` of the diagram's points, `xy`. Few cells need their disc drawn."""
-        far = np.zeros(len(self._owners) + len(_GUARDS), dtype=bool)
-        far[self._triangles[self._radii > radius_m]] = True
-        exposed = self._owners[far[: len(self._owners)]]
+        far = np.zeros(len(self.owners) + len(_GUARDS), dtype=bool)
+        far[self.triangles[self._radii > radius_m]] = True
+        exposed = self.owners[far[: len(self.owners)]]
         labels = np.zeros(self._count, dtype=int)
         labels[exposed] = -1
-        # A little wider, so that the polygon holds the whole circle.
-        discs = shapely.buffer(shapely.points(xy[exposed]), radius_m * 1.01, quad_segs=6)
-        return shapely.union_all([*discs, *self.areas(labels)[1]])
+        return shapely.union_all([*discs(xy[exposed], radius_m), *self.areas(labels)[1]])
+
+
+def discs(xy: Floats, radius_m: float) -> np.ndarray:
+    """Return a polygon around each point. It is a little wider than the circle, so that it contains it."""
+    return shapely.buffer(shapely.points(xy), radius_m * 1.01, quad_segs=6)
+
+
+@functools.lru_cache(maxsize=4)
+def _shake(count: int) -> Floats:
+    return np.random.default_rng(0).uniform(-0.3, 0.3, (count, 2))
 
 
 def _circumcentres(b: Floats, c: Floats) -> Floats:

@@ -12,14 +12,16 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from cellclust_core.common.arrays import Ints
+from cellclust_core.common.clock import Stopwatch
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import printable
+from cellclust_core.common.worker import Progress, in_reused_worker, no_progress
 from cellclust_core.methods import METHODS, OWN
 from cellclust_core.scoring.objective import checked_labels
 
@@ -110,9 +112,37 @@ def _reported(what: str, advice: str) -> Iterator[None]:
         raise InputError(f"{what}{where}: {cause}. {advice}".strip()) from error
 
 
-def labels_from(method: Any, W: sparse.csr_array, n_clusters: int, seed: int) -> tuple[Ints, Ints | None]:
-    """The stations' labels, and the users' if it gives them."""
-    name, work = name_of(method), method.load() if isinstance(method, MethodFile) else method
+class MethodRun(NamedTuple):
+    station_labels: Ints
+    user_labels: Ints | None
+    """None if the method labels only the stations."""
+    seconds: float
+    processor_seconds: float
+
+
+def run_method(
+    method: Any, W: sparse.csr_array, n_clusters: int, seed: int, progress: Progress | None = None
+) -> MethodRun:
+    """Run a user's method once, and time it.
+
+    Such a method never reports progress, so a thread that runs it cannot be cancelled. With `progress`, the
+    method must be a `MethodFile`. It then runs in a worker process, which is killed if `progress` raises.
+    """
+    work = functools.partial(_timed, method, W, n_clusters, seed)
+    [run] = work(no_progress) if progress is None else in_reused_worker(work, progress)
+    return run
+
+
+def _timed(method: Any, W: sparse.csr_array, n_clusters: int, seed: int, _: Progress) -> Iterator[MethodRun]:
+    work = method.load() if isinstance(method, MethodFile) else method
+    stopwatch = Stopwatch()
+    labels = _labels_from(work, name_of(method), W, n_clusters, seed)
+    yield MethodRun(*labels, *stopwatch.read())
+
+
+def _labels_from(
+    work: Any, name: str, W: sparse.csr_array, n_clusters: int, seed: int
+) -> tuple[Ints, Ints | None]:
     if hasattr(work, "fit_predict"):
         with _reported(f"{name} failed", "A clusterer is fitted to a row for each station."):
             found: Any = _fitted(work, W, n_clusters, seed)

@@ -2,7 +2,6 @@
 
 import functools
 import math
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from cellclust_core.common.arrays import Ints
 from cellclust_core.common.checks import one_of, positions
+from cellclust_core.common.clock import Stopwatch
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.weights import Graph, Matrix
 from cellclust_core.common.worker import Progress, interruptible
@@ -177,12 +177,11 @@ def _sweep(
 
 
 def _timed(W: Matrix, n_clusters: int, method: str, options: Options, switch_off: bool) -> Clustering:
-    start, processor_start = time.perf_counter(), time.thread_time()
+    stopwatch = Stopwatch()
     graph = Graph.of(W)
     count = graph.check_clusters(n_clusters)
     labels = _labels(graph, _prepare(graph, count, count, method, options), count, switch_off)
-    seconds, processor_seconds = time.perf_counter() - start, time.thread_time() - processor_start
-    return _result(graph, labels, count, method, options, seconds, processor_seconds)
+    return _result(graph, labels, count, method, options, *stopwatch.read())
 
 
 def check_honours_cap(method: str) -> None:

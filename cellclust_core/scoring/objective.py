@@ -114,7 +114,9 @@ def checked_labels(
         if not whole or (labels < -1).any():
             raise InputError(f"{name}_labels must be whole numbers: a cluster from 0 up, or -1 for none.")
         both.append(labels)
-    dense = np.unique(np.concatenate([[-1], *both]), return_inverse=True)[1][1:] - 1
+    dense = np.concatenate([[-1], *both])
+    has_no_gaps = dense.dtype == np.int64 and dense.max() < len(dense) and np.bincount(dense + 1).all()
+    dense = dense[1:] if has_no_gaps else np.unique(dense, return_inverse=True)[1][1:] - 1
     return dense[: shape[0]], dense[shape[0] :]
 
 

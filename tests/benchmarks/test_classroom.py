@@ -6,7 +6,7 @@ import psutil
 import pytest
 from classroom import Classroom
 from event_loop import run
-from fairness import has_both_rates
+from fairness import has_both_maps
 from serving import served
 from student import Student
 from visitor import connected
@@ -32,9 +32,9 @@ def test_a_class_that_edits_fast_loses_nothing(served_room):
 def test_the_fairness_benchmark_knows_a_finished_page(served_room):
     async def visit():
         async with connected(served_room[2]) as visitor:
-            at_first = has_both_rates(visitor)
-            await visitor.until(lambda: has_both_rates(visitor))
-            return at_first, has_both_rates(visitor)
+            at_first = has_both_maps(visitor)
+            await visitor.until(lambda: has_both_maps(visitor))
+            return at_first, has_both_maps(visitor)
 
     assert run(visit()) == (False, True)
 

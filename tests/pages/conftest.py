@@ -8,7 +8,7 @@ from tile_server import TileServer
 # Long enough for a first visit, which compiles.
 PATIENCE_MS = int(os.environ.get("CELLCLUST_PATIENCE_S", 120)) * 1000
 # As behind a proxy that passes on only Streamlit's own WebSocket.
-NO_CHANNEL = """window.WebSocket = class extends WebSocket {
+NO_SOCKET = """window.WebSocket = class extends WebSocket {
     constructor(url, protocols) { super(String(url).replace("live-maps", "refused"), protocols); }
 }"""
 
@@ -57,14 +57,14 @@ def visit(browser, server, server_log):
         if not request.url.removeprefix("blob:").startswith((server, "data:", *also)):
             faults.append(f"request to {request.url}")
 
-    def open_page(path="", also=(), channel=True, **options):
+    def open_page(path="", also=(), socket=True, **options):
         contexts.append(browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **options}))
         page = contexts[-1].new_page()
         page.set_default_timeout(PATIENCE_MS)
         page.on("request", lambda request: check_request(request, also))
         page.on("pageerror", lambda error: faults.append(f"script error: {error.stack}"))
-        if not channel:
-            page.add_init_script(NO_CHANNEL)
+        if not socket:
+            page.add_init_script(NO_SOCKET)
         page.goto(f"{server}/{path}")
         return page
 

@@ -264,10 +264,10 @@ def test_visitors_do_not_see_each_others_edits(visit):
 
 
 def test_an_edit_that_meets_a_scroll_is_applied_without_being_sent_again(visit):
-    page = ready(visit(channel=False), "map-right")
+    page = ready(visit(socket=False), "map-right")
     # Without its timer, the browser cannot send the edit a second time.
     page.evaluate(
-        "{ const later = setTimeout; window.setTimeout = (f, ms) => ms !== 4000 && later(f, ms); }; 0"
+        "{ const later = setTimeout; window.setTimeout = (f, ms) => ms !== 8000 && later(f, ms); }; 0"
     )
     expect(page.locator("[data-zone]")).to_have_count(3)
     page.evaluate("""() => {

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from reading import run
 
 from cellclust import evaluate
-from cellclust_app.common.saving.links import scenario_in
+from cellclust.workspace.saving.links import scenario_in
 from cellclust_core.evaluation.game import COLOURS, answer_text
 
 GUIDE = (Path(__file__).parents[2] / "docs" / "teaching.md").read_text(encoding="utf-8")

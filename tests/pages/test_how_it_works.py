@@ -2,7 +2,7 @@ import re
 
 import numpy as np
 import pytest
-from compare_page import exact_tinf, figure, map_of, pick, pixel, press, ready, traces
+from compare_page import MARKS, exact_tinf, figure, map_of, pick, pixel, press, ready, traces
 from playwright.sync_api import expect
 
 from cellclust_core import random_network, signal_matrix, solve
@@ -114,9 +114,9 @@ def test_the_last_merge_is_the_result_on_compare(visit):
     press(page, "Play")
     expect(player).to_have_attribute("data-frame", "33")
     expect(caption).to_contain_text(f"Now 8 clusters, 8 serving, tinf {tinf}.")
-    drawn = player.locator(".cc-map .cc-plot").evaluate("plot => plot.data")
+    drawn = player.locator(".cc-map .cc-plot").evaluate(MARKS)
     merged = next(t for t in drawn if t.get("name") == "stations")
-    assert merged["customdata"] == [row[0] for row in stations["customdata"]]
+    assert merged["labels"] == stations["labels"]
     assert merged["marker"]["color"] == stations["marker"]["color"]
     press(page, "Reset")
     expect(player).to_have_attribute("data-frame", "0")

@@ -1,6 +1,7 @@
 """Compare's screen in a browser: following the hand, presenting, and edits that do what was meant."""
 
 import io
+import json
 import re
 import sys
 from pathlib import Path
@@ -25,6 +26,7 @@ from map_page import opened, settled, shown
 from PIL import Image
 from playwright.sync_api import expect
 from serving import served
+from streamlit.proto.BackMsg_pb2 import BackMsg
 
 from cellclust.figures.words import short_tinf
 from cellclust_core import random_network, signal_matrix, solve
@@ -176,8 +178,8 @@ def test_a_side_that_cannot_follow_is_dimmed_until_the_hand_rests(visit):
     expect(figure(page, "right")).to_have_text(short_tinf(result.tinf))
 
 
-def test_without_the_channel_a_drag_and_a_slider_act_on_letting_go(visit):
-    page = ready(visit(channel=False), "map-right")
+def test_without_the_socket_a_drag_and_a_slider_act_on_letting_go(visit):
+    page = ready(visit(socket=False), "map-right")
     expect(page.locator(".cc-screen")).to_have_attribute("data-live", "false")
     grab(page)
     page.mouse.move(*pixel(page, 500, 480), steps=3)
@@ -190,7 +192,7 @@ def test_without_the_channel_a_drag_and_a_slider_act_on_letting_go(visit):
     expect(page).to_have_url(re.compile("clusters=19.*edits="))
 
 
-def test_streamlit_run_under_a_base_path_has_the_channel(browser, tmp_path):
+def test_streamlit_run_under_a_base_path_has_the_socket(browser, tmp_path):
     with (
         served(tmp_path / "log", [sys.executable, "-c", STREAMLIT_RUN]) as (url, _),
         browser.new_page() as page,
@@ -246,7 +248,7 @@ def test_the_interference_layer_draws_links_that_cross_and_no_others(visit):
     page, result = live(visit()), solve(signal_matrix(STATIONS, USERS), 20)
     pick(page, "Colour by", "Interference")
     expect(page.locator(".cc-legend")).to_contain_text("crosses between clusters")
-    links = [trace for trace in traces(page) if trace.get("mode") == "lines" and "fill" not in trace]
+    links = [trace for trace in traces(page) if trace.get("mode") == "lines"]
     ends = np.array([[t["x"][n : n + 2], t["y"][n : n + 2]] for t in links for n in range(0, len(t["x"]), 3)])
     stations, users = (
         np.abs(ends[:, None, :, end] - xy).sum(axis=2).argmin(axis=1)
@@ -350,3 +352,103 @@ def test_the_figures_keep_to_their_side_and_the_tools_to_one_row(visit, sides, v
             for each in (page.get_by_role("toolbar", name="Map tools"), button(page, "Undo"))
         )
         assert tools["height"] < 1.5 * one["height"], width
+
+
+def sent_messages(page):
+    """Collect the gestures that go out by each transport, and count Streamlit's reruns."""
+    sent = {"socket": [], "streamlit": []}
+
+    def note(frame):
+        if isinstance(frame, str):
+            sent["socket"] += json.loads(frame)["gestures"]
+        elif BackMsg.FromString(frame).HasField("rerun_script"):
+            sent["streamlit"].append(frame)
+
+    page.on("websocket", lambda socket: socket.on("framesent", note))
+    page.reload()
+    return sent
+
+
+def test_a_gesture_is_sent_once_and_an_edit_of_an_edited_network_reruns_nothing(visit):
+    sent = sent_messages(page := visit())
+    press(live(page), "Add user")
+    page.mouse.click(*pixel(page, 100, 500))
+    expect(page.get_by_text("Edited by hand")).to_be_visible()
+    addressed(page)
+    reruns = len(sent["streamlit"])
+    for count, x in enumerate((300, 500, 700), 202):
+        before = page.url
+        page.mouse.click(*pixel(page, x, 500))
+        expect(census(page)).to_contain_text(f"{count} users")
+        expect(page).not_to_have_url(before)
+    addressed(page)
+    assert [gesture["number"] for gesture in sent["socket"]] == [1, 2, 3, 4]
+    assert len(sent["streamlit"]) == reruns and not any(b"gestures" in frame for frame in sent["streamlit"])
+
+
+def test_an_edit_that_the_socket_loses_goes_through_streamlit(visit):
+    page = live(visit())
+    page.evaluate("""() => {
+        const { send } = WebSocket.prototype;
+        WebSocket.prototype.send = function (message) {
+            if (typeof message === "string" && message.includes('"add"')) this.close();
+            else send.call(this, message);
+        };
+    }""")
+    press(page, "Add user")
+    page.mouse.click(*pixel(page, 100, 500))
+    expect(census(page)).to_contain_text("201 users")
+    expect(page).to_have_url(re.compile("edits="))
+    expect(census(addressed(live(page)))).to_contain_text("201 users")
+
+
+def test_the_layer_survives_a_reload(visit):
+    page = live(visit())
+    page.get_by_label("Colour by").select_option("rate")
+    expect(page).to_have_url(re.compile("layer=rate$"))
+    page.reload()
+    expect(map_of(page, "map-right").locator(".cc-key")).to_contain_text("upload (Mbit/s)")
+
+
+@pytest.mark.parametrize(("role", "key"), [("slider", "ArrowRight"), ("spinbutton", "ArrowUp")])
+def test_a_held_arrow_key_previews_m_and_is_one_step_that_escape_cancels(visit, role, key):
+    page = live(visit())
+    page.get_by_role(role, name=M).focus()
+    for cancelled in (True, False):
+        for _ in range(6):
+            page.keyboard.down(key)
+        expect(figure(page)).to_have_text(tinf(count=26))
+        expect(button(page, "Undo")).to_be_disabled()
+        if cancelled:
+            page.keyboard.press("Escape")
+            page.keyboard.down(key)
+        page.keyboard.up(key)
+        expect(figure(addressed(page))).to_have_text(tinf(count=20 if cancelled else 26))
+    expect(page).to_have_url(re.compile("clusters=26$"))
+    press(page, "Undo")
+    expect(figure(page)).to_have_text(tinf())
+    expect(button(page, "Undo")).to_be_disabled()
+
+
+def test_a_held_arrow_key_previews_a_move_and_is_one_step_that_escape_cancels(visit):
+    page = live(visit())
+    page.keyboard.press("Tab")
+    map_of(page).locator(".cc-plot").focus()
+    page.keyboard.press("PageDown")
+    moved = STATIONS.copy()
+    moved[0] = STATIONS[0].round(2) + np.array([0, 10 * 20.6])
+    for cancelled in (True, False):
+        page.keyboard.down("Shift")
+        for _ in range(10):
+            page.keyboard.down("ArrowUp")
+        expect(figure(page)).to_have_text(tinf(moved))
+        expect(button(page, "Undo")).to_be_disabled()
+        if cancelled:
+            page.keyboard.press("Escape")
+            page.keyboard.down("ArrowUp")
+        for key in ("ArrowUp", "Shift"):
+            page.keyboard.up(key)
+        assert shown(addressed(page), "stations") == pytest.approx(STATIONS if cancelled else moved, abs=0.01)
+    press(page, "Undo")
+    expect(figure(page)).to_have_text(tinf())
+    expect(button(page, "Undo")).to_be_disabled()

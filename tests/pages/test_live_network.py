@@ -9,8 +9,8 @@ from playwright.sync_api import expect
 from scipy import sparse
 from streamlit.testing.v1 import AppTest
 
-from cellclust_app.common.colours import cluster_colours
-from cellclust_app.common.workspace import Workspace
+from cellclust.workspace.colours import cluster_colours
+from cellclust.workspace.state import Workspace
 from cellclust_app.live_network.animation import animation, lasting_colours
 from cellclust_app.live_network.request import SMALL, Request
 from cellclust_core import random_network, solve

@@ -28,7 +28,7 @@ def downloaded(page, button):
 def painted(page, key="map-right"):
     """Each station's cluster, by name."""
     trace = next(trace for trace in traces(page, key) if trace.get("name") == "stations")
-    return [trace["names"][facts[0]] for facts in trace["customdata"]]
+    return [trace["names"][label] for label in trace["labels"]]
 
 
 def start_painting(page):

@@ -146,7 +146,7 @@ def test_an_upload_stays_in_its_own_browser_until_it_is_forgotten(visit):
     assert saved(has(page, stations)) == original and not kept(page).evaluate(WARNS)
 
     stranger = visit("?" + urlsplit(first).query)
-    expect(stranger.get_by_text("This address is not a link to the data")).to_be_visible()
+    expect(stranger.get_by_text("This URL is not a link to the data")).to_be_visible()
     expect(stranger).not_to_have_url(re.compile("local="))
     stranger.close()
 

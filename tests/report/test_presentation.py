@@ -13,6 +13,7 @@ from matplotlib.figure import Figure as Canvas
 from scipy import sparse
 
 from cellclust.figures import comparison as comparisons
+from cellclust.figures.expansion import expanded
 from cellclust.figures.clustering_map import clustering_map
 from cellclust.figures.comparison import SIDES
 from cellclust.figures.maps import FILL_OPACITY
@@ -41,7 +42,7 @@ def test_unequal_serving_counts_are_pointed_out_and_shown_beside_that_map():
     assert "names no winner, since the serving clusters differ: 38 against 40" in verdict(comparison)
     shown = [{name: value for name, value, *_ in headline(comparison, side)} for side in SIDES]
     assert [figures.get("Serving") for figures in shown] == ["38", None]
-    assert any("fillpattern" in trace for trace in clustering_map(comparison, "left")["data"])
+    assert any("fillpattern" in trace for trace in expanded(clustering_map(comparison, "left"))["data"])
 
 
 def test_the_census_names_only_what_there_is_and_doubts_the_rate_of_a_few():
@@ -56,16 +57,18 @@ def test_points_that_take_no_part_are_counted_and_marked():
     dense = comparison.W.toarray()
     lost, unheard = (np.count_nonzero(~dense.any(axis=axis)) for axis in (0, 1))
     assert f"{lost} users out of range, and {unheard} stations that nobody hears" in census(comparison)[1]
-    drawn = {trace.get("name"): len(trace["x"]) for trace in clustering_map(comparison, "left")["data"]}
+    drawn = {
+        trace.get("name"): len(trace["x"]) for trace in expanded(clustering_map(comparison, "left"))["data"]
+    }
     assert (drawn["Out of range of every station"], drawn["No user hears it"]) == (lost, unheard)
 
 
 def test_a_large_map_draws_a_sample(monkeypatch):
     monkeypatch.setattr(comparisons, "MOST_USERS_DRAWN", 50)
     comparison = compare()
-    assert [len(t["x"]) for t in clustering_map(comparison, "left")["data"] if t.get("name") == "users"] == [
-        50
-    ]
+    assert [
+        len(t["x"]) for t in expanded(clustering_map(comparison, "left"))["data"] if t.get("name") == "users"
+    ] == [50]
     assert comparison.results["left"].tinf == pytest.approx(6.469709)
 
 
@@ -74,7 +77,7 @@ def test_ids_stay_text_on_the_map_and_in_the_report():
     scenario = Scenario.generated(Settings(stations=10, side=300, clusters=2))
     network = replace(scenario.network, stations=Points(scenario.network.stations.xy, (MARKUP,) * 10))
     comparison = compare(replace(scenario, network=network, source="imported"))
-    (names,) = (t["text"] for t in clustering_map(comparison, "left")["data"] if t.get("name") == "stations")
+    names = clustering_map(comparison, "left")["points"]["stations"]["text"]
     assert names[0] == "&lt;b onclick=x()&gt;&#36;ink &amp; &#36;x^&lt;/b&gt;"
     report = files.report(comparison)
     assert "&lt;b onclick=x()&gt;" in report and "<b onclick" not in report

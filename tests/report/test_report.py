@@ -11,8 +11,8 @@ import pytest
 from cellclust.report import files
 from cellclust.report import page as report
 from cellclust.report.verdict import PURPOSE
-from cellclust_app.common.workspace import Workspace
-from cellclust_app.results.running import run_both
+from cellclust.workspace.runner import run_both
+from cellclust.workspace.state import Workspace
 from cellclust_core import __version__, rates
 from cellclust_core.model.editing import removed
 from cellclust_core.model.network import MeasuredNetwork

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
+import { insideRings } from "../../cellclust/web/cells.js";
 import { Lens } from "../../cellclust/web/painter.js";
-import { insideRings, pointNear, pointsAlong, pointsOf } from "../../cellclust/web/points.js";
+import { pointNear, pointsAlong, pointsOf } from "../../cellclust/web/points.js";
 
 const lens = new Lens({ x: 500, y: 500, span: 1000 }, 500, 500, 1000);
 const mast = { meta: "stations", marker: { size: 12 }, x: [100, 100], y: [100, 100], azimuth: [0, 180] };

@@ -1,7 +1,6 @@
 """Time pieces of work side by side, and the scikit-learn call that is their yardstick."""
 
 import statistics
-import time
 import warnings
 from collections.abc import Callable
 
@@ -9,14 +8,17 @@ from scipy import sparse
 from sklearn.cluster import SpectralClustering
 from threadpoolctl import threadpool_limits
 
+from cellclust_core.common.clock import Stopwatch
+
 Work = Callable[[], object]
 
-_LEAST_SECONDS = 0.02  # Quicker work is repeated: some systems count processor time in steps of 16 ms.
+_LEAST_SECONDS = 0.02
+"""Quicker work is repeated for this long, which steadies its timing."""
 
 
 def _seconds(work: Work) -> float:
-    start, calls = time.process_time(), 0
-    while (spent := time.process_time() - start) < _LEAST_SECONDS:
+    stopwatch, calls = Stopwatch(), 0
+    while (spent := stopwatch.processor_seconds) < _LEAST_SECONDS:
         work()
         calls += 1
     return spent / calls

@@ -1,17 +1,17 @@
-"""The page's side of the address bar and of the browser's store. The JavaScript is in web/."""
+"""The page's side of the URL and of the browser's storage. The JavaScript is in web/."""
 
 import functools
-import secrets
 from pathlib import Path
 from typing import Any
+from urllib.parse import parse_qsl
 
 import streamlit as st
 
+from cellclust.workspace.saving.url import Url
+from cellclust.workspace.state import Workspace
 from cellclust_app.common.components import declared
 from cellclust_app.common.markdown import plain
 from cellclust_app.common.navigation import page_paths
-from cellclust_app.common.saving.address import Address
-from cellclust_app.common.workspace import Workspace
 from cellclust_core.io.scenario_file import dump_scenario
 from cellclust_core.scenario import Scenario
 
@@ -24,49 +24,62 @@ def _mount(role: str, key: str, *events: str, **data: Any) -> Any:
     return component(key=key, data={"role": role, "key": key, **folders, **data}, **listeners)
 
 
-def keep(workspace: Workspace, address: Address) -> None:
-    """The top bar's buttons, and on a phone the pages. The run ends here while the browser fetches data."""
-    with st.container(key="saving"):
-        asked = _mount("keeper", "keeper", "lacks", "share", "back", pages=page_paths(), page=address.page)
-        if asked.get("lacks"):
+class Keeper:
+    """The top bar's buttons, the list of pages on a phone, and what the browser reports of its storage."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, self._url = workspace, Url.of(workspace)
+        events = ("lacks", "share", "rerun", "query")
+        self._reported = _mount("keeper", "keeper", *events, pages=page_paths(), page=workspace.view.page)
+        st.session_state["links sent"] = []
+
+    def query(self, arriving: bool) -> dict[str, str]:
+        """Return the query of the browser's URL.
+
+        Streamlit does not notice a URL that our scripts wrote, so it would give a restarted server an old
+        one. The browser therefore reports its URL when the connection drops.
+        """
+        if arriving and isinstance(reported := self._reported.get("query"), str):
+            pairs = parse_qsl(reported.removeprefix("?"), keep_blank_values=True)
+            return {name: text for name, text in pairs if name not in ("embed", "embed_options")}
+        return st.query_params.to_dict()
+
+    def show(self) -> None:
+        """Answer the browser and send it the link. The run ends here while it fetches stored data."""
+        workspace, url = self._workspace, self._url
+        if self._reported.get("lacks"):
             with workspace.lock:
-                address.copies.send_again(asked["lacks"])
-        if address.awaited is not None:
-            _fetch(address)
-        if address.problem:
-            st.warning(plain(address.problem))
-        write_address(workspace, address)
-    if asked.get("share"):
-        _offer_file(workspace.scenario)
+                url.copies.send_again(self._reported["lacks"])
+        if url.awaited is not None:
+            _fetch(url)
+        if url.problem:
+            st.warning(plain(url.problem))
+        send_link(workspace)
+        if self._reported.get("share"):
+            _offer_file(workspace.scenario)
 
 
-def _fetch(address: Address) -> None:
-    key = f"fetch-{address.request}"
+def _fetch(url: Url) -> None:
+    key = f"fetch-{url.request}"
     answer = st.session_state.get(key) or {}
     if answer.get("parts") is not None:
-        address.receive(answer["parts"])
-    elif link := address.awaited:
+        url.receive(answer["parts"])
+    elif link := url.awaited:
         _mount("fetch", key, "parts", name=link.local)
         st.info("Bringing your data back from this browser…")
         st.stop()
 
 
-def write_address(workspace: Workspace, address: Address) -> None:
-    """Bring the address bar up to date, and send the browser what it must keep for that address."""
+def send_link(workspace: Workspace) -> None:
+    """Send the browser the current link, and the data that it must store for that link."""
+    url, sent = Url.of(workspace), st.session_state["links sent"]
     with workspace.lock:
-        link, state = address.link(), workspace.state
-        parts = address.copies.unsent(state) if link.local else []
-    if parts:
-        # Hearing back would cost a rerun. So parts go once, and a browser that missed one asks for it.
-        _mount("parcel", f"parcel-{secrets.token_hex(4)}", parts=parts)
-        with workspace.lock:
-            address.copies.mark_sent(state)
-    elif link.local:
-        st.empty()  # In the parcel's place, or the browser would build all that follows anew.
-    query = link.query()
-    if query != address.shown or query != st.query_params.to_dict():
-        st.query_params.from_dict(query)
-        address.shown = query
+        link, parts = url.current(), url.take_unsent_parts()
+    if parts or link not in sent:
+        _mount("link", f"link-{len(sent)}", workspace=workspace.id, link=link, parts=parts)
+        sent.append(link)
+    else:
+        st.empty()  # Without an element in this place, the browser would rebuild all that follows.
 
 
 @st.dialog("Share as a file")
@@ -74,7 +87,7 @@ def _offer_file(scenario: Scenario) -> None:
     by_hand = scenario.source != "imported"
     st.markdown(
         ("This network is too large for a link." if by_hand else "Uploaded data never goes into a link.")
-        + " The address of this page works only in this browser.\n\n"
+        + " The URL of this page works only in this browser.\n\n"
         "A scenario file holds the network and every setting. Whoever gets it opens it on the Data page."
     )
     st.download_button(

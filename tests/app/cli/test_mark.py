@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 from reading import refusal, run, saved, xlsx
 
+from cellclust.workspace.saving.packing import pack_labels
 from cellclust_app.cli import main
-from cellclust_app.common.saving.packing import pack_labels
 from cellclust_core.evaluation.evaluate import evaluate
 from cellclust_core.evaluation.game import SMALL, Mark, coloured, dealt, playable
 from cellclust_core.model.labels import Labels

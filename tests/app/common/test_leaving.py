@@ -14,7 +14,8 @@ from cellclust_app.common import streamlit_internals as leaving
 
 WATCHED = """
 from cellclust_app.cli import main
-from cellclust_app.common import streamlit_internals as leaving, workspace
+from cellclust_app.common import streamlit_internals as leaving
+from cellclust.workspace import state as workspace
 leaving._COLLECT_AFTER_S = 0.5
 workspace.Workspace.__del__ = lambda self: print("workspace freed", flush=True)
 main()

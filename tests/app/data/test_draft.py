@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from cellclust import check, evaluate
-from cellclust_app.common.limits import MAX_STATIONS
-from cellclust_app.common.workspace import Workspace
+from cellclust.workspace.limits import MAX_STATIONS
+from cellclust.workspace.state import Workspace
 from cellclust_app.data.draft import Area, Draft
 from cellclust_app.data.plan_controls import choose
 from cellclust_app.data.upload import Upload

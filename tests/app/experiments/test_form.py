@@ -2,7 +2,7 @@ from urllib.parse import parse_qsl, urlencode
 
 import pytest
 
-from cellclust_app.common.saving.links import Link, read_link
+from cellclust.workspace.saving.links import Link, read_link
 from cellclust_app.compare.presets import PRESETS
 from cellclust_app.compare.to_experiments import sweep_values
 from cellclust_app.experiments.form import Form

@@ -5,8 +5,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from cellclust import check, evaluate, generate_scenario
-from cellclust_app.common.saving.page_values import PAGE_VALUES
-from cellclust_app.common.workspace import Workspace
+from cellclust.workspace.state import Workspace
+from cellclust.workspace.view import PAGE_VALUES
 from cellclust_app.how_it_works.course import STEPS
 from cellclust_app.how_it_works.speed import Switches
 from cellclust_app.how_it_works.subject import Subject

@@ -5,7 +5,7 @@ import pytest
 
 from cellclust_core import random_network, signal_matrix, solve
 from cellclust_core.maps.colouring import colour_graph, colour_maps, point_colours
-from cellclust_core.maps.territories import neighbours, territories
+from cellclust_core.maps.territories import Territories, territories
 from cellclust_core.model.network import Network
 
 
@@ -22,13 +22,13 @@ def test_neighbours_differ_on_both_maps_at_65_clusters(seed):
     all_alike = np.zeros(700, dtype=int)
     for before in (None, all_alike):
         for colours, own in zip(colour_maps(labels, shapes, 10, [before]), shapes, strict=True):
-            one, other = colours[neighbours(own)].T
+            one, other = colours[own.neighbours].T
             assert len(one) > 65 and (one != other).all()
 
 
 def test_the_same_clusters_under_other_names_share_colours():
     labels, shapes = maps(*random_network(100, 200), 20)
-    renamed = {19 - label: shape for label, shape in shapes[0].items()}
+    renamed = Territories(shapes[0].cells, 19 - labels[0])
     left, right = colour_maps([labels[0], 19 - labels[0]], [shapes[0], renamed], 10)
     assert left.tolist() == right[::-1].tolist()
 

@@ -1,15 +1,17 @@
-// Gives the browser's history one entry for each thing that the visitor does.
-// Streamlit pushes an entry for every change of the address. A page switch makes two, the first without the
-// query, and Back to that one would show another network.
+// Writes the URL, and gives the browser's history one entry for each thing that the visitor does.
+// The workspace's link is the only source of the query. Streamlit may change the page, but would drop the query.
+const EMBEDDING = ["embed", "embed_options"];
 
-/** The name of the kept network that the address shows, or null. */
+/** Return the name of the stored network that the URL shows, or null. */
 export function localName(search = location.search) {
   return new URLSearchParams(search).get("local");
 }
 
-export function watchAddress(changed) {
+/** Call `changed` after each change of the URL, with the link if it came from one. Returns a writer of links. */
+export function watchUrl(changed) {
   let acted = false;
-  for (const type of ["pointerup", "click", "keydown", "input", "change", "drop"]) {
+  let written = {};
+  for (const type of ["pointerup", "click", "keydown", "keyup", "input", "change", "drop"]) {
     window.addEventListener(type, () => (acted = true), true);
   }
   window.addEventListener("popstate", () => {
@@ -18,15 +20,26 @@ export function watchAddress(changed) {
   });
 
   const [push, replace] = [history.pushState.bind(history), history.replaceState.bind(history)];
-  history.pushState = (state, title, given) => {
-    const url = new URL(given, location.href);
-    if (url.pathname !== location.pathname) url.search ||= location.search;
-    (acted ? push : replace)(state, title, url);
+  const go = (path, search) => {
+    if (path === location.pathname && search === location.search) return;
+    (acted ? push : replace)({}, "", path + search);
     acted = false;
+  };
+  history.pushState = (state, title, url) => {
+    go(new URL(url, location.href).pathname, location.search);
     changed();
   };
-  history.replaceState = (...given) => {
-    replace(...given);
-    changed();
+
+  return (workspace, link) => {
+    const { query, revision } = link;
+    // Links come by two routes, and an older one may arrive later.
+    if (workspace === written.workspace && revision <= written.revision) return;
+    written = { workspace, revision };
+    const embedding = [...new URLSearchParams(location.search)].filter(([name]) => EMBEDDING.includes(name));
+    const whole = [String(new URLSearchParams(embedding)), query].filter(Boolean).join("&");
+    go(location.pathname, whole && `?${whole}`);
+    // A host that shows the app in a frame, such as Community Cloud, copies this into its own address bar.
+    if (window.parent !== window) window.parent.postMessage({ stCommVersion: 1, type: "SET_QUERY_PARAM", queryParams: location.search }, "*");
+    changed(link);
   };
 }

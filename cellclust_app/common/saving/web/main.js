@@ -1,16 +1,18 @@
-// The entry of three hidden components: the keeper on every page, a parcel to keep, and a request to fetch.
+// The entry of three hidden components: the keeper on every page, a link to write, and a request for stored data.
 import { Bar } from "./bar.js";
-import { localName, watchAddress } from "./history.js";
+import { localName, watchUrl } from "./history.js";
 import { showPages } from "./pages.js";
 import * as recent from "./recent.js";
 import { holdClicksUntilSettled } from "./settling.js";
 import * as store from "./store.js";
 
-const PARCEL_WAIT_MS = 2000;
+const PARTS_WAIT_MS = 2000;
 const app = document.querySelector(".stApp");
 const tabs = new BroadcastChannel("cellclust");
-const answered = new Set();
+const fetched = new Set();
 let tell = () => {};
+let report = () => {};
+let workLabel;
 let forgetting = false;
 let timer;
 
@@ -22,7 +24,7 @@ function atRisk() {
   return !forgetting && name !== null && !store.isSafe(name);
 }
 
-/** See that the browser has what the address names, and ask the server for it if no parcel comes. */
+/** See that the browser has the data that the URL names, and ask the server for it if it does not come. */
 async function check(waited = false) {
   clearTimeout(timer);
   const name = localName();
@@ -31,9 +33,9 @@ async function check(waited = false) {
   if (lacking.length) {
     if (waited && app.dataset.testScriptState === "notRunning") tell("lacks", lacking.join("-"));
     clearTimeout(timer);
-    timer = setTimeout(() => check(true), PARCEL_WAIT_MS);
+    timer = setTimeout(() => check(true), PARTS_WAIT_MS);
   } else if (!atRisk()) {
-    recent.note(label ?? document.querySelector(".cc-screen")?.dataset.work);
+    recent.note(label ?? workLabel);
   }
   bar.update(lacking.length || writing ? "waiting" : atRisk() ? "unkept" : "safe");
 }
@@ -60,41 +62,55 @@ tabs.onmessage = async () => {
 
 store.tidy();
 holdClicksUntilSettled();
-watchAddress(() => check());
+const writeLink = watchUrl((link) => {
+  workLabel = link?.label;
+  check();
+});
 document.addEventListener("visibilitychange", () => document.hidden || check());
 window.addEventListener("beforeunload", (event) => {
   if (atRisk() || (!forgetting && document.querySelector('[class*="st-key-unkept"]'))) event.preventDefault();
 });
 
-// After a restart the server knows no fragment, and would ignore the maps until the whole page had run.
-new MutationObserver(() => {
-  if (app.dataset.testConnectionState === "CONNECTED") tell("back", true);
-}).observe(app, { attributeFilter: ["data-test-connection-state"] });
+const isConnected = () => app.dataset.testConnectionState === "CONNECTED";
 
-// The page's first address is noted before Compare has said what it shows.
-new MutationObserver((_, observer) => {
-  observer.disconnect();
-  check();
-}).observe(app, { subtree: true, attributeFilter: ["data-work"] });
+// A restarted server must open the URL as it is now, and knows no fragment until the whole page has run.
+new MutationObserver(() => (isConnected() ? tell("rerun", true) : report("query", location.search))).observe(app, {
+  attributeFilter: ["data-test-connection-state"],
+});
+
+/** Write a link into the URL, and store the parts that it refers to. */
+async function takeLink({ workspace, link, parts = [] }) {
+  if (forgetting) return;
+  const missing = parts.filter(({ name }) => !store.has(name));
+  const stored = store.put(missing);
+  writeLink(workspace, link);
+  if (!isConnected()) report("query", location.search);
+  await stored;
+  if (missing.length) check();
+}
+
+window.addEventListener("cellclust-reply", ({ detail }) => {
+  takeLink(detail);
+  if (detail.rerun) tell("rerun", true);
+});
 
 const ROLES = {
-  keeper({ data, parentElement, setTriggerValue }) {
-    tell = setTriggerValue;
+  keeper({ data, parentElement, setTriggerValue, setStateValue }) {
+    [tell, report] = [setTriggerValue, setStateValue];
     bar.attach(parentElement);
     showPages(parentElement, data.pages, data.page);
+    check();
   },
-  async parcel({ data }) {
-    await store.put(data.parts);
+  link({ data }) {
+    takeLink(data);
   },
   async fetch({ data, setStateValue }) {
+    if (fetched.has(data.key)) return;
+    fetched.add(data.key);
     setStateValue("parts", await store.texts(data.name));
   },
 };
 
-export async function update(component) {
-  const { role, key } = component.data;
-  if (forgetting || answered.has(key)) return;
-  if (role !== "keeper") answered.add(key);
-  await ROLES[role](component);
-  check();
+export function update(component) {
+  if (!forgetting) ROLES[component.data.role](component);
 }

@@ -84,6 +84,10 @@ export async function inspect(network) {
   return { lacking, writing: names.some((name) => met.get(name)?.writing), label: met.get(names.at(-1))?.label };
 }
 
+export function has(name) {
+  return met.has(name);
+}
+
 export function isSafe(network) {
   return network.split("-").every((name) => met.get(name)?.stored);
 }

@@ -1,0 +1,69 @@
+"""Turn a map's cells and labels into plain lines and markers, for pictures that Matplotlib draws.
+
+web/figure.js does the same for the browser.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from cellclust.figures.style import BY_CLUSTER, GREY, Figure, Trace, translucent
+from cellclust_core.common.arrays import Ints
+from cellclust_core.maps.colouring import point_colours
+from cellclust_core.maps.territories import Polygons, outlines, roomiest
+
+_MOST_AVOIDED = 1000
+"""Users that a cluster's number stays clear of. More are specks."""
+
+
+def expanded(figure: Figure) -> Figure:
+    """Return the figure with only traces that have positions of their own, and with its "numbers"."""
+    traces, extras, colours = [], {}, None
+    for trace in figure["data"]:
+        if trace["type"] == "territories":
+            labels = trace["labels"].values.astype(int)
+            polygons, colours = (
+                trace["cells"].polygons(labels),
+                point_colours(labels, trace["colours"].values),
+            )
+            traces += _outlines(trace, polygons)
+            if trace.get("numbered"):
+                extras["numbers"] = _numbers(polygons, figure["points"], trace.get("names"))
+        else:
+            traces.append(_with_positions(trace, figure["points"], colours) if "points" in trace else trace)
+    return figure | extras | {"data": traces}
+
+
+def _outlines(trace: Trace, polygons: Polygons) -> list[Trace]:
+    """Return one trace for each colour."""
+    xy, labels = outlines(polygons)
+    paints, traces = trace["colours"].values[labels], []
+    for colour in np.unique(paints).tolist():
+        x, y = xy[paints == colour][:-1].T
+        traces.append({"type": "scatter", "mode": "lines", "x": x, "y": y, "line": trace["line"]})
+        if trace["fills"] and colour >= 0:
+            traces[-1] |= {"fill": "toself", "fillcolor": trace["fills"][colour]}
+        elif trace["fills"]:
+            traces[-1] |= {
+                "fill": "toself",
+                "fillcolor": translucent(GREY, 0.5),
+                "fillpattern": trace["hatching"],
+            }
+    return traces
+
+
+def _numbers(polygons: Polygons, points: dict[str, Any], names: list[str] | None) -> dict[str, Any]:
+    stations, users = (np.column_stack([points[kind]["x"], points[kind]["y"]]) for kind in points)
+    labels, xy, room = roomiest(polygons, np.vstack([stations, users[:_MOST_AVOIDED]]))
+    text = [names[label] if names else str(label) for label in labels.tolist()]
+    return {"text": text, "x": xy[:, 0], "y": xy[:, 1], "room": room}
+
+
+def _with_positions(trace: Trace, points: dict[str, Any], colours: Ints | None) -> Trace:
+    own = points[trace["points"]]
+    rows = trace["only"] if "only" in trace else np.delete(np.arange(len(own["x"])), trace.get("without", []))
+    trace = trace | {name: own[name][rows] for name in ("x", "y", "azimuth") if name in own}
+    if colours is not None and trace["marker"]["color"] is BY_CLUSTER:
+        first = len(points["stations"]["x"]) if trace["points"] == "users" else 0
+        trace["marker"] = trace["marker"] | {"color": colours[first + rows]}
+    return trace

@@ -1,0 +1,161 @@
+// The browser's end of the conversation with a workspace, which workspace/protocol.py describes.
+// One message is under way at a time. Gestures that are made meanwhile go together in the next, and of the
+// positions that a drag passes through, only the latest is previewed.
+import { patched } from "./patch.js";
+
+const NAME = Math.random().toString(36).slice(2);
+const MOST_GESTURES = 500;
+export const WAIT_MS = { reply: 8000, progress: 400, rest: 250, restingPreview: 150 };
+
+export class Client {
+  /** The gestures that the workspace has not acknowledged. */
+  pending = [];
+  /** The gesture that ending the current drag would make, or null. */
+  held = null;
+  screen = null;
+  preview = null;
+  facts = null;
+  progress = {};
+
+  #gestureCount = 0;
+  #messageCount = 0;
+  #version = 0;
+  #request = null;
+  /** What the next message should ask for, even if there is no gesture to send. */
+  #wanted = { screen: false, preview: false, facts: false };
+  #resting = false;
+  #workspace;
+  #connection;
+  #timer;
+  #notify;
+
+  /** `notify(event, detail)` is told of "pendingChanged", "heldChanged" and "replyArrived". */
+  constructor(notify) {
+    this.#notify = notify;
+  }
+
+  /** Whether the workspace has answered everything that could change the link. */
+  get settled() {
+    return !this.pending.length && !this.#wanted.screen && (!this.#request || Boolean(this.#request.preview));
+  }
+
+  /** Talk over `connection`, which has `send(message)`, `live` and `giveUp()`. Null ends the conversation. */
+  connect(connection) {
+    this.#connection = connection;
+    this.held = this.preview = null;
+    this.resend();
+  }
+
+  /** Note which workspace answers. A restarted server has a new one, which knows nothing that was sent. */
+  meet(workspace) {
+    if (workspace === this.#workspace) return;
+    [this.#workspace, this.#version] = [workspace, 0];
+    this.#request = null;
+  }
+
+  push(gesture) {
+    this.pending = [...this.pending, { ...gesture, number: ++this.#gestureCount }];
+    this.#send();
+    this.#notify("pendingChanged");
+  }
+
+  /** Preview a gesture that is not finished, or with null stop previewing. */
+  hold(gesture) {
+    if (JSON.stringify(gesture) === JSON.stringify(this.held)) return;
+    [this.held, this.#resting, this.#wanted.preview] = [gesture, false, Boolean(gesture)];
+    // The preview of a finished drag stays until its screen comes. That of a cancelled one goes at once.
+    if (!gesture && !this.pending.length) {
+      this.preview = null;
+      this.#wanted.screen ||= Boolean(this.#connection?.live);
+    }
+    this.#send();
+    this.#notify("heldChanged");
+  }
+
+  /** Ask for the screen, because something other than a gesture may have changed it. */
+  refresh() {
+    this.#wanted.screen = true;
+    this.#send();
+  }
+
+  askForFacts() {
+    if (this.facts || this.held || this.#request?.facts) return;
+    this.#wanted.facts = true;
+    this.#send();
+  }
+
+  /** Take the message that is under way as lost, and ask again. */
+  resend() {
+    clearTimeout(this.#timer);
+    this.#wanted.screen ||= Boolean(this.#request || this.preview) || this.#busy;
+    this.#request = this.preview = null;
+    this.#send();
+  }
+
+  receive(reply) {
+    this.meet(reply.workspace);
+    if (reply.client === NAME) {
+      this.pending = this.pending.filter(({ number }) => number > reply.seen);
+      if (reply.id === this.#request?.id) this.#request = null;
+    }
+    if (reply.screen && reply.version >= this.#version) this.#takeScreen(reply);
+    if (reply.preview && this.held && reply.version === this.#version) this.preview = patched(this.screen, reply.preview);
+    if (!this.#request) this.#askAgainLater();
+    // The server works on the next message while this reply is painted.
+    this.#send();
+    this.#notify("replyArrived", reply);
+    this.#notify("pendingChanged");
+  }
+
+  #takeScreen({ screen, version, progress, facts }) {
+    if (version > this.#version) [this.screen, this.#version, this.facts] = [patched(this.screen, screen), version, null];
+    [this.progress, this.facts] = [progress, facts ?? this.facts];
+    if (!this.held && !this.pending.length) this.preview = null;
+  }
+
+  get #busy() {
+    return Object.keys(this.progress).length > 0;
+  }
+
+  /** Follow a job's progress. A side that is too slow for a drag starts when the drag pauses. */
+  #askAgainLater() {
+    clearTimeout(this.#timer);
+    const sides = Object.values((this.held && this.preview?.sides) || {});
+    if (sides.some((side) => (this.#resting ? side.running : side.behind))) {
+      this.#after(WAIT_MS[this.#resting ? "restingPreview" : "rest"], () => {
+        this.#resting = this.#wanted.preview = true;
+        this.#send();
+      });
+    } else if (this.#busy && !sides.length) {
+      this.#after(WAIT_MS.progress, () => this.refresh());
+    }
+  }
+
+  #after(wait, action) {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(action, wait);
+  }
+
+  #send() {
+    const [wanted, connection] = [this.#wanted, this.#connection];
+    if (this.#request || !connection || !this.#workspace) return;
+    const forScreen = this.pending.length > 0 || wanted.screen || wanted.facts;
+    if (!forScreen && !(wanted.preview && connection.live)) return;
+    this.#request = {
+      id: ++this.#messageCount,
+      client: NAME,
+      workspace: this.#workspace,
+      gestures: this.pending.slice(0, MOST_GESTURES),
+      version: this.#version,
+      preview: forScreen ? null : this.held,
+      resting: this.#resting,
+      facts: wanted.facts,
+    };
+    this.#wanted = { screen: false, facts: false, preview: forScreen && Boolean(this.held) };
+    this.#after(WAIT_MS.reply, () => {
+      connection.giveUp?.();
+      this.resend();
+    });
+    connection.send(this.#request);
+  }
+}

@@ -1,0 +1,107 @@
+"""What each gesture does to the workspace."""
+
+import math
+
+from cellclust.figures.comparison import SIDES
+from cellclust.workspace import own_clusters
+from cellclust.workspace.gestures import Gesture
+from cellclust.workspace.limits import MAX_LINKS, SPANS
+from cellclust.workspace.runner import run_both
+from cellclust.workspace.state import Workspace
+from cellclust_core.common.checks import one_of
+from cellclust_core.common.errors import InputError
+from cellclust_core.methods import OWN
+from cellclust_core.model import editing
+from cellclust_core.model.network import Network
+from cellclust_core.scenario import Scenario
+from cellclust_core.scoring.reach import heard_stations
+from cellclust_core.settings import SETTINGS, checked
+
+MAIN_SETTINGS = ("alpha", "dist_min", "dist_max", "ghz", "indoor_share")
+"""The most important settings of the signal models."""
+SLIDERS = ("clusters", *MAIN_SETTINGS)
+"""The settings that have a slider beside the maps, which update live."""
+_MOST_STATIONS_FOR_AUTOMATIC_M = 60
+
+
+def can_be_previewed(gesture: Gesture) -> bool:
+    return gesture.action in ("move", "paint") or (gesture.action == "set" and gesture.name in SLIDERS)
+
+
+def apply_gesture(workspace: Workspace, gesture: Gesture) -> None:
+    action, view = gesture.action, workspace.view
+    if action == "undo":
+        workspace.undo()
+    elif action == "redo":
+        workspace.redo()
+    elif action == "layer":
+        view.set("layer", gesture.layer)
+    elif action == "inspect":
+        view.selection = gesture, workspace.scenario
+    elif action == "run":
+        run_both(workspace, asked=[gesture.side])
+    elif action == "present":
+        view.set("view", "present" if gesture.value else "full")
+    elif action == "remedy":
+        for caution in run_both(workspace).comparison.warnings:
+            if caution.kind == gesture.name:
+                workspace.suggest(caution.apply(workspace.scenario))
+    elif action == "start":
+        own_clusters.start(workspace, gesture.side, afresh=bool(gesture.value))
+    elif action == "set" and gesture.name in SIDES and gesture.value == OWN:
+        own_clusters.show_on(workspace, gesture.name)
+    elif action == "price":
+        own_clusters.match_price(workspace)
+    else:
+        workspace.take(scenario_after(workspace, gesture))
+
+
+def scenario_after(workspace: Workspace, gesture: Gesture) -> Scenario:
+    """Return the scenario after an edit or a setting. The end of a drag reuses that of its last preview."""
+    return workspace.memo(
+        "after gesture", (workspace.scenario, gesture), lambda: _changed(workspace.scenario, gesture)
+    )
+
+
+def _changed(scenario: Scenario, gesture: Gesture) -> Scenario:
+    network, action, kind = scenario.network, gesture.action, gesture.kind
+    if action == "set":
+        name = one_of(gesture.name, "A setting here", (*SLIDERS, *SIDES))
+        return scenario.replace(**{name: checked(name, gesture.value, SPANS[name], SETTINGS[name].label)})
+    if action == "paint":
+        return gesture.painted(scenario)
+    if not isinstance(network, Network):
+        return scenario
+    if action == "add":
+        changed = editing.added(network, kind, gesture.at)
+    elif action == "clear" and (network.station_ids or network.user_ids):
+        changed = editing.cleared(network)
+    elif action in ("move", "delete") and (index := gesture.row_in(network)) is not None:
+        moves = action == "move"
+        changed = (
+            editing.moved(network, kind, index, gesture.to)
+            if moves
+            else editing.removed(network, kind, index)
+        )
+    else:
+        return scenario
+    edited = scenario.edited(changed)
+    count = _automatic_m(edited) if m_is_automatic(scenario) else None
+    return edited.replace(clusters=count) if count else edited
+
+
+def m_is_automatic(scenario: Scenario) -> bool:
+    """Tell whether the visitor is building a network from nothing, and has not yet chosen an M for it."""
+    return _automatic_m(scenario) in (0, scenario.settings.clusters)
+
+
+def _automatic_m(scenario: Scenario) -> int | None:
+    """Choose M for a small network that is all placed by hand. Return 0 without links, None for others."""
+    stations = len(scenario.network.station_ids)
+    if len(scenario.provenance.hand_stations) < stations or stations > _MOST_STATIONS_FOR_AUTOMATIC_M:
+        return None
+    try:
+        heard = heard_stations(scenario.signal(MAX_LINKS))
+    except InputError:
+        return None
+    return min(heard, max(2, math.ceil(heard / 3)))

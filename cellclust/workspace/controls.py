@@ -1,0 +1,87 @@
+"""The part of the screen that no result affects: the sliders, the tools and the list of methods."""
+
+import math
+from typing import Any
+
+from cellclust.figures.layers import LAYERS
+from cellclust.workspace.commands import SLIDERS, m_is_automatic
+from cellclust.workspace.limits import SPANS
+from cellclust.workspace.state import Workspace
+from cellclust.workspace.street import street_source
+from cellclust_core.methods import OWN, traits_of
+from cellclust_core.model.network import Network
+from cellclust_core.scenario import Scenario
+from cellclust_core.settings import SETTINGS
+
+Content = dict[str, Any]
+
+_PURPOSE = "Stations in one cluster work as one. Signal that crosses between clusters is interference."
+_HINTS = {False: "Try it: drag a station, or hold a slider.", True: "Try it: hold a slider."}
+"""The hint depends on whether the network was uploaded, since such points do not move by default."""
+
+
+def _methods() -> dict[str, tuple[str, str]]:
+    traits = {name: traits_of(name) for name in SETTINGS["left"].choices or ()}
+    return {
+        name: ("Your clusters" if name == OWN else own.title, own.tagline) for name, own in traits.items()
+    }
+
+
+def controls(workspace: Workspace) -> Content:
+    scenario, frame = workspace.scenario, workspace.frame
+    network, imported = scenario.network, scenario.source == "imported"
+    placed = isinstance(network, Network)
+    origin = network.origin if isinstance(network, Network) else None
+    return {
+        "present": workspace.view["view"] == "present",
+        "purpose": "M grows with the network that you build, until you set it."
+        if placed and m_is_automatic(scenario)
+        else _PURPOSE,
+        "hint": _HINTS[imported] if placed else "",
+        "methods": _methods(),
+        "sliders": [_slider(workspace, name) for name in _slider_names(scenario)],
+        "tools": {
+            "canUndo": workspace.can_undo,
+            "canRedo": workspace.can_redo,
+            "editable": placed,
+            # One stray click must not change someone's own data.
+            "opening": {"tool": "inspect", "network": repr((origin, frame))}
+            if imported
+            else {
+                "tool": "users" if network.station_ids and not network.user_ids else "stations",
+                "network": "generated",
+            },
+            "empty": not (network.station_ids or network.user_ids),
+            "layers": LAYERS,
+            "layer": workspace.view["layer"],
+            "street": origin
+            and workspace.memo("street", (origin, frame), lambda: street_source(origin, frame)),
+        },
+    }
+
+
+def _slider_names(scenario: Scenario) -> list[str]:
+    applying = scenario.settings.values("signal") if isinstance(scenario.network, Network) else {}
+    return [name for name in SLIDERS if name == "clusters" or name in applying]
+
+
+def _slider(workspace: Workspace, name: str) -> Content:
+    """Describe a slider over the values that suit this network. Any value within "limits" can be typed."""
+    setting, value = SETTINGS[name], getattr(workspace.settings, name)
+    stations, across = len(workspace.scenario.network.station_ids), workspace.frame[2] - workspace.frame[0]
+    step = 10 ** math.floor(math.log10(across / 100))
+    low, high, step = {
+        "clusters": (1, max(2, min(stations, max(60, stations // 2))), 1),
+        "dist_min": (1, 100, 1),
+        "dist_max": (step, min(step * round(0.6 * across / step), SPANS[name][1]), step),
+        "ghz": (0.4, 7, 0.1),
+    }.get(name, (*SPANS[name], setting.step))
+    span = {"min": min(low, value), "max": max(high, value), "step": step}
+    return {
+        "name": name,
+        "label": setting.label,
+        "help": setting.help,
+        "value": value,
+        "span": span,
+        "limits": SPANS[name],
+    }

@@ -1,0 +1,98 @@
+"""The visitor's own clusters on Compare: starting them, painting them, and matching their price."""
+
+from typing import Any
+
+from cellclust.figures.comparison import SIDES, Comparison
+from cellclust.figures.style import CLUSTER_COLOURS
+from cellclust.workspace.runner import is_large, run_both
+from cellclust.workspace.state import Workspace
+from cellclust_core.common.errors import InputError
+from cellclust_core.evaluation.price import at_price_of
+from cellclust_core.evaluation.result import Result
+from cellclust_core.methods import OWN
+from cellclust_core.model.labels import Labels
+from cellclust_core.scoring.clustering import at_one_price
+
+_OTHER = dict(zip(SIDES, reversed(SIDES), strict=True))
+_PRICED = "priced"
+_TRIED_UNDER_S = 1.0
+"""A method that takes longer is not run several times while the visitor waits."""
+
+Offer = tuple[str, dict[str, Any]]
+"""A button's text and its gesture."""
+
+
+def _copied(workspace: Workspace, side: str) -> Labels:
+    if (result := run_both(workspace).comparison.results.get(side)) is None:
+        raise InputError(f"The {side} side has no clusters to start from.")
+    return result.as_labels()
+
+
+def show_on(workspace: Workspace, side: str) -> None:
+    """A visitor who has none starts from what that side showed."""
+    labels = workspace.scenario.labels
+    workspace.take(workspace.scenario.with_labels(labels or _copied(workspace, side)).replace(**{side: OWN}))
+    if labels is None:
+        workspace.notices.append("Your clusters start as a copy. Paint changes them, and Data reads a file.")
+
+
+def start(workspace: Workspace, side: str, afresh: bool) -> None:
+    """From the clusters on `side`, which stay there to compare with. Only `afresh` replaces earlier ones."""
+    scenario = workspace.scenario
+    labels = _copied(workspace, side) if afresh or scenario.labels is None else scenario.labels
+    workspace.take(scenario.with_labels(labels, _OTHER[side]))
+    if afresh and scenario.labels is not None:
+        workspace.notices.append("Undo brings your earlier clusters back.")
+
+
+def _own_side(comparison: Comparison) -> str | None:
+    return next((side for side, result in comparison.results.items() if result.method == OWN), None)
+
+
+def brush(comparison: Comparison) -> dict[str, Any]:
+    """For web/brush.js."""
+    labels, side = comparison.scenario.labels, _own_side(comparison)
+    actions: list[Offer] = [
+        (f"Start from {result.title.lower()}", {"action": "start", "side": each, "value": True})
+        for each, result in comparison.results.items()
+        if result.method != OWN
+    ]
+    if labels is None or side is None:
+        hidden: list[Offer] = [("Show your clusters", {"action": "start", "side": "left"})] if labels else []
+        return {"clusters": [], "actions": [*hidden, *actions]}
+    names, colours = comparison.results[side].cluster_names, comparison.colours[side]
+    paints = dict(enumerate(CLUSTER_COLOURS[colour] for colour in colours.tolist()))
+    clusters = [(name, paints.get(label, ""), label) for label, name in enumerate(names)]
+    return {"clusters": clusters, "fresh": labels.fresh_name, "actions": actions, "side": side}
+
+
+def _unequal(comparison: Comparison) -> tuple[Result, Result] | None:
+    """The visitor's clusters and a method's, if their prices differ."""
+    side = _own_side(comparison)
+    if side is None or (other := comparison.results.get(_OTHER[side])) is None:
+        return None
+    own = comparison.results[side]
+    return None if at_one_price(own.pairs, other.pairs) else (own, other)
+
+
+def price_offer(workspace: Workspace, comparison: Comparison) -> Offer | None:
+    """None too once the method is as near as it gets."""
+    if _unequal(comparison) is None or workspace.is_cached(_PRICED, comparison.scenario.key("rates")):
+        return None
+    return "Compare at the same price", {"action": "price"}
+
+
+def match_price(workspace: Workspace) -> None:
+    if (both := _unequal(run_both(workspace).comparison)) is None:
+        return
+    (own, other), before = both, workspace.settings
+    roughly = is_large(own.scenario) or (
+        other.processor_seconds > _TRIED_UNDER_S and before.effort == "quick"
+    )
+    scenario = at_price_of(own, other.method, roughly)
+    workspace.suggest(scenario)
+    workspace.memo(_PRICED, scenario.key("rates"), lambda: True)
+    after = scenario.settings
+    cap = f" The cap is now {after.max_stations:,}, as in your largest cluster."
+    said = f"M = {after.clusters:,} came nearest to your price of {own.pairs:,} cooperating pairs."
+    workspace.notices.append(said + (cap if after.max_stations != before.max_stations else ""))

@@ -1,0 +1,146 @@
+"""A WebSocket beside Streamlit's, which carries the workspace's messages without a rerun.
+
+A page that cannot reach it sends the same messages through Streamlit, and loses only speed and the previews.
+web/connection.js is the other end.
+"""
+
+import asyncio
+import contextlib
+import secrets
+import time
+from urllib.parse import urlsplit
+from weakref import WeakValueDictionary
+
+import orjson
+import streamlit as st
+from starlette.concurrency import run_in_threadpool
+from starlette.routing import WebSocketRoute
+from starlette.websockets import WebSocket, WebSocketDisconnect
+
+from cellclust.figures.encoding import to_json
+from cellclust.workspace.jobs import foreground
+from cellclust.workspace.protocol import Message, Session
+from cellclust.workspace.state import Workspace
+from cellclust_app.compare.drawn_parts import DrawnParts
+
+PATH = "live-maps"
+LONGEST_MESSAGE = 100_000
+"""In characters. It leaves room for the most gestures that a message can have."""
+MOST_A_SECOND = 200
+_SHORTEST_FRAME_S = 1 / 60
+_REFUSED, _REPLACED = 1008, 1000
+
+_workspaces: WeakValueDictionary[str, Workspace] = WeakValueDictionary()
+_newest: dict[str, WebSocket] = {}
+"""By secret, each visitor's socket. A new one replaces the old."""
+_previews = asyncio.Lock()
+"""The previews of all drags queue here, so that an edit never has more than one of them ahead of it."""
+
+
+def secret_for(workspace: Workspace) -> str:
+    """Return the secret with which this visitor's page, and nothing else, opens the socket."""
+    secret = workspace.stored("socket secret", lambda: secrets.token_hex(16))
+    _workspaces[secret] = workspace
+    return secret
+
+
+def is_open(workspace: Workspace) -> bool:
+    return secret_for(workspace) in _newest
+
+
+def route() -> WebSocketRoute:
+    base = st.get_option("server.baseUrlPath").strip("/")
+    return WebSocketRoute(f"/{base}/{PATH}" if base else f"/{PATH}", _serve)
+
+
+def _from_this_app(socket: WebSocket) -> bool:
+    origin = socket.headers.get("origin", "")
+    own = urlsplit(origin).netloc == socket.headers.get("host")
+    return own or origin in st.get_option("server.corsAllowedOrigins")
+
+
+async def _serve(socket: WebSocket) -> None:
+    # The secret comes as a subprotocol, since proxies log URLs.
+    secret = next(iter(socket.scope["subprotocols"]), "")
+    if secret not in _workspaces or not _from_this_app(socket):
+        await socket.close(_REFUSED)
+        return
+    older, _newest[secret] = _newest.get(secret), socket
+    conversation = _Conversation(socket, secret)
+    try:
+        await socket.accept(secret)
+        if older:
+            await _close(older, _REPLACED)
+        await conversation.run()
+    finally:
+        if _newest.get(secret) is socket:
+            del _newest[secret]
+
+
+async def _close(socket: WebSocket, code: int) -> None:
+    with contextlib.suppress(RuntimeError, WebSocketDisconnect):
+        await socket.close(code)
+
+
+class _Conversation:
+    """Answers only the latest message. Each has all unacknowledged gestures, so none is lost."""
+
+    def __init__(self, socket: WebSocket, secret: str) -> None:
+        self._socket, self._secret = socket, secret
+        self._latest = Message()
+        self._arrived = asyncio.Event()
+
+    async def run(self) -> None:
+        tasks = [asyncio.create_task(self._listen()), asyncio.create_task(self._answer())]
+        try:
+            for ended in (await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED))[0]:
+                with contextlib.suppress(WebSocketDisconnect):
+                    ended.result()
+        finally:
+            for task in tasks:
+                task.cancel()
+            await _close(self._socket, _REFUSED)
+
+    async def _listen(self) -> None:
+        """Receive messages, until one is too long, comes too soon or is not ours."""
+        second, count = 0, 0
+        while (text := (await self._socket.receive()).get("text")) and len(text) <= LONGEST_MESSAGE:
+            now = int(time.monotonic())
+            second, count = now, count + 1 if now == second else 1
+            if count > MOST_A_SECOND or (message := _read(text)) is None:
+                return
+            self._latest = message
+            self._arrived.set()
+
+    async def _answer(self) -> None:
+        while await self._arrived.wait():
+            moving = self._latest.preview is not None and not self._latest.resting
+            async with _previews if moving else contextlib.nullcontext():
+                self._arrived.clear()
+                began, answer = time.monotonic(), await run_in_threadpool(_reply, self._secret, self._latest)
+            if answer is None:
+                return
+            try:
+                await self._socket.send_text(answer)
+            except RuntimeError:  # It was closed meanwhile.
+                return
+            if moving:
+                await asyncio.sleep(began + _SHORTEST_FRAME_S - time.monotonic())
+
+
+def _read(text: str) -> Message | None:
+    try:
+        return Message.read(orjson.loads(text))
+    except orjson.JSONDecodeError:
+        return None
+
+
+def _reply(secret: str, message: Message) -> str | None:
+    """Return the reply as text, or None if the visitor has left."""
+    if (workspace := _workspaces.get(secret)) is None:
+        return None
+    with foreground():
+        reply = Session.of(workspace).handle(message)
+        if "screen" in reply and DrawnParts.of(workspace).need_rerun():
+            reply["rerun"] = True
+        return to_json(reply)
