@@ -130,7 +130,7 @@ class Student:
                 "version": self._version,
                 "preview": preview,
                 "resting": False,
-                "facts": False,
+                "hovered": None,
             }
             await self._socket.send(json.dumps(message))
             reply: Message = json.loads(await self._socket.recv())

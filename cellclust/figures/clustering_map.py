@@ -96,15 +96,19 @@ def clustering_map(comparison: Comparison, side: str, layer: str = "clusters") -
     return map_figure(traces, comparison.frame, network.origin) | extras
 
 
-def point_facts(comparison: Comparison, side: str) -> dict[str, Floats]:
-    """Return the numbers that hovering over a point shows, with a row for each point of the map."""
+def point_facts(comparison: Comparison, side: str, kind: str) -> Floats:
+    """Return the numbers that hovering shows, with a row for each of the map's stations or users."""
     result = comparison.results[side]
-    sent = sent_power(comparison.W, result.station_labels, result.user_labels)
+    if kind == "stations":
+        sent = sent_power(comparison.W, result.station_labels, result.user_labels)
+        return decibels(np.column_stack(sent)).round(1)
     received = [*map(decibels, (*result.received, result.sinr)), result.mbps]
-    return {
-        "stations": decibels(np.column_stack(sent)).round(1),
-        "users": np.column_stack(received)[comparison.drawn_users].round(1),
-    }
+    return np.column_stack(received)[comparison.drawn_users].round(1)
+
+
+def all_facts(comparison: Comparison, side: str) -> dict[str, Floats]:
+    """Return the hover numbers of every point, for a map that has no workspace to ask."""
+    return {kind: point_facts(comparison, side, kind) for kind in comparison.points}
 
 
 def _territories(comparison: Comparison, side: str, layer: str) -> Trace:

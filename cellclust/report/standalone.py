@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from cellclust.figures.clustering_map import point_facts
+from cellclust.figures.clustering_map import all_facts
 from cellclust.figures.comparison import Comparison
 from cellclust.figures.encoding import SharedParts, to_json
 from cellclust.figures.inspection import Pick, lit
@@ -114,7 +114,7 @@ def _content(comparison: Comparison, layer: str) -> dict[str, Any]:
                 "names": (result.title, result.traits.tagline),
                 "figures": headline(comparison, side, short=True),
                 "remarks": " ".join(remarks(comparison, side)),
-                "facts": point_facts(comparison, side),
+                "facts": all_facts(comparison, side),
                 "clusters": [
                     answers(Pick("cluster", label, side)) for label in range(len(result.terms.users))
                 ],

@@ -12,7 +12,8 @@ const previous = (edge) => (edge % 3 === 0 ? edge + 2 : edge - 1);
 export function geometryOf(mesh) {
   if (!geometries.has(mesh)) {
     const [steps, corners, owners] = [mesh.sites, mesh.triangles, mesh.owners].map(unpacked);
-    const sites = Float64Array.from(steps, (value, at) => mesh.origin[at % 2] + value * mesh.step);
+    const sites = new Float64Array(steps.length);
+    for (let at = 0; at < steps.length; at++) sites[at] = mesh.origin[at % 2] + steps[at] * mesh.step;
     geometries.set(mesh, { sites, corners, owners, centres: centresOf(sites, corners), opposite: oppositeEdges(corners, sites.length / 2) });
   }
   return geometries.get(mesh);
@@ -46,7 +47,9 @@ function oppositeEdges(corners, siteCount) {
 
 /** Return the label at each corner of each triangle. The far corners that close the diagram have -1. */
 export function cornerLabels({ corners, owners }, labels) {
-  return Int32Array.from(corners, (site) => (site < owners.length ? labels[owners[site]] : -1));
+  const found = new Int32Array(corners.length).fill(-1);
+  for (let at = 0; at < corners.length; at++) if (corners[at] < owners.length) found[at] = labels[owners[corners[at]]];
+  return found;
 }
 
 /**

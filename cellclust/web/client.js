@@ -14,15 +14,15 @@ export class Client {
   held = null;
   screen = null;
   preview = null;
-  facts = null;
   progress = {};
 
   #gestureCount = 0;
   #messageCount = 0;
   #version = 0;
+  #facts = new Map();
   #request = null;
   /** What the next message should ask for, even if there is no gesture to send. */
-  #wanted = { screen: false, preview: false, facts: false };
+  #wanted = { screen: false, preview: false, hovered: null };
   #resting = false;
   #workspace;
   #connection;
@@ -78,10 +78,14 @@ export class Client {
     this.#send();
   }
 
-  askForFacts() {
-    if (this.facts || this.held || this.#request?.facts) return;
-    this.#wanted.facts = true;
-    this.#send();
+  /** Return each side's numbers for a point's hover label. If they are not here yet, ask for them. */
+  factsOf(kind, row) {
+    const name = `${kind} ${row}`;
+    if (!this.#facts.has(name) && !this.held && String(this.#request?.hovered) !== String([kind, row])) {
+      this.#wanted.hovered = [kind, row];
+      this.#send();
+    }
+    return this.#facts.get(name);
   }
 
   /** Take the message that is under way as lost, and ask again. */
@@ -107,9 +111,10 @@ export class Client {
     this.#notify("pendingChanged");
   }
 
-  #takeScreen({ screen, version, progress, facts }) {
-    if (version > this.#version) [this.screen, this.#version, this.facts] = [patched(this.screen, screen), version, null];
-    [this.progress, this.facts] = [progress, facts ?? this.facts];
+  #takeScreen({ screen, version, progress, hovered }) {
+    if (version > this.#version) [this.screen, this.#version, this.#facts] = [patched(this.screen, screen), version, new Map()];
+    if (hovered) this.#facts.set(hovered.point.join(" "), hovered.facts);
+    this.progress = progress;
     if (!this.held && !this.pending.length) this.preview = null;
   }
 
@@ -139,7 +144,7 @@ export class Client {
   #send() {
     const [wanted, connection] = [this.#wanted, this.#connection];
     if (this.#request || !connection || !this.#workspace) return;
-    const forScreen = this.pending.length > 0 || wanted.screen || wanted.facts;
+    const forScreen = this.pending.length > 0 || wanted.screen || Boolean(wanted.hovered);
     if (!forScreen && !(wanted.preview && connection.live)) return;
     this.#request = {
       id: ++this.#messageCount,
@@ -149,9 +154,9 @@ export class Client {
       version: this.#version,
       preview: forScreen ? null : this.held,
       resting: this.#resting,
-      facts: wanted.facts,
+      hovered: wanted.hovered,
     };
-    this.#wanted = { screen: false, facts: false, preview: forScreen && Boolean(this.held) };
+    this.#wanted = { screen: false, hovered: null, preview: forScreen && Boolean(this.held) };
     this.#after(WAIT_MS.reply, () => {
       connection.giveUp?.();
       this.resend();

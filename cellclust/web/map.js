@@ -60,9 +60,9 @@ export class MapView {
    * Show one side of a screen. `answer` is the Inspect tool's. For a preview, `saved` is the figure of the
    * workspace's own scenario.
    */
-  showSide({ figure, answer, facts, saved }) {
+  showSide({ figure, answer, saved }) {
     const changed = figure !== this.figure || answer !== this.answer;
-    Object.assign(this, { facts, saved });
+    this.saved = saved;
     if (!changed) return this.gestures.hover();
     if (answer !== this.answer) this.card.show(answer);
     Object.assign(this, { answer, lit: answer && expandedAnswer(answer, figure) });
@@ -148,7 +148,9 @@ export class MapView {
 
   /** The place under a pointer. */
   placeOf({ clientX, clientY }) {
-    const box = this.overlay.getBoundingClientRect();
+    // The map stands still during a drag, and measuring it would lay the page out at each step.
+    if (!this.group.client.held || !this.box) this.box = this.overlay.getBoundingClientRect();
+    const { box } = this;
     const [right, down] = [clientX - box.left, clientY - box.top];
     return { ...this.lens.place(right, down), inside: Math.min(right, down) >= 0 && right <= box.width && down <= box.height };
   }
@@ -169,11 +171,12 @@ export class MapView {
     return pointsOf(this.saved ?? this.figure, this.group.client.pending);
   }
 
-  /** Return a point's hover label, and fetch its numbers if they are not here yet. */
+  /** Return a point's hover label. Its numbers come with the figure, or are fetched from the workspace. */
   describe(point) {
-    const facts = this.facts ?? this.figure.facts;
-    if (point.trace?.details && !facts) this.group.client.askForFacts();
-    return labelOf(point, facts);
+    const { kind, trace, at } = point;
+    if (!trace?.details) return labelOf(point);
+    const row = trace.rows[at];
+    return labelOf(point, this.figure.facts?.[kind][row] ?? this.group.client.factsOf(kind, row)?.[this.side]);
   }
 
   /** Show a label beside a point or a place, or with no text hide it. */
@@ -202,23 +205,28 @@ export class MapView {
     if (!this.lens) return;
     const { pending, held } = this.group.client;
     this.root.dataset.pending = pending.length;
-    this.marks.replaceChildren();
+    const marks = [];
     for (const { action, kind, x, y, toX, toY, azimuth, points } of [...pending, held ?? {}]) {
-      if (action === "add") this.mark(kind, { x, y });
-      if (action === "move") this.mark(kind, { x: toX, y: toY });
-      if (action === "delete" || (action === "move" && !this.previewing)) this.mark("gone", { x, y, azimuth });
-      for (const [x, y, azimuth] of points ?? []) this.mark("painted", { x, y, azimuth }).style.background = this.group.brush.colour;
+      if (action === "add") marks.push([kind, { x, y }]);
+      if (action === "move") marks.push([kind, { x: toX, y: toY }]);
+      if (action === "delete" || (action === "move" && !this.previewing)) marks.push(["gone", { x, y, azimuth }]);
+      for (const [x, y, azimuth] of points ?? []) marks.push(["painted", { x, y, azimuth }, this.group.brush.colour]);
     }
-    const { point, active } = this.keyboard;
-    if (point) this.mark("ring", this.keyboard.destination ?? point);
+    const { point, active, destination } = this.keyboard;
+    if (point) marks.push(["ring", destination ?? point]);
+    this.showMarks(marks);
     if (active) this.label(point && !this.lit && !held ? this.describe(point) : "", point);
   }
 
-  mark(kind, point) {
-    const [right, down] = this.lens.centre(point);
-    const mark = element("div", `cc-mark cc-mark-${kind}`, this.marks);
-    mark.style.cssText = `left:${right}px;top:${down}px`;
-    return mark;
+  /** Each mark is a kind, a point and perhaps a colour. The elements are reused, since a drag moves them often. */
+  showMarks(marks) {
+    const { children } = this.marks;
+    while (children.length > marks.length) this.marks.lastChild.remove();
+    marks.forEach(([kind, point, colour], at) => {
+      const [mark, [right, down]] = [children[at] ?? element("div", "", this.marks), this.lens.centre(point)];
+      if (mark.className !== `cc-mark cc-mark-${kind}`) mark.className = `cc-mark cc-mark-${kind}`;
+      Object.assign(mark.style, { left: `${right}px`, top: `${down}px`, background: colour ?? "" });
+    });
   }
 
   destroy() {

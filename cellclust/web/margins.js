@@ -28,13 +28,15 @@ export function showScale(holder, lens) {
 
 /** The marks' meanings, and a line on the network. */
 export function showLegend(holder, { legend, census }) {
-  if (holder.shown === String([legend, census])) return;
-  holder.shown = String([legend, census]);
-  holder.replaceChildren();
-  for (const [mark, colour, name] of legend) {
-    const entry = element("span", "", holder);
-    element("i", mark ? "" : "cc-sector", entry, mark).style.color = colour;
-    entry.append(name);
+  if (holder.shown !== String(legend)) {
+    holder.shown = String(legend);
+    holder.replaceChildren();
+    for (const [mark, colour, name] of legend) {
+      const entry = element("span", "", holder);
+      element("i", mark ? "" : "cc-sector", entry, mark).style.color = colour;
+      entry.append(name);
+    }
+    element("span", "cc-census", holder);
   }
-  element("span", "cc-census", holder, census);
+  write(holder.lastChild, census);
 }

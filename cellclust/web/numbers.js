@@ -1,7 +1,7 @@
 // Finds a place for each cluster's number: far from its border, and clear of the stations and users.
 import { cornerLabels, geometryOf, insideRings } from "./cells.js";
 
-const MOST_CANDIDATES = 40;
+const MOST_CANDIDATES = 30;
 const MOST_TRIED_ON_LAND = 6;
 /** How far a candidate may lie from its point, as a share of the map's width. */
 const FARTHEST = 0.05;
@@ -12,10 +12,9 @@ export function placeNumbers({ mesh, labels, rings, land, names }, frame) {
   if (!mesh) return numbers;
   const score = ({ room, clear }) => Math.min(room, clear) + room / 3;
   const best = (places) => places.sort((one, other) => score(other) - score(one));
-  for (const [label, all] of candidates(geometryOf(mesh), labels, FARTHEST * (frame[2] - frame[0]))) {
-    const stride = Math.ceil(all.length / MOST_CANDIDATES);
+  for (const [label, places] of candidates(geometryOf(mesh), labels, FARTHEST * (frame[2] - frame[0]))) {
     const inFrame = ({ x, y }) => x > frame[0] && y > frame[1] && x < frame[2] && y < frame[3];
-    const sample = all.filter((place, at) => at % stride === 0 && inFrame(place));
+    const sample = places.filter(inFrame);
     for (const place of sample) place.room = distanceTo(rings.get(label), place);
     const onLand = [];
     for (const place of best(sample)) {
@@ -28,14 +27,17 @@ export function placeNumbers({ mesh, labels, rings, land, names }, frame) {
   return numbers;
 }
 
-/** By label, places that lie inside its cells. `clear` is a place's distance to the nearest point. */
+/** By label, a sample of places that lie inside its cells. `clear` is a place's distance to the nearest point. */
 function candidates(geometry, labels, farthest) {
   const { sites, corners, centres } = geometry;
   const [at, found] = [cornerLabels(geometry, labels), new Map()];
+  const [totals, met] = [0, 1].map(() => new Int32Array(labels.reduce((most, label) => Math.max(most, label), 0) + 2));
+  for (const label of at) totals[label + 1]++;
   for (let corner = 0; corner < at.length; corner++) {
-    const [label, first] = [at[corner], corner - (corner % 3)];
+    const label = at[corner];
+    if (label < 0 || met[label + 1]++ % Math.ceil(totals[label + 1] / MOST_CANDIDATES)) continue;
+    const first = corner - (corner % 3);
     const isInner = at[first] === at[first + 1] && at[first] === at[first + 2];
-    if (label < 0 || (isInner && corner !== first)) continue;
     const [x, y] = [sites[2 * corners[corner]], sites[2 * corners[corner] + 1]];
     const [across, up] = [centres[(2 * first) / 3] - x, centres[(2 * first) / 3 + 1] - y];
     const radius = Math.sqrt(across * across + up * up);

@@ -19,9 +19,11 @@ export function element(tag, className, parent, text = "") {
   return made;
 }
 
-/** Writing the same text again would still make the browser lay it out. */
+/** Set an element's text cheaply. Replacing its text node would make the browser restyle much of the page. */
 export function write(target, text) {
-  if (target.textContent !== text) target.textContent = text;
+  if (target.textContent === text) return;
+  if (text && target.childNodes.length === 1 && target.firstChild.nodeType === Node.TEXT_NODE) target.firstChild.data = text;
+  else target.textContent = text;
 }
 
 export function button(parent, text, title, onClick) {

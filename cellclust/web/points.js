@@ -69,13 +69,12 @@ function filled(template, values) {
 }
 
 /** Return a point's hover label. `facts` has the numbers for its further lines, once they have been fetched. */
-export function labelOf({ kind, x, y, azimuth, trace, at }, facts) {
+export function labelOf({ x, y, azimuth, trace, at }, facts) {
   if (!trace?.hovertemplate) return "";
   const facing = azimuth === null ? "" : `, facing ${Math.round(azimuth)}°`;
   const cluster = trace.names?.[trace.labels[at]] ?? trace.labels?.[at];
-  const own = trace.details && facts?.[kind][trace.rows[at]];
-  const values = { x, y, facing, cluster, text: trace.text?.[at], customdata: trace.customdata?.[at], facts: own };
-  return filled(trace.hovertemplate + (own ? trace.details : ""), values);
+  const values = { x, y, facing, cluster, text: trace.text?.[at], customdata: trace.customdata?.[at], facts };
+  return filled(trace.hovertemplate + (facts ? trace.details : ""), values);
 }
 
 /** The label of a place on a layer that covers the ground. */

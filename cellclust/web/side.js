@@ -29,7 +29,7 @@ export class Side {
   }
 
   /** Show this side of a screen or, unless the side is too slow for it, of a preview. */
-  show({ screen, preview, facts, pending = [] }) {
+  show({ screen, preview, pending = [] }) {
     const behind = Boolean(preview?.sides[this.name].behind);
     const content = preview && !behind ? preview : screen;
     const own = content.sides[this.name];
@@ -48,7 +48,7 @@ export class Side {
     if (kind === "map") {
       const [figure, saved] = [content, screen].map(({ sides, shared }) => expanded(sides[this.name].map, shared));
       this.view.plot.ariaLabel = `${title} map`;
-      this.view.showSide({ figure, answer: own.lit, facts: facts?.[this.name], saved: content === preview ? saved : null });
+      this.view.showSide({ figure, answer: own.lit, saved: content === preview ? saved : null });
     } else if (kind) {
       this.view.update({ spec: own.matrix, lit: own.lit && JSON.stringify(own.lit), group: this.groupName, side: this.name, holds: "users" });
     }

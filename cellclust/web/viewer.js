@@ -47,17 +47,17 @@ class Viewer {
   /** Return a layer's figure, which is unpacked when it is first shown. */
   figure(layer, side) {
     const { data, ...rest } = layer.figures[side];
-    return ((layer.unpacked ??= {})[side] ??= { ...rest, data: data.map((number) => this.trace(number)) });
+    return ((layer.unpacked ??= {})[side] ??= { ...rest, facts: this.content.sides[side].facts, data: data.map((number) => this.trace(number)) });
   }
 
   draw() {
     const { content, answers } = this;
     const layer = content.layers[this.layer.value];
-    const [screen, facts] = [{ sides: {}, methods: {}, shared: content.shared, tool: "inspect" }, {}];
+    const screen = { sides: {}, methods: {}, shared: content.shared, tool: "inspect" };
     for (const [side, own] of Object.entries(content.sides)) {
       const lit = answers[side];
       const spotlight = lit?.spotlight === undefined ? null : this.trace(lit.spotlight);
-      [screen.methods[side], facts[side]] = [own.names, own.facts];
+      screen.methods[side] = own.names;
       screen.sides[side] = {
         ...own,
         method: side,
@@ -66,7 +66,7 @@ class Viewer {
         lit: lit && { ...lit, traces: lit.traces.map((number) => this.trace(number)), spotlight },
       };
     }
-    for (const side of this.sides) side.show({ screen, facts });
+    for (const side of this.sides) side.show({ screen });
     showLegend(this.legend, layer);
   }
 

@@ -44,8 +44,8 @@ class Message:
     """The gesture that ending the drag now would make."""
     resting: bool = False
     """Whether the drag has paused, so that slow methods are worth starting."""
-    facts: bool = False
-    """Whether to send the numbers that hovering over a point shows."""
+    hovered: tuple[str, int] | None = None
+    """The kind and the row of a point whose hover label needs its numbers."""
 
     @classmethod
     def read(cls, data: object) -> "Message | None":
@@ -60,9 +60,16 @@ class Message:
                 "preview": None | dict() as preview,
                 **optional,
             } if all(isinstance(each, dict) and type(each.get("number")) is int for each in gestures):
-                flags = (bool(optional.get(name)) for name in ("resting", "facts"))
+                flags = bool(optional.get("resting")), _point(optional.get("hovered"))
                 return cls(id, client, workspace, tuple(gestures[:MOST_GESTURES]), version, preview, *flags)
         return None
+
+
+def _point(data: object) -> tuple[str, int] | None:
+    match data:
+        case ["stations" | "users" as kind, int(row)] if row >= 0:
+            return kind, row
+    return None
 
 
 class Inbox:
@@ -123,7 +130,7 @@ class Session:
             if message.preview is not None and base is not None and not message.gestures:
                 reply = self._preview(message.preview, message.resting, base)
             else:
-                reply = self._update(base, message.facts)
+                reply = self._update(base, message.hovered)
             return reply | self._inbox.receipt() | {"version": self._version}
 
     def _preview(self, held: dict[str, Any], resting: bool, base: Content) -> Reply:
@@ -133,7 +140,7 @@ class Session:
                 return {"preview": difference(base, base | self._screen.preview(gesture, resting))}
         return {}
 
-    def _update(self, base: Content | None, with_facts: bool) -> Reply:
+    def _update(self, base: Content | None, hovered: tuple[str, int] | None) -> Reply:
         workspace, screen = self._workspace, self._screen
         content = screen.now()
         end_preview(workspace)
@@ -143,5 +150,5 @@ class Session:
             "screen": patch if base is not None else difference(None, content),
             "progress": screen.progress(),
             "parts": Url.of(workspace).take_unsent_parts(),
-            **({"facts": screen.facts()} if with_facts else {}),
+            "hovered": hovered and {"point": hovered, "facts": screen.facts(*hovered)},
         }

@@ -98,10 +98,15 @@ class Screen:
             found[name] = job.share_done, job.status(text)
         return found
 
-    def facts(self) -> Content:
-        """Return each side's numbers for hovering. They are large, so the browser has to ask for them."""
+    def facts(self, kind: str, row: int) -> Content:
+        """Return each side's numbers for the hover label of one point."""
         comparison = run_both(self._workspace).comparison
-        return {side: point_facts(comparison, side) for side in comparison.territories}
+        tables = self._workspace.memo(
+            f"facts of {kind}",
+            comparison,
+            lambda: {side: point_facts(comparison, side, kind) for side in comparison.territories},
+        )
+        return {side: table[row] for side, table in tables.items() if row < len(table)}
 
 
 def _seconds(result: Result) -> float:

@@ -13,9 +13,9 @@ from matplotlib.figure import Figure as Canvas
 from scipy import sparse
 
 from cellclust.figures import comparison as comparisons
-from cellclust.figures.expansion import expanded
 from cellclust.figures.clustering_map import clustering_map
 from cellclust.figures.comparison import SIDES
+from cellclust.figures.expansion import expanded
 from cellclust.figures.maps import FILL_OPACITY
 from cellclust.figures.matrix import matrix_figure
 from cellclust.figures.style import CLUSTER_COLOURS

@@ -116,12 +116,10 @@ test("progress is asked for until no job is left", () => {
 });
 
 test("hover numbers are fetched once, and dropped when the screen changes", () => {
-  client.askForFacts();
-  client.askForFacts();
-  replyWithScreen({ facts: { left: [] } });
-  client.askForFacts();
-  assert.deepEqual([sent.map(({ facts }) => facts), client.facts], [[true], { left: [] }]);
+  for (let count = 0; count < 2; count++) assert.equal(client.factsOf("users", 3), undefined);
+  replyWithScreen({ hovered: { point: ["users", 3], facts: { left: [1] } } });
+  assert.deepEqual([client.factsOf("users", 3), sent.map(({ hovered }) => hovered)], [{ left: [1] }, [["users", 3]]]);
   client.push({ action: "add" });
   replyWithScreen({ version: 2 });
-  assert.equal(client.facts, null);
+  assert.equal(client.factsOf("users", 3), undefined);
 });

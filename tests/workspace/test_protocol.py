@@ -148,9 +148,10 @@ def test_the_layer_goes_into_the_link_and_comes_back_from_it(layer):
 
 def test_hover_numbers_come_only_on_request():
     page = Page()
-    assert "facts" not in page.reply
-    users = page.send(facts=True)["facts"]["left"]["users"]
-    assert [row[3] for row in users] == evaluate(SCENARIO).mbps.round(1).tolist()
+    assert page.reply["hovered"] is None
+    facts = page.send(hovered=["users", 17])["hovered"]["facts"]
+    assert facts["left"][3] == evaluate(SCENARIO).mbps[17].round(1) != facts["right"][3]
+    assert page.send(hovered=["stations", 100])["hovered"]["facts"] == {}
 
 
 def test_a_slow_side_reports_progress_until_it_is_done():
