@@ -15,7 +15,7 @@ from cellclust_core.evaluation.result import Result
 from cellclust_core.methods import traits_of
 from cellclust_core.methods.solver import has_long_steps
 from cellclust_core.scenario import Scenario
-from cellclust_core.scoring.bound import lower_bounds
+from cellclust_core.scoring.spectral_bound import lower_bounds
 
 _LEAST_SPAN = 40
 _MOST_POINTS = 20

@@ -15,8 +15,8 @@ from cellclust_core.methods import METHODS
 from cellclust_core.methods.base import Options
 from cellclust_core.methods.kernels.serving import most_serving
 from cellclust_core.methods.solver import DEFAULT_METHOD, checked_options, has_long_steps, solve, solver_for
-from cellclust_core.scoring.bound import lower_bounds
 from cellclust_core.scoring.clustering import Clustering
+from cellclust_core.scoring.spectral_bound import lower_bounds
 from cellclust_core.scoring.spectrum import DENSE_UP_TO, MAX_EMBEDDING
 
 _BOUND_SLACK = 1e-5  # Per cluster. The bound comes from rounded singular values.

@@ -1,37 +1,34 @@
-"""A floor under tinf."""
+"""The public lower bound on tinf."""
 
-import numpy as np
-
-from cellclust_core.common.arrays import Floats
-from cellclust_core.common.weights import Graph, Matrix
-from cellclust_core.scoring.spectrum import singular_values
+from cellclust_core.common.weights import Matrix
+from cellclust_core.scoring.spectral_bound import lower_bounds
+from cellclust_core.scoring.tight_bound import tight_lower_bound
 
 
-def lower_bounds(W: Matrix, most_clusters: int) -> Floats:
-    """`lower_bound` for M = 1 .. `most_clusters`, from one decomposition."""
-    graph = Graph.of(W)
-    sums = np.cumsum(singular_values(graph.W, graph.check_clusters(most_clusters)))
-    counts = np.arange(1, len(sums) + 1)
-    return np.maximum(2 * counts * (counts / sums - 1), 0.0)
-
-
-def lower_bound(W: Matrix, n_clusters: int) -> float:
-    """A floor under the tinf of every valid clustering with M serving clusters and all stations on.
+def lower_bound(W: Matrix, n_clusters: int, tight: bool = False) -> float:
+    """Return a lower bound on the tinf of every valid clustering with M serving clusters and all stations on.
 
     Parameters
     ----------
     W, n_clusters
         As in `solve`.
+    tight : bool
+        Compute a stronger bound, which is never below the default one. It takes seconds for a few hundred
+        stations and users, and more than 2,000 are refused. It applies only to clusterings that have no
+        idle cluster besides the M that serve.
 
     Returns
     -------
     float
-        2M(M/s - 1), with s the sum of the M largest singular values of Db^-1/2 W Du^-1/2. It is loose: a
-        floor, not the optimum.
+        2M(M/s - 1). By default s is the sum of the M largest singular values of Db^-1/2 W Du^-1/2. With
+        `tight`, s comes from a semidefinite relaxation. The best clustering may be well above either bound.
 
     Examples
     --------
-    >>> round(lower_bound([[9, 8, 1, 0], [1, 0, 7, 9]], 2), 3)
-    0.227
+    >>> W = [[9, 8, 1, 0], [1, 0, 7, 9]]
+    >>> round(lower_bound(W, 2), 3), round(lower_bound(W, 2, tight=True), 3)
+    (0.227, 0.243)
     """
+    if tight:
+        return tight_lower_bound(W, n_clusters)
     return float(lower_bounds(W, n_clusters)[-1])

@@ -9,7 +9,7 @@ from scipy import sparse
 from cellclust_core import InputError, lower_bound, random_network, signal_matrix, solve
 from cellclust_core.common.weights import Graph
 from cellclust_core.scoring import footprint, spectrum
-from cellclust_core.scoring.bound import lower_bounds
+from cellclust_core.scoring.spectral_bound import lower_bounds
 
 
 def test_the_embedding_is_that_of_the_whole_laplacian():
