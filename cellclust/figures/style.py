@@ -22,8 +22,10 @@ CLUSTER_COLOURS = (
 """Chosen so that any two stay apart under protanopia, deuteranopia and tritanopia."""
 GREY = "#8b919c"
 ALERT = "#e5383b"
-METHOD_COLOURS = dict(zip(METHODS, cycle(("#3d7be8", "#e8892b", "#14a984", "#c45ea6", "#8a63e8", "#a08a1c"))))
-_DASHES = dict(zip(METHODS, cycle(("solid", "dash", "dashdot", "dot", "longdash", "longdashdot"))))
+METHOD_COLOURS = dict(
+    zip(METHODS, cycle(("#3d7be8", "#e8892b", "#14a984", "#c45ea6", "#8a63e8", "#a08a1c", "#666b75")))
+)
+_DASHES = dict(zip(METHODS, cycle(("solid", "dash", "dashdot", "dot", "longdash", "longdashdot", "dot"))))
 _OTHER_COLOURS = ("#d6455d", "#1fa5bd", "#6b7f3a")
 
 

@@ -44,13 +44,14 @@ class Curves:
 
     counts: list[int]
     points: dict[str, list[Point]] = field(default_factory=dict)
-    """By method. An M that it cannot have is left out."""
+    """By method. An M that it cannot have is left out, and a method that ignores M has one point."""
     floor: list[float] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
     def fill(self, scenario: Scenario, methods: Sequence[str], progress: Progress) -> "Curves":
         self.points, self.problems = {method: [] for method in methods}, []
         counts = {m: self.counts[:: _SEARCH_STEP if traits_of(m).uses_effort else 1] for m in methods}
+        counts |= {m: self.counts[:1] for m in methods if not traits_of(m).uses_m}
         total, done, W = sum(map(len, counts.values())), 0, scenario.W
 
         def report(_: float = 0.0) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from cellclust_core.common.worker import Progress
 from cellclust_core.evaluation.evaluate import evaluate
 from cellclust_core.evaluation.result import Result
-from cellclust_core.methods import RIVAL
+from cellclust_core.methods import ALONE, RIVAL
 from cellclust_core.methods.base import Options
 from cellclust_core.methods.k_means import within_price
 from cellclust_core.methods.solver import DEFAULT_METHOD
@@ -31,9 +31,10 @@ def rivals_of(results: Sequence[Result], progress: Progress) -> list[Result]:
         ready = [
             rival
             for side, rival in found.items()
-            if result.over_cap or result.pairs <= (1 + SAME_PRICE) * side.pairs
+            if rival.method == RIVAL and (result.over_cap or result.pairs <= (1 + SAME_PRICE) * side.pairs)
         ]
-        ready = [result] if result.method == RIVAL and not len(result.switched_off) else ready
+        # With no station pairs to use, k-means would leave every station alone too.
+        ready = [result] if result.method in (RIVAL, ALONE) and not len(result.switched_off) else ready
         fitting = (r for r in ready if r.pairs <= (1 + SAME_PRICE) * result.pairs and r.largest <= cap)
         rival = next(fitting, None) or _rival(result, progress)
         same = (r for r in results if r.method == RIVAL and (r.station_labels == rival.station_labels).all())

@@ -9,7 +9,7 @@ from cellclust_core.common.arrays import Floats
 from cellclust_core.experiments.plan import SHORT_NAMES, Sweep
 from cellclust_core.experiments.ranking import RANKINGS, Ranking, sole_winners, winners
 from cellclust_core.experiments.results import VALID, Results
-from cellclust_core.methods import traits_of
+from cellclust_core.methods import as_clustering, traits_of
 
 FEW_SAMPLES = 20
 _CHANCE = 0.05
@@ -68,8 +68,8 @@ def _course(sweep: Sweep, figures: Floats, known: np.ndarray, ranking: Ranking) 
         f"{figures[known[:, v], v].mean():,.{1 if unit else 2}f}{unit} at {name} = {sweep.values[v]}"
         for v in np.unique(np.flatnonzero(known.any(axis=0))[[0, -1]])
     ]
-    method = traits_of(sweep.methods[0]).title.lower()
-    return f"{method} clustering has a mean {ranking.noun} of {', and '.join(ends)}"
+    method = as_clustering(traits_of(sweep.methods[0]).title).lower()
+    return f"{method} has a mean {ranking.noun} of {', and '.join(ends)}"
 
 
 def _margins(leader: np.ndarray, rival: np.ndarray, ranking: Ranking) -> str:

@@ -70,18 +70,24 @@ class Sweep:
             raise InputError(
                 f"{self.vary} has no part in the model {self.setup.model}, so it cannot be varied."
             )
+        methods = [traits_of(one_of(name, "A method", [*METHODS, *self.files])) for name in self.methods]
+        uses_m = any(method.uses_m for method in methods)
+        if not uses_m and self.vary in ("clusters", "max_stations"):
+            raise InputError(
+                f"{as_clustering(methods[0].title)} gives the same clusters for every "
+                f"{SHORT_NAMES[self.vary]}. Add another method, or vary something else."
+            )
         setups = self.setups()
         for setup in (self.setup, *setups):
             setup.link_model()  # Refuses dist_min above dist_max.
             whole_number(setup.stations, "The number of stations", 1)
             whole_number(setup.users, "The number of users", 1)
-            if setup.clusters > setup.stations:
+            if uses_m and setup.clusters > setup.stations:
                 raise InputError(
                     f"M = {setup.clusters:,} is too many clusters for {setup.stations:,} stations."
                 )
         capped = any(setup.max_stations for setup in setups)
-        for name in self.methods:
-            method = traits_of(one_of(name, "A method", [*METHODS, *self.files]))
+        for method in methods:
             if capped and not method.honours_cap:
                 raise InputError(
                     f"{as_clustering(method.title)} cannot honour a cap on stations per cluster. "

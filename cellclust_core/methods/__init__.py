@@ -11,6 +11,7 @@ _MODULES = (
     "geographic",
     "throughput",
     "k_means",
+    "alone",
 )
 
 METHODS: dict[str, Method] = {
@@ -19,7 +20,9 @@ METHODS: dict[str, Method] = {
 """By the name that `solve`, flags and links use."""
 
 RIVAL = "k-means"
-"""What every gain is stated beside."""
+"""The k-means baseline, which every gain is compared with."""
+ALONE = "alone"
+"""The method without cooperation."""
 OWN = "own"
 """In place of a method's name, for labels that were given."""
 
@@ -28,10 +31,12 @@ def traits_of(name: str) -> Traits:
     """Any name that is not ours is that of someone's function."""
     if name == OWN:
         # Clusters that someone has already are the simplest to keep.
-        return Traits("Your clustering", "from a file, or painted", complexity=-1, pace="instant")
+        return Traits(
+            "Your clustering", "from a file, or painted", complexity=-2, uses_m=False, pace="instant"
+        )
     return METHODS.get(name) or Traits(name, "your method", complexity=len(METHODS))
 
 
 def as_clustering(title: str) -> str:
-    """The title as the subject of a sentence, such as "Spectral clustering"."""
-    return title if "clustering" in title else f"{title} clustering"
+    """Return the title as the subject of a sentence, such as "Spectral clustering"."""
+    return title if "clustering" in title or title == METHODS[ALONE].title else f"{title} clustering"

@@ -53,7 +53,9 @@ class Traits:
     """A few words that set it apart in a list."""
     _: KW_ONLY
     complexity: int
-    """Its place from the simplest to explain and to run, which is 0. The check recommends by it."""
+    """Rank by how hard it is to explain and to run. Among equally good results, the lowest is recommended."""
+    uses_m: bool = True
+    """Whether the clusters depend on M."""
     uses_restarts: bool = False
     uses_effort: bool = False
     uses_rates: bool = False

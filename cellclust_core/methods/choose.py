@@ -35,7 +35,7 @@ def choose_clusters(
     Parameters
     ----------
     W, method, progress, **solve_keywords
-        As in `solve`.
+        As in `solve`. The method "alone" is refused, since M does not apply to it.
     budget : float
         The highest tinf that will do.
 
@@ -52,6 +52,11 @@ def choose_clusters(
     """
     budget, switch_off = number(budget, "The tinf budget"), bool(solve_keywords.pop("switch_off", False))
     options, graph = checked_options(method, **solve_keywords), Graph.of(W)
+    if not METHODS[method].uses_m:
+        raise InputError(
+            f'The method "{method}" gives the same clusters for every M, so a tinf budget cannot choose one. '
+            "Use another method, or run it without a budget."
+        )
     graph.check_clusters(1)
     work = functools.partial(_choose, graph, budget, method, options, switch_off, solve_keywords)
     [best] = interruptible(work, progress, lambda: has_long_steps(graph.W, len(graph.stations), method))

@@ -21,8 +21,8 @@ def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cu
 
 
 METHOD = Method(
-    "Geographic",
-    "nearby stations together",
+    "Geographic k-means",
+    "exactly M clusters",
     prepare,
     complexity=1,
     uses_restarts=True,

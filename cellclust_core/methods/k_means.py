@@ -1,4 +1,4 @@
-"""K-means, the simple rival: the fewest geographic clusters that stay within a price, and within the cap."""
+"""The k-means baseline: the fewest geographic clusters within a number of station pairs, and the cap."""
 
 import functools
 import math
@@ -121,7 +121,7 @@ def _pairs(labels: Ints) -> int:
 
 METHOD = Method(
     "K-means",
-    "the simple rival",
+    "baseline at equal cooperation",
     prepare,
     complexity=0,
     uses_restarts=True,

@@ -133,5 +133,11 @@ def _search_region(
 
 
 METHOD = Method(
-    "Refined", "our optimiser", prepare, complexity=4, uses_effort=True, honours_cap=True, always_serves=True
+    "Refined",
+    "searches for the lowest tinf",
+    prepare,
+    complexity=4,
+    uses_effort=True,
+    honours_cap=True,
+    always_serves=True,
 )

@@ -9,7 +9,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from cellclust_core.common.arrays import Ints
-from cellclust_core.common.checks import one_of, positions
+from cellclust_core.common.checks import cluster_count, one_of, positions
 from cellclust_core.common.clock import Stopwatch
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.weights import Graph, Matrix
@@ -51,9 +51,10 @@ def solve(
         Linear power, with 0 for no link. It is never modified.
     n_clusters : int
         M, from 1 to the number of stations that some user hears.
-    method : {"dot-product", "spectral", "refined", "geographic", "throughput", "k-means"}
+    method : {"dot-product", "spectral", "refined", "geographic", "throughput", "k-means", "alone"}
+        "alone" makes every station its own cluster, whatever M is.
     seed : int
-        For every method but dot-product.
+        For every method but dot-product and alone.
     restarts : int
         Runs of k-means, for spectral, geographic and k-means.
     max_stations : int, optional
@@ -122,7 +123,8 @@ def solver_for(
 
     def result_at(count: int) -> Clustering | InputError:
         try:
-            labels = _labels(graph, cut, graph.check_clusters(count), switch_off)
+            count = _count(graph, count, method)
+            labels = _labels(graph, cut, count, switch_off)
         except InputError as error:
             return error
         return _result(graph, labels, count, method, options)
@@ -133,7 +135,16 @@ def solver_for(
 def has_long_steps(W: Matrix, n_clusters: int, method: str) -> bool:
     """Whether such a run can go for seconds without a report of progress."""
     graph = Graph.of(W)
-    return METHODS[method].longest_step(graph.W, graph.check_clusters(n_clusters)) > _LONG_STEP_S
+    return METHODS[method].longest_step(graph.W, _count(graph, n_clusters, method)) > _LONG_STEP_S
+
+
+def _count(graph: Graph, n_clusters: int, method: str) -> int:
+    """Validate M. A method that ignores M accepts any, and has one cluster for each station that is heard."""
+    if METHODS[method].uses_m:
+        return graph.check_clusters(n_clusters)
+    cluster_count(n_clusters)
+    graph.check_clusters(1)
+    return len(graph.stations)
 
 
 @functools.cache
@@ -179,7 +190,7 @@ def _sweep(
 def _timed(W: Matrix, n_clusters: int, method: str, options: Options, switch_off: bool) -> Clustering:
     stopwatch = Stopwatch()
     graph = Graph.of(W)
-    count = graph.check_clusters(n_clusters)
+    count = _count(graph, n_clusters, method)
     labels = _labels(graph, _prepare(graph, count, count, method, options), count, switch_off)
     return _result(graph, labels, count, method, options, *stopwatch.read())
 

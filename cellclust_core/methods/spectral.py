@@ -27,7 +27,7 @@ def longest_step(W: sparse.csr_array, n_clusters: int) -> float:
 
 METHOD = Method(
     "Spectral",
-    "the method to beat",
+    "the usual method",
     prepare,
     complexity=3,
     uses_restarts=True,

@@ -31,7 +31,7 @@ class Clustering:
 
     method: str
     n_clusters: int
-    """The M that was asked for."""
+    """The M that was asked for or, where M does not apply, the number of clusters."""
     station_labels: Ints
     user_labels: Ints
     terms: ClusterTerms

@@ -9,7 +9,7 @@ from scipy import sparse
 from cellclust_core.common.arrays import Floats, Ints, kernel
 from cellclust_core.common.errors import InputError
 
-_TOLERANCE = 1e-3
+TOLERANCE = 1e-3
 """For the relative change in any user's SINR, in one turn and the leap after it."""
 _MOST_TURNS = 500
 _LONGEST_LEAP, _MOST_GROWTH = 30.0, 4.0
@@ -75,7 +75,7 @@ def _settle(links: tuple[Ints, Ints, Floats], n_heard: int, antennas: float) -> 
         leaping = turn > 1 and turn % 2 == 1
         if leaping:
             leap = min(max(along, 0.0) / max(square - along, _TINY), _LONGEST_LEAP)
-        if largest * (1 + leap) < _TOLERANCE:
+        if largest * (1 + leap) < TOLERANCE:
             break
         if leaping:
             for user in range(n_heard):

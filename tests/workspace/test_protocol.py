@@ -165,7 +165,7 @@ def test_a_method_that_is_still_compiling_runs_as_a_job_and_says_so(monkeypatch)
     monkeypatch.setattr(runner, "still_compiling", kernels.still_compiling)
     monkeypatch.setattr(runner.Job, "done", lambda *_: False)
     page = Page("right=geographic&seed=12")
-    assert page.reply["progress"]["right"][1].startswith("Compiling geographic clustering")
+    assert page.reply["progress"]["right"][1].startswith("Compiling geographic k-means clustering")
 
 
 @pytest.mark.parametrize("change", [{"id": "1"}, {"gestures": [{}]}, {"preview": 3}, {"version": None}])

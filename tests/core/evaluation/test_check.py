@@ -117,7 +117,7 @@ def test_users_placed_by_hand_or_uploaded_are_moved_and_it_says_so():
         replace(scenario, source="imported"),
     ):
         found, drops = both(own, "dot-product"), Drops.of(own)
-        assert found.moved and "moving each of these about a station's spacing" in found.notes[0]
+        assert found.moved and "moving each current user" in found.notes[0]
         steps = np.hypot(*(drops.place(np.random.default_rng(0)) - own.network.users.xy).T)
         assert 60 < np.median(steps) < 120 and (steps > 0).mean() > 0.99
         # Moved users keep out of the gaps that none of the first stood in, so they do a little better.
@@ -129,7 +129,7 @@ def test_a_measured_matrix_has_no_other_users_and_says_so():
     network = MeasuredNetwork(placed.W, placed.network.station_ids, placed.network.user_ids)
     found = both(Scenario(placed.settings, network, "imported"), "dot-product", "throughput").summary()
     assert [found[key] for key in ("other_users", "rival", "recommended", "widest_km")] == [None] * 4
-    assert "no other users" in found["notes"][0] and found["download"]["edge_mbps"] > 0
+    assert "no new users" in found["notes"][0] and found["download"]["edge_mbps"] > 0
 
 
 @pytest.mark.parametrize(

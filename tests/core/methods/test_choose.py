@@ -24,7 +24,7 @@ def every_result(matrix, method, keywords):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [name for name in METHODS if METHODS[name].uses_m])
 @settings(max_examples=40)
 @given(oracle.problems(10, 15), st.sampled_from([0, 0.1, 1, 5]), st.booleans(), st.sampled_from([None, 3]))
 def test_it_equals_trying_every_m(method, problem, budget, switch_off, cap):

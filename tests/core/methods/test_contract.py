@@ -22,6 +22,7 @@ from cellclust_core.methods.solver import sweep
 # The library filters this warning itself, but pytest resets filters.
 pytestmark = pytest.mark.filterwarnings("ignore:Number of distinct clusters")
 every_method = pytest.mark.parametrize("method", METHODS)
+every_method_with_m = pytest.mark.parametrize("method", [name for name in METHODS if METHODS[name].uses_m])
 STATION_XY, USER_XY = random_network(30, 70, seed=5, side=700)
 W = signal_matrix(STATION_XY, USER_XY)
 
@@ -49,7 +50,7 @@ def test_labels_and_tinf_are_as_defined(method, problem):
     assert ((stations == -1) == ~dense.any(axis=1)).all()
     assert ((users == -1) == ~dense.any(axis=0)).all()
     used = np.setdiff1d(np.concatenate([stations, users]), [-1])
-    assert used.tolist() == list(range(len(used))) and (len(used) <= M or method == "k-means")
+    assert used.tolist() == list(range(len(used))) and (len(used) <= M or method in ("k-means", "alone"))
     expected = oracle.tinf(dense, stations, users)
     assert result.tinf == (None if expected is None else pytest.approx(expected))
     assert result.valid == (expected is not None) == (result.reason is None)
@@ -88,7 +89,7 @@ def test_the_unit_of_w_changes_no_label(method, keywords, side):
         assert scaled.tinf == (pytest.approx(plain.tinf) if plain.valid else None)
 
 
-@every_method
+@every_method_with_m
 def test_planted_clusters_are_found_in_any_order(method):
     rng = np.random.default_rng(1)
     centres = np.array([[0, 0], [190, 0], [0, 190], [2000, 2000]])
@@ -100,7 +101,7 @@ def test_planted_clusters_are_found_in_any_order(method):
     assert len(set(found)) == len(set(zip(found, [*station_home, *user_home], strict=True))) == 4
 
 
-@every_method
+@every_method_with_m
 def test_one_cluster_has_no_interference(method):
     result = run(W, 1, method)
     assert (result.tinf, result.serving) == (0, 1)
@@ -119,7 +120,7 @@ def test_m_may_be_every_station_and_exceed_the_users(method):
         assert result.serving <= 3
 
 
-@every_method
+@every_method_with_m
 def test_a_sweep_gives_what_solve_gives(method):
     counts = [3, 99, 7, 1]
     swept = list(sweep(W, counts, method, station_xy=STATION_XY, restarts=2))
@@ -177,7 +178,7 @@ def test_an_exception_from_progress_ends_the_run(method):
     assert len(calls) == 2
 
 
-@every_method
+@every_method_with_m
 @pytest.mark.slow
 def test_a_run_with_long_steps_gives_the_same_from_a_second_process(method, monkeypatch):
     here, before, started = run(W, 6, method), psutil.Process().children(), set()
