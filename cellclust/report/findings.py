@@ -1,4 +1,4 @@
-"""A check in words and as a table, for the page, the report and the command line."""
+"""The validation on new users as sentences and as a table, for the page, the report and the command line."""
 
 from collections.abc import Callable
 from html import escape
@@ -6,27 +6,30 @@ from html import escape
 from cellclust.figures.words import mbps_text
 from cellclust_core.common.notes import counted
 from cellclust_core.evaluation.check import Check, Checked, Difference
-from cellclust_core.methods import RIVAL
+from cellclust_core.methods import OWN, RIVAL
 from cellclust_core.scoring.clustering import at_one_price
 
 Table = dict[str, dict[str, list[str]]]
 """Under each heading, each row's name and a cell for each clustering."""
 
 _RIVAL_NOTE = (
-    "The simple rival is k-means on the stations' positions, with the fewest clusters that stay within a "
-    "side's cooperating pairs and the cap."
+    "The k-means baseline groups the stations by position only. It uses the fewest clusters that stay within "
+    "the cap and need no more cooperation than the clustering it is compared with. Cooperation is measured "
+    "in pairs of stations that share a cluster."
 )
-_INTERVAL_NOTE = "In brackets is the 95% interval. A difference that may be 0 is not clear."
+_INTERVAL_NOTE = (
+    "Brackets show the 95% confidence interval. A difference is not clear if its interval includes 0."
+)
 
 
 def amount(gap: Difference) -> str:
-    """The size of a clear gain with its interval, such as "11% (9% to 14%)"."""
+    """Return the size of a clear gain with its interval, such as "11% (9% to 14%)"."""
     size, low, high = (_size(gap, each) for each in (gap.mbps, gap.low, gap.high))
     return f"{size} ({low} to {high})"
 
 
 def _size(gap: Difference, mbps: float, sign: str = "") -> str:
-    """As a share, unless it is measured from nothing."""
+    """Format a difference as a percentage, or in Mbit/s if the base rate is 0."""
     if gap.base == 0:
         return f"{'-' if mbps < 0 else sign}{mbps_text(abs(mbps))} Mbit/s".replace("-", "−")
     share = mbps / gap.base
@@ -38,40 +41,62 @@ def name_of(checked: Checked) -> str:
 
 
 def limit(check: Check) -> str:
-    """Said of a recommendation that a clustering over the cap beats."""
+    """Return " within the cap of N" if a clustering over the cap beats the recommended one, or else ""."""
     best = check.best
     over = [each for each in check.everyone if best and each.result.over_cap and each.against(best).low > 0]
     return f" within the cap of {over[0].result.scenario.settings.max_stations:,}" if over else ""
 
 
 def recommendation(check: Check) -> list[str]:
-    """What to build, and then what that rests on. Empty if there are no other users."""
+    """Return the recommendation, its evidence and what it needs. The list is empty without new users."""
     if (best := check.best) is None:
         return []
     result, building = best.result, best.building
     assert building is not None
-    what = f"{name_of(best)}, on the stations' positions alone" if result.method == RIVAL else name_of(best)
     rivals = [_beside(best, other) for other in check.everyone if other is not best]
     masts = (
-        f" It splits {building.split_masts:,} of {counted(building.masts, 'mast')}." if building.masts else ""
+        f" It splits {building.split_masts:,} of {counted(building.masts, 'mast')} between clusters."
+        if building.masts
+        else ""
     )
-    among = "of those" if limit(check) else "here"
-    rate = f"Their slowest 5% upload at {mbps_text(best.other_users(), closely=True)} Mbit/s"
+    rate = f"The slowest 5% of new users upload at {mbps_text(best.other_users(), closely=True)} Mbit/s"
     return [
-        f"Recommended{limit(check)}: {what}. It is the simplest {among} that is not clearly beaten for other "
-        "users.",
+        _keep_own(check, best) if result.method == OWN else _choose_method(check, best),
         f"{rate}: {'; '.join(rivals)}." if rivals else f"{rate}.",
-        f"It takes {counted(result.pairs, 'cooperating pair')}, in clusters of up to "
+        f"This clustering needs {counted(result.pairs, 'station pair')} to cooperate, in clusters of up to "
         f"{counted(result.largest, 'station')} and {_km(building.widest_km)} km across.{masts}",
     ]
+
+
+def _keep_own(check: Check, best: Checked) -> str:
+    others = [each for each in check.everyone if each is not best]
+    if others and all(best.against(other).low > 0 for other in others):
+        reason = "Your clusters give the slowest 5% of new users a faster upload than every alternative here."
+    else:
+        reason = _unbeaten(check)
+    return f"Keep what you have. {reason}"
+
+
+def _choose_method(check: Check, best: Checked) -> str:
+    how = ", which uses only the stations' positions" if best.result.method == RIVAL else ""
+    return (
+        f"Recommended{limit(check)}: {name_of(best)}{how}. {_unbeaten(check)} "
+        "Among equally good clusterings, the simplest is recommended."
+    )
+
+
+def _unbeaten(check: Check) -> str:
+    valid = "" if all(each.result.valid for each in check.everyone) else "valid "
+    where = limit(check) or " here"
+    return f"No {valid}alternative{where} gives the slowest 5% of new users a clearly faster upload."
 
 
 def _beside(best: Checked, other: Checked) -> str:
     gap, name = best.against(other), name_of(other)
     alike = at_one_price(best.result.pairs, other.result.pairs)
-    priced = other.title != other.result.title  # Its name has the price.
-    price = "" if alike or priced else f"takes {counted(other.result.pairs, 'pair')}"
-    if asides := " and ".join(filter(None, (other.unfit, price))):
+    named_by_pairs = other.title != other.result.title
+    cooperation = "" if alike or named_by_pairs else f"needs {counted(other.result.pairs, 'station pair')}"
+    if asides := " and ".join(filter(None, (other.unfit, cooperation))):
         name += f", which {asides}"
     if not gap.clear:
         return f"no clear difference from {name}"
@@ -84,7 +109,7 @@ def notes(check: Check) -> list[str]:
 
 
 def table(check: Check) -> Table:
-    """The columns are `check.everyone`."""
+    """Return the figures as a table, with a column for each of `check.everyone`."""
     everyone, first = check.everyone, check.sides[0]
 
     def row(cell: Callable[[Checked], str]) -> list[str]:
@@ -100,16 +125,14 @@ def table(check: Check) -> Table:
 
     found: Table = {}
     if first.drops:
-        found["Other users, upload (Mbit/s)"] = others("edge_mbps", "Slowest 5%") | others(
-            "mean_mbps", "Mean"
-        )
+        found["New users, upload (Mbit/s)"] = others("edge_mbps", "Slowest 5%") | others("mean_mbps", "Mean")
     found["The users that the methods saw (Mbit/s)"] = {
         "Upload, slowest 5%": row(lambda each: mbps_text(each.result.edge_mbps)),
         "Download, slowest 5%": download("edge_mbps"),
         "Download, mean": download("mean_mbps"),
     }
-    found["What it takes to build"] = build = {
-        "Cooperating pairs": row(lambda each: f"{each.result.pairs:,}"),
+    found["What the clusters need"] = build = {
+        "Cooperation (station pairs)": row(lambda each: f"{each.result.pairs:,}"),
         "Largest cluster (stations)": row(lambda each: f"{each.result.largest:,}"),
     }
     if buildings := [each.building for each in everyone if each.building]:
@@ -131,12 +154,12 @@ def _km(length: float) -> str:
 
 
 def table_html(check: Check) -> str:
-    """With the classes that the page and the report style."""
+    """Return the table as HTML, with the classes that the page and the report style."""
     everyone, best = check.everyone, check.best
     head = ""
     for each in everyone:
         roles = [
-            *(["the simple rival"] if each in check.rivals else []),
+            *(["baseline"] if each in check.rivals and each.result.method == RIVAL else []),
             *(["recommended"] if each is best else []),
         ]
         head += f'<th scope="col">{escape(each.title)}<small>{", ".join(roles)}</small></th>'

@@ -1,4 +1,4 @@
-"""The visitor's own clusters on Compare: starting them, painting them, and matching their price."""
+"""The visitor's own clusters on Compare: starting them, painting them, and matching their cooperation."""
 
 from typing import Any
 
@@ -7,10 +7,12 @@ from cellclust.figures.style import CLUSTER_COLOURS
 from cellclust.workspace.runner import is_large, run_both
 from cellclust.workspace.state import Workspace
 from cellclust_core.common.errors import InputError
+from cellclust_core.common.notes import counted
 from cellclust_core.evaluation.price import at_price_of
 from cellclust_core.evaluation.result import Result
 from cellclust_core.methods import OWN
 from cellclust_core.model.labels import Labels
+from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.clustering import at_one_price
 
 _OTHER = dict(zip(SIDES, reversed(SIDES), strict=True))
@@ -45,6 +47,12 @@ def start(workspace: Workspace, side: str, afresh: bool) -> None:
         workspace.notices.append("Undo brings your earlier clusters back.")
 
 
+def take_uploaded(workspace: Workspace, scenario: Scenario) -> None:
+    """Go to the current network with uploaded clusters. The M and cap that they set end with that network."""
+    with workspace.lock:
+        workspace.take(scenario.displacing(workspace.own_settings))
+
+
 def _own_side(comparison: Comparison) -> str | None:
     return next((side for side, result in comparison.results.items() if result.method == OWN), None)
 
@@ -67,19 +75,19 @@ def brush(comparison: Comparison) -> dict[str, Any]:
 
 
 def _unequal(comparison: Comparison) -> tuple[Result, Result] | None:
-    """The visitor's clusters and a method's, if their prices differ."""
+    """Return the visitor's result and the method's, if they differ in cooperation and M can change that."""
     side = _own_side(comparison)
     if side is None or (other := comparison.results.get(_OTHER[side])) is None:
         return None
     own = comparison.results[side]
-    return None if at_one_price(own.pairs, other.pairs) else (own, other)
+    return None if not other.traits.uses_m or at_one_price(own.pairs, other.pairs) else (own, other)
 
 
 def price_offer(workspace: Workspace, comparison: Comparison) -> Offer | None:
-    """None too once the method is as near as it gets."""
+    """Return the button that equalises cooperation, or None if no other M would bring the sides closer."""
     if _unequal(comparison) is None or workspace.is_cached(_PRICED, comparison.scenario.key("rates")):
         return None
-    return "Compare at the same price", {"action": "price"}
+    return "Compare at equal cooperation", {"action": "price"}
 
 
 def match_price(workspace: Workspace) -> None:
@@ -94,5 +102,6 @@ def match_price(workspace: Workspace) -> None:
     workspace.memo(_PRICED, scenario.key("rates"), lambda: True)
     after = scenario.settings
     cap = f" The cap is now {after.max_stations:,}, as in your largest cluster."
-    said = f"M = {after.clusters:,} came nearest to your price of {own.pairs:,} cooperating pairs."
+    pairs = counted(own.pairs, "station pair")
+    said = f"M = {after.clusters:,} comes nearest to the cooperation of your clusters ({pairs})."
     workspace.notices.append(said + (cap if after.max_stations != before.max_stations else ""))

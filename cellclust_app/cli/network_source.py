@@ -104,6 +104,7 @@ def read_sources(args: argparse.Namespace, notes: list[str]) -> tuple[Content | 
 def open_scenario(args: argparse.Namespace) -> tuple[Scenario, Scenario | None]:
     """With the settings of the flags, or else suggested, saved or usual. Also the saved scenario, if any."""
     notes: list[str] = []
+    said: list[Note] = []
     content, users = read_sources(args, notes)
     # Here --stations and --users name files.
     given = given_settings(args, (name for name in SETTINGS if name not in ("stations", "users")))
@@ -113,13 +114,12 @@ def open_scenario(args: argparse.Namespace) -> tuple[Scenario, Scenario | None]:
             refuse_flags(args, ["--labels-column"], "without --labels or a file of stations")
         scenario = generate_scenario(**given, **given_settings(args, ("stations", "users"), "generate_"))
     else:
-        scenario = _from_files(args, content, users, given, notes)
+        scenario = _from_files(args, content, users, given, said)
     _refuse_idle_flags(args, scenario)
     if (path := getattr(args, "labels", None)) is not None:
-        said: list[Note] = []
         with explained():
             scenario = with_labels_file(scenario, path, args.labels_column, said)
-        notes += map(worded, said)
+    notes += map(worded, said)
     return replace(scenario, notes=tuple(notes)), content if isinstance(content, Scenario) else None
 
 
@@ -128,7 +128,7 @@ def _from_files(
     content: Content,
     users: Positions | None,
     given: dict[str, Any],
-    notes: list[str],
+    notes: list[Note],
 ) -> Scenario:
     if not isinstance(content, Positions):
         unused = given_file_flags(args) if isinstance(content, Scenario) else ["--crop", "--swap", "--crs"]
@@ -154,7 +154,7 @@ def _from_files(
     walks = not hasattr(args, "labels") and scenario.settings.clusters <= len(scenario.network.station_ids)
     if not (isinstance(content, Scenario) or idle or walks):
         scenario = fitted(scenario, said, [*given, "left", "right"])
-    notes += map(worded, said)
+    notes += said
     return scenario
 
 

@@ -39,7 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_model_flags(parser)
     group = parser.add_argument_group("results")
     group.add_argument("--json", action="store_true", help="print one JSON object")
-    about = "test it on other users, for download and beside the simple rival, and recommend one"
+    about = "validate it on new users, compare it with the k-means baseline, and recommend one"
     group.add_argument("--check", action="store_true", help=about)
     for name, purpose in solve_files.OUTPUTS.items():
         group.add_argument(name, metavar="FILE", help=purpose)

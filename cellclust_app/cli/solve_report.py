@@ -9,7 +9,7 @@ from cellclust_core.model.choice import MODELS
 from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario
 
-_FITTED = "It is fitted to these users, so their rates flatter it. --check gives those of others."
+_FITTED = "It is fitted to these users, so their rates flatter it. --check gives those of new users."
 
 
 def model_line(scenario: Scenario) -> str:
@@ -37,7 +37,7 @@ def lines_of(scenario: Scenario, report: dict[str, Any]) -> dict[str, str]:
         else f"none, the clustering is invalid: {report['reason']}",
         "Lower bound": ""
         if report["lower_bound"] is None
-        else f"{report['lower_bound']:.5g} (a floor, not the optimum)",
+        else f"{report['lower_bound']:.5g} (the optimum may be higher)",
         "Clusters": (
             f"{report['serving']:,} of {report['clusters']:,} serve users; stations in the largest: "
             f"{report['largest']:,}; cooperating pairs: {report['pairs']:,}"

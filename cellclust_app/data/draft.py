@@ -158,7 +158,10 @@ class Draft:
             preview.links = scenario.W.nnz
         if self.labels:
             preview.notes[:] = [note for note in preview.notes if OPTION not in note.options]
-            return self.labels.on(scenario, preview.notes)
+            scenario = self.labels.on(scenario, preview.notes)
+        if scenario.labels is not None:
+            # The page's controls show the plan's values, which the user's clusters may have changed.
+            plan.settings |= dict(scenario.provenance.suggested)
         return scenario
 
 

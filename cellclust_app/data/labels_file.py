@@ -7,6 +7,7 @@ from cellclust_core.common.notes import Note
 from cellclust_core.io.common import limits
 from cellclust_core.io.labels import from_table, open_labels
 from cellclust_core.io.tables.opening import Opening
+from cellclust_core.planning.matching import matched_to_own_clusters
 from cellclust_core.scenario import Scenario
 
 _MOST_BYTES = 20 * limits.MB
@@ -25,6 +26,7 @@ class LabelsFile:
         try:
             table = open_labels(self.data, scenario.network, Opening(role="station", max_bytes=_MOST_BYTES))
             self.columns[:] = table.names
-            return scenario.with_labels(from_table(table, scenario.network, self.column, notes), "left")
+            labels = from_table(table, scenario.network, self.column, notes)
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
+        return matched_to_own_clusters(scenario.with_labels(labels, "left"), notes)

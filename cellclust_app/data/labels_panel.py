@@ -6,6 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from cellclust.figures.words import described
+from cellclust.workspace.own_clusters import take_uploaded
 from cellclust.workspace.runner import or_error
 from cellclust.workspace.state import Workspace
 from cellclust_app.common.markdown import plain
@@ -87,7 +88,7 @@ def _for_compare(workspace: Workspace, draft: Draft, file: LabelsFile) -> None:
         return
     show_notes(notes)
     if st.button("Compare these clusters", type="primary"):
-        workspace.take(scenario)
+        take_uploaded(workspace, scenario)
         workspace.forget("labels file")
         draft.labels = None
         st.switch_page("pages/compare.py")

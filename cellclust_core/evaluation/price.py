@@ -1,4 +1,4 @@
-"""Set a method to the price of other clusters."""
+"""Find the M at which a method needs as much cooperation as given clusters do."""
 
 import bisect
 import functools
@@ -16,14 +16,16 @@ _TRIES = 6
 _NEAR = 0.03
 
 
-def at_price_of(result: Result, method: str, roughly: bool = False) -> Scenario:
-    """The result's scenario, with the M at which `method` has about as many cooperating pairs.
+def at_price_of(result: Result, method: str, roughly: bool = False, keep_cap: bool = False) -> Scenario:
+    """Return the result's scenario, with the M at which `method` has about as many cooperating pairs.
 
-    A cap that the result breaks rises to its largest cluster. With `roughly`, the far quicker dot-product
-    stands in for the method.
+    A cap that the result breaks rises to its largest cluster, unless `keep_cap` is set. With `roughly`, the
+    far quicker dot-product stands in for the method.
     """
     scenario, wanted, heard = result.scenario, result.pairs, heard_stations(result.W)
-    cap = scenario.settings.max_stations and max(scenario.settings.max_stations, result.largest)
+    cap = scenario.settings.max_stations
+    if cap and not keep_cap:
+        cap = max(cap, result.largest)
     scenario, fewest = scenario.replace(max_stations=cap), math.ceil(heard / (cap or heard))
 
     @functools.cache

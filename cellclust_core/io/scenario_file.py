@@ -19,14 +19,14 @@ from cellclust_core.io.common.safe_json import parse_json
 from cellclust_core.methods import OWN
 from cellclust_core.model.labels import Labels
 from cellclust_core.model.network import MeasuredNetwork, Network, Points
-from cellclust_core.model.provenance import Provenance
+from cellclust_core.model.provenance import SUGGESTED, Provenance
 from cellclust_core.model.sectors import RANGES, Sectors
 from cellclust_core.model.users import Crowd
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import SETTINGS, Settings
 
 FORMAT = "cellclust-scenario"
-VERSION = 5
+VERSION = 6
 
 
 def dump_scenario(scenario: Scenario) -> bytes:
@@ -81,8 +81,9 @@ def load_scenario(data: bytes) -> Scenario:
             f"This scenario file is version {version}, from a newer Cellclust; this one reads up to "
             f"version {VERSION}. Upgrade Cellclust to open it."
         )
+    upgrades = (_from_version_1, _from_version_2, _from_version_3, _from_version_4, _from_version_5)
     try:
-        for upgrade in (_from_version_1, _from_version_2, _from_version_3, _from_version_4)[version - 1 :]:
+        for upgrade in upgrades[version - 1 :]:
             document = upgrade(document)
         return _scenario(document)
     except InputError as error:
@@ -114,6 +115,11 @@ def _from_version_3(document: dict[str, Any]) -> dict[str, Any]:
 
 def _from_version_4(document: dict[str, Any]) -> dict[str, Any]:
     return document | {"provenance": _part(document, "provenance", dict) | {"doubts": [], "displaced": []}}
+
+
+def _from_version_5(document: dict[str, Any]) -> dict[str, Any]:
+    """Version 5 did not record whether M and the cap were suggested, so they count as the user's choice."""
+    return document | {"provenance": _part(document, "provenance", dict) | {"suggested": []}}
 
 
 def _scenario(document: dict[str, Any]) -> Scenario:
@@ -180,7 +186,15 @@ def _provenance(document: dict[str, Any], network: Network | MeasuredNetwork) ->
         planned,
         tuple(doubts),
         tuple(displaced),
+        _suggested(given),
     )
+
+
+def _suggested(provenance: dict[str, Any]) -> tuple[tuple[str, int], ...]:
+    entries = _part(provenance, "suggested", list)
+    if not all(isinstance(each, list) and len(each) == 2 and each[0] in SUGGESTED for each in entries):
+        raise InputError('Each of its "suggested" must be "clusters" or "max_stations", and a value.')
+    return tuple((name, whole_number(value, f"Its suggested {name}", 1)) for name, value in entries)
 
 
 def _check_text(values: list[Any], what: str) -> None:

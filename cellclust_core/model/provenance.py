@@ -12,6 +12,8 @@ from cellclust_core.model.radio import RadioModel
 from cellclust_core.model.sectors import Sectors
 from cellclust_core.model.users import Crowd
 
+SUGGESTED = ("clusters", "max_stations")
+"""The settings whose suggested values give way to a user's own clusters."""
 _QUANTITIES = {"height_m": ("height", " m"), "power_dbm": ("power", " dBm"), "tilt_deg": ("downtilt", "°")}
 
 
@@ -37,6 +39,8 @@ class Provenance:
     """What may have been read wrongly, until the owner says that it was not."""
     displaced: tuple[tuple[str, Any, Any], ...] = ()
     """Each setting that was chosen for these files: its name, the visitor's own value, and the chosen one."""
+    suggested: tuple[tuple[str, int], ...] = ()
+    """The name and value of M and of the cap, if a plan suggested them and the user did not set them."""
 
     def after_edit(self, old: Network, new: Network) -> "Provenance":
         return replace(

@@ -25,7 +25,7 @@ from cellclust_core.methods import OWN
 from cellclust_core.model.choice import MODELS, PAPER
 from cellclust_core.model.labels import Labels
 from cellclust_core.model.network import Network
-from cellclust_core.model.provenance import Provenance, assumed_stations
+from cellclust_core.model.provenance import SUGGESTED, Provenance, assumed_stations
 from cellclust_core.model.radio import GHZ_RANGE, RadioModel
 from cellclust_core.model.sites import (
     fitting_model,
@@ -38,6 +38,7 @@ from cellclust_core.model.sites import (
 )
 from cellclust_core.model.users import USERS_A_STATION, Crowd, usual_user_count
 from cellclust_core.planning.cropping import needed_crop
+from cellclust_core.planning.matching import matched_to_own_clusters
 from cellclust_core.planning.sizing import sized
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import SETTINGS, Settings
@@ -94,7 +95,10 @@ class Plan:
             raise InputError("Only a list of stations can hold a column of clusters. Give a labels file.")
         if isinstance(main, Scenario):
             self.notes += map(Note, main.notes)
-            return replace(main, settings=main.settings.replace(**self.request.given))
+            given = self.request.given
+            suggested = tuple(each for each in main.provenance.suggested if each[0] not in given)
+            provenance = replace(main.provenance, suggested=suggested)
+            return replace(main, settings=main.settings.replace(**given), provenance=provenance)
         if isinstance(main, Signals):
             settings = Settings().replace(**self.settings | dict(self.request.given))
             provenance = Provenance(files, "; ".join(main.words), doubts=_doubts(main.notes))
@@ -102,9 +106,8 @@ class Plan:
         self.stations, self.users = by_kind(main, users, self.notes)
         network = self.make(self.stations, self.users, files)
         scenario = Scenario(Settings(**self.settings), network, "imported", self.provenance)
-        return scenario.with_labels(
-            self._labels(self.selection.points if self.selection else self.stations), "left"
-        )
+        labels = self._labels(self.selection.points if self.selection else self.stations)
+        return matched_to_own_clusters(scenario.with_labels(labels, "left"), self.notes)
 
     def _labels(self, stations: Positions) -> Labels | None:
         if (column := self.request.labels_column) is None:
@@ -162,8 +165,16 @@ class Plan:
         if self.selection and self.selection.ghz is None and self.settings["model"] != PAPER:
             words.append("no frequency in the file, so it is assumed")
         generated = users is None or _marked_generated(users)
+        ours = [name for name in SUGGESTED if self.suggests and name not in request.given]
+        suggested = tuple((name, self.settings[name]) for name in ours if self.settings[name])
         self.provenance = Provenance(
-            files, "; ".join(words), generated, crowd=crowd, planned=self.suggests, doubts=doubts
+            files,
+            "; ".join(words),
+            generated,
+            crowd=crowd,
+            planned=self.suggests,
+            doubts=doubts,
+            suggested=suggested,
         )
         return network
 

@@ -20,6 +20,7 @@ from cellclust_core.io.signals.measured import Signals
 from cellclust_core.io.tables.opening import Opening
 from cellclust_core.methods import OWN
 from cellclust_core.planning.fitting import fitted
+from cellclust_core.planning.matching import matched_to_own_clusters
 from cellclust_core.planning.plan import Plan, Request
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import Settings
@@ -44,7 +45,8 @@ def read_scenario(
         Settings, as for `generate_scenario`, which no suggestion changes. Also the flags of `cellclust solve`
         that say how to read a file, such as `sheet="Cells"`, `operator="Orange"`, `filter={"mcc": "262"}` or
         `crop=(lat, lon, side_m)`. For the users' file they begin with `users_`. Your own clusters come
-        from `labels_column`, or from the file `labels`, and are then what `evaluate` scores by default.
+        from `labels_column`, or from the file `labels`, and are then what `evaluate` scores by default. They
+        also set M and the cap, where those would be suggested.
 
     Returns
     -------
@@ -113,7 +115,7 @@ def with_labels_file(scenario: Scenario, path: str, column: str | None, notes: l
     except InputError as error:
         asked = error.options if isinstance(error, ChoiceError) and OPTION in error.options else ()
         raise ChoiceError(f"{printable(path, 200)}: {error}", *asked) from None
-    return scenario.with_labels(labels).replace(left=OWN)
+    return matched_to_own_clusters(scenario.with_labels(labels).replace(left=OWN), notes)
 
 
 def _read(

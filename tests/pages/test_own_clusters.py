@@ -47,7 +47,7 @@ def test_paris_goes_from_upload_to_today_against_the_proposal(visit, public_data
     verdict = page.locator(".cc-verdict")
     expect(verdict).to_contain_text(re.compile("Your clustering pays more.*Recommended within the cap of 24"))
     expect(figure(page, name="Time")).to_have_count(0)
-    press(page, "Compare at the same price")
+    press(page, "Compare at equal cooperation")
     expect(verdict).to_contain_text(re.compile("^For other users.*The price is alike"))
     page.locator(".st-key-zone-check").scroll_into_view_if_needed()
     expect(page.locator(".cc-check")).to_contain_text("Your clustering")

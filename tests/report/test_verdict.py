@@ -105,7 +105,7 @@ def test_with_throughput_it_leads_with_other_users(fitted, lead, recommended):
     assert text.startswith("For other users") and lead in text and "tinf" not in text
     assert text.endswith(f"Recommended: {recommended}.")
     assert recommendation(found)[0].startswith(f"Recommended: {recommended}.")
-    [_, cell] = table(found)["Other users, upload (Mbit/s)"]["Slowest 5%, against dot-product"]
+    [_, cell] = table(found)["New users, upload (Mbit/s)"]["Slowest 5%, against dot-product"]
     assert cell.startswith("not clear") == (recommended == "dot-product")
 
 
@@ -123,7 +123,8 @@ def test_on_a_measured_matrix_throughput_claims_no_gain():
 def test_the_recommendation_gives_each_price_once():
     text = recommendation(check(*compare().results.values()))[1]
     assert (
-        text.endswith("faster than with k-means at 273 pairs.") and "spectral, which takes 273 pairs" in text
+        text.endswith("faster than with k-means at 273 pairs.")
+        and "spectral, which needs 273 station pairs" in text
     )
 
 

@@ -88,7 +88,11 @@ def test_sinr_is_own_power_over_the_rest_and_noise(capsys, tmp_path):
 def test_the_summary_is_in_words(capsys):
     assert main(["solve"]) == 0
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
-    assert lines[:3] == ["Method Dot-product", "tinf 6.4697", "Lower bound 3.2091 (a floor, not the optimum)"]
+    assert lines[:3] == [
+        "Method Dot-product",
+        "tinf 6.4697",
+        "Lower bound 3.2091 (the optimum may be higher)",
+    ]
     [rate] = (line for line in lines if line.startswith("Rate"))
     assert rate.count("Mbit/s") == 3
     assert not any("bit/s/Hz" in line or line.startswith("Warning") for line in lines)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cellclust import evaluate
+from cellclust import evaluate, read_scenario
 from cellclust_core import InputError
 from cellclust_core.io.scenario_file import dump_scenario, load_scenario
 from cellclust_core.maps.projection import to_lat_lon
@@ -201,3 +201,14 @@ def test_version_5_keeps_its_doubts_and_what_was_chosen_for_its_files():
     scenario = load_scenario((FIXTURES / "scenario_v5_doubts.json").read_bytes())
     assert "likeliest numbers" in evaluate(scenario).summary()["warnings"][-1]
     assert (scenario.settings.model, scenario.own_settings) == ("urban-macro", Settings(antennas=8))
+
+
+@pytest.mark.parametrize(("name", "cap"), [("v5_doubts", 8), ("v6_suggested", 9)])
+def test_own_clusters_replace_a_cap_only_if_the_file_records_it_as_suggested(name, cap, tmp_path):
+    path = FIXTURES / f"scenario_{name}.json"
+    saved, again = json.loads(path.read_bytes()), json.loads(dump_scenario(read_scenario(path)))
+    assert saved["provenance"].items() <= again["provenance"].items()
+    assert saved["settings"] == again["settings"] and saved["settings"]["max_stations"] == 8
+    hubs = tmp_path / "hubs.csv"
+    hubs.write_text("id,hub\n" + "".join(f"A{n},{'east' if n < 9 else 'west'}\n" for n in range(12)))
+    assert read_scenario(path, labels=hubs).settings.max_stations == cap
