@@ -36,7 +36,7 @@ def _frames(seed: int, kind: str) -> list[tuple[float, float, int]]:
         reply = session.handle(Message(step, "client", workspace.id, (), version, gesture))
         size, seconds = len(to_json(reply).encode()), stopwatch.processor_seconds
         assert "preview" in reply
-        stopwatch, W = Stopwatch(), signal_matrix(*points.values())
+        stopwatch, W = Stopwatch(), signal_matrix(points["stations"], points["users"])
         for method in ("dot-product", "spectral"):
             solve(W, gesture.get("value", Settings.clusters), method, seed=seed)
         frames.append((seconds, stopwatch.processor_seconds, size))

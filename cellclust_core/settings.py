@@ -83,8 +83,9 @@ class Settings:
         "The width of the square, in metres.", (1.0, limits.MAX_COORDINATE_M), 100.0)
     clusters: int = _setting(20, "clustering", "Number of clusters, M",
         "How many clusters to split the network into.", (1, math.inf), noun="the number of clusters")
-    alpha: float = _setting(SignalModel.alpha, "signal", "Path-loss exponent, α",
-        "How fast signal falls with distance: 2 is open air, 4 a dense city.", (0.0, 10.0), 0.1, paper=True)
+    alpha: float = _setting(SignalModel.alpha, "signal", "Signal fall-off, α",
+        "The path-loss exponent: how fast signal falls with distance. 2 is open air, and 4 a dense city.",
+        (0.0, 10.0), 0.1, paper=True)
     dist_min: float = _setting(SignalModel.dist_min, "signal", "Near limit, dist_min (m)",
         "Nearer than this, in metres, the signal gets no stronger.", _DISTANCES_M, 1.0, paper=True)
     dist_max: float = _setting(SignalModel.dist_max, "signal", "Range, dist_max (m)",

@@ -4,7 +4,6 @@ import streamlit as st
 
 from cellclust_app.common.setting_widgets import SettingWidgets
 from cellclust_app.common.shell import announce, compile_for, open_page
-from cellclust_app.compare.details import show_details
 from cellclust_app.compare.drawn_parts import DrawnParts
 from cellclust_app.compare.screen_host import apply_gestures, show_screen
 from cellclust_app.compare.sidebar import read_buttons, sidebar
@@ -21,7 +20,6 @@ with st.container(key="waiting"):
     announce(workspace)
     compile_for(workspace.scenario)
 show_screen(workspace)
-show_details(workspace)
 coordinate_tables(workspace)
 st.subheader("Downloads", anchor=False)
 DrawnParts.of(workspace).watch("downloads", lambda: Offers.of(workspace))

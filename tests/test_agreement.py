@@ -7,9 +7,9 @@ import pytest
 from comparisons import finished_runs
 
 import cellclust
+from cellclust.answers.facts import headline
 from cellclust.figures.comparison import SIDES
 from cellclust.figures.words import mbps_text, tinf_text
-from cellclust.report.facts import headline
 from cellclust.workspace.state import Workspace, generated
 from cellclust_app.cli import main
 from cellclust_app.compare.presets import PRESETS

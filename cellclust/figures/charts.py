@@ -1,4 +1,4 @@
-"""The charts below Compare's maps."""
+"""The charts in the answers' details: tinf against M, and the distribution of the users' rates."""
 
 from collections.abc import Sequence
 
@@ -72,8 +72,8 @@ def _rings(x: Sequence[object], y: Sequence[object]) -> Trace:
     return markers(x, y, "On the maps", ring, hoverinfo="skip", showlegend=False)
 
 
-def experience_figure(comparison: Comparison) -> Figure:
-    """The share of users at or below each rate. A curve further right is better."""
+def experience_figure(comparison: Comparison, titled: bool = True) -> Figure:
+    """Draw the share of users at or below each rate. A curve further right is better."""
     hover = "%{y:.0f}% get at most %{x:.3g} Mbit/s"
     (none, alone), (full, together) = comparison.references.items()
     methods = zip(comparison.by_method.values(), looks(comparison.by_method).values(), _DASHES, strict=False)
@@ -88,12 +88,12 @@ def experience_figure(comparison: Comparison) -> Figure:
     plan = layout(
         "upload rate (Mbit/s)",
         "users at or below (%)",
-        "What these users get",
+        "What the users on the map get" if titled else "",
         # A few users beside a station would squeeze all others to the left.
         xaxis={"range": [0, float(np.nanpercentile(together, 99)) * 1.05]},
         yaxis={"range": [0, 101]},
         shapes=[edge],
         showlegend=True,
-        margin={"l": 52, "r": 12, "t": 74, "b": 44},
+        margin={"l": 52, "r": 12, "t": 74 if titled else 44, "b": 44},
     )
     return {"data": traces, "layout": plan}

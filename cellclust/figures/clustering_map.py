@@ -13,9 +13,9 @@ import shapely
 from cellclust.figures.comparison import Comparison
 from cellclust.figures.layers import gain_layer, links_layer, possible_layer, rate_layer, sinr_layer
 from cellclust.figures.maps import (
-    FILL_OPACITY,
     flag_marker,
     map_figure,
+    red_borders,
     ring_traces,
     station_marker,
     station_size,
@@ -112,14 +112,14 @@ def all_facts(comparison: Comparison, side: str) -> dict[str, Floats]:
 
 
 def _territories(comparison: Comparison, side: str, layer: str) -> Trace:
-    result, opacity = comparison.results[side], FILL_OPACITY if layer == "clusters" else 0.3
-    trace = territory_trace(
-        comparison.territories[side], comparison.colours[side], result.idle, layer not in _KEYED, opacity
-    )
+    result, areas = comparison.results[side], comparison.territories[side]
+    trace = territory_trace(areas, comparison.colours[side], result.idle, layer not in _KEYED)
+    if layer == "clusters" and side in comparison.borders:
+        trace["red"] = red_borders(areas, comparison.borders[side].widths_m, comparison.span_m)
     if result.cluster_names:
         trace["names"] = [shortened(name, _NAME_ON_MAP) for name in result.cluster_names]
         trace["hovernames"] = [hover_text(name) for name in result.cluster_names]
-    return trace | {"numbered": True}
+    return trace | {"numbered": bool(result.cluster_names)}
 
 
 def _markers(kind: str, marker: dict[str, Any], label: str = "", **more: Any) -> Trace:

@@ -13,6 +13,7 @@ from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.lazy import lazy
 from cellclust_core.evaluation.changes import Changes
 from cellclust_core.evaluation.result import Result
+from cellclust_core.maps.borders import Borders, borders_of
 from cellclust_core.maps.cells import azimuths
 from cellclust_core.maps.colouring import colour_maps
 from cellclust_core.maps.frames import Bounds, edge_of
@@ -77,6 +78,19 @@ class Comparison:
         if (bearings := azimuths(network)) is not None:
             points["stations"]["azimuth"] = bearings
         return points
+
+    @property
+    def span_m(self) -> float:
+        """The length of the frame's longer side."""
+        west, south, east, north = self.frame
+        return max(east - west, north - south)
+
+    @lazy
+    def borders(self) -> dict[str, Borders]:
+        """Each map's red borders. There are none if a map has too many clusters."""
+        maps = [(self.results[side], areas) for side, areas in self.territories.items()]
+        found = borders_of(self.W, maps, self.span_m) if maps else None
+        return dict(zip(self.territories, found or (), strict=False))
 
     @lazy
     def changes(self) -> Changes | None:

@@ -6,11 +6,13 @@ web/figure.js does the same for the browser.
 from typing import Any
 
 import numpy as np
+import shapely
 
 from cellclust.figures.style import BY_CLUSTER, GREY, Figure, Trace, translucent
 from cellclust_core.common.arrays import Ints
 from cellclust_core.maps.colouring import point_colours
-from cellclust_core.maps.territories import Polygons, outlines, roomiest
+from cellclust_core.maps.frames import Bounds
+from cellclust_core.maps.territories import Polygons, Territories, outlines, roomiest
 
 _MOST_AVOIDED = 1000
 """Users that a cluster's number stays clear of. More are specks."""
@@ -27,6 +29,8 @@ def expanded(figure: Figure) -> Figure:
                 point_colours(labels, trace["colours"].values),
             )
             traces += _outlines(trace, polygons)
+            if "red" in trace and len(trace["red"]["rows"].values):
+                traces.append(_red(trace, labels, figure["frame"]))
             if trace.get("numbered"):
                 extras["numbers"] = _numbers(polygons, figure["points"], trace.get("names"))
         else:
@@ -50,6 +54,21 @@ def _outlines(trace: Trace, polygons: Polygons) -> list[Trace]:
                 "fillpattern": trace["hatching"],
             }
     return traces
+
+
+def _red(trace: Trace, labels: Ints, frame: Bounds) -> Trace:
+    """Return the red borders as one filled shape."""
+    areas, red = Territories(trace["cells"], labels), trace["red"]
+    step_m = red["step"] * max(frame[2] - frame[0], frame[3] - frame[1])
+    widths = {
+        (one, other): steps * step_m for one, other, steps in red["rows"].values.reshape(-1, 3).tolist()
+    }
+    ends, rows = areas.border_edges()
+    radii = np.array([widths.get(pair, 0) for pair in map(tuple, areas.neighbours.tolist())])[rows] / 2
+    bands = shapely.union_all(shapely.buffer(shapely.linestrings(ends), radii, quad_segs=3))
+    x, y = outlines({0: shapely.intersection(bands, areas.cells.land).buffer(0)})[0][:-1].T
+    look = {"line": {"color": red["color"], "width": 0}, "fill": "toself", "fillcolor": red["color"]}
+    return {"type": "scatter", "mode": "lines", "x": x, "y": y, **look}
 
 
 def _numbers(polygons: Polygons, points: dict[str, Any], names: list[str] | None) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from cellclust.figures.comparison import Comparison
 from cellclust.figures.maps import lines_trace, link_trace, mark_trace, ring_traces
 from cellclust.figures.matrix import blocks, ranks
 from cellclust.figures.style import ALERT, INK, PAPER, Trace
-from cellclust.figures.words import mbps_text, shortened
+from cellclust.figures.words import joined, mbps_text, shortened
 from cellclust_core.common.arrays import Ints
 from cellclust_core.common.notes import counted
 from cellclust_core.maps.cells import azimuths
@@ -59,9 +59,8 @@ def _name(name: str) -> str:
 
 
 def _listed(first: Sequence[str], count: int) -> str:
-    """ "a, b and c" or "a, b, c and 4 more", from the first few of `count`."""
-    parts = [*first, f"{count - len(first):,} more"] if count > len(first) else list(first)
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    """Write "a, b and c" or "a, b, c and 4 more", from the first few of `count` names."""
+    return joined([*first, f"{count - len(first):,} more"] if count > len(first) else first)
 
 
 def _outline(comparison: Comparison, side: str, label: int, **line: Any) -> Lit:
@@ -73,7 +72,7 @@ def _outline(comparison: Comparison, side: str, label: int, **line: Any) -> Lit:
         return {}
     points = comparison.points.values()
     middle = [float(np.concatenate([own[axis] for own in points])[members].mean()) for axis in "xy"]
-    outline = {"type": "outline", "members": members, "line": {"color": INK, **line}}
+    outline = {"type": "outline", "side": side, "label": label, "line": {"color": INK, **line}}
     return {"traces": [outline], "spotlight": outline, "at": middle}
 
 

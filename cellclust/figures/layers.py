@@ -15,9 +15,14 @@ from cellclust_core.maps.coverage import sinr_grid
 from cellclust_core.model.network import Network
 from cellclust_core.scoring.experience import decibels
 
-CHANGE_LAYERS = {"moves": "What moves", "gains": "Who gains"}
+CHANGE_LAYERS = {"moves": "Stations grouped differently", "gains": "Users who gain or lose"}
 """These need two results."""
-LAYERS = {"clusters": "Clusters", "links": "Interference", "rate": "Upload (Mbit/s)", "sinr": "SINR (dB)"}
+LAYERS = {
+    "clusters": "Clusters and interference",
+    "links": "Links that cross a border",
+    "rate": "Each user's upload",
+    "sinr": "Signal quality (SINR)",
+}
 LAYERS |= CHANGE_LAYERS
 SINR_RANGE_DB = (-5, 25)
 _STEPS = 32

@@ -1,7 +1,5 @@
 """The key to a comparison's maps."""
 
-import numpy as np
-
 from cellclust.figures.comparison import Comparison
 from cellclust.figures.layers import possible_layer
 from cellclust.figures.style import ALERT, GREY
@@ -10,16 +8,17 @@ from cellclust_core.model.network import Network
 
 
 def legend(comparison: Comparison, layer: str) -> list[tuple[str, str, str]]:
-    """A mark, its colour and its meaning, for what is on them. A sector has no letter, so its mark is ""."""
+    """Return a mark, its colour and its meaning for all that the line of explanation does not cover.
+
+    No character looks like a sector, so its mark is "".
+    """
     network, results = comparison.scenario.network, comparison.results.values()
-    entries = [(True, "●", "", "a link. Blocks are clusters; links outside them interfere.")]
+    entries = []
     if isinstance(network, Network):
         bearings, layer = azimuths(network), possible_layer(comparison, layer)
         entries = [
-            (bearings is None or bool(np.isnan(bearings).any()), "▲", "", "station"),
             (bearings is not None, "", "", "sector, pointing away from its mast"),
             (layer == "moves", "▴", GREY, "stays in its cluster; those in colour move"),
-            (True, "●", "", "user"),
             (layer == "links", "━", ALERT, "link that crosses between clusters: the thicker, the stronger"),
             (any((r.user_labels < 0).any() for r in results), "✕", GREY, "user out of range"),
             (

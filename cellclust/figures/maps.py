@@ -1,6 +1,5 @@
 """The parts that maps are made of."""
 
-import functools
 import math
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -9,6 +8,8 @@ import numpy as np
 
 from cellclust.figures.encoding import Packed
 from cellclust.figures.style import (
+    ALERT,
+    BORDER,
     CLUSTER_COLOURS,
     GREY,
     INK,
@@ -19,6 +20,7 @@ from cellclust.figures.style import (
     translucent,
 )
 from cellclust_core.common.arrays import Floats, Ints
+from cellclust_core.maps.borders import WIDEST
 from cellclust_core.maps.frames import Bounds
 from cellclust_core.maps.places import place_name
 from cellclust_core.maps.projection import Origin, mercator_fit
@@ -26,10 +28,12 @@ from cellclust_core.maps.territories import Territories
 
 WEBGL_FROM = 1500
 """Points in one trace of a chart. A map needs no WebGL."""
-FILL_OPACITY = 0.65
+FILL_OPACITY = 0.3
 _SPECKS_FROM = 800
 _FINE_BORDERS_FROM = 40
 _COLOURS = (GREY, *CLUSTER_COLOURS)
+_FILLS = [translucent(colour, FILL_OPACITY) for colour in CLUSTER_COLOURS]
+_WIDTH_STEPS = 127
 _HATCHING = {"shape": "/", "fgcolor": GREY, "bgcolor": PAPER, "size": 6}
 
 
@@ -65,32 +69,33 @@ def territory_trace(
     colours: Ints,
     idle: Collection[int] = (),
     filled: bool = True,
-    opacity: float = FILL_OPACITY,
     **more: Any,
 ) -> Trace:
     """Draw a clustering's territories from the network's cells and the clustering's labels.
 
     `colours` is indexed by label, and idle clusters are hatched in grey. `more` may have `only` (the labels
-    to draw), `numbered` (write each cluster's label on it) and `names` (write these instead).
+    to draw), `numbered` (write each cluster's label on it), `names` (write these instead) and `red`.
     """
     paints = colours.copy()
     paints[list(idle)] = -1
-    width = 1.6 if np.count_nonzero(np.bincount(territories.labels + 1)[1:]) < _FINE_BORDERS_FROM else 1.0
+    width = 1.0 if len(colours) < _FINE_BORDERS_FROM else 0.7
     return {
         "type": "territories",
         "cells": territories.cells,
         "labels": Packed(territories.labels),
         "colours": Packed(paints),
-        "fills": _fills(opacity) if filled else None,
+        "fills": _FILLS if filled else None,
         "hatching": _HATCHING,
-        "line": {"color": PAPER, "width": width} if filled else {"color": INK, "width": width / 2},
+        "line": {"color": BORDER, "width": width},
         **more,
     }
 
 
-@functools.cache
-def _fills(opacity: float) -> list[str]:
-    return [translucent(colour, opacity) for colour in CLUSTER_COLOURS]
+def red_borders(territories: Territories, widths_m: Floats, span_m: float) -> dict[str, Any]:
+    """Return the "red" of a territory trace: rows of two labels and their border's width in whole steps."""
+    steps = np.round(widths_m / (WIDEST * span_m) * _WIDTH_STEPS).astype(int)
+    rows = np.column_stack([territories.neighbours, steps])[steps > 0]
+    return {"color": ALERT, "step": WIDEST / _WIDTH_STEPS, "rows": Packed(rows)}
 
 
 def _points(xy: Floats, name: str, marker: dict[str, Any], more: dict[str, Any]) -> Trace:
@@ -112,14 +117,14 @@ def station_size(count: float) -> float:
 
 def station_marker(colours: Ints | str | None, size: float) -> dict[str, Any]:
     """Style stations. `colours` is an index into CLUSTER_COLOURS for each (-1 is grey), or BY_CLUSTER."""
-    line = {"color": INK, "width": min(1.3, size / 10)}
+    line = {"color": INK, "width": min(1.0, size / 12)}
     return {"symbol": "triangle-up", "size": size, "line": line} | _coloured(colours)
 
 
 def user_marker(colours: Ints | str | None, count: float) -> dict[str, Any]:
     """Style users as dots whose size suits `count` of them. `colours` is as in `station_marker`."""
     size = min(max(80 / math.sqrt(count + 1), 3.6 if count < _SPECKS_FROM else 1.8), 8.0)
-    outlined = {"line": {"color": INK, "width": min(0.8, size / 7)}} | _coloured(colours)
+    outlined = {"line": {"color": INK, "width": min(0.6, size / 9)}} | _coloured(colours)
     # A speck has no room for an outline, and would vanish in its territory's colour.
     return {"size": size} | (outlined if size > 3 else {"color": INK, "opacity": 0.3})
 

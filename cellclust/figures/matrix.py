@@ -8,7 +8,6 @@ from cellclust.figures.maps import FILL_OPACITY, lines_trace, ring_traces
 from cellclust.figures.style import (
     ALERT,
     CLUSTER_COLOURS,
-    GREY,
     INK,
     Figure,
     Trace,
@@ -59,7 +58,7 @@ def matrix_figure(comparison: Comparison, side: str) -> Figure:
     size = float(np.clip(300 / max(width, height, 1), 2, 12))
     for name, chosen, paint in (
         ("Signal", strongest[inside], INK),
-        ("Interference", strongest[~inside], GREY),
+        ("Interference", strongest[~inside], ALERT),
     ):
         rows, columns = links.row[chosen], links.col[chosen]
         ends = zip(rows.tolist(), columns.tolist(), decibels(links.data[chosen]).tolist(), strict=True)

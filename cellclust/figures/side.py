@@ -1,4 +1,4 @@
-"""One side of a comparison, for the page and the exports."""
+"""One side of a comparison, for the lesson, the report and the pictures."""
 
 from cellclust.figures.clustering_map import clustering_map
 from cellclust.figures.comparison import Comparison
@@ -8,6 +8,9 @@ from cellclust_core.model.network import Network
 
 
 def side_figure(comparison: Comparison, side: str, layer: str = "clusters") -> Figure:
-    """A map or, without positions, the matrix."""
-    placed = isinstance(comparison.scenario.network, Network)
-    return clustering_map(comparison, side, layer) if placed else matrix_figure(comparison, side)
+    """Draw a side on its own: a map with its clusters' numbers or, without positions, the matrix."""
+    if not isinstance(comparison.scenario.network, Network):
+        return matrix_figure(comparison, side)
+    figure = clustering_map(comparison, side, layer)
+    figure["data"] = [each | {"numbered": True} if "numbered" in each else each for each in figure["data"]]
+    return figure

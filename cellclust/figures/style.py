@@ -4,35 +4,36 @@ from collections.abc import Iterable
 from itertools import cycle
 from typing import Any
 
-from cellclust_core.methods import METHODS
-
 Trace = dict[str, Any]
 Figure = dict[str, Any]
 """{"data": [traces], "layout": {...}} as Plotly.js reads it. NumPy arrays may stand for lists."""
 
 # The browser puts the theme's colours in place of these.
-INK, PAPER, GRID = "$ink", "$paper", "$grid"
+INK, PAPER, GRID, BORDER, MUTED = "$ink", "$paper", "$grid", "$border", "$muted"
 BY_CLUSTER = "$cluster"
 """As a marker's colour: each point has the colour of its cluster."""
 
-CLUSTER_COLOURS = (
-    *("#6090f0", "#f09c30", "#24cc9c", "#9c3054", "#fce448"),
-    *("#6048b4", "#84fcf0", "#cc60a8", "#907818", "#ccb4fc"),
-)
-"""Chosen so that any two stay apart under protanopia, deuteranopia and tritanopia."""
+CLUSTER_COLOURS = ("#3f7fe0", "#f0a01c", "#12a594", "#8a63e0", "#79b53a", "#d873b6", "#35b4e6", "#a9825a")
+"""Red is left out: it means interference. Borders, not hues, separate clusters for colour-blind viewers."""
 GREY = "#8b919c"
-ALERT = "#e5383b"
-METHOD_COLOURS = dict(
-    zip(METHODS, cycle(("#3d7be8", "#e8892b", "#14a984", "#c45ea6", "#8a63e8", "#a08a1c", "#666b75")))
-)
-_DASHES = dict(zip(METHODS, cycle(("solid", "dash", "dashdot", "dot", "longdash", "longdashdot", "dot"))))
-_OTHER_COLOURS = ("#d6455d", "#1fa5bd", "#6b7f3a")
+ALERT = "#e0282e"
+_METHOD_LOOKS = {
+    "dot-product": ("#3572e0", "solid"),
+    "spectral": ("#dd7a12", "dash"),
+    "refined": ("#3c9a3c", "dashdot"),
+    "geographic": ("#c45ea6", "dot"),
+    "throughput": ("#12a5a0", "dot"),
+    "k-means": ("#8a63e8", "dashdot"),
+    "alone": ("#7b8190", "dot"),
+}
+METHOD_COLOURS = {name: colour for name, (colour, _) in _METHOD_LOOKS.items()}
+_OTHER_COLOURS = ("#a08a1c", "#d6455d", "#1fa5bd")
 
 
 def looks(methods: Iterable[str]) -> dict[str, tuple[str, str]]:
-    """The colour and dashes of each of these methods, which need not be ours."""
+    """Return the colour and the dashes of each method. Those that are not ours get colours of their own."""
     others = cycle(_OTHER_COLOURS)
-    return {name: (METHOD_COLOURS.get(name) or next(others), _DASHES.get(name, "solid")) for name in methods}
+    return {name: _METHOD_LOOKS.get(name) or (next(others), "solid") for name in dict.fromkeys(methods)}
 
 
 def translucent(colour: str, opacity: float) -> str:
@@ -83,3 +84,9 @@ def dotted_rule(name: str, at: float) -> dict[str, Any]:
 
 def markers(x: Any, y: Any, name: str, marker: dict[str, Any], **more: Any) -> Trace:
     return {"type": "scatter", "mode": "markers", "x": x, "y": y, "name": name, "marker": marker, **more}
+
+
+def labels(x: Any, y: Any, texts: Any, colour: str = INK, position: str = "middle center") -> Trace:
+    """Write texts on a chart. `position` says where each stands from its point, as in Plotly."""
+    look = {"textfont": {"color": colour, "size": 13}, "textposition": position, "cliponaxis": False}
+    return {"type": "scatter", "mode": "text", "x": x, "y": y, "text": texts, "hoverinfo": "skip", **look}

@@ -66,3 +66,30 @@ def mbps_text(value: float, closely: bool = False) -> str:
     if value >= 99.95:
         return f"{value:,.0f}"
     return f"{value:.1f}" if value >= 1 else f"{value:.2f}" if value >= 0.01 or value == 0 else "<0.01"
+
+
+def percent(share: float) -> str:
+    """Write a share as a percentage that never rounds to 0% or 100% unless it is that."""
+    if 0 < share < 0.001:
+        return "less than 0.1%"
+    return (
+        f"{share:.1%}"
+        if 0 < share < 0.01
+        else f"{min(share, 0.999):.1%}"
+        if 0.99 < share < 1
+        else f"{share:,.0%}"
+    )
+
+
+def in_sentence(title: str) -> str:
+    """Return a method's title as it is written in the middle of a sentence."""
+    return title[:1].lower() + title[1:]
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def joined(parts: Sequence[str]) -> str:
+    """Join phrases as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))

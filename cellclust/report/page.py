@@ -7,6 +7,10 @@ from pathlib import Path
 import jinja2
 import numpy as np
 
+from cellclust.answers import findings
+from cellclust.answers.cards import card
+from cellclust.answers.facts import EXPERIENCE_NOTE, alike, census, experience_table, remarks, report_figures
+from cellclust.answers.verdict import QUESTION, VALIDATING, verdict
 from cellclust.figures.charts import experience_figure
 from cellclust.figures.comparison import Comparison
 from cellclust.figures.layers import CHANGE_LAYERS
@@ -14,11 +18,8 @@ from cellclust.figures.shares import shares_figure
 from cellclust.figures.side import side_figure
 from cellclust.figures.style import Figure
 from cellclust.figures.words import mbps_text
-from cellclust.report import findings
 from cellclust.report.assumptions import assumptions
-from cellclust.report.facts import EXPERIENCE_NOTE, alike, census, experience_table, headline, remarks
 from cellclust.report.pictures import height_share, picture
-from cellclust.report.verdict import PURPOSE, verdict
 from cellclust_core import __version__
 from cellclust_core.common.worker import no_progress
 from cellclust_core.evaluation.check import Check, checked
@@ -40,17 +41,16 @@ def report_html(comparison: Comparison, check: Check | None = None) -> str:
     scenario, network = comparison.scenario, comparison.scenario.network
     if check is None and comparison.results:
         check = checked(list(comparison.by_method.values()), no_progress)
-    experience = experience_figure(comparison)
-    experience["layout"]["title"]["text"] = ""
-    sides, advised = [_side(comparison, side) for side in comparison.results], []
+    experience = experience_figure(comparison, titled=False)
+    sides, advised = [_side(comparison, side, check) for side in comparison.results], []
     if check and (best := check.best) and best not in check.sides:
-        advised = [_side(Comparison.of([best.result], comparison.frame), "left", in_full=False)]
+        advised = [_side(Comparison.of([best.result], comparison.frame), "left", check, in_full=False)]
     return _TEMPLATES.get_template("page.html").render(
         place=place_name(network.origin) if isinstance(network, Network) and network.origin else "",
         files=scenario.provenance.files,
         date=date.today().isoformat(),
         version=__version__,
-        purpose=PURPOSE,
+        question=QUESTION,
         origins=scenario.origin_notes(),
         users_generated=scenario.users_generated,
         warnings=[caution.text for caution in comparison.warnings],
@@ -60,7 +60,7 @@ def report_html(comparison: Comparison, check: Check | None = None) -> str:
         basis=check.notes[0] if check else "",
         check_notes=findings.notes(check)[1:] if check else [],
         advised=advised,
-        verdict=verdict(comparison, check) if check else verdict(comparison),
+        verdict=verdict(comparison, check or VALIDATING),
         census=census(comparison),
         placed=isinstance(network, Network),
         sides=sides,
@@ -72,11 +72,14 @@ def report_html(comparison: Comparison, check: Check | None = None) -> str:
     )
 
 
-def _side(comparison: Comparison, side: str, in_full: bool = True) -> dict[str, object]:
+def _side(comparison: Comparison, side: str, check: Check | None, in_full: bool = True) -> dict[str, object]:
     result, rated = comparison.results[side], in_full and isinstance(comparison.scenario.network, Network)
     return {
         "title": as_clustering(result.title),
-        "figures": headline(comparison, side),
+        "figures": [
+            *((f.name, f.value, f.unit) for f in card(comparison, side, check)),
+            *report_figures(comparison, side),
+        ],
         "remarks": remarks(comparison, side) if in_full else [],
         "map": _map(side_figure(comparison, side)),
         "rates": _map(side_figure(comparison, side, "rate")) if rated else None,

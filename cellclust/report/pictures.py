@@ -18,16 +18,17 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
+from cellclust.answers.cards import card
+from cellclust.answers.facts import report_figures
+from cellclust.answers.verdict import on_cooperation
 from cellclust.figures.comparison import Comparison
 from cellclust.figures.expansion import expanded
 from cellclust.figures.side import side_figure
-from cellclust.figures.style import INK, PAPER, Figure, Trace
-from cellclust.report.facts import headline
-from cellclust.report.verdict import on_price
+from cellclust.figures.style import BORDER, INK, MUTED, PAPER, Figure, Trace
 from cellclust_core.common.arrays import Floats
 from cellclust_core.maps.cells import headings
 
-_THEME = {INK: "#1d2433", PAPER: "#ffffff"}
+_THEME = {INK: "#1d2433", PAPER: "#ffffff", BORDER: "#4a5263", MUTED: "#5b6475"}
 _SYMBOLS = {"circle": "o", "triangle-up": "^", "triangle-down": "v", "x-thin": "x"}
 _DASHES = {"solid": "-", "dash": "--", "dot": ":"}
 _POINTS_PER_PIXEL = 0.75
@@ -39,18 +40,17 @@ def maps_picture(comparison: Comparison, kind: str, layer: str = "clusters") -> 
     figures = []
     for side, result in comparison.results.items():
         restarts = f" (restarts: {result.restarts})" if result.restarts else ""
-        facts = [
-            f"{name}: {value} {remark}".strip()
-            for name, value, remark, _ in headline(comparison, side)
-            if name != "Time"
-        ]
-        title = f"{result.title}{restarts}\n{'.  '.join(facts[:2])}\n{'.  '.join(facts[2:])}"
+        score = next(each for each in card(comparison, side) if each.key == "tinf")
+        facts = ".  ".join(
+            f"{name}: {value} {unit}" for name, value, unit in report_figures(comparison, side)
+        )
+        title = f"{result.title}{restarts}\nInterference score, tinf: {score.value}\n{facts}"
         figures.append(side_figure(comparison, side, layer))
         figures[-1]["layout"]["title"] = {"text": title}
-    prices = on_price(list(comparison.by_method.values()))
+    cooperation = on_cooperation(list(comparison.by_method.values()))
     inches = (6.2, 1.4 + 5.2 * height_share(figures[0]))
     return picture(
-        figures, kind, inches, " ".join([*comparison.gaps, *prices, *comparison.scenario.origin_notes()])
+        figures, kind, inches, " ".join([*comparison.gaps, cooperation, *comparison.scenario.origin_notes()])
     )
 
 
@@ -182,7 +182,7 @@ def _furnish(axes: Axes, figure: Figure, inches: tuple[float, float]) -> None:
 
 def _label(axes: Axes, figure: Figure) -> None:
     layout = figure["layout"]
-    axes.set_title(layout.get("title", {}).get("text", ""), loc="left", fontsize=12)
+    axes.set_title(layout.get("title", {}).get("text", ""), loc="left", fontsize=11)
     axes.set(xlabel=layout["xaxis"]["title"]["text"], ylabel=layout["yaxis"]["title"]["text"])
     if "frame" in figure:
         west, south, east, north = figure["frame"]

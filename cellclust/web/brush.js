@@ -66,7 +66,7 @@ export class Brush {
 export class PaintingView {
   constructor(root, data) {
     this.brush = new Brush(root, groupOf(data.group));
-    this.map = new MapView(element("div", "cc-map", element("div", "", root)), data);
+    this.map = new MapView(element("div", "cc-map", element("div", "", root)), { ...data, tool: "paint" });
     this.map.root.dataset.key = `${data.key}-map`;
   }
 

@@ -8,6 +8,8 @@ const geometries = new WeakMap();
 const next = (edge) => (edge % 3 === 2 ? edge - 2 : edge + 1);
 const previous = (edge) => (edge % 3 === 0 ? edge + 2 : edge - 1);
 
+export const pairKey = (lower, higher) => lower * 2 ** 20 + higher;
+
 /** Return the part that all clusterings of a network share: its sites, centres and opposite edges. */
 export function geometryOf(mesh) {
   if (!geometries.has(mesh)) {
@@ -54,11 +56,11 @@ export function cornerLabels({ corners, owners }, labels) {
 
 /**
  * Trace the territories. `rings` maps each label to its closed outlines, with holes running the other way
- * round, and `borders` has each line between two territories once. Both are {x, y} with null between pieces.
+ * round, and `between` maps the `pairKey` of two labels to their border. All are {x, y} with null between pieces.
  */
 export function territoriesOf(mesh, labels) {
-  const [rings, borders] = [new Map(), { x: [], y: [] }];
-  if (!mesh) return { rings, borders };
+  const [rings, between] = [new Map(), new Map()];
+  if (!mesh) return { rings, between };
   const geometry = geometryOf(mesh);
   const { centres, opposite } = geometry;
   const [at, visited] = [cornerLabels(geometry, labels), new Uint8Array(opposite.length)];
@@ -71,19 +73,23 @@ export function territoriesOf(mesh, labels) {
     if (visited[first] || label < 0 || label === at[next(first)]) continue;
     if (!rings.has(label)) rings.set(label, { x: [], y: [] });
     const ring = rings.get(label);
-    let onBorder = false;
+    let [border, neighbour] = [null, label];
     extend(ring, opposite[first]);
     for (let edge = first; !visited[edge]; edge = opposite[at[previous(edge)] === label ? next(edge) : previous(edge)]) {
       visited[edge] = 1;
       extend(ring, edge);
-      const isDrawn = at[next(edge)] > label;
-      if (isDrawn && !onBorder) [null, opposite[edge]].forEach((start) => extend(borders, start));
-      if (isDrawn) extend(borders, edge);
-      onBorder = isDrawn;
+      if (at[next(edge)] !== neighbour) {
+        neighbour = at[next(edge)];
+        const key = pairKey(label, neighbour);
+        if (neighbour > label && !between.has(key)) between.set(key, { x: [], y: [] });
+        border = neighbour > label ? between.get(key) : null;
+        if (border) [null, opposite[edge]].forEach((start) => extend(border, start));
+      }
+      if (border) extend(border, edge);
     }
     extend(ring, null);
   }
-  return { rings, borders };
+  return { rings, between };
 }
 
 /** Return the outline of the land, to which territories are cut. */

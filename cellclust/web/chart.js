@@ -2,7 +2,7 @@
 import { Card } from "./card.js";
 import { InboxConnection } from "./connection.js";
 import { groupOf } from "./group.js";
-import { Plotly, button, draw, element, themeOf, themed, watchSize } from "./plotting.js";
+import { Plotly, button, draw, element, loadPlotly, themeOf, themed, watchSize } from "./plotting.js";
 
 const AFTER_MAPS_MS = 30;
 const MODE_BAR = { displayModeBar: "hover", modeBarButtons: [["resetScale2d"]] };
@@ -11,10 +11,10 @@ export class ChartView {
   drawing = 0;
 
   constructor(root, data) {
-    this.root = root;
+    Object.assign(this, { root, onGesture: data.onGesture });
     this.plot = element("div", "cc-plot", root);
     this.cursor = element("div", "cc-cursor", root);
-    this.buttons = element("div", "cc-zoom", root);
+    this.buttons = element("div", "cc-save", root);
     button(this.buttons, "↓", "Save as a picture", () => this.save(data.key)).ariaLabel = "Save as a picture";
     this.group = groupOf(data.group);
     this.card = new Card(root, this.group);
@@ -39,9 +39,10 @@ export class ChartView {
   }
 
   clicked({ x, y, customdata }) {
-    const { side, holds } = this.data;
-    if (!holds) this.group.push({ action: "pick", x, y });
-    else this.group.push({ action: "inspect", side, kind: holds, index: holds === "cluster" ? Number(x) : customdata });
+    const { side, holds, group } = this.data ?? {};
+    if (customdata?.action) this.onGesture?.(customdata);
+    else if (holds) this.group.push({ action: "inspect", side, kind: holds, index: customdata });
+    else if (group) this.group.push({ action: "pick", x, y });
   }
 
   show(figure) {
@@ -50,14 +51,16 @@ export class ChartView {
   }
 
   async render() {
+    await loadPlotly();
     const { clientWidth: width, clientHeight: height } = this.root;
     if (!this.figure || !width || this.destroyed) return;
     // On a touch screen, a drag must scroll the page.
     const touch = matchMedia("(pointer: coarse)").matches;
-    const layout = { dragmode: touch ? false : "zoom", ...this.figure.layout, width, height };
+    const still = touch || this.figure.layout.xaxis?.fixedrange;
+    const layout = { dragmode: still ? false : "zoom", ...this.figure.layout, width, height };
     this.drawing++;
     try {
-      await draw(this.plot, this.figure.data, layout, { ...(touch ? {} : MODE_BAR), showTips: false });
+      await draw(this.plot, this.figure.data, layout, { ...(still ? {} : MODE_BAR), showTips: false });
     } finally {
       this.drawing--;
       this.purgeIfGone();
@@ -65,7 +68,9 @@ export class ChartView {
     if (this.destroyed) return;
     if (!this.listening && this.plot.on) {
       this.listening = true;
-      this.plot.on("plotly_click", ({ points: [point] }) => this.data?.group && this.clicked(point));
+      this.plot.on("plotly_click", ({ points: [point] }) => this.clicked(point));
+      this.plot.on("plotly_hover", ({ points: [point] }) => (this.root.dataset.clickable = Boolean(point.customdata?.action)));
+      this.plot.on("plotly_unhover", () => (this.root.dataset.clickable = false));
       this.plot.on("plotly_relayout", () => this.pointAt(this.cursorX));
     }
     this.pointAt(this.cursorX);
@@ -100,6 +105,6 @@ export class ChartView {
 
   /** Plotly fails if a chart is purged while it draws. It also redraws for its margins without telling, hence the timer. */
   purgeIfGone() {
-    if (this.destroyed && !this.drawing) setTimeout(() => Plotly.purge(this.plot));
+    if (this.destroyed && !this.drawing) setTimeout(() => Plotly?.purge(this.plot));
   }
 }

@@ -5,7 +5,7 @@ import { patched } from "./patch.js";
 
 const NAME = Math.random().toString(36).slice(2);
 const MOST_GESTURES = 500;
-export const WAIT_MS = { reply: 8000, progress: 400, rest: 250, restingPreview: 150 };
+export const WAIT_MS = { reply: 8000, progress: 400, slowestProgress: 2000, rest: 250, restingPreview: 150 };
 
 export class Client {
   /** The gestures that the workspace has not acknowledged. */
@@ -24,6 +24,8 @@ export class Client {
   /** What the next message should ask for, even if there is no gesture to send. */
   #wanted = { screen: false, preview: false, hovered: null };
   #resting = false;
+  #watching = [];
+  #progressWait = WAIT_MS.progress;
   #workspace;
   #connection;
   #timer;
@@ -78,6 +80,13 @@ export class Client {
     this.#send();
   }
 
+  /** Say which questions are in view. Only their answers are computed. */
+  watch(names) {
+    if (String(names) === String(this.#watching)) return;
+    this.#watching = names;
+    this.refresh();
+  }
+
   /** Return each side's numbers for a point's hover label. If they are not here yet, ask for them. */
   factsOf(kind, row) {
     const name = `${kind} ${row}`;
@@ -114,6 +123,9 @@ export class Client {
   #takeScreen({ screen, version, progress, hovered }) {
     if (version > this.#version) [this.screen, this.#version, this.#facts] = [patched(this.screen, screen), version, new Map()];
     if (hovered) this.#facts.set(hovered.point.join(" "), hovered.facts);
+    // While its jobs wait for a busy server, the page asks less and less often.
+    const stalled = this.#busy && !screen.length && JSON.stringify(progress) === JSON.stringify(this.progress);
+    this.#progressWait = stalled ? Math.min(1.5 * this.#progressWait, WAIT_MS.slowestProgress) : WAIT_MS.progress;
     this.progress = progress;
     if (!this.held && !this.pending.length) this.preview = null;
   }
@@ -132,7 +144,7 @@ export class Client {
         this.#send();
       });
     } else if (this.#busy && !sides.length) {
-      this.#after(WAIT_MS.progress, () => this.refresh());
+      this.#after(this.#progressWait, () => this.refresh());
     }
   }
 
@@ -155,6 +167,7 @@ export class Client {
       preview: forScreen ? null : this.held,
       resting: this.#resting,
       hovered: wanted.hovered,
+      watching: this.#watching,
     };
     this.#wanted = { screen: false, hovered: null, preview: forScreen && Boolean(this.held) };
     this.#after(WAIT_MS.reply, () => {

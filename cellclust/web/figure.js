@@ -1,6 +1,6 @@
 // Turns a map as the server sends it (points, cells and labels) into traces that painter.js can paint.
 // figures/clustering_map.py describes the format.
-import { landOf, territoriesOf } from "./cells.js";
+import { landOf, pairKey, territoriesOf } from "./cells.js";
 import { placeNumbers } from "./numbers.js";
 import { unpacked } from "./patch.js";
 
@@ -19,13 +19,27 @@ function expand(figure, shared) {
     if (trace.points) return withPositions(trace, part(figure.points), result.territories);
     if (trace.type !== "territories") return trace;
     const [mesh, labels, colours] = [part(trace.cells), unpacked(trace.labels), unpacked(trace.colours)];
-    const { rings, borders } = territoriesOf(mesh, labels);
-    const traced = { ...trace, mesh, labels, colours, rings, borders, land: landOf(mesh) };
-    if (trace.numbered) result.numbers = placeNumbers(traced, figure.frame);
+    const traced = { ...trace, mesh, labels, colours, ...territoriesOf(mesh, labels), land: landOf(mesh) };
+    if (trace.red) traced.red = redLines(trace.red, traced.between, figure.frame);
     result.territories ??= traced;
     return traced;
   });
+  const { territories } = result;
+  let numbers;
+  // Most maps never show their numbers, and placing them takes time.
+  Object.defineProperty(result, "numbers", { get: () => territories && (numbers ??= placeNumbers(territories, figure.frame)) });
+  result.numbered = Boolean(territories?.numbered);
   return result;
+}
+
+/** Return the red borders as lines, each with its width in metres. */
+function redLines({ color, step, rows: packed }, between, [west, south, east, north]) {
+  const [rows, lines] = [unpacked(packed), []];
+  for (let at = 0; at < rows.length; at += 3) {
+    const line = between.get(pairKey(rows[at], rows[at + 1]));
+    if (line) lines.push({ ...line, metres: rows[at + 2] * step * Math.max(east - west, north - south) });
+  }
+  return { color, lines };
 }
 
 function withPositions(trace, points, territories) {
@@ -41,14 +55,12 @@ function withPositions(trace, points, territories) {
   return { ...result, labels, names: territories.hovernames, marker: { ...trace.marker, color } };
 }
 
-/** Expand an answer of the Inspect tool, whose outlines list their member points, on an expanded figure. */
-export function expandedAnswer(answer, { territories }) {
+/** Expand an answer of the Inspect tool. Its outlines name a side and a label. `mapOf(side)` is that side's figure. */
+export function expandedAnswer(answer, mapOf) {
   const outline = (trace) => {
     if (trace?.type !== "outline") return trace;
-    const labels = new Int8Array(territories.labels.length).fill(1);
-    for (const member of trace.members) labels[member] = 0;
-    const rings = territoriesOf(territories.mesh, labels).rings.get(0) ?? { x: [], y: [] };
-    return { ...trace, ...rings, mode: "lines", land: territories.land };
+    const { rings, land } = mapOf(trace.side).territories;
+    return { ...trace, ...(rings.get(trace.label) ?? { x: [], y: [] }), mode: "lines", land };
   };
   return { ...answer, traces: answer.traces.map(outline), spotlight: outline(answer.spotlight) };
 }

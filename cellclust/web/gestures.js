@@ -7,7 +7,8 @@ const BRUSH_PX = { mouse: 9, touch: 14 };
 const MOST_IN_STROKE = 1000;
 const NUMBER_PX = 8;
 const DOUBLE_CLICK_MS = 500;
-const EDITING = ["stations", "users", "move", "delete"];
+/** A finger this near to the edge of a mark is surely meant to drag it. */
+const FIRM_PX = 3;
 
 /** On a phone the open sidebar lies over the page, and a tap beside it closes it. */
 const closesSidebar = () => innerWidth < 768 && document.querySelector('[data-testid="stSidebar"][data-collapsed="false"]');
@@ -21,6 +22,8 @@ export class Gestures {
     plot.addEventListener("pointerup", (event) => this.up(event));
     plot.addEventListener("pointercancel", () => this.end());
     plot.addEventListener("pointerleave", (event) => event.pointerType === "touch" || this.hover(null));
+    // With many points, most touches are near one. Those that are not right on it may still scroll the page.
+    plot.addEventListener("touchstart", (event) => this.press?.firm && event.preventDefault(), { passive: false });
     plot.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
   }
 
@@ -28,12 +31,17 @@ export class Gestures {
     return this.map.points.filter((point) => point.kind === "stations");
   }
 
+  /** Return the point that a click means. The Inspect tool leaves the land between small marks free to click. */
   pointAt(place, device) {
-    const { points, lens, tool } = this.map;
+    const { points, lens, tool, movable } = this.map;
     if (tool === "paint") return pointNear(this.stations, place, lens, GRAB_PX[device]);
-    const editing = EDITING.includes(tool);
-    const reach = GRAB_PX[device];
-    return pointNear(editing ? points.filter((point) => point.kind) : points, place, lens, reach, tool === "inspect");
+    return pointNear(movable ? points.filter((point) => point.kind) : points, place, lens, GRAB_PX[device], tool === "inspect");
+  }
+
+  /** Return the point that a drag would move. */
+  grabbedAt(place, device) {
+    const { points, lens, movable } = this.map;
+    return movable ? pointNear(points.filter((point) => point.kind), place, lens, GRAB_PX[device]) : undefined;
   }
 
   /** Label what is under the pointer: by default where it last was, since the map may have changed under it. */
@@ -44,7 +52,8 @@ export class Gestures {
     if (!place?.inside) return map.label();
     const labelled = map.points.filter((point) => point.trace?.hovertemplate);
     const point = pointNear(labelled, place, map.lens, GRAB_PX.mouse, map.tool === "inspect");
-    map.label(point ? map.describe(point) : groundLabel(map.figure, place), point ?? place);
+    map.label(point ? map.describe(point) : groundLabel(map.figure, place) || map.describeLand(place), point ?? place);
+    map.root.dataset.overPoint = Boolean(point);
   }
 
   down(event) {
@@ -53,10 +62,13 @@ export class Gestures {
     const place = map.placeOf(event);
     if (!place.inside) return;
     const device = event.pointerType === "touch" ? "touch" : "mouse";
-    const point = this.pointAt(place, device);
-    // A finger that lands among many points is usually scrolling the page.
-    const draggable = point && EDITING.includes(map.tool) && (device === "mouse" || map.tool === "move");
-    this.press = { event, place, point, device, draggable, lens: map.lens, moved: false };
+    const { lens } = map;
+    const grabbed = this.grabbedAt(place, device);
+    const reach = grabbed?.trace ? lens.markerSize(grabbed.trace) / 2 + FIRM_PX : 0;
+    const firm = Boolean(grabbed) && Math.hypot(...lens.centre(grabbed).map((at, axis) => at - lens.centre(place)[axis])) <= reach;
+    // On a zoomed map a finger pans, unless it is right on a mark.
+    const drags = firm || device === "mouse" || map.tool === "move" || lens.zoom <= 1;
+    this.press = { event, place, device, lens, firm, point: this.pointAt(place, device), grabbed: drags && grabbed, moved: false };
     this.hover(null);
     if (device === "mouse") map.plot.setPointerCapture(event.pointerId);
   }
@@ -69,9 +81,9 @@ export class Gestures {
     if (!press.moved) return;
     if (map.tool === "paint") {
       this.brushTo(map.placeOf(event));
-    } else if (press.draggable) {
+    } else if (press.grabbed) {
       const { x, y } = map.inFrame(map.placeOf(event));
-      press.dragged = { action: "move", ...named(press.point), toX: x, toY: y };
+      press.dragged = { action: "move", ...named(press.grabbed), toX: x, toY: y };
       map.group.hold(press.dragged);
     } else if (press.lens.zoom > 1) {
       const { view, scale } = press.lens;
@@ -99,7 +111,7 @@ export class Gestures {
       if (!group.brush.clusters.length || (press.point && !press.moved)) group.push(group.brush.gesture([press.point], map.side));
       else if (!press.moved) group.brush.pickAt(press.place);
     }
-    if (press.moved && (dragged || press.device === "touch" || press.lens.zoom > 1)) return;
+    if (press.moved) return;
     const [place, again] = [map.inFrame(press.place), this.repeats(event, press)];
     if ((tool === "stations" || tool === "users") && !again) group.push({ action: "add", kind: tool, ...place });
     if (tool === "delete" && press.point && !again) group.push({ action: "delete", ...named(press.point) });

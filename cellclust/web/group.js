@@ -13,9 +13,19 @@ class Group {
   members = new Set();
   client = new Client((event, detail) => this.tell(event, detail));
   tool = "inspect";
+  /** Whether points move only with the Move tool, as uploaded ones do. */
+  locked = false;
+  presenting = false;
+  /** Whether the maps show the clusters' numbers. */
+  numbered = false;
   tiles = null;
   frame = null;
   view = null;
+
+  /** A presentation hides the tools, so there a click must change nothing. */
+  get activeTool() {
+    return this.presenting && this.tool !== "move" ? "inspect" : this.tool;
+  }
 
   /** Call the method named `event` of each member that has one. */
   tell(event, detail) {

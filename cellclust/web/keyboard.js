@@ -36,8 +36,8 @@ export class Keyboard {
   }
 
   get mode() {
-    const { tool, ownTool } = this.map;
-    return ownTool === "toolbar" && tool !== "paint" ? "edit" : tool;
+    const { tool, ownTool, group } = this.map;
+    return ownTool === "toolbar" && tool !== "paint" && !group.offline ? "edit" : tool;
   }
 
   get points() {

@@ -3,12 +3,12 @@ import { PaintingView } from "./brush.js";
 import { ChartView } from "./chart.js";
 import { MapView } from "./map.js";
 import { PlayerView } from "./player.js";
-import { element, loadPlotly, themeOf } from "./plotting.js";
+import { element, setPlotlyFolder, themeOf } from "./plotting.js";
 import { ScreenView } from "./screen.js";
 
 const VIEWS = { chart: ChartView, map: MapView, painting: PaintingView, player: PlayerView, screen: ScreenView };
 const mounted = new Map();
-let styles, plotly;
+let styles;
 
 function loadStyles(href) {
   return new Promise((resolve) => {
@@ -18,10 +18,9 @@ function loadStyles(href) {
 }
 
 export async function update({ parentElement, data, setStateValue }, folder, plotlyFolder) {
-  styles ??= Promise.all(["plots", "screen"].map((name) => loadStyles(`${folder}${name}.css`)));
-  // Maps do without Plotly, which is large.
-  const charted = data.charted || data.kind === "chart" || data.kind === "player";
-  await Promise.all([styles, charted && (plotly ??= loadPlotly(plotlyFolder))]);
+  styles ??= Promise.all(["plots", "screen", "questions"].map((name) => loadStyles(`${folder}${name}.css`)));
+  setPlotlyFolder(plotlyFolder);
+  await styles;
   if (!parentElement.isConnected) return;
   let entry = mounted.get(parentElement);
   // Streamlit may hand the same element to another component.

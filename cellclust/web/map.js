@@ -1,21 +1,26 @@
 // A map with a zoom that it shares with its group.
 import { Card } from "./card.js";
+import { labelAt } from "./cells.js";
 import { InboxConnection } from "./connection.js";
 import { expanded, expandedAnswer } from "./figure.js";
 import { Gestures } from "./gestures.js";
 import { groupOf } from "./group.js";
 import { Keyboard } from "./keyboard.js";
-import { KEY_WIDTH, showKey, showScale } from "./margins.js";
+import { KEY_WIDTH, ZOOM_WIDTH, showKey, showScale, zoomButtons } from "./margins.js";
 import { Lens, fittingNumbers, paintNumbers, paintSpotlight, paintTraces } from "./painter.js";
-import { button, element, themeOf, watchSize, write } from "./plotting.js";
+import { element, themeOf, watchSize, write } from "./plotting.js";
 import { labelOf, pointsOf, writeLabel } from "./points.js";
 import { Street } from "./street.js";
 
-const OVER_STREETS = 0.55;
+const OVER_STREETS = 0.8;
+const FIRST_STEPS = {
+  stations: ["Click here to add a base station.", "This map has no stations. Choose Add station, and click here."],
+  users: ["Click near the stations to add a user.", "Next, choose Add user and click near the stations."],
+};
 
 export class MapView {
   constructor(root, data) {
-    this.root = root;
+    Object.assign(this, { root, ownTool: data.tool, side: data.side });
     this.group = groupOf(data.group);
     this.theme = themeOf(root);
     this.ground = element("div", "cc-ground", root);
@@ -29,14 +34,9 @@ export class MapView {
     this.key = element("div", "cc-key", root);
     this.spoken = Object.assign(element("div", "", root), { role: "status" });
     this.tip = element("div", "hovertext");
-    this.buttons = element("div", "cc-zoom", this.overlay);
-    for (const [text, title, action] of [
-      ["+", "Zoom in (or Ctrl and the mouse wheel)", () => this.group.zoom(1.6)],
-      ["−", "Zoom out", () => this.group.zoom(1 / 1.6)],
-      ["□", "Show the whole area", () => this.group.fit()],
-    ]) {
-      button(this.buttons, text, title, action).ariaLabel = title;
-    }
+    this.hint = Object.assign(element("p", "cc-first-step", this.overlay), { hidden: true });
+    // A map without a toolbar has its own zoom buttons, beside its picture.
+    if (data.tool !== "toolbar") this.zoom = zoomButtons(root, this.group);
     this.gestures = new Gestures(this);
     this.keyboard = new Keyboard(this);
     this.observer = watchSize(root, () => {
@@ -44,6 +44,7 @@ export class MapView {
       this.viewChanged();
     });
     this.group.members.add(this);
+    this.toolChanged();
     document.fonts.ready.then(() => root.isConnected && this.viewChanged());
   }
 
@@ -58,14 +59,14 @@ export class MapView {
 
   /**
    * Show one side of a screen. `answer` is the Inspect tool's. For a preview, `saved` is the figure of the
-   * workspace's own scenario.
+   * workspace's own scenario. `mapOf(side)` returns either side's figure.
    */
-  showSide({ figure, answer, saved }) {
+  showSide({ figure, answer, saved, mapOf }) {
     const changed = figure !== this.figure || answer !== this.answer;
     this.saved = saved;
     if (!changed) return this.gestures.hover();
     if (answer !== this.answer) this.card.show(answer);
-    Object.assign(this, { answer, lit: answer && expandedAnswer(answer, figure) });
+    Object.assign(this, { answer, lit: answer && expandedAnswer(answer, mapOf) });
     this.show(figure);
   }
 
@@ -79,19 +80,34 @@ export class MapView {
     this.figure = figure;
     write(this.place, (figure.place ?? "").replace(/^./, (letter) => letter.toUpperCase()));
     this.place.hidden = !figure.place;
+    this.root.dataset.filled = Boolean(figure.territories?.mesh?.box);
     this.group.setFrame(figure.frame);
     this.root.style.setProperty("--cc-aspect", this.group.aspect);
-    this.root.style.setProperty("--cc-key", `${figure.key ? KEY_WIDTH : 0}px`);
+    this.root.style.setProperty("--cc-key", `${this.keyWidth}px`);
     this.render();
+  }
+
+  /** The width of what stands beside the picture: the key to its colours, and its zoom buttons. */
+  get keyWidth() {
+    return (this.figure?.key ? KEY_WIDTH : 0) + (this.zoom ? ZOOM_WIDTH : 0);
+  }
+
+  /** Whether a drag moves a point. */
+  get movable() {
+    return this.tool === "inspect" ? this.ownTool === "toolbar" && !this.group.locked : ["stations", "users", "move", "delete"].includes(this.tool);
   }
 
   /** "stations" and "users" add one; then there are "inspect", "move", "delete", "paint", "pick" and "look". */
   get tool() {
-    return this.ownTool === "toolbar" ? this.group.tool : (this.ownTool ?? "look");
+    return this.ownTool === "toolbar" ? this.group.activeTool : (this.ownTool ?? "look");
   }
 
   toolChanged() {
-    this.root.dataset.tool = this.tool;
+    const { tool, hint, group: { lacks } } = this;
+    Object.assign(this.root.dataset, { tool, movable: this.movable });
+    hint.hidden = this.ownTool !== "toolbar" || !lacks;
+    if (lacks) write(hint, FIRST_STEPS[lacks][tool === lacks ? 0 : 1]);
+    hint.dataset.lacks = lacks;
   }
 
   viewChanged() {
@@ -103,16 +119,18 @@ export class MapView {
     this.frameRequest = 0;
     const { figure, group, root } = this;
     // Asking for the size would lay the page out again at each step of a drag.
-    if (!this.previewing || !this.size) this.size = [root.clientWidth, root.clientHeight];
+    if (!this.previewing) this.size = null;
+    if (!this.size) this.size = [root.clientWidth, root.clientHeight];
     const [width, height] = this.size;
     if (!figure || !width) return;
-    const room = width - (figure.key ? KEY_WIDTH : 0);
+    const room = width - this.keyWidth;
     const across = Math.max(20, Math.min(room, Math.round(height * group.aspect)));
     const [left, tall] = [Math.max(0, Math.floor((room - across) / 2)), Math.round(across / group.aspect)];
     const lens = (this.lens = new Lens(group.view, across, tall, group.wholeSpan));
     this.paint(left, width, height);
     this.overlay.style.cssText = this.ground.style.cssText = `left:${left}px;top:0;width:${across}px;height:${tall}px`;
     this.key.style.cssText = `left:${left + across + 7}px;top:0;height:${tall}px`;
+    if (this.zoom) this.zoom.style.cssText = `left:${left + across + this.keyWidth - ZOOM_WIDTH + 4}px`;
     showScale(this.scale, lens);
     this.card.root.dataset.edge = this.lit?.at?.[1] > lens.view.y ? "bottom" : "top";
     this.root.dataset.zoomed = lens.zoom > 1;
@@ -139,7 +157,7 @@ export class MapView {
     pen.rect(0, 0, lens.width, lens.height);
     pen.clip();
     paintTraces(pen, figure.data, lens, theme, onStreets ? OVER_STREETS : 1);
-    this.numbers = fittingNumbers(figure.numbers, lens);
+    this.numbers = figure.numbered || this.group.numbered ? fittingNumbers(figure.numbers, lens) : [];
     paintNumbers(pen, this.numbers, theme);
     if (lit?.spotlight) paintSpotlight(pen, lit.spotlight, lens, theme);
     if (lit) paintTraces(pen, lit.traces, lens, theme);
@@ -177,6 +195,13 @@ export class MapView {
     if (!trace?.details) return labelOf(point);
     const row = trace.rows[at];
     return labelOf(point, this.figure.facts?.[kind][row] ?? this.group.client.factsOf(kind, row)?.[this.side]);
+  }
+
+  /** Return the hover label of the cluster whose land is at a place. */
+  describeLand(place) {
+    const { territories } = this.figure;
+    const label = territories && this.tool === "inspect" ? labelAt(territories, place) : undefined;
+    return label === undefined ? "" : `Cluster ${territories.hovernames?.[label] ?? label}`;
   }
 
   /** Show a label beside a point or a place, or with no text hide it. */

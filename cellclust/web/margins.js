@@ -1,7 +1,8 @@
 // What surrounds a map's picture: the key to its colours, its scale and its legend.
-import { element, write } from "./plotting.js";
+import { button, element, write } from "./plotting.js";
 
 export const KEY_WIDTH = 60;
+export const ZOOM_WIDTH = 28;
 
 /** The largest of 1, 2, 5, 10, 20, ... that is at most `limit`. */
 function roundBelow(limit) {
@@ -18,6 +19,18 @@ export function showKey(holder, key) {
     element("span", "", holder, text.replace("-", "−")).style.bottom = `calc(${share} * (100% - 1em))`;
   }
   element("b", "", holder, key.title);
+}
+
+export function zoomButtons(parent, group) {
+  const root = element("div", "cc-zoom", parent);
+  for (const [text, title, action] of [
+    ["+", "Zoom in (or Ctrl and the mouse wheel)", () => group.zoom(1.6)],
+    ["−", "Zoom out", () => group.zoom(1 / 1.6)],
+    ["□", "Show the whole area", () => group.fit()],
+  ]) {
+    button(root, text, title, action).ariaLabel = title;
+  }
+  return root;
 }
 
 export function showScale(holder, lens) {

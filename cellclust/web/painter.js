@@ -5,6 +5,7 @@ const DASHES = { dot: [1, 2], dash: [4, 2.5], longdash: [7, 3], dashdot: [4, 2, 
 const LARGEST_PX = { stations: 15, users: 8 };
 const SECTOR = { length: 1.2, shoulder: 0.66, halfWidth: 0.29 }; // In marker sizes.
 const SPECK_PX = 3;
+const ROUNDED_FROM_PX = 3;
 
 function polygon(pen, x, y, corners, r) {
   for (const [right, down] of corners) pen.lineTo(x + right * r, y + down * r);
@@ -101,7 +102,7 @@ function stroke(pen, path, { color, width, dash }, theme) {
 }
 
 function paintTerritories(pen, trace, lens, theme, fade) {
-  const { rings, borders, land, colours, fills, line, only } = trace;
+  const { rings, between, land, colours, fills, line, only, red } = trace;
   const byColour = new Map();
   for (const label of fills ? (only ?? rings.keys()) : []) {
     if (rings.has(label)) byColour.set(colours[label], pathOf(rings.get(label), lens, byColour.get(colours[label])));
@@ -112,8 +113,18 @@ function paintTerritories(pen, trace, lens, theme, fade) {
     pen.fill(path);
   }
   pen.globalAlpha = 1;
-  if (!only) stroke(pen, pathOf(borders, lens), line, theme);
-  if (!fills) stroke(pen, pathOf(land, lens), { ...line, width: 2 * line.width }, theme);
+  if (only) return;
+  // The widths of the red borders grow more slowly than the zoom, or they would cover the points near them.
+  const reds = (red?.lines ?? []).map((border) => [border, (border.metres * lens.scale) / Math.sqrt(lens.zoom)]);
+  const borders = new Path2D();
+  for (const border of between.values()) pathOf(border, lens, borders);
+  stroke(pen, borders, line, theme);
+  stroke(pen, pathOf(land, lens), { ...line, width: 2 * line.width }, theme);
+  for (const [border, width] of reds) {
+    const rounded = width > ROUNDED_FROM_PX;
+    Object.assign(pen, { strokeStyle: red.color, lineWidth: width, lineJoin: rounded ? "round" : "bevel", lineCap: rounded ? "round" : "butt" });
+    pen.stroke(pathOf(border, lens));
+  }
 }
 
 /** Complete an outline along the edge of the land. The clips leave half of that line's width. */

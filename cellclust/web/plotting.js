@@ -1,14 +1,20 @@
 // Plotly, the theme's colours, and the few DOM helpers that all views use.
 export let Plotly;
+let plotlyFolder, plotlyLoading;
 
-export function loadPlotly(folder) {
-  return new Promise((resolve, reject) => {
+export function setPlotlyFolder(folder) {
+  plotlyFolder = folder;
+}
+
+/** Load Plotly, once. It is large, and maps do without it. */
+export function loadPlotly() {
+  return (plotlyLoading ??= new Promise((resolve, reject) => {
     const script = element("script", "", document.head);
     script.onerror = reject;
     // Our own reference, since Streamlit's charts overwrite window.Plotly.
     script.onload = () => resolve((Plotly = window.Plotly));
-    script.src = `${folder}plotly.min.js`;
-  });
+    script.src = `${plotlyFolder}plotly.min.js`;
+  }));
 }
 
 export function element(tag, className, parent, text = "") {
@@ -26,6 +32,13 @@ export function write(target, text) {
   else target.textContent = text;
 }
 
+/** Write a sentence of ours, in which the words between asterisks are red. */
+export function writeMarked(target, text) {
+  if (target.marked === text) return;
+  target.marked = text;
+  target.replaceChildren(...text.split("*").map((part, at) => (at % 2 ? element("b", "cc-red", null, part) : part)));
+}
+
 export function button(parent, text, title, onClick) {
   const made = element("button", "cc-button", parent, text);
   Object.assign(made, { type: "button", title, onclick: onClick });
@@ -36,10 +49,13 @@ export function themeOf(root) {
   const style = getComputedStyle(root);
   const read = (name, fallback) => style.getPropertyValue(name).trim() || fallback;
   const paper = read("--st-background-color", "#ffffff");
+  const dark = /^#[0-7]/.test(paper);
   return {
     ink: read("--st-text-color", "#1d2433"),
     paper,
-    dark: /^#[0-7]/.test(paper),
+    dark,
+    border: dark ? "#aab2c2" : "#4a5263",
+    muted: dark ? "#a9b1c0" : "#5b6475",
     grid: "rgba(128,134,148,0.28)",
     font: read("--st-font", "sans-serif"),
   };
@@ -47,7 +63,7 @@ export function themeOf(root) {
 
 /** Parse a figure's JSON, with the theme's colours in place of "$ink" and the like. */
 export function themed(text, theme) {
-  return JSON.parse(text.replace(/"\$(ink|paper|grid)"/g, (_, name) => JSON.stringify(theme[name])));
+  return JSON.parse(text.replace(/"\$(ink|paper|grid|border|muted)"/g, (_, name) => JSON.stringify(theme[name])));
 }
 
 let webgl;

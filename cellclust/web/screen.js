@@ -1,16 +1,9 @@
-// The top of Compare: the verdict, the sliders, the tools and both sides. workspace/screen.py makes its content.
-import { Brush } from "./brush.js";
+// The Compare page: a comparison and the four questions, connected to a workspace.
+import { ComparisonView } from "./comparison.js";
 import { Connection } from "./connection.js";
 import { groupOf } from "./group.js";
-import { Head } from "./head.js";
-import { showLegend } from "./margins.js";
-import { button, element, watchSize } from "./plotting.js";
-import { Side } from "./side.js";
-import { Sliders } from "./sliders.js";
-import { Toolbar } from "./toolbar.js";
-
-const ROOM_PX = { least: 285, leastPresenting: 200, most: 780, legend: 28, edge: 8, gap: 16 };
-const NARROW_PX = 560;
+import { button } from "./plotting.js";
+import { Questions } from "./questions.js";
 
 export class ScreenView {
   constructor(root, data) {
@@ -18,24 +11,14 @@ export class ScreenView {
     this.root = root;
     this.client = group.client;
     this.connection = new Connection(this.client, () => this.connectionChanged());
-    this.head = new Head(root, group);
-    const controls = element("div", "cc-live", root);
-    this.sliders = new Sliders(controls, group);
-    this.toolbar = new Toolbar(element("div", "cc-toolbar", controls), group);
-    this.present = button(this.toolbar.root, "Present", "", () => this.setPresenting(!this.presenting));
-    this.present.classList.add("cc-present");
-    this.brush = new Brush(root, group);
-    this.brush.root.hidden = true;
-    const sides = element("div", "cc-sides", root);
-    this.sides = ["left", "right"].map((name) => new Side(sides, name, data.group, () => this.enlarge(name)));
-    this.legend = element("p", "cc-legend", root);
-    root.append(this.head.others);
+    const comparison = (this.comparison = new ComparisonView(root, data.group, () => this.heightLeft()));
+    this.present = button(comparison.actions, "Present", "", () => this.setPresenting(!group.presenting));
+    this.questions = new Questions(root, data.group, () => this.scroller?.scrollTo({ top: 0, behavior: "smooth" }));
+    button(comparison.footer.line, "What do users get? ↓", "", () => this.questions.scrollTo("users")).className = "cc-jump";
     this.onKey = (event) => event.key === "Escape" && this.escape(event);
     document.addEventListener("keydown", this.onKey);
-    this.observer = watchSize(root, () => requestAnimationFrame(() => this.refit()));
     group.members.add(this);
     this.connectionChanged();
-    document.fonts.ready.then(() => root.isConnected && this.head.fit(true));
   }
 
   /** Take what a Streamlit run has sent: a reply, or the news that the run may have changed the workspace. */
@@ -57,23 +40,34 @@ export class ScreenView {
   }
 
   replyArrived({ workspace, screen: patch, parts, rerun }) {
-    const { screen, preview, progress, held } = this.client;
+    const { client, comparison } = this;
+    const { screen, progress, held } = client;
     if (!screen) return;
-    if (screen !== this.screen || (patch && !preview)) {
-      const mayMove = screen !== this.screen && !this.editing && !held;
-      this.screen = screen;
-      this.draw(mayMove);
-    } else {
-      this.drawResults(false);
-    }
-    for (const side of this.sides) if (progress[side.name]) side.showProgress(...progress[side.name]);
+    if (screen !== this.screen) this.draw(!this.editing && !held);
+    else if (patch && !client.preview) comparison.show(client, false);
+    else comparison.showResults(client);
+    for (const side of comparison.sides) if (progress[side.name]) side.showProgress(...progress[side.name]);
+    if (!patch) return;
+    if (!held) this.questions.show(screen, progress);
     // The host writes the URL, stores what the link refers to, and redraws its own part of the page.
-    if (patch) dispatchEvent(new CustomEvent("cellclust-reply", { detail: { workspace, link: screen.link, parts, rerun } }));
+    dispatchEvent(new CustomEvent("cellclust-reply", { detail: { workspace, link: screen.link, parts, rerun } }));
+  }
+
+  /** Draw a new screen. `unedited` says that it does not come from one of the visitor's edits on the maps. */
+  draw(unedited) {
+    const { screen } = this.client;
+    const before = this.screen;
+    this.screen = screen;
+    const turned = screen.present !== before?.present;
+    if (turned) this.turn(screen.present);
+    this.root.dataset.drawn = true;
+    // A presenter cannot scroll, so there the maps always make room for a warning.
+    this.comparison.show(this.client, turned || screen.present || (unedited && screen.shared !== before.shared) || screen.tools.network !== before.tools.network);
   }
 
   heldChanged() {
-    if (this.client.held) this.head.tried();
-    else if (this.screen) this.drawResults(false);
+    this.root.dataset.dragging = Boolean(this.client.held);
+    if (!this.client.held && this.screen) this.comparison.showResults(this.client);
   }
 
   pendingChanged() {
@@ -81,36 +75,6 @@ export class ScreenView {
     this.editing = pending.length > 0;
     // Copy link and the downloads wait for this.
     this.root.dataset.settled = settled;
-    if (pending.some(({ action }) => ["move", "set", "inspect"].includes(action))) this.head.tried();
-  }
-
-  /** The maps may change their place only if `mayMove`, so that they stand still while the visitor edits. */
-  draw(mayMove) {
-    const { screen, client: { pending } } = this;
-    const turned = screen.present !== this.presenting;
-    if (turned) this.turn(screen.present);
-    this.root.dataset.drawn = true;
-    this.sliders.show(screen.sliders, pending);
-    this.drawResults(mayMove || turned);
-    this.brush.show(screen.brush);
-    this.toolbar.show(screen.tools, pending, screen.present);
-    this.refit();
-  }
-
-  drawResults(mayMove) {
-    const content = this.client.preview ?? this.screen;
-    this.root.dataset.behind = Object.values(content.sides).some((side) => side.behind);
-    for (const side of this.sides) side.show(this.client);
-    this.head.show(content, mayMove);
-    showLegend(this.legend, content);
-    this.head.fit(mayMove);
-  }
-
-  toolChanged() {
-    const hidden = this.group.tool !== "paint";
-    if (hidden === this.brush.root.hidden) return;
-    this.brush.root.hidden = hidden;
-    this.refit();
   }
 
   setPresenting(value) {
@@ -118,60 +82,48 @@ export class ScreenView {
   }
 
   turn(presenting) {
-    this.root.dataset.present = this.presenting = presenting;
+    this.root.dataset.present = this.group.presenting = presenting;
     document.body.classList.toggle("cc-presenting", presenting);
     this.present.textContent = presenting ? "Leave" : "Present";
     this.present.title = presenting ? "Back to the whole page (Esc)" : "Show only the maps and their controls, large";
   }
 
-  enlarge(name) {
-    this.root.dataset.alone = this.root.dataset.alone === name ? "" : name;
-    for (const side of this.sides) side.setAlone(this.root.dataset.alone);
-    this.refit();
-  }
-
-  /** Esc ends the innermost thing: a drag, an answer, an enlarged map, then the presentation. */
+  /** Esc ends the innermost thing: a drag, a menu, an answer, an enlarged map, then the presentation. */
   escape({ target }) {
-    const { group, root } = this;
+    const { group, comparison } = this;
     if (group.client.held) return group.tell("cancel");
-    if (target.closest?.("input:not([type=range], [type=checkbox]), textarea, [role=dialog]") || group.dismiss()) return;
-    if (root.dataset.alone) this.enlarge(root.dataset.alone);
-    else if (this.presenting) this.setPresenting(false);
+    const elsewhere = target.closest?.("input:not([type=range], [type=checkbox], [type=radio]), textarea, [role=dialog]:not([popover])");
+    if (elsewhere || this.root.querySelector(":popover-open") || group.dismiss()) return;
+    if (comparison.enlarged) comparison.enlarge(comparison.enlarged);
+    else if (group.presenting) this.setPresenting(false);
   }
 
-  /** The maps take the height that the window has left: side by side, or stacked where that makes them larger. */
+  get scroller() {
+    return this.group.presenting ? this.root : this.root.closest('[data-testid="stMain"]');
+  }
+
+  /** Return the height from the comparison's top to the bottom of the window, when the page is not scrolled. */
+  heightLeft() {
+    return innerHeight - this.comparison.root.getBoundingClientRect().top - (this.scroller?.scrollTop ?? 0);
+  }
+
   refit() {
-    const { root, presenting, sides } = this;
-    if (!this.screen || !root.isConnected) return;
-    const width = root.clientWidth;
-    const shape = `${width} ${innerHeight} ${root.dataset.alone}`;
-    if (shape !== this.shape) this.head.fit(true);
-    this.shape = shape;
-    const alone = sides.find((side) => side.name === root.dataset.alone);
-    const scrolled = (presenting ? root : root.closest('[data-testid="stMain"]'))?.scrollTop ?? 0;
-    const { holder, top: heading } = alone ?? sides[0];
-    const left = innerHeight - holder.getBoundingClientRect().top - scrolled - (presenting ? ROOM_PX.edge : ROOM_PX.legend);
-    let room = presenting ? Math.max(left, ROOM_PX.leastPresenting) : Math.min(Math.max(left, ROOM_PX.least), ROOM_PX.most);
-    const [narrow, { aspect }] = [width < NARROW_PX, this.group];
-    const halved = (room - heading.offsetHeight - ROOM_PX.gap) / 2;
-    const wide = !alone && Math.min(width, halved * aspect) > 1.1 * Math.min(width / 2, room * aspect);
-    if (narrow || wide) room = narrow ? 0.8 * innerHeight : halved;
-    root.dataset.stacked = narrow || wide;
-    root.style.setProperty("--cc-room", `${Math.floor(room)}px`);
-    root.style.setProperty("--cc-across", `${Math.floor(room * aspect)}px`);
+    this.comparison.refit();
   }
 
   restyle() {
-    for (const side of this.sides) side.view?.restyle();
+    this.comparison.restyle();
+    this.questions.restyle();
   }
 
   destroy() {
     document.removeEventListener("keydown", this.onKey);
-    this.observer.disconnect();
     this.connection.close();
     this.client.connect(null);
     this.group.members.delete(this);
+    this.group.presenting = false;
     document.body.classList.remove("cc-presenting");
-    for (const part of [this.toolbar, this.sliders, ...this.sides]) part.destroy();
+    this.comparison.destroy();
+    this.questions.destroy();
   }
 }

@@ -2,6 +2,8 @@
 import { HeldArrows } from "./arrows.js";
 import { element } from "./plotting.js";
 
+const SLIP_PX = 8;
+
 export class Sliders {
   all = [];
 
@@ -11,6 +13,7 @@ export class Sliders {
   }
 
   show(settings, pending) {
+    this.root.hidden = !settings.length;
     if (String(settings.map(({ name }) => name)) !== String(this.all.map(({ name }) => name))) {
       this.root.replaceChildren();
       this.all = settings.map((setting) => new Slider(this.root, this.group, setting));
@@ -49,6 +52,19 @@ class Slider {
     this.box.addEventListener("keydown", ({ key }) => key === "Escape" && !this.held && this.set(this.value));
     // Letting go where the drag began fires no "change".
     this.range.onpointerup = this.range.ontouchend = this.range.onblur = () => setTimeout(() => this.release(this.range));
+    this.range.onpointerdown = ({ pointerType, clientX, clientY }) => (this.touch = pointerType === "touch" ? { clientX, clientY } : null);
+    this.range.onpointermove = (event) => this.followTouch(event);
+    this.range.onpointercancel = () => this.touch && (this.touch.scrolls = true);
+  }
+
+  /** A touch counts as a drag of the slider only once it has gone sideways. Until then it may be a scroll. */
+  followTouch({ clientX, clientY }) {
+    const { touch } = this;
+    if (!touch) return;
+    const [across, down] = [Math.abs(clientX - touch.clientX), Math.abs(clientY - touch.clientY)];
+    if (Math.max(across, down) <= SLIP_PX) return;
+    if (across > down && !touch.scrolls) this.touch = null;
+    else touch.scrolls = true;
   }
 
   show({ value, span, limits: [min, max] }) {
@@ -58,15 +74,19 @@ class Slider {
   }
 
   move(input) {
-    this.box.value = this.range.value = this.cancelled ? this.value : input.value;
-    if (this.cancelled) return;
+    if (this.touch) this.touch.tapped = input.valueAsNumber;
+    const ignored = this.cancelled || this.touch;
+    this.box.value = this.range.value = ignored ? this.value : input.value;
+    if (ignored) return;
     this.held = true;
     this.group.hold({ action: "set", name: this.name, value: input.valueAsNumber });
   }
 
   release(input) {
-    this.cancelled = false;
+    const { touch } = this;
+    [this.cancelled, this.touch] = [false, null];
     if (this.held) this.set(input.valueAsNumber);
+    else if (touch && !touch.scrolls) this.set(touch.tapped);
   }
 
   /** The server says what is wrong with a value, and its answer puts the old one back. */

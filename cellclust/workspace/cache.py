@@ -54,6 +54,13 @@ class Cache:
             if isinstance(value, Job):
                 value.cancel()
 
+    def postpone_jobs(self) -> None:
+        """Pause the low-priority jobs for a moment."""
+        with self.lock:
+            for _, value in self._slots.values():
+                if isinstance(value, Job):
+                    value.postpone()
+
     def job(
         self, slot: str, inputs: object, work: Callable[[Progress], T], low_priority: bool = False
     ) -> Job[T]:

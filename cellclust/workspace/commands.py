@@ -1,11 +1,11 @@
 """What each gesture does to the workspace."""
 
-import math
-
 from cellclust.figures.comparison import SIDES
-from cellclust.workspace import own_clusters
+from cellclust.workspace import own_clusters, questions
+from cellclust.workspace.automatic_m import automatic_m, m_is_automatic
+from cellclust.workspace.controls import SLIDERS
 from cellclust.workspace.gestures import Gesture
-from cellclust.workspace.limits import MAX_LINKS, SPANS
+from cellclust.workspace.limits import SPANS
 from cellclust.workspace.runner import run_both
 from cellclust.workspace.state import Workspace
 from cellclust_core.common.checks import one_of
@@ -14,14 +14,9 @@ from cellclust_core.methods import OWN
 from cellclust_core.model import editing
 from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario
-from cellclust_core.scoring.reach import heard_stations
 from cellclust_core.settings import SETTINGS, checked
 
-MAIN_SETTINGS = ("alpha", "dist_min", "dist_max", "ghz", "indoor_share")
-"""The most important settings of the signal models."""
-SLIDERS = ("clusters", *MAIN_SETTINGS)
-"""The settings that have a slider beside the maps, which update live."""
-_MOST_STATIONS_FOR_AUTOMATIC_M = 60
+_OPENED = ("seed", "clusters", *SIDES)
 
 
 def can_be_previewed(gesture: Gesture) -> bool:
@@ -52,6 +47,10 @@ def apply_gesture(workspace: Workspace, gesture: Gesture) -> None:
         own_clusters.show_on(workspace, gesture.name)
     elif action == "price":
         own_clusters.match_price(workspace)
+    elif action == "open":
+        _open(workspace, gesture.value)
+    elif action == "ask":
+        questions.ask(workspace, gesture.name)
     else:
         workspace.take(scenario_after(workspace, gesture))
 
@@ -86,22 +85,18 @@ def _changed(scenario: Scenario, gesture: Gesture) -> Scenario:
     else:
         return scenario
     edited = scenario.edited(changed)
-    count = _automatic_m(edited) if m_is_automatic(scenario) else None
+    count = automatic_m(edited) if m_is_automatic(scenario) else None
     return edited.replace(clusters=count) if count else edited
 
 
-def m_is_automatic(scenario: Scenario) -> bool:
-    """Tell whether the visitor is building a network from nothing, and has not yet chosen an M for it."""
-    return _automatic_m(scenario) in (0, scenario.settings.clusters)
-
-
-def _automatic_m(scenario: Scenario) -> int | None:
-    """Choose M for a small network that is all placed by hand. Return 0 without links, None for others."""
-    stations = len(scenario.network.station_ids)
-    if len(scenario.provenance.hand_stations) < stations or stations > _MOST_STATIONS_FOR_AUTOMATIC_M:
-        return None
-    try:
-        heard = heard_stations(scenario.signal(MAX_LINKS))
-    except InputError:
-        return None
-    return min(heard, max(2, math.ceil(heard / 3)))
+def _open(workspace: Workspace, values: object) -> None:
+    """Show the network or the clustering that a point in a chart stands for."""
+    if not isinstance(values, dict):
+        raise InputError("There is nothing to open.")
+    settings = {
+        one_of(name, "A setting here", _OPENED): checked(name, values[name], SPANS[name]) for name in values
+    }
+    if "seed" in settings:
+        workspace.generate(workspace.own_settings.replace(**settings))
+    else:
+        workspace.change(**settings)

@@ -1,10 +1,9 @@
 """The part of the screen that no result affects: the sliders, the tools and the list of methods."""
 
 import math
-from typing import Any
 
+from cellclust.answers.display import Content
 from cellclust.figures.layers import LAYERS
-from cellclust.workspace.commands import SLIDERS, m_is_automatic
 from cellclust.workspace.limits import SPANS
 from cellclust.workspace.state import Workspace
 from cellclust.workspace.street import street_source
@@ -13,11 +12,10 @@ from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import SETTINGS
 
-Content = dict[str, Any]
-
-_PURPOSE = "Stations in one cluster work as one. Signal that crosses between clusters is interference."
-_HINTS = {False: "Try it: drag a station, or hold a slider.", True: "Try it: hold a slider."}
-"""The hint depends on whether the network was uploaded, since such points do not move by default."""
+MAIN_SETTINGS = ("alpha", "dist_min", "dist_max", "ghz", "indoor_share")
+"""The most important settings of the signal models."""
+SLIDERS = ("clusters", *MAIN_SETTINGS)
+"""The settings that have a slider beside the maps, which update live."""
 
 
 def _methods() -> dict[str, tuple[str, str]]:
@@ -30,28 +28,20 @@ def _methods() -> dict[str, tuple[str, str]]:
 def controls(workspace: Workspace) -> Content:
     scenario, frame = workspace.scenario, workspace.frame
     network, imported = scenario.network, scenario.source == "imported"
-    placed = isinstance(network, Network)
     origin = network.origin if isinstance(network, Network) else None
     return {
         "present": workspace.view["view"] == "present",
-        "purpose": "M grows with the network that you build, until you set it."
-        if placed and m_is_automatic(scenario)
-        else _PURPOSE,
-        "hint": _HINTS[imported] if placed else "",
         "methods": _methods(),
         "sliders": [_slider(workspace, name) for name in _slider_names(scenario)],
         "tools": {
             "canUndo": workspace.can_undo,
             "canRedo": workspace.can_redo,
-            "editable": placed,
-            # One stray click must not change someone's own data.
-            "opening": {"tool": "inspect", "network": repr((origin, frame))}
-            if imported
-            else {
-                "tool": "users" if network.station_ids and not network.user_ids else "stations",
-                "network": "generated",
-            },
-            "empty": not (network.station_ids or network.user_ids),
+            "editable": isinstance(network, Network),
+            # One stray drag must not change someone's own data.
+            "locked": imported,
+            # A new name resets the tool and the zoom.
+            "network": repr((origin, frame) if imported else scenario.settings.values("network")),
+            "lacks": "stations" if not network.station_ids else "" if network.user_ids else "users",
             "layers": LAYERS,
             "layer": workspace.view["layer"],
             "street": origin

@@ -7,7 +7,7 @@ from cellclust.figures.comparison import Comparison
 from cellclust.workspace.jobs import Job
 from cellclust.workspace.runner import Runs, Unasked, run_both
 from cellclust.workspace.state import Workspace
-from cellclust.workspace.validation import validation_of
+from cellclust.workspace.studies import Studies
 from cellclust_core.evaluation.check import Check
 from cellclust_core.methods import traits_of
 
@@ -27,7 +27,7 @@ def finished_comparison(workspace: Workspace) -> tuple[Comparison, Check | None]
             runs = run_both(workspace)
             running = [state for state in runs.unfinished.values() if isinstance(state, Job)]
             if not running or time.monotonic() >= deadline or not workspace.present():
-                check = validation_of(workspace, runs, wanted=False)
+                check = Studies(workspace, runs).validation(wanted=False)
                 return replace(runs.comparison, gaps=gaps(runs)), check if isinstance(check, Check) else None
         running[0].done(_LOOK_AGAIN_S)
 

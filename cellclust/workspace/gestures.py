@@ -31,6 +31,8 @@ _ACTIONS = (
     "paint",
     "start",
     "price",
+    "open",
+    "ask",
 )
 _TARGETS = (*KINDS, "land", "cluster", "nothing")
 _MOST_IN_STROKE = 1000
@@ -52,8 +54,8 @@ class Gesture:
     layer: str = "clusters"
     name: str = ""
     value: Any = None
-    """A setting and its value, which is not yet checked; the kind of a warning; whether to present; or the
-    cluster to paint into."""
+    """The action's argument, which is not yet validated: a setting's value, several settings to open, whether
+    to present, or the cluster to paint into."""
     stroke: tuple[tuple[float, float, float | None], ...] = ()
     """The place and the azimuth of each station that is painted."""
 

@@ -5,7 +5,7 @@ Slower work runs as jobs, each in a thread, of which only `SLOTS` compute at onc
 interrupted, so a job is paused, resumed or cancelled inside its own calls to `progress`. Jobs that have used
 the fewest time slices go first, so a short job never waits for a long one to end. A paused job still has its
 memory, so only `MOST_LONG` may be past their first slice; any others give their memory up and start again
-later. Low-priority jobs also pause while there is work in the foreground.
+later. Low-priority jobs also pause while there is work in the foreground, and while their visitor drags.
 """
 
 import os
@@ -27,6 +27,8 @@ ABANDONED_AFTER_S = 90.0
 GONE_AFTER_S = 3.0
 """The same limit for a visitor whose connection has closed."""
 _LOW_PRIORITY_DELAY_S = 0.2
+_DRAG_PAUSE_S = 0.5
+_WORTH_TELLING_S = 0.4
 _LONGEST_FOREGROUND_S = 0.5
 """Foreground work that takes longer than this no longer keeps the next visitor waiting."""
 
@@ -82,6 +84,7 @@ class Job(Generic[T]):
         self._cancelling, self._ended = threading.Event(), threading.Event()
         self._seen = self._since = time.monotonic()
         self._worked_s, self._working, self._long = 0.0, False, False
+        self._paused_until = 0.0
         self._value: T | None = None
         self._error: Exception | None = None
         threading.Thread(target=self._run, args=(work,), name="cellclust-job", daemon=True).start()
@@ -125,7 +128,8 @@ class Job(Generic[T]):
 
     @staticmethod
     def _scheduled() -> list["Job"]:
-        ready = [job for job in _jobs if job._long or job._worked_s < SLICE_S]
+        now = time.monotonic()
+        ready = [job for job in _jobs if (job._long or job._worked_s < SLICE_S) and job._paused_until <= now]
         ready.sort(key=lambda job: (job._worked_s // SLICE_S, job._low_priority))
         # Low-priority work has the GIL much of the time, so at most one such job runs.
         allowed = [job for job in ready if job._low_priority][: 0 if _in_foreground else 1]
@@ -137,17 +141,24 @@ class Job(Generic[T]):
         if gone or unseen_s > ABANDONED_AFTER_S or self._cancelling.is_set():
             raise Cancelled
 
+    def postpone(self) -> None:
+        """Pause a low-priority job for a moment, because its visitor is dragging."""
+        if self._low_priority:
+            self._paused_until = time.monotonic() + _DRAG_PAUSE_S
+
     def cancel(self) -> None:
         self._cancelling.set()
 
     @property
     def waiting(self) -> bool:
         """Whether other work has delayed this job for long enough to tell the visitor."""
-        return not self._working and time.monotonic() - self._since > 2 * _LOW_PRIORITY_DELAY_S
+        return (
+            not self._working and time.monotonic() - max(self._since, self._paused_until) > _WORTH_TELLING_S
+        )
 
     def status(self, doing: str) -> str:
         """Return the text for a progress bar: `doing`, unless the job is waiting."""
-        return "Waiting: the server is busy." if self.waiting else doing
+        return "Waiting: the server is busy." if self.waiting and not self._low_priority else doing
 
     def done(self, wait_s: float = 0.0) -> bool:
         """Tell whether `result` is ready, and note that it is still wanted. A cancelled job is never done."""

@@ -14,12 +14,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from cellclust.answers.display import Content
+from cellclust.figures.patch import difference
 from cellclust.workspace.commands import apply_gesture, can_be_previewed
 from cellclust.workspace.gestures import Gesture
-from cellclust.workspace.patch import difference
+from cellclust.workspace.questions import WATCHABLE
 from cellclust.workspace.runner import end_preview
 from cellclust.workspace.saving.url import Url
-from cellclust.workspace.screen import Content, Screen
+from cellclust.workspace.screen import Screen
 from cellclust.workspace.state import Workspace
 from cellclust_core.common.errors import InputError
 
@@ -46,6 +48,8 @@ class Message:
     """Whether the drag has paused, so that slow methods are worth starting."""
     hovered: tuple[str, int] | None = None
     """The kind and the row of a point whose hover label needs its numbers."""
+    watching: tuple[str, ...] = ()
+    """The questions that are in view, and those whose details are open."""
 
     @classmethod
     def read(cls, data: object) -> "Message | None":
@@ -60,7 +64,7 @@ class Message:
                 "preview": None | dict() as preview,
                 **optional,
             } if all(isinstance(each, dict) and type(each.get("number")) is int for each in gestures):
-                flags = bool(optional.get("resting")), _point(optional.get("hovered"))
+                flags = bool(optional.get("resting")), _point(optional.get("hovered")), _watched(optional)
                 return cls(id, client, workspace, tuple(gestures[:MOST_GESTURES]), version, preview, *flags)
         return None
 
@@ -70,6 +74,11 @@ def _point(data: object) -> tuple[str, int] | None:
         case ["stations" | "users" as kind, int(row)] if row >= 0:
             return kind, row
     return None
+
+
+def _watched(message: dict[Any, Any]) -> tuple[str, ...]:
+    names = message.get("watching")
+    return tuple(name for name in WATCHABLE if name in names) if isinstance(names, list) else ()
 
 
 class Inbox:
@@ -130,7 +139,7 @@ class Session:
             if message.preview is not None and base is not None and not message.gestures:
                 reply = self._preview(message.preview, message.resting, base)
             else:
-                reply = self._update(base, message.hovered)
+                reply = self._update(base, message)
             return reply | self._inbox.receipt() | {"version": self._version}
 
     def _preview(self, held: dict[str, Any], resting: bool, base: Content) -> Reply:
@@ -140,9 +149,9 @@ class Session:
                 return {"preview": difference(base, base | self._screen.preview(gesture, resting))}
         return {}
 
-    def _update(self, base: Content | None, hovered: tuple[str, int] | None) -> Reply:
-        workspace, screen = self._workspace, self._screen
-        content = screen.now()
+    def _update(self, base: Content | None, message: Message) -> Reply:
+        workspace, screen, hovered = self._workspace, self._screen, message.hovered
+        content = screen.now(message.watching)
         end_preview(workspace)
         patch = difference(self._sent, content)
         self._version, self._sent = self._version + bool(patch), content

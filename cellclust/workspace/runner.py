@@ -168,7 +168,8 @@ def _mapped(
     is_short = result.processor_seconds < _RETIMED_UNDER_S[scenario.source == "generated"]
     if retimed and is_short and method in METHODS:
         result = min(result, evaluate(scenario, method), key=lambda each: each.processor_seconds)
-    _ = result.rates  # Compute them in the job, and not later in the foreground.
+    if progress:
+        _ = result.rates  # A job computes them now, so that they do not delay the foreground later.
     return result, territories_of(scenario, frame, result.station_labels, result.user_labels)
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
+from cellclust.workspace.automatic_m import is_hand_built, m_is_automatic
 from cellclust.workspace.cache import Cache
 from cellclust.workspace.limits import check_scenario, check_settings
 from cellclust.workspace.view import View
@@ -63,7 +64,12 @@ class Workspace(Cache):
 
     @property
     def own_settings(self) -> Settings:
-        return self._now.scenario.own_settings
+        """The settings for the next network, without those that we chose for this one."""
+        scenario = self.scenario
+        if scenario.source != "edited" or not m_is_automatic(scenario):
+            return scenario.own_settings
+        earlier = (state.scenario for state in reversed(self._past) if not is_hand_built(state.scenario))
+        return scenario.settings.replace(clusters=next(earlier, self._now.base).settings.clusters)
 
     @property
     def frame(self) -> Bounds:
@@ -123,7 +129,7 @@ class Workspace(Cache):
             if changed & {"layout", "stations", "users"} or (
                 changed & {"seed", "side"} and old.source == "generated"
             ):
-                self.generate(old.own_settings.replace(**values))
+                self.generate(self.own_settings.replace(**values))
             elif changed:
                 scenario = replace(old, settings=settings)
                 self._step(scenario, frame_of(scenario) if "side" in changed else self.frame, self._now.base)

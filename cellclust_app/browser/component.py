@@ -28,15 +28,10 @@ def mount(kind: str, spec: Any, key: str, height: int | None = None, **small: An
     )
 
 
-def show_chart(
-    figure: Figure | str, *, key: str, height: int = 320, receipt: Reply | None = None, **inspecting: Any
-) -> None:
-    """Show a chart. With the `receipt` of an inbox, a click on a point arrives there as a "pick".
-
-    With a `group`, a `side` and what a point `holds` ("cluster" or "users"), a click is an "inspect" gesture
-    on that group's screen, and `lit` is the answer to show.
-    """
-    mount("chart", figure, key, height, **({"group": key, "receipt": receipt} if receipt else inspecting))
+def show_chart(figure: Figure | str, *, key: str, height: int = 320, receipt: Reply | None = None) -> None:
+    """Show a chart. With the `receipt` of an inbox, a click on a point arrives there as a "pick"."""
+    picking: dict[str, Any] = {"group": key, "receipt": receipt} if receipt else {}
+    mount("chart", figure, key, height, **picking)
 
 
 def show_map(figure: Figure | str, *, key: str, label: str = "Map", receipt: Reply | None = None) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cellclust.report import findings
+from cellclust.answers import findings
 from cellclust_core.evaluation.check import Check
 from cellclust_core.methods import traits_of
 from cellclust_core.model.choice import MODELS

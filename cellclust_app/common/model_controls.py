@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from cellclust.workspace.commands import MAIN_SETTINGS
+from cellclust.workspace.controls import MAIN_SETTINGS
 from cellclust.workspace.state import Workspace
 from cellclust_app.common.setting_widgets import SettingWidgets
 from cellclust_core.model.choice import MODELS, PAPER

@@ -27,6 +27,7 @@ from cellclust_core.scenario import Scenario
 from cellclust_core.settings import Settings
 
 _ASSETS = Path(__file__).parent / "assets"
+_SIDEBAR_PX = 256
 
 
 @functools.cache
@@ -43,7 +44,9 @@ def _prepare_process() -> str:
 def open_page(title: str) -> Workspace:
     """Set the page up, and return the workspace. A first visit, Back and Forward open the URL."""
     ensure_navigation()
-    st.set_page_config(f"{title} · Cellclust", str(_ASSETS / "icon.svg"), layout="wide")
+    st.set_page_config(
+        f"{title} · Cellclust", str(_ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=_SIDEBAR_PX
+    )
     st.logo(str(_ASSETS / "logo.svg"))
     st.html(_prepare_process())
     release_after_leaving()

@@ -17,18 +17,17 @@ class Preset:
 PRESETS = (
     Preset(
         "The paper's set-up",
-        "Dot-product has less interference, but its largest cluster is bigger.",
+        "",
         Settings(),
     ),
     Preset(
-        "More speed at the same price",
-        "Throughput is fitted to these users. Others gain less, and plain k-means helps them too: see "
-        "“Does it hold?” below the maps.",
+        "More speed, same cooperation",
+        "Throughput is fitted to the users on the map. New users gain less, and k-means helps them too.",
         Settings(right="throughput"),
     ),
     Preset(
         "A city district",
-        "Three sectors a site, under the 3GPP radio model. The check below the maps counts split masts.",
+        "Each site has three sectors, under the 3GPP radio model.",
         Settings(
             layout="district",
             model="urban-macro",

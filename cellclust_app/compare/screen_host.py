@@ -10,10 +10,7 @@ from cellclust.workspace.state import Workspace
 from cellclust_app.browser import last_message, mount
 from cellclust_app.compare import socket
 from cellclust_app.compare.drawn_parts import DrawnParts
-from cellclust_core.model.network import Network
 
-GROUP = "compare"
-"""Charts that name this group send their clicks through the screen."""
 _KEY = "screen"
 
 
@@ -22,7 +19,7 @@ def apply_gestures(workspace: Workspace) -> None:
     Session.of(workspace).apply(last_message(_KEY))
 
 
-def message_is_waiting() -> bool:
+def _message_is_waiting() -> bool:
     """Tell whether a message has come through Streamlit, and has not been answered."""
     return last_message(_KEY) not in (Message(), st.session_state.get("answered message"))
 
@@ -32,7 +29,7 @@ def show_screen(workspace: Workspace) -> None:
     """Show the screen. It is a fragment, so that a message through Streamlit reruns nothing else."""
     message, reply = last_message(_KEY), None
     with foreground():
-        if message_is_waiting() or not socket.is_open(workspace):
+        if _message_is_waiting() or not socket.is_open(workspace):
             reply = Session.of(workspace).handle(message)
     if reply and DrawnParts.of(workspace).need_rerun():
         reply["rerun"] = True
@@ -40,10 +37,9 @@ def show_screen(workspace: Workspace) -> None:
         "screen",
         reply or "",
         _KEY,
-        group=GROUP,
+        group="compare",
         workspace=workspace.id,
         run=secrets.token_hex(4),
         socket=[socket.PATH, socket.secret_for(workspace)],
-        charted=not isinstance(workspace.scenario.network, Network),
     )
     st.session_state["answered message"] = message

@@ -2,22 +2,25 @@
 
 import secrets
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
 from cellclust.figures.words import described
-from cellclust.workspace.commands import SLIDERS
+from cellclust.workspace.commands import apply_gesture
+from cellclust.workspace.controls import SLIDERS
+from cellclust.workspace.gestures import Gesture
 from cellclust.workspace.state import Workspace
 from cellclust_app.common.bindings import Bindings
 from cellclust_app.common.markdown import plain
 from cellclust_app.common.model_controls import more_model_controls
 from cellclust_app.common.setting_widgets import SettingWidgets
+from cellclust_app.compare.about import about
 from cellclust_app.compare.budget import budget_control
 from cellclust_app.compare.drawn_parts import DrawnParts
 from cellclust_app.compare.presets import PRESETS, preset_of
 from cellclust_app.compare.to_experiments import experiments_button, fits_a_sweep
 from cellclust_app.data.quick import quick_upload
+from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import SETTINGS, Settings, names
 
@@ -34,22 +37,29 @@ def read_buttons(workspace: Workspace) -> None:
         seed = (settings.seed + 1 + secrets.randbelow(9_999)) % 10_000
         counts = {name: getattr(settings, name) or getattr(Settings, name) for name in ("stations", "users")}
         workspace.generate(replace(settings, seed=seed, **counts))
+    if st.session_state.get("clear"):
+        apply_gesture(workspace, Gesture("clear"))
     workspace.stored("examples", Bindings).take_changes()
 
 
 def sidebar(workspace: Workspace, widgets: SettingWidgets) -> None:
     DrawnParts.of(workspace).watch("sidebar", lambda: _contents(workspace.scenario))
     with st.sidebar:
-        _starters(workspace)
-        st.caption(network_note(workspace.scenario))
+        _examples(workspace)
+        # The container keeps the widgets below it in place, whether there is a note or not.
+        with st.container():
+            if note := network_note(workspace.scenario):
+                st.caption(note)
         with st.container():
             _network(workspace, widgets)
+        _buttons(workspace.scenario)
         with st.expander("More settings"):
             _more(workspace, widgets)
         with st.expander("Upload your own"):
             quick_upload(workspace)
-        if workspace.scenario.source == "generated":
-            experiments_button(workspace)
+        can_drag = workspace.scenario.source != "imported"
+        st.markdown(f":primary[**Try it:** {'drag a station, or ' if can_drag else ''}move a slider.]")
+        about()
 
 
 def _contents(scenario: Scenario) -> object:
@@ -70,10 +80,13 @@ def network_note(scenario: Scenario) -> str:
     return f"**{lead[scenario.source]}:** {plain(' '.join(parts) or 'The map is empty.')}"
 
 
-def _starters(workspace: Workspace) -> None:
-    # Over someone's own data, the button that replaces it must not be the brightest.
-    kind: Any = "secondary" if workspace.scenario.source == "imported" else "primary"
-    st.button("Randomise", key="randomise", type=kind, width="stretch")
+def _buttons(scenario: Scenario) -> None:
+    with st.container(horizontal=True):
+        st.button("Randomise", key="randomise", icon=":material/casino:", width="stretch")
+        st.button("Clear", key="clear", disabled=not isinstance(scenario.network, Network))
+
+
+def _examples(workspace: Workspace) -> None:
     examples, shown = {preset.name: preset for preset in PRESETS}, preset_of(workspace.scenario)
 
     def open_example(name: str | None) -> None:
@@ -82,7 +95,7 @@ def _starters(workspace: Workspace) -> None:
 
     key = workspace.stored("examples", Bindings).key("example", shown and shown.name, open_example)
     st.selectbox(
-        "Examples", examples, PRESETS.index(shown) if shown else None, key=key, placeholder="Pick one"
+        "Example", examples, PRESETS.index(shown) if shown else None, key=key, placeholder="Pick one"
     )
 
 
@@ -106,3 +119,5 @@ def _more(workspace: Workspace, widgets: SettingWidgets) -> None:
     more_model_controls(workspace, widgets)
     widgets.show(*names("rates"), "seed" if workspace.scenario.source == "imported" else "side")
     budget_control(workspace)
+    if workspace.scenario.source == "generated":
+        experiments_button(workspace)

@@ -34,13 +34,13 @@ def fits_a_sweep(settings: Settings) -> bool:
 def experiments_button(workspace: Workspace) -> None:
     settings = workspace.settings
     fits = fits_a_sweep(settings)
-    help = "Opens Experiments with these methods and settings."
+    help = f"Runs these methods and settings on {DEFAULT_SAMPLES} random networks, with more figures."
     if not fits:
         help = (
             f"Experiments takes from M to {SWEEP_STATIONS} stations, and up to {SWEEP_USERS:,} users. "
             "The command line (cellclust experiment) takes more."
         )
-    label = f"Test on {DEFAULT_SAMPLES} networks"
+    label = "Open in Experiments"
     if st.button(label, help=help, disabled=not fits, type="tertiary", icon=":material/science:"):
         workspace.view.open("Experiments", sweep_values(settings))
         if settings.effort != Settings.effort:

@@ -3,8 +3,9 @@
 import numpy as np
 import streamlit as st
 
-from cellclust.figures.clustering_map import all_facts, clustering_map
+from cellclust.figures.clustering_map import all_facts
 from cellclust.figures.maps import mark_trace, station_trace, user_trace
+from cellclust.figures.side import side_figure
 from cellclust.figures.style import ALERT, GREY, Figure, layout, markers, whole_ticks
 from cellclust.figures.words import tinf_text
 from cellclust.workspace.state import Workspace
@@ -42,7 +43,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
                 "spectral case", (subject, case), lambda: _case(workspace, subject, case == _CASES[1])
             )
         comparison = shown.comparison
-        figure = clustering_map(comparison, "left") | {"facts": all_facts(comparison, "left")}
+        figure = side_figure(comparison, "left") | {"facts": all_facts(comparison, "left")}
         show_map(figure, key="spectral-map")
     with working:
         _explain(workspace, shown, same_network=shown.network is subject.network)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import streamlit as st
 
+from cellclust.answers.findings import recommendation
 from cellclust.figures.maps import mark_trace, station_size
 from cellclust.figures.style import ALERT, GREY, PAPER, Figure
 from cellclust.figures.words import mbps_text, tinf_text
-from cellclust.report.findings import recommendation
 from cellclust.workspace.gestures import Gesture
 from cellclust.workspace.sharing import shared
 from cellclust.workspace.state import Workspace

@@ -10,6 +10,8 @@ import numpy as np
 
 from cellclust_core.common.arrays import Floats, Ints, kernel
 
+Index = int | np.integer
+
 _FEW = 400
 """For fewer points, sorting them takes longer than it saves."""
 _ROUNDS = 8
@@ -81,14 +83,22 @@ def _insert(sites: Floats, order: Ints, triangles: Ints, across: Ints, stack: In
 
 @kernel
 def _put(
-    triangles: Ints, across: Ints, row: int, a: int, b: int, c: int, past_a: int, past_b: int, past_c: int
+    triangles: Ints,
+    across: Ints,
+    row: Index,
+    a: int,
+    b: int,
+    c: int,
+    past_a: Index,
+    past_b: Index,
+    past_c: Index,
 ) -> None:
     triangles[row, 0], triangles[row, 1], triangles[row, 2] = a, b, c
     across[row, 0], across[row, 1], across[row, 2] = past_a, past_b, past_c
 
 
 @kernel
-def _relink(across: Ints, row: int, old: int, new: int) -> None:
+def _relink(across: Ints, row: Index, old: Index, new: Index) -> None:
     for corner in range(3 if row >= 0 else 0):
         if across[row, corner] == old:
             across[row, corner] = new

@@ -1,11 +1,12 @@
 """Validate results on new users, estimate their download rates, and compare with the k-means baseline."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 from scipy.special import stdtrit
 
 from cellclust_core.common.arrays import Floats, Ints
@@ -207,7 +208,9 @@ def checked(results: Sequence[Result], progress: Progress, download: bool = True
     rivals = rivals_of(results, lambda _: progress(0.0)) if drops else []
     everyone = list(dict.fromkeys([*results, *rivals]))
     seen = [each.by_place() for each in everyone]
-    figures = _for_other_users(drops, seen, lambda done: progress(done / 2)) if drops else [{}] * len(seen)
+    figures = (
+        new_user_rates(drops, len(drops), seen, _part_of(progress, 0, 0.5)) if drops else [{}] * len(seen)
+    )
     found = {}
     for place, (each, title) in enumerate(zip(everyone, _titles(everyone), strict=True)):
         report = _part_of(progress, (1 + place / len(seen)) / 2, 1 / len(seen) / 2)
@@ -249,16 +252,24 @@ def _lasting_labels(result: Result) -> Ints:
     return labels
 
 
-def _for_other_users(drops: Drops, results: Sequence[Result], progress: Progress) -> list[dict[str, Floats]]:
-    """Each user picks the cluster that gives it the best rate."""
-    settings, noise = drops.scenario.settings, drops.scenario.rate_noise
+def new_user_rates(
+    drops: Iterable[sparse.csr_array], count: int, results: Sequence[Result], progress: Progress
+) -> list[dict[str, Floats]]:
+    """Return each result's `edge_mbps` and `mean_mbps` for each of `count` drops of new users.
+
+    Each user joins the cluster that gives it the best rate. The dicts are empty if fewer than two drops have
+    a user in range.
+    """
+    settings, noise = results[0].scenario.settings, results[0].scenario.rate_noise
     clusterings, rows = [_lasting_labels(each) for each in results], []
     for done, W in enumerate(drops):
-        progress(done / len(drops))
         if W.nnz:
-            snr = link_snr(W, noise)
-            sinrs = (best_clusters(snr, labels, settings.antennas)[1] for labels in clusterings)
-            rows.append([rate_figures(settings.in_mbps(as_rates(snr, sinr))) for sinr in sinrs])
+            snr, row = link_snr(W, noise), []
+            for labels in clusterings:
+                progress(done / count)
+                sinr = best_clusters(snr, labels, settings.antennas)[1]
+                row.append(rate_figures(settings.in_mbps(as_rates(snr, sinr))))
+            rows.append(row)
     names = ("edge_mbps", "mean_mbps") if len(rows) > 1 else ()
     return [{name: np.array([row[at][name] for row in rows]) for name in names} for at in range(len(results))]
 

@@ -22,7 +22,8 @@ from cellclust_core.settings import Settings
 # Links hold an answer without saying which network it is for, so none of these may change.
 SMALL = Settings(stations=14, users=50, side=400, clusters=4, seed=4)
 """Picked so that a player can beat dot-product on it."""
-COLOURS = ("Blue", "Orange", "Green", "Wine", "Yellow", "Violet")
+COLOURS = ("Blue", "Orange", "Teal", "Violet", "Green", "Pink")
+"""The names of the first cluster colours. An answer stores only their positions."""
 MOST_STATIONS, MOST_USERS, _MOST_HEARD = 300, 2_000, 30
 
 PAPERS, BETTER = "dot-product", "refined"

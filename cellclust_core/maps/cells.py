@@ -4,6 +4,7 @@ Cells depend only on where the points are and on which of them take part. They a
 maps of a comparison and for every M, and a clustering only adds a label to each cell.
 """
 
+import copy
 import functools
 import math
 
@@ -20,6 +21,7 @@ from cellclust_core.model.network import Network
 _SECTOR_STEP = 1e-4
 """A sector's cell is that of a point this share of the map in front of its mast."""
 _FIRST_GRID, _REFINEMENTS, _FEW_TILES = 16, 2, 24
+_EDGE_SAMPLES = (np.arange(6) + 0.5) / 6
 _FIRST_CENTRES = np.indices((_FIRST_GRID, _FIRST_GRID)).reshape(2, -1).T + 0.5
 _QUARTERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) / 4
 
@@ -104,9 +106,26 @@ class Cells:
 
     def point_at(self, place: tuple[float, float]) -> int | None:
         """Return the index of the point whose cell contains `place`, or None if that is not on land."""
-        if self.diagram is None or not shapely.intersects_xy(self.land, *place):
+        if self.diagram is None or not self._on_land(np.array(place)):
             return None
         return int(self.rows[self.diagram.nearest(place)])
+
+    def lengths_on_land(self, start: Floats, end: Floats) -> Floats:
+        """Return how much of each line lies on the land. It is estimated unless the land is a rectangle."""
+        bounds, step = np.array(self.box or self.land.bounds), end - start
+        with np.errstate(divide="ignore", invalid="ignore"):
+            low, high = (bounds[:2] - start) / step, (bounds[2:] - start) / step
+        enters, leaves = np.fmin(low, high), np.fmax(low, high)
+        first = np.maximum(enters[:, 0], enters[:, 1]).clip(0, 1)
+        shares = np.maximum(np.minimum(leaves[:, 0], leaves[:, 1]).clip(0, 1) - first, 0)
+        if not self.box:
+            along = first[:, None] + shares[:, None] * _EDGE_SAMPLES
+            shares *= self._on_land(start[:, None] + along[..., None] * step[:, None]).mean(axis=1)
+        return shares * np.hypot(*step.T)
+
+    def _on_land(self, xy: Floats) -> Flags:
+        # The test builds an index inside the geometry, which threads must not share.
+        return shapely.intersects_xy(copy.copy(self.land), xy[..., 0], xy[..., 1])
 
 
 def _without_holes(area: shapely.Geometry) -> shapely.Geometry:

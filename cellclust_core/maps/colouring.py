@@ -66,7 +66,7 @@ def colour_maps(
     each point had (-1 for none): a cluster keeps the colour that most of its points had, where it can.
     """
     count = int(labels[0].max(initial=-1)) + 1
-    nodes = [np.arange(count)]
+    nodes: list[Ints] = [np.arange(count)]
     for own in labels[1:]:
         nodes.append(_partners(labels[0], own, count))
         count = max(count, int(nodes[-1].max(initial=-1)) + 1)

@@ -18,6 +18,8 @@ Polygons = dict[int, shapely.Geometry]
 """The shape of each label that has any land."""
 
 _CACHED_NETWORKS = 4
+_PAIR_BASE = 2**31
+"""Two labels a and b are coded as the single number a * _PAIR_BASE + b."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +36,37 @@ class Territories:
         return self.cells.polygons(self.labels)
 
     @lazy
+    def _border_edges(self) -> tuple[Ints, Ints]:
+        """The cell edges that separate two labels, and a number for each one's pair of labels."""
+        if self.cells.diagram is None:
+            return np.empty(0, int), np.empty(0, int)
+        one, other = self.labels[self.cells.rows][self.cells.diagram.edges[0].T].astype(np.int64)
+        edges = np.flatnonzero(one != other)
+        return edges, (np.minimum(one, other) * _PAIR_BASE + np.maximum(one, other))[edges]
+
+    @lazy
     def neighbours(self) -> Ints:
         """The pairs of labels whose cells meet, shaped (n, 2). They may meet just beyond the land."""
+        return np.column_stack(np.divmod(np.unique(self._border_edges[1]), _PAIR_BASE))
+
+    @lazy
+    def border_lengths(self) -> Floats:
+        """The length in metres of the border between each pair of `neighbours`."""
+        edges, codes = self._border_edges
+        if self.cells.diagram is None or self.cells.land.is_empty:
+            return np.zeros(len(self.neighbours))
+        _, start, end = self.cells.diagram.edges
+        rows = np.searchsorted(self.neighbours @ [_PAIR_BASE, 1], codes)
+        lengths = self.cells.lengths_on_land(start[edges], end[edges])
+        return np.bincount(rows, lengths, len(self.neighbours)).astype(float)
+
+    def border_edges(self) -> tuple[Floats, Ints]:
+        """Return the ends of all border edges, shaped (n, 2, 2), and their rows in `neighbours`."""
+        edges, codes = self._border_edges
         if self.cells.diagram is None:
-            return np.empty((0, 2), int)
-        one, other = self.labels[self.cells.rows][self.cells.diagram.adjacent.T].astype(np.int64)
-        count = int(self.labels.max()) + 1
-        codes = np.unique((np.minimum(one, other) * count + np.maximum(one, other))[one != other])
-        return np.column_stack(np.divmod(codes, count))
+            return np.empty((0, 2, 2)), codes
+        _, start, end = self.cells.diagram.edges
+        return np.stack([start[edges], end[edges]], axis=1), np.unique(codes, return_inverse=True)[1]
 
     def label_at(self, place: tuple[float, float]) -> int | None:
         point = self.cells.point_at(place)

@@ -16,6 +16,7 @@ _GRAIN = 1e-6
 """Points nearer than this share of the span count as one."""
 _GUARDS = 4.0 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
 """Far points that close every cell. In spans from the centre."""
+_OTHER_CORNERS = np.array([[1, 2], [2, 0], [0, 1]])
 
 
 class Voronoi:
@@ -44,14 +45,15 @@ class Voronoi:
         self._centres, self._radii = middle + span * (first + offsets), span * np.hypot(*offsets.T)
 
     @lazy
-    def adjacent(self) -> Ints:
-        """The pairs of points whose cells share an edge within the bounds, or close to them."""
+    def edges(self) -> tuple[Ints, Floats, Floats]:
+        """The edges within the bounds or close to them: the two points that each separates, and its ends."""
         triangle, corner = np.nonzero(self._across > np.arange(len(self.triangles))[:, None])
-        sites = self.triangles[triangle[:, None], (corner[:, None] + [1, 2]) % 3]
+        sites = self.triangles[triangle[:, None], _OTHER_CORNERS[corner]]
         start, end = self._centres[triangle], self._centres[self._across[triangle, corner]]
         inside = (np.maximum(start, end) >= self._bounds[:2]) & (np.minimum(start, end) <= self._bounds[2:])
         inside &= sites < len(self.owners)
-        return self.owners[sites[inside[:, 0] & inside[:, 1]]]
+        chosen = np.flatnonzero(inside[:, 0] & inside[:, 1])
+        return self.owners[sites[chosen]], start[chosen], end[chosen]
 
     def nearest(self, place: tuple[float, float]) -> int:
         """Return the index of the point whose cell contains `place`."""

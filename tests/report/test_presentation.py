@@ -12,6 +12,8 @@ from comparisons import compare
 from matplotlib.figure import Figure as Canvas
 from scipy import sparse
 
+from cellclust.answers.facts import census, headline, remarks
+from cellclust.answers.verdict import verdict
 from cellclust.figures import comparison as comparisons
 from cellclust.figures.clustering_map import clustering_map
 from cellclust.figures.comparison import SIDES
@@ -20,8 +22,6 @@ from cellclust.figures.maps import FILL_OPACITY
 from cellclust.figures.matrix import matrix_figure
 from cellclust.figures.style import CLUSTER_COLOURS
 from cellclust.report import files, pictures
-from cellclust.report.facts import census, headline, remarks
-from cellclust.report.verdict import verdict
 from cellclust_core.model.network import MeasuredNetwork, Points
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import Settings

@@ -8,9 +8,9 @@ from datetime import date
 import numpy as np
 import pytest
 
+from cellclust.answers.verdict import PURPOSE
 from cellclust.report import files
 from cellclust.report import page as report
-from cellclust.report.verdict import PURPOSE
 from cellclust.workspace.runner import run_both
 from cellclust.workspace.state import Workspace
 from cellclust_core import __version__, rates

@@ -8,12 +8,12 @@ import pytest
 from comparisons import compare
 
 from cellclust import check
+from cellclust.answers.facts import experience_table, remarks
+from cellclust.answers.findings import recommendation, table
+from cellclust.answers.verdict import CHECKING, verdict
 from cellclust.figures.charts import curves_figure
 from cellclust.figures.comparison import Comparison
 from cellclust.figures.words import mbps_text
-from cellclust.report.facts import experience_table, remarks
-from cellclust.report.findings import recommendation, table
-from cellclust.report.verdict import CHECKING, verdict
 from cellclust_core import solve
 from cellclust_core.evaluation.curves import Curves
 from cellclust_core.methods import traits_of

@@ -7,7 +7,7 @@ import pytest
 from comparisons import compare
 
 from cellclust import check, evaluate, read_scenario, tinf
-from cellclust.report.verdict import verdict
+from cellclust.answers.verdict import verdict
 from cellclust_core.planning.advice import with_recommended
 
 # Operators and bands that tie, and carriers of one sector with equal power but different heights.

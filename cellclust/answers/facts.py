@@ -1,13 +1,12 @@
-"""The figures and remarks round a comparison's maps, for the page and the report."""
-
-import math
+"""The remarks around a comparison's maps, for the page and the report."""
 
 import numpy as np
 
+from cellclust.answers.verdict import leads_with_rates
 from cellclust.figures.comparison import MOST_USERS_DRAWN, Comparison
 from cellclust.figures.layers import MOST_CROSSING, crossing_links
 from cellclust.figures.matrix import MOST_LINKS_DRAWN
-from cellclust.figures.words import described, duration, mbps_text, short_tinf, shortened, tinf_text
+from cellclust.figures.words import described, in_sentence, mbps_text, shortened
 from cellclust_core.common.arrays import Floats
 from cellclust_core.common.notes import counted
 from cellclust_core.evaluation.changes import NOTICEABLE
@@ -19,49 +18,21 @@ from cellclust_core.model.network import Network
 from cellclust_core.scoring.rates import rate_figures
 
 _FEW_USERS = 40
+_ENOUGH_RED = 0.7
+"""If the red borders stand for less of tinf than this, a remark says so."""
 
 
-def headline(comparison: Comparison, side: str, short: bool = False) -> list[tuple[str, str, str, str]]:
-    """The figures beside a map: a name, a value, a remark and an explanation. `short` suits a screen."""
-    shown = dict.fromkeys(("tinf", "Time", "Slowest 5%", "Largest cluster"), ("–", ""))
-    exact = {}
-    if (result := comparison.results.get(side)) is not None:
-        effort = result.scenario.settings.effort if result.traits.uses_effort else ""
-        shown = {
-            "tinf": (
-                "invalid" if result.tinf is None else (short_tinf if short else tinf_text)(result.tinf),
-                "",
-            ),
-            **_time(result, counted(result.restarts, "restart") if result.restarts and not short else effort),
-            "Slowest 5%": (mbps_text(result.edge_mbps), "Mbit/s upload"),
-            "Largest cluster": (f"{result.largest:,}", "station" if result.largest == 1 else "stations"),
-        }
-        exact = {"tinf": f"{tinf_text(result.tinf)}. "} if short and result.tinf is not None else {}
-        if short and result.restarts:
-            exact["Time"] = f"With {counted(result.restarts, 'restart')}. "
-        if result.serving != result.n_clusters:
-            of = f"of {result.n_clusters:,}" if result.serving < result.n_clusters else ""
-            shown["Serving"] = (f"{result.serving:,}", of)
-    return [(name, *texts, exact.get(name, "") + _EXPLANATIONS[name]) for name, texts in shown.items()]
+def report_figures(comparison: Comparison, side: str) -> list[tuple[str, str, str]]:
+    """Return the name, value and unit of the figures that a report adds to a side's score card."""
+    result = comparison.results[side]
+    return [
+        ("Largest cluster", f"{result.largest:,}", "station" if result.largest == 1 else "stations"),
+        ("Cooperation", f"{result.pairs:,}", "station pair" if result.pairs == 1 else "station pairs"),
+    ]
 
 
-def _time(result: Result, remark: str) -> dict[str, tuple[str, str]]:
-    """Labels that were given have none."""
-    seconds = result.processor_seconds
-    return {} if math.isnan(seconds) else {"Time": (duration(seconds), remark)}
-
-
-_EXPLANATIONS = {
-    "tinf": "Total interference: lower is better.",
-    "Time": "Processor time from the signal matrix to the labels, which leaves out waits for other visitors.",
-    "Slowest 5%": "The cell edge: 95% of these users in range upload at least this fast, by our estimate.",
-    "Largest cluster": "The most stations that have to work together.",
-    "Serving": "Clusters that have users. tinf skips the others.",
-}
-
-
-def remarks(comparison: Comparison, side: str) -> list[str]:
-    """What a reader of one map should know."""
+def remarks(comparison: Comparison, side: str, layer: str = "clusters") -> list[str]:
+    """Return what a reader of one map should know."""
     result = comparison.results[side]
     method, sentences = result.traits, _on_given(result)
     if not result.valid:
@@ -74,10 +45,16 @@ def remarks(comparison: Comparison, side: str) -> list[str]:
         sentences.append(
             f"Most of this tinf comes from cluster {name}, with {users}, so it says little of the others."
         )
+    borders = comparison.borders.get(side) if layer == "clusters" else None
+    if borders is not None and borders.share_shown < _ENOUGH_RED:
+        sentences.append(
+            f"The red shows only {borders.share_shown:.0%} of this score. The rest is on borders too short "
+            "to show it, or between clusters that do not touch."
+        )
     if method.uses_rates:
-        sentences.append("It is fitted to these users, so their rates flatter it.")
+        sentences.append("It is fitted to the users on the map, so their rates flatter it.")
     if method.same_price:
-        sentences.append(_price_promise(result))
+        sentences.append(_cooperation_promise(result))
     if result.ignored_cap:
         sentences.append(f"{as_clustering(method.title)} cannot honour a cap, so it ran without one.")
     if len(result.switched_off) or (
@@ -97,35 +74,35 @@ def _on_given(result: Result) -> list[str]:
     if given is not None and (
         free := np.count_nonzero((given.stations == FREE) & (result.station_labels >= 0))
     ):
-        sentences.append(f"Alone, for want of a cluster: {counted(int(free), 'station')}.")
+        sentences.append(f"Stations that were given no cluster work alone: {int(free):,}.")
     if result.method == OWN and result.over_cap:
         sentences.append(f"The cap of {cap:,} does not apply to them.")
     return sentences
 
 
 def alike(comparison: Comparison, layer: str = "clusters") -> list[str]:
-    """How much the two sides differ."""
+    """Say how much the two sides differ."""
     if (changes := comparison.changes) is None:
         return []
     moved, heard = len(changes.moved), changes.heard
-    share = min(1 - moved / heard, 0.99)
     sentences = [
-        f"The sides agree on {share:.0%} of the stations, and {moved:,} {'moves' if moved == 1 else 'move'}."
+        f"{moved:,} of the {heard:,} stations {'is' if moved == 1 else 'are'} grouped differently."
         if moved
         else "The sides have the same clusters of stations."
     ]
     if layer == "gains":
         sentences.append(
             f"Of these users, {changes.winners:,} upload over {NOTICEABLE - 1:.0%} faster with "
-            f"{changes.after.title.lower()}, and {changes.losers:,} with {changes.before.title.lower()}."
+            f"{in_sentence(changes.after.title)}, and {changes.losers:,} with "
+            f"{in_sentence(changes.before.title)}."
         )
     return sentences
 
 
-def _price_promise(result: Result) -> str:
-    promise = "M sets its price: no more cooperating pairs than dot-product has"
+def _cooperation_promise(result: Result) -> str:
+    promise = "It makes any number of clusters, with no more cooperation than dot-product needs at this M"
     if result.scenario.settings.switch_off:
-        return f"{promise} with all stations on. After switching off, it may have more than dot-product."
+        return f"{promise} with all stations on. After switching off, it may need more than dot-product."
     return f"{promise}."
 
 
@@ -133,7 +110,7 @@ def _clusters_that_do_not_serve(result: Result) -> list[str]:
     """Together with those that serve, they make up M."""
     idle, unused = len(result.idle), result.n_clusters - result.serving - len(result.idle)
     sentences = [f"{counted(idle, 'idle cluster')}, with stations but no users."] if idle else []
-    if unused > 0:
+    if unused > 0 and not result.traits.same_price:
         sentences.append(
             f"{unused:,} of the {result.n_clusters:,} clusters {'is' if unused == 1 else 'are'} not used."
         )
@@ -153,7 +130,9 @@ def census(comparison: Comparison, layer: str = "clusters") -> list[str]:
     ]
     if absent:
         sentences.append(f"Taking no part: {', and '.join(absent)}.")
-    if 0 < W.shape[1] - lost <= _FEW_USERS:
+    if layer == "clusters" and comparison.territories and not comparison.borders:
+        sentences.append("There are too many borders to draw the interference in red.")
+    if 0 < W.shape[1] - lost <= _FEW_USERS and (layer == "rate" or leads_with_rates(comparison)):
         sentences.append("With so few users, the slowest 5% are one or two, so their rate says little.")
     if isinstance(network, Network) and len(network.user_ids) > MOST_USERS_DRAWN:
         sentences.append(
@@ -168,7 +147,7 @@ def census(comparison: Comparison, layer: str = "clusters") -> list[str]:
 
 
 def experience_table(comparison: Comparison) -> dict[str, dict[str, str]]:
-    """What users get and at what price: a column for each method, between the two references."""
+    """Return the users' rates and the cooperation: a column for each method, between the two references."""
     (none, alone), (full, together) = comparison.references.items()
     assert comparison.W is not None
     heard = int(np.count_nonzero(np.diff(comparison.W.indptr)))
@@ -178,7 +157,7 @@ def experience_table(comparison: Comparison) -> dict[str, dict[str, str]]:
         full: (together, heard * (heard - 1) // 2),
     }
     return {
-        title: _experience(mbps) | {"Cooperating pairs": f"{pairs:,}"}
+        title: _experience(mbps) | {"Cooperation (station pairs)": f"{pairs:,}"}
         for title, (mbps, pairs) in columns.items()
     }
 
@@ -191,6 +170,5 @@ def _experience(mbps: Floats) -> dict[str, str]:
 
 EXPERIENCE_NOTE = (
     "These are upload rates, estimated for the users that the methods saw, all sending at once on one "
-    "channel. They are no forecast for a phone, and a difference here may not hold for other users. "
-    "Each pair of stations in a cluster has to cooperate: that is the price."
+    "channel. They are no forecast for a phone, and a difference here may not hold for new users."
 )

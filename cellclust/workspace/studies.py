@@ -1,0 +1,127 @@
+"""The computations behind the verdict and the four answers. Each runs in the background, once."""
+
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import TypeVar
+
+from cellclust.answers.typical import why_not
+from cellclust.figures.comparison import SIDES
+from cellclust.workspace.background import Pending, in_background
+from cellclust.workspace.jobs import Job
+from cellclust.workspace.runner import Behind, Runs, is_large, is_thorough
+from cellclust.workspace.sharing import recall
+from cellclust.workspace.state import Workspace
+from cellclust_core.common.worker import Progress
+from cellclust_core.evaluation.check import Check, checked
+from cellclust_core.evaluation.comparable import needs_rates
+from cellclust_core.evaluation.curves import Curves, cluster_counts
+from cellclust_core.evaluation.headroom import SEARCH, Headroom, headroom
+from cellclust_core.evaluation.survey import Survey, survey
+from cellclust_core.evaluation.tradeoff import Tradeoff, tradeoff
+from cellclust_core.methods import METHODS, OWN, traits_of
+from cellclust_core.scenario import Scenario
+from cellclust_core.settings import Settings
+
+T = TypeVar("T")
+
+NETWORKS, FEWER_NETWORKS = 100, 30
+_SMALL_STATIONS, _SMALL_USERS = 300, 1_500
+_MOST_WORK_FOR_ALL_NETWORKS = 200_000
+"""Points x M x restarts. The default settings have 60,000."""
+
+
+def is_small(scenario: Scenario) -> bool:
+    network = scenario.network
+    return len(network.station_ids) <= _SMALL_STATIONS and len(network.user_ids) <= _SMALL_USERS
+
+
+def survey_size(settings: Settings) -> int:
+    """Return how many networks to compare on. Slow methods and larger networks get fewer."""
+    methods = settings.left, settings.right
+    work = (settings.stations + settings.users) * settings.clusters * settings.restarts
+    searches = any(name not in METHODS or traits_of(name).uses_effort for name in methods)
+    slow = searches or needs_rates(methods) or work > _MOST_WORK_FOR_ALL_NETWORKS
+    return FEWER_NETWORKS if slow else NETWORKS
+
+
+def _survey_inputs(settings: Settings) -> Hashable:
+    return settings.replace(seed=0)
+
+
+def known_survey(runs: Runs) -> Survey | None:
+    """Return the survey for these settings, if it applies and anyone has finished it."""
+    comparison = runs.comparison
+    return None if why_not(comparison) else recall(("survey", _survey_inputs(comparison.scenario.settings)))
+
+
+class Studies:
+    """Looks up or starts the studies of one comparison.
+
+    A study that could take minutes starts only if the visitor has `asked` for it. `wanted` says whether its
+    result would be shown now.
+    """
+
+    def __init__(self, workspace: Workspace, runs: Runs) -> None:
+        self._workspace, self._runs = workspace, runs
+        self._scenario = scenario = runs.comparison.scenario
+        self._results = runs.comparison.by_method
+        self._methods = [getattr(scenario.settings, side) for side in SIDES]
+        self.ready = bool(self._results) and not any(
+            isinstance(s, Job | Behind) for s in runs.unfinished.values()
+        )
+        """Whether there is a result, and neither side is still running."""
+        self.is_quick = is_small(scenario) and not any(is_thorough(scenario, name) for name in self._methods)
+        """Whether the two methods can be run many times without asking."""
+
+    def _start(
+        self, slot: str, inputs: Hashable, compute: Callable[[Progress], T], wanted: bool
+    ) -> Pending[T]:
+        if not self.ready:
+            self._workspace.forget(slot)
+            return None
+        return in_background(self._workspace, slot, inputs, compute, wanted, self._scenario)
+
+    @property
+    def _comparison_inputs(self) -> Hashable:
+        return self._scenario.key("rates"), *self._results
+
+    def validation(self, wanted: bool) -> Pending[Check]:
+        return self._start(
+            "check", self._comparison_inputs, partial(checked, [*self._results.values()]), wanted
+        )
+
+    def survey(self, asked: bool) -> Pending[Survey]:
+        settings = self._scenario.settings
+        if why_not(self._runs.comparison) or not self.ready:
+            self._workspace.forget("survey")
+            return None
+        compute = partial(survey, settings, survey_size(settings))
+        # The answer line uses the count, so it is wanted even if the chart is out of view.
+        unprompted = self.is_quick and survey_size(settings) == NETWORKS
+        return in_background(
+            self._workspace, "survey", _survey_inputs(settings), compute, asked or unprompted, None
+        )
+
+    @property
+    def search_is_quick(self) -> bool:
+        return (
+            is_small(self._scenario) if is_thorough(self._scenario, SEARCH) else not is_large(self._scenario)
+        )
+
+    def headroom(self, wanted: bool) -> Pending[Headroom]:
+        valid = [each for each in self._results.values() if each.valid]
+        return self._start(
+            "headroom", self._comparison_inputs, partial(headroom, valid), wanted and bool(valid)
+        )
+
+    def tradeoff(self, wanted: bool) -> Pending[Tradeoff]:
+        compute = partial(tradeoff, self._scenario, self._methods)
+        return self._start("tradeoff", self._comparison_inputs, compute, wanted)
+
+    def curves(self, wanted: bool) -> Pending[Curves]:
+        """Return the state of tinf against M."""
+        scenario, methods = self._scenario, [name for name in dict.fromkeys(self._methods) if name != OWN]
+        counts = cluster_counts(scenario.settings.clusters, self._runs.most_clusters)
+        inputs = *(scenario.key("rates", name, without="clusters") for name in methods), *counts
+        compute = partial(Curves(counts).fill, scenario, methods)
+        return self._start("curves", inputs, compute, wanted and bool(methods))
