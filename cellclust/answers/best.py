@@ -11,6 +11,7 @@ from cellclust.figures.style import (
     labels,
     line,
     looks,
+    round_ticks,
     translucent,
 )
 from cellclust.figures.words import hover_text, in_sentence, joined, short_tinf
@@ -77,7 +78,7 @@ def _chart(comparison: Comparison, found: Headroom) -> Figure:
         flags.append((found.bound, "proven bound", MUTED))
     flags.sort()
     spread = flags[-1][0] - flags[0][0] or flags[0][0]
-    low, high = max(flags[0][0] - 0.4 * spread, 0), flags[-1][0] + 0.1 * spread
+    low, high = flags[0][0] - 0.5 * spread, flags[-1][0] + 0.1 * spread
     traces: list[Trace] = []
     if found.bound is not None:
         for start, end, name, colour in (
@@ -92,15 +93,19 @@ def _chart(comparison: Comparison, found: Headroom) -> Figure:
                 traces.append(labels([(start + end) / 2], [0.5], [name], MUTED))
     for place, (score, name, colour) in enumerate(flags):
         height = 1.8 + place
-        towards = "middle left" if score - low > 0.26 * (high - low) else "middle right"
         traces += [
             line([score] * 2, [0, height + 0.3], name, colour, hoverinfo="skip"),
-            labels([score], [height], [f" <b>{name} {short_tinf(score)}</b> "], colour, towards),
+            labels([score], [height], [f" <b>{name} {short_tinf(score)}</b> "], colour, "middle left"),
         ]
     return chart(
         traces,
         "interference score, tinf (lower is better)",
         "",
-        xaxis={"range": [low, high], "showgrid": False, "showline": True},
+        xaxis={
+            "range": [low, high],
+            "tickvals": round_ticks(max(low, 0), high),
+            "showgrid": False,
+            "showline": True,
+        },
         yaxis={"range": [0, 5.6], "visible": False},
     )

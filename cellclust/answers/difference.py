@@ -7,13 +7,16 @@ from cellclust.answers.facts import alike
 from cellclust.answers.verdict import possessive
 from cellclust.figures.comparison import Comparison
 from cellclust.figures.inspection import Pick
-from cellclust.figures.style import GREY, INK, MUTED, Figure, Trace, labels, line
+from cellclust.figures.style import INK, MUTED, Figure, Trace, labels, rule
 from cellclust.figures.words import hover_text, in_sentence, percent, short_tinf
 from cellclust_core.common.notes import counted
 from cellclust_core.evaluation.result import Result
 from cellclust_core.evaluation.warnings import dominant_cluster
 
-_LARGEST = 3
+_LARGE_CLUSTERS = (
+    (3, "a few large clusters", "Its three largest contain"),
+    (1, "one large cluster", "Its largest contains"),
+)
 _CLEARLY_LARGER = 1.25
 _MOST_BARS, _MOST_SIZES = 200, 24
 _ROW = 1.6
@@ -56,20 +59,20 @@ def _sentences(comparison: Comparison, results: list[Result]) -> tuple[str, str]
                 f"One cluster makes most of {whose} score.",
                 f"It has {users}, and makes {percent(share)} of it.",
             )
-    count = _LARGEST if min(each.serving for each in results) > 2 * _LARGEST else 1
-    held = {each: int(np.sort(each.terms.stations)[-count:].sum()) for each in results}
-    small, large = sorted(results, key=held.__getitem__)
-    if held[large] < _CLEARLY_LARGER * held[small]:
-        return "Their largest clusters are of similar size.", grouped
-    which, verb = ("three largest", "contain") if count > 1 else ("largest", "contains")
-    lead = "makes a few large clusters" if count > 1 else "makes one large cluster"
-    if large.serving < small.serving:
-        lead = "makes fewer and larger clusters"
-    return (
-        f"{large.title} {lead}.",
-        f"Its {which} {verb} {counted(held[large], 'station')}, against {held[small]:,} with "
-        f"{in_sentence(small.title)}.",
-    )
+    fewer, more = sorted(results, key=lambda each: each.serving)
+    if more.serving > _CLEARLY_LARGER * fewer.serving:
+        against = f"against {more.serving:,} with {in_sentence(more.title)}"
+        return (
+            f"{fewer.title} makes fewer clusters.",
+            f"It has {fewer.serving:,} that serve users, {against}.",
+        )
+    for count, what, which in _LARGE_CLUSTERS:
+        sizes = {each: int(np.sort(each.terms.stations)[-count:].sum()) for each in results}
+        small, large = sorted(results, key=sizes.__getitem__)
+        if fewer.serving > count and sizes[large] >= _CLEARLY_LARGER * sizes[small]:
+            against = f"against {sizes[small]:,} with {in_sentence(small.title)}"
+            return f"{large.title} makes {what}.", f"{which} {counted(sizes[large], 'station')}, {against}."
+    return "Their largest clusters are of similar size.", grouped
 
 
 def _chart(comparison: Comparison, pick: Pick | None) -> Figure:
@@ -87,8 +90,7 @@ def _chart(comparison: Comparison, pick: Pick | None) -> Figure:
         outline = {"color": INK, "width": [2 * (label == chosen) for label in order]}
         every = len(order) // (_MOST_SIZES + 1) + 1
         traces += [
-            line([-0.5, columns - 0.5], [floor] * 2, "", GREY, hoverinfo="skip")
-            | {"line": {"color": GREY, "width": 1}},
+            rule([-0.5, columns - 0.5], [floor] * 2),
             {
                 "type": "bar",
                 "x": places,

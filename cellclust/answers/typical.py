@@ -6,7 +6,7 @@ from collections import Counter
 from cellclust.answers.answer import Answer, Detail, chart, opening, side_colours
 from cellclust.answers.verdict import possessive
 from cellclust.figures.comparison import SIDES, Comparison
-from cellclust.figures.style import GREY, INK, MUTED, Figure, Trace, labels, line, markers
+from cellclust.figures.style import GREY, INK, MUTED, Figure, Trace, labels, markers, round_ticks, rule
 from cellclust.figures.words import hover_text, in_sentence, joined, mbps_text, percent, short_tinf
 from cellclust_core.evaluation.comparable import tinf_obstacle
 from cellclust_core.evaluation.survey import DROPS, Survey, Trial, lead_of
@@ -17,7 +17,7 @@ _SIMILAR_COUNTS = 0.2
 _NOTABLE = 0.05
 """A lead that is this far from the median is worth a remark."""
 _BIN_WIDTHS = (0.0025, 0.005, 0.01, 0.02, 0.04, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0)
-_MOST_BINS = 24
+_MOST_BINS, _HIGHEST_BLOCK = 24, 12
 _LARGEST_DRAWN = 20.0
 
 
@@ -61,7 +61,7 @@ def typical(comparison: Comparison, survey: Survey) -> Answer:
         return Answer(lead, f"Of these networks, {joined(others)}.", details=_details(survey, titles))
     here = _lead_here(comparison, survey)
     return Answer(
-        _lead(here, median, titles),
+        _lead(survey, here, median, titles),
         f"{tally}{f'; {joined(others)}' if others else ''}.",
         _chart(comparison, survey, titles, here),
         details=_details(survey, titles),
@@ -69,17 +69,21 @@ def typical(comparison: Comparison, survey: Survey) -> Answer:
 
 
 def _lead_here(comparison: Comparison, survey: Survey) -> float | None:
-    """Return the left side's lead on the network that is shown, if that is known."""
-    scenario, results = comparison.scenario, list(comparison.results.values())
-    if survey.by_rates:
-        shown = scenario.settings.seed if scenario.source == "generated" else None
-        return next((trial.lead for trial in survey.trials if trial.seed == shown), None)
+    """Return the left side's lead in tinf on the network that is shown, if it has one."""
+    results = list(comparison.results.values())
     scores = [each.tinf for each in results if each.tinf is not None]
-    return lead_of(scores[0], scores[1], False) if len(scores) == 2 and not tinf_obstacle(*results) else None
+    if survey.by_rates or len(scores) < 2 or tinf_obstacle(*results):
+        return None
+    return lead_of(scores[0], scores[1], by_rates=False)
 
 
-def _lead(here: float | None, median: float, titles: list[str]) -> str:
+def _lead(survey: Survey, here: float | None, median: float, titles: list[str]) -> str:
+    for title, failures in zip(titles, survey.failures, strict=False):
+        if 2 * failures > len(survey.trials):
+            return f"{title} usually fails with these settings."
     usual = titles[median < 0]
+    if 2 * len(survey.leads) < len(survey.trials):
+        return "With these settings, there is often no winner."
     if not median:
         return "Usually neither method is ahead."
     if here is None:
@@ -106,49 +110,68 @@ def _details(survey: Survey, titles: list[str]) -> list[Detail]:
     return [f"In the median, {in_sentence(titles[median < 0])} is {gap}.", method]
 
 
+class _DotPlot:
+    """Stacks a dot for each trial. Leads of the left method lie on the left."""
+
+    def __init__(self, survey: Survey) -> None:
+        places = [t.lead and -min(max(t.lead, -_LARGEST_DRAWN), _LARGEST_DRAWN) for t in survey.trials]
+        ends = [0.0, *(place for place in places if place is not None)]
+        spread = max(ends) - min(ends)
+        self.width = width = next((w for w in _BIN_WIDTHS if spread / w <= _MOST_BINS), _BIN_WIDTHS[-1])
+        # Each side needs room for its label, however few dots it has.
+        room = 0.45 * max(spread, 12 * width)
+        self.low, self.high = min(min(ends), -room) - width, max(max(ends), room) + width
+        self.aside = self.high + 2 * width
+        """Where the trials without a lead begin."""
+        self.unplaced = places.count(None)
+        self.sides = [None if not place else SIDES[place > 0] for place in places]
+        self.dots: list[tuple[float, int]] = []
+        stacks: Counter[float] = Counter()
+        for place in places:
+            x = self.aside if place is None else place and (math.floor(place / width) + 0.5) * width
+            column, row = divmod(stacks[x], _HIGHEST_BLOCK) if place is None else (0, stacks[x])
+            stacks[x] += 1
+            self.dots.append((x + column * width, row + 1))
+        self.top = max(9, *(row for _, row in self.dots)) + 1
+        self.end = max(self.high, *(x + 2 * width for x, _ in self.dots))
+
+
 def _chart(comparison: Comparison, survey: Survey, titles: list[str], here: float | None) -> Figure:
-    """Draw a dot for each network. Those that favour the left method lie on the left."""
-    scenario, colours = comparison.scenario, side_colours(comparison)
-    places = {
-        t.seed: -min(max(t.lead, -_LARGEST_DRAWN), _LARGEST_DRAWN)
-        for t in survey.trials
-        if t.lead is not None
-    }
-    ends = [0.0, *places.values()]
-    width = next((w for w in _BIN_WIDTHS if (max(ends) - min(ends)) / w <= _MOST_BINS), _BIN_WIDTHS[-1])
-    # Each side needs room for its label, however few dots it has.
-    reach = max(max(ends) - min(ends), 8 * width)
-    low, high = min(min(ends), -0.4 * reach) - width, max(max(ends), 0.4 * reach) + width
-    stacks: Counter[float] = Counter()
-    dots = []
-    for trial in survey.trials:
-        place = places.get(trial.seed)
-        x = high + 2 * width if place is None else place and (math.floor(place / width) + 0.5) * width
-        stacks[x] += 1
-        dots.append((x, stacks[x], GREY if not place else colours[SIDES[place > 0]]))
-    across, up, paints = map(list, zip(*dots, strict=True))
-    top = max(*up, 9) + 1
-    size = min(11, max(2.5, 175 / top))
-    hover = {
-        "hovertext": [_hover(trial, titles, survey.by_rates) for trial in survey.trials],
-        "hoverinfo": "text",
-        "customdata": [opening(seed=trial.seed) for trial in survey.trials],
-    }
-    better = "faster" if survey.by_rates else "lower"
+    scenario, colours, plot = comparison.scenario, side_colours(comparison), _DotPlot(survey)
+    size, better = min(11, max(4, 175 / plot.top)), "faster" if survey.by_rates else "lower"
+    across, up = map(list, zip(*plot.dots, strict=True))
     left, right = (hover_text(in_sentence(title)) for title in titles)
     traces: list[Trace] = [
-        line([0, 0], [0, top], "", GREY, hoverinfo="skip") | {"line": {"color": GREY, "width": 1}},
-        markers(across, up, "networks", {"color": paints, "size": size}, **hover),
-        labels([0], [top + 0.9], [f"← {left} is {better} "], colours["left"], "middle left"),
-        labels([0], [top + 0.9], [f" {right} is {better} →"], colours["right"], "middle right"),
+        rule([0, 0], [0, plot.top]),
+        markers(
+            across,
+            up,
+            "networks",
+            {"color": [colours[side] if side else GREY for side in plot.sides], "size": size},
+            hovertext=[_hover(trial, titles, survey.by_rates) for trial in survey.trials],
+            hoverinfo="text",
+            customdata=[opening(seed=trial.seed) for trial in survey.trials],
+        ),
+        labels(
+            [-0.3 * plot.width], [1.07 * plot.top], [f"← {left} is {better}"], colours["left"], "middle left"
+        ),
+        labels(
+            [0.3 * plot.width],
+            [1.07 * plot.top],
+            [f"{right} is {better} →"],
+            colours["right"],
+            "middle right",
+        ),
     ]
-    if unplaced := stacks[high + 2 * width]:
-        name = "no winner" if survey.incomparable else "failed"
-        traces.append(labels([high + 2 * width], [unplaced + 0.6], [name], MUTED, "top center"))
+    if plot.unplaced:
+        name, height = "no winner" if survey.incomparable else "failed", min(plot.unplaced, _HIGHEST_BLOCK)
+        traces.append(
+            labels([(plot.aside + plot.end) / 2 - plot.width], [height + 0.6], [name], MUTED, "top center")
+        )
     caption, ringed = "Each dot is a network.", None
-    if scenario.source == "generated" and scenario.settings.seed < len(dots):
-        ringed = dots[scenario.settings.seed][:2]
-    elif here is not None and low < -here < high:
+    if scenario.source == "generated" and scenario.settings.seed < len(plot.dots):
+        ringed = plot.dots[scenario.settings.seed]
+    elif here is not None and plot.low < -here < plot.high:
         ringed = -here, 0
     if ringed:
         ring = {"symbol": "circle-open", "size": size + 4, "color": INK, "line": {"width": 2}}
@@ -156,20 +179,14 @@ def _chart(comparison: Comparison, survey: Survey, titles: list[str], here: floa
             markers(ringed[:1], ringed[1:], "this network", ring, hoverinfo="skip", cliponaxis=False)
         )
         caption += " The ring marks this one."
-    step = next((w for w in (*_BIN_WIDTHS, 5.0) if w != 0.04 and (high - low) / w <= 8), 10.0)
-    ticks = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    ticks = round_ticks(plot.low, plot.high)
+    names = {"tickvals": ticks, "ticktext": [f"{100 * abs(tick):g}%" for tick in ticks]}
     return chart(
         traces,
         caption,
         "",
-        xaxis={
-            "range": [low, high + (4 * width if unplaced else 0)],
-            "tickvals": ticks,
-            "ticktext": [f"{100 * abs(tick):g}%" for tick in ticks],
-            "showgrid": False,
-            "showline": True,
-        },
-        yaxis={"range": [0, top + 1.8], "visible": False},
+        xaxis={"range": [plot.low, plot.end], "showgrid": False, "showline": True, **names},
+        yaxis={"range": [0, 1.15 * plot.top], "visible": False},
     )
 
 

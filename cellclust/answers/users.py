@@ -125,7 +125,7 @@ def _chart(comparison: Comparison, check: Check, curves: Tradeoff) -> Figure:
             names.setdefault(result.method, point)
     widest = max(x for trace in traces for x in trace["x"]) or 1
     highest = 1.12 * max(y for trace in traces for y in trace["y"]) or 1.0
-    traces += _labels(names, {name: colour for name, (colour, _) in paints.items()}, widest, highest)
+    traces += _labels(names, {name: colour for name, (colour, _) in paints.items()}, widest, highest, curves)
     if alone:
         traces.append(
             labels([0.015 * widest], [alone[0].edge_mbps], [" every station alone"], MUTED, "bottom right")
@@ -149,15 +149,17 @@ def _hover(title: str, point: Point, with_m: bool) -> str:
     return f"{name}<br>{mbps_text(point.edge_mbps)} Mbit/s with {point.pairs:,} station pairs"
 
 
-def _labels(ends: dict[str, Point], colours: dict[str, str], widest: float, highest: float) -> list[Trace]:
-    """Name each curve beyond its end. The labels move down where they would overlap."""
+def _labels(
+    ends: dict[str, Point], colours: dict[str, str], widest: float, highest: float, curves: Tradeoff
+) -> list[Trace]:
+    """Name the curves at the right edge, and single points beside them. Overlapping names move down."""
     traces, ceiling = [], highest
     for method, point in sorted(ends.items(), key=lambda item: -item[1].edge_mbps):
         height = min(point.edge_mbps, ceiling)
         text = f"<b>{hover_text(in_sentence(traits_of(method).title))}</b>"
         traces.append(
             labels(
-                [(widest if point.pairs > 0.7 * widest else point.pairs) + 0.035 * widest],
+                [(widest if method in curves else point.pairs) + 0.035 * widest],
                 [height],
                 [text],
                 colours.get(method, MUTED),

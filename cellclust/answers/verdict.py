@@ -18,6 +18,7 @@ from cellclust_core.scoring.clustering import at_one_price
 
 QUESTION = "Which base stations should work together?"
 VALIDATING = "Testing the clusters on new users…"
+_MANY_FAILURES = 0.1
 _MATRIX_MEANING = (
     "Each dot is a measured link from a station to a mobile user. Blocks are clusters, and links outside "
     "them are *interference*."
@@ -117,12 +118,19 @@ def _on_tinf(
     side = _side_of(comparison, best)
     rest = [on_cooperation(valid, best)]
     if survey is not None and not survey.by_rates:
-        wins, count = survey.wins[SIDES.index(side)], len(survey.trials)
-        rest.insert(
-            0, f"It is lower on {'only ' if 2 * wins < count else ''}{wins} of {count} such networks."
-        )
+        rest.insert(0, _on_other_networks(survey, SIDES.index(side), others[0]))
     opening = f"{possessive(best.title)} score is {percent(lead)} lower here."
     return Verdict(opening, " ".join(rest), {side: f"{percent(lead)} lower"})
+
+
+def _on_other_networks(survey: Survey, winner: int, loser: Result) -> str:
+    """Say how often the side that is ahead here is ahead on the survey's networks."""
+    wins, losses, failures = survey.wins[winner], survey.wins[1 - winner], survey.failures[1 - winner]
+    count = len(survey.trials)
+    failing = (
+        f", and {in_sentence(loser.title)} fails on {failures}" if failures > _MANY_FAILURES * count else ""
+    )
+    return f"It is lower on {'only ' if wins < losses else ''}{wins} of {count} such networks{failing}."
 
 
 def gain_text(gap: Difference) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from cellclust.figures.comparison import Comparison
+from cellclust.figures.landmarks import landmarks
 from cellclust.figures.layers import gain_layer, links_layer, possible_layer, rate_layer, sinr_layer
 from cellclust.figures.maps import (
     flag_marker,
@@ -56,7 +57,7 @@ def clustering_map(comparison: Comparison, side: str, layer: str = "clusters") -
         return map_figure(traces, comparison.frame, network.origin) | extras
 
     layer, changes = possible_layer(comparison, layer), comparison.changes
-    areas = [_territories(comparison, side, layer)]
+    areas = [_territories(comparison, side, layer), *landmarks(comparison.scenario)]
     if layer == "links":
         areas += links_layer(comparison, side)
     out_of_range, absent = (

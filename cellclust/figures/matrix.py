@@ -24,6 +24,8 @@ from cellclust_core.scoring.objective import ClusterTerms
 
 MOST_LINKS_DRAWN = 20_000
 _WEBGL_FROM = 4_000
+_INTERFERING = "#f0908f"
+"""Paler than the red that marks a stranded user."""
 
 
 def ranks(labels: Ints) -> Ints:
@@ -58,7 +60,7 @@ def matrix_figure(comparison: Comparison, side: str) -> Figure:
     size = float(np.clip(300 / max(width, height, 1), 2, 12))
     for name, chosen, paint in (
         ("Signal", strongest[inside], INK),
-        ("Interference", strongest[~inside], ALERT),
+        ("Interference", strongest[~inside], _INTERFERING),
     ):
         rows, columns = links.row[chosen], links.col[chosen]
         ends = zip(rows.tolist(), columns.tolist(), decibels(links.data[chosen]).tolist(), strict=True)

@@ -1,5 +1,6 @@
 """The colours and the layout that all figures share."""
 
+import math
 from collections.abc import Iterable
 from itertools import cycle
 from typing import Any
@@ -90,3 +91,22 @@ def labels(x: Any, y: Any, texts: Any, colour: str = INK, position: str = "middl
     """Write texts on a chart. `position` says where each stands from its point, as in Plotly."""
     look = {"textfont": {"color": colour, "size": 13}, "textposition": position, "cliponaxis": False}
     return {"type": "scatter", "mode": "text", "x": x, "y": y, "text": texts, "hoverinfo": "skip", **look}
+
+
+def round_ticks(low: float, high: float, most: int = 7) -> list[float]:
+    """Return at most `most` evenly spaced round numbers between `low` and `high`."""
+    power = 10 ** math.floor(math.log10((high - low) / most))
+    step = next(power * factor for factor in (1, 2, 5, 10, 20) if (high - low) / (power * factor) < most)
+    return [round(n * step, 12) for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def rule(x: Any, y: Any) -> Trace:
+    """Draw a thin grey line that is no data."""
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": x,
+        "y": y,
+        "line": {"color": GREY, "width": 1},
+        "hoverinfo": "skip",
+    }

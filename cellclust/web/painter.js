@@ -4,6 +4,7 @@ const TURN = 2 * Math.PI;
 const DASHES = { dot: [1, 2], dash: [4, 2.5], longdash: [7, 3], dashdot: [4, 2, 1, 2] };
 const LARGEST_PX = { stations: 15, users: 8 };
 const SECTOR = { length: 1.2, shoulder: 0.66, halfWidth: 0.29 }; // In marker sizes.
+const USUAL_MAP_PX = 500;
 const SPECK_PX = 3;
 const ROUNDED_FROM_PX = 3;
 
@@ -35,6 +36,7 @@ function sector(pen, x, y, size, azimuth) {
 export class Lens {
   constructor(view, width, height, wholeSpan) {
     Object.assign(this, { view, width, height, scale: width / view.span, zoom: wholeSpan / view.span });
+    this.markScale = Math.min(Math.max(Math.sqrt(Math.max(width, height) / USUAL_MAP_PX), 0.82), 1.25);
   }
 
   right(x) {
@@ -50,9 +52,9 @@ export class Lens {
     return { x: view.x + (right - width / 2) / scale, y: view.y - (down - height / 2) / scale };
   }
 
-  /** Stations and users that are small for want of room grow with the zoom. */
+  /** Marks grow with the map. Stations and users that are small for lack of room also grow with the zoom. */
   markerSize({ marker: { size = 6 }, meta }) {
-    return Math.max(size, Math.min(size * this.zoom ** 0.6, LARGEST_PX[meta] ?? 0));
+    return this.markScale * Math.max(size, Math.min(size * this.zoom ** 0.6, LARGEST_PX[meta] ?? 0));
   }
 
   /** The pixel in the middle of a point's mark, which for a sector is in front of its mast. */

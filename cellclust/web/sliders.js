@@ -69,14 +69,19 @@ class Slider {
 
   show({ value, span, limits: [min, max] }) {
     this.value = value;
-    if (!this.held) Object.assign(this.range, span, { value });
+    if (!this.held) this.showValue(value, span);
     if (!this.held && !this.typing) Object.assign(this.box, { min, max, step: Number.isInteger(span.step) ? "any" : span.step, value });
+  }
+
+  showValue(value, span = {}) {
+    const { min, max } = Object.assign(this.range, span, { value });
+    this.range.style.setProperty("--cc-share", `${(100 * (value - min)) / (max - min)}%`);
   }
 
   move(input) {
     if (this.touch) this.touch.tapped = input.valueAsNumber;
     const ignored = this.cancelled || this.touch;
-    this.box.value = this.range.value = ignored ? this.value : input.value;
+    this.showValue((this.box.value = ignored ? this.value : input.value));
     if (ignored) return;
     this.held = true;
     this.group.hold({ action: "set", name: this.name, value: input.valueAsNumber });
@@ -94,7 +99,7 @@ class Slider {
     const { group, name, held } = this;
     this.held = this.typing = false;
     if (Number.isFinite(value) && value !== this.value) group.push({ action: "set", name, value: (this.value = value) });
-    this.box.value = this.range.value = this.value;
+    this.showValue((this.box.value = this.value));
     if (held) group.hold(null);
   }
 

@@ -56,7 +56,7 @@ class Questions:
         survey = studies.survey(self._wants("typical", studies.is_quick))
         curves = studies.curves(self._wants("typical details", studies.is_quick))
         check = studies.validation("users" in self._watching)
-        tradeoff = studies.tradeoff(self._wants("users", studies.is_quick))
+        tradeoff = studies.tradeoff(self._wants("users", studies.tradeoff_is_quick))
         headroom = studies.headroom(self._wants("best", studies.search_is_quick))
         parts: dict[str, tuple[Any, ...]] = {
             "typical": (self._typical, survey, curves if "typical details" in self._watching else None),

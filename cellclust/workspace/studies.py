@@ -114,6 +114,12 @@ class Studies:
             "headroom", self._comparison_inputs, partial(headroom, valid), wanted and bool(valid)
         )
 
+    @property
+    def tradeoff_is_quick(self) -> bool:
+        traits = [traits_of(name) for name in self._methods]
+        slow = any(each.pace == "slow" or each.uses_effort for each in traits)
+        return self.is_quick or not (slow or is_large(self._scenario))
+
     def tradeoff(self, wanted: bool) -> Pending[Tradeoff]:
         compute = partial(tradeoff, self._scenario, self._methods)
         return self._start("tradeoff", self._comparison_inputs, compute, wanted)

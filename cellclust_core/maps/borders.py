@@ -22,8 +22,8 @@ WIDEST = 0.02
 """The widest border, as a share of the map's longer side."""
 _CELLS_PER_TINF = 0.4
 """A tinf of 1 covers this share of the average station's land, so that less interference means less red."""
-_COVERED = 0.015, 0.07
-"""The scale changes if the red of the worst map would cover less or more of the land than this."""
+_MEAN_WIDTHS = 0.0025, 0.0065
+"""The scale changes if the borders of the worst map would on average be thinner or wider than this."""
 
 
 class Borders(NamedTuple):
@@ -55,10 +55,9 @@ def borders_of(
     if any(len(result.terms.weight) > MOST_CLUSTERS for result, _ in maps):
         return None
     totals = [float(result.terms.ratio.sum()) for result, _ in maps]
-    highest = max(totals, default=0.0) or 1.0
-    land = max((areas.cells.land.area for _, areas in maps), default=0.0)
-    covered = min(max(_CELLS_PER_TINF * highest / W.shape[0], _COVERED[0]), _COVERED[1])
-    area_per_tinf = covered * land / highest
+    highest, worst = max(totals) or 1.0, maps[int(np.argmax(totals))][1]
+    least, most = (share * span_m * worst.border_lengths.sum() / highest for share in _MEAN_WIDTHS)
+    area_per_tinf = min(max(_CELLS_PER_TINF * worst.cells.land.area / W.shape[0], least), most)
     found = []
     for (result, areas), total in zip(maps, totals, strict=True):
         lengths = areas.border_lengths
@@ -66,5 +65,5 @@ def borders_of(
         widths = np.divide(wanted, lengths, out=np.zeros_like(wanted), where=lengths > 0)
         widths = np.minimum(widths, WIDEST * span_m)
         whole = area_per_tinf * total
-        found.append(Borders(widths, float(widths @ lengths / whole) if whole else 1.0))
+        found.append(Borders(widths, float(widths @ lengths / whole) if whole else float(not total)))
     return found

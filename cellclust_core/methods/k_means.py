@@ -121,7 +121,7 @@ def _pairs(labels: Ints) -> int:
 
 METHOD = Method(
     "K-means",
-    "baseline at equal cooperation",
+    "the plain baseline",
     prepare,
     complexity=0,
     uses_restarts=True,

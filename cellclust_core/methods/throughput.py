@@ -131,7 +131,7 @@ def _improved(problem: _Problem, best: _Judged, options: Options) -> _Judged:
 
 METHOD = Method(
     "Throughput",
-    "fitted to these users' rates",
+    "fitted to the users",
     prepare,
     complexity=5,
     uses_effort=True,

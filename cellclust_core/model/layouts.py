@@ -13,6 +13,7 @@ from cellclust_core.model.sectors import Sectors
 
 DEFAULT_SIDE_M = 1000.0
 SECTORS_A_SITE = 3
+STADIUM_CENTRE, STADIUM_SPREAD = (0.5, 0.5), 0.055
 
 # A placement draws `count` points on the unit square.
 Placement = Callable[[np.random.Generator, int], Floats]
@@ -54,12 +55,17 @@ def _hotspots(rng: np.random.Generator, count: int) -> Floats:
 
 
 def _stadium(rng: np.random.Generator, count: int) -> Floats:
-    return _crowds(rng, count, np.array([[0.5, 0.5]]), spread=0.055, share=0.7)
+    return _crowds(rng, count, np.array([STADIUM_CENTRE]), STADIUM_SPREAD, share=0.7)
+
+
+def road_course(points: int) -> Floats:
+    """Return points along the road of the "highway" layout, on the unit square."""
+    along = np.linspace(0, 1, points)
+    return np.column_stack([along, 0.2 + 0.6 * along + 0.1 * np.sin(2 * np.pi * along)])
 
 
 def _road(spread: float, share: float) -> Placement:
-    along = np.linspace(0, 1, 1000)
-    course = np.column_stack([along, 0.2 + 0.6 * along + 0.1 * np.sin(2 * np.pi * along)])
+    course = road_course(1000)
     return lambda rng, count: _crowds(rng, count, course, spread, share)
 
 
