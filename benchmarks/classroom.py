@@ -58,9 +58,9 @@ class Classroom:
         self._url, self._server = url, server
         self._seeds = itertools.count()
 
-    async def alone(self, edits: int, zones: list[str] = AT_THE_TOP) -> Lesson:
+    async def alone(self, edits: int, watching: list[str] = AT_THE_TOP) -> Lesson:
         """Each edit waits for all that the last one set off, so that its whole cost is counted."""
-        async with self._seated([zones]) as (student,):
+        async with self._seated([watching]) as (student,):
             await student.at_rest()
             await self._idle()
             began = self._processor_s()
@@ -135,7 +135,7 @@ class Classroom:
     @contextlib.asynccontextmanager
     async def _seated(self, views: list[list[str]]) -> AsyncIterator[list[Student]]:
         async with contextlib.AsyncExitStack() as stack:
-            arrivals = (seated(self._url, next(self._seeds), zones) for zones in views)
+            arrivals = (seated(self._url, next(self._seeds), watching) for watching in views)
             yield await asyncio.gather(*map(stack.enter_async_context, arrivals))
 
     def _lesson(self, students: list[Student], began: float, memory: int) -> Lesson:
@@ -191,7 +191,7 @@ async def _measure(log: Path, chosen: list[str], args: argparse.Namespace) -> li
             lambda room: room.together(size, edits, pause, dragging=2 * size // 3),
         ),
         "charts": (
-            f"{size}, a third with the charts in view",
+            f"{size}, a third with the answers in view",
             lambda room: room.together(size, edits, pause, size // 3),
         ),
         "sweep": (f"{size}, beside a sweep", lambda room: room.beside_a_sweep(size, edits, pause)),

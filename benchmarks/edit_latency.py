@@ -79,7 +79,6 @@ def _clicks(browser: Browser, address: str, edits: int) -> Floats:
         page.goto(address)
         page.locator('[data-key="map-right"][data-pending]').wait_for()
         page.get_by_role("button", name="Add station").click()
-        # Clear of the zoom buttons.
         for x, y in rng.uniform(0.1, 0.9, (edits + 1, 2)):
             # Pauses of all lengths, so that some clicks meet what the last one set off.
             page.wait_for_timeout(rng.uniform(300, 2000))

@@ -13,12 +13,13 @@ from visitor import PATIENCE_S, PROGRESS_S, Visitor, connected, patched
 from websockets.asyncio.client import ClientConnection, connect
 from websockets.typing import Origin, Subprotocol
 
+from cellclust.answers.answer import QUESTIONS
 from cellclust_core import random_network
 
 _FRAME_S = 1 / 60
-_LOOK_AGAIN_S, _LONGEST_WAIT_S = 0.7, 3.0
+_SLOWEST_PROGRESS_S = 2.0
 AT_THE_TOP: list[str] = []
-SCROLLED_DOWN = ["charts", "check", "shares"]
+SCROLLED_DOWN = list(QUESTIONS)
 Message = dict[str, Any]
 
 
@@ -36,7 +37,7 @@ def socket_of(url: str, visitor: Visitor, origin: str | None = None) -> connect:
 
 
 class Student:
-    def __init__(self, visitor: Visitor, socket: ClientConnection, seed: int, zones: list[str]) -> None:
+    def __init__(self, visitor: Visitor, socket: ClientConnection, seed: int, watching: list[str]) -> None:
         self.visitor = visitor
         self.waits: list[float] = []
         """For each edit, the seconds from the click until both maps that show it have arrived."""
@@ -46,15 +47,17 @@ class Student:
         self.screen: Message = patched(None, first["screen"])
         self._workspace, self._version = first["workspace"], first["version"]
         self._socket, self._one_message = socket, asyncio.Lock()
-        self._zones, self._stations = zones, random_network(100, 200, seed=seed)[0].tolist()
+        self._watching, self._stations = watching, random_network(100, 200, seed=seed)[0].tolist()
         self._rng = np.random.default_rng([1, seed])
         self._pending: list[tuple[Message, float]] = []
-        self._edits = self._messages = self._looks = self._busy_answers = 0
+        self._edits = self._messages = 0
+        self._progress: Message = {}
+        self._progress_s = PROGRESS_S
         self._timers: dict[str, asyncio.TimerHandle] = {}
         self._exchanges: list[asyncio.Task[None]] = []
         visitor.on_component, visitor.has_socket = self._arrived, True
-        if "visibility" in visitor.components:
-            self._arrived("visibility")
+        if watching or first["progress"]:
+            self._refresh()
 
     def click(self) -> None:
         """Add a station. It goes out at once, unless earlier edits are still on their way."""
@@ -131,6 +134,7 @@ class Student:
                 "preview": preview,
                 "resting": False,
                 "hovered": None,
+                "watching": self._watching,
             }
             await self._socket.send(json.dumps(message))
             reply: Message = json.loads(await self._socket.recv())
@@ -154,39 +158,26 @@ class Student:
                 self.visitor.trigger("keeper", "rerun")
             if not self._pending:
                 break
-        if reply["progress"] and "progress" not in self._timers:
-            self._timers["progress"] = asyncio.get_running_loop().call_later(PROGRESS_S, self._refresh)
-
-    def _look(self) -> None:
-        self._cancel("look")
-        self._looks += 1
-        self.visitor.running = True
-        self.visitor.set_state("visibility", "view", {"zones": self._zones, "count": self._looks})
+        stalled = reply["progress"] and not reply["screen"] and reply["progress"] == self._progress
+        self._progress_s = min(1.5 * self._progress_s, _SLOWEST_PROGRESS_S) if stalled else PROGRESS_S
+        self._progress = reply["progress"]
+        if self._progress and "progress" not in self._timers:
+            self._timers["progress"] = asyncio.get_running_loop().call_later(self._progress_s, self._refresh)
 
     def _arrived(self, key: str) -> None:
         if key == "screen":
             self._refresh()
-        if key != "visibility":
-            return
-        data = self.visitor.components[key].data
-        self._cancel("look")
-        self._busy_answers = self._busy_answers + 1 if data["busy"] else 0
-        if data["seen"] != self._zones:
-            self._look()
-        elif self._busy_answers and self._zones:
-            wait = min(_LOOK_AGAIN_S * self._busy_answers, _LONGEST_WAIT_S)
-            self._timers["look"] = asyncio.get_running_loop().call_later(wait, self._look)
 
 
 @contextlib.asynccontextmanager
-async def seated(url: str, seed: int, zones: list[str] = AT_THE_TOP) -> AsyncIterator[Student]:
+async def seated(url: str, seed: int, watching: list[str] = AT_THE_TOP) -> AsyncIterator[Student]:
     """A student whose page has loaded, with a default-sized network of its own."""
     async with connected(url, query=f"seed={seed}") as visitor:
         await visitor.until(lambda: visitor.runs and "screen" in visitor.components)
         if visitor.errors:
             raise RuntimeError(f"Compare did not load: {visitor.errors}")
         async with socket_of(url, visitor) as socket:
-            student = Student(visitor, socket, seed, zones)
+            student = Student(visitor, socket, seed, watching)
             try:
                 yield student
             finally:

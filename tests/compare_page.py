@@ -21,8 +21,8 @@ MARKS = "plot => plot.data.filter((trace) => trace.type !== 'territories')"
 
 
 def figure(page, side="left", name="tinf"):
-    """One of the headline figures beside a map."""
-    return page.locator(f'.cc-figures[data-side="{side}"] div:has(dt:text-is("{name}")) dd span')
+    """Locate a figure on a score card: "tinf", "time" or "rate"."""
+    return page.locator(f'.cc-figures[data-side="{side}"] [data-figure="{name}"] dd span')
 
 
 def exact_tinf(page, side="left"):
@@ -90,3 +90,30 @@ def pick(page, label, option):
         return
     box.click()
     page.get_by_role("option", name=option).click()
+
+
+def choose_layer(page, title):
+    """Choose a layer, or switch the clusters' numbers on, and close the menu."""
+    press(page, "Layers")
+    page.get_by_label(title).click()
+    page.locator(".cc-menu").evaluate("menu => menu.togglePopover(false)")
+
+
+def question(page, name, details=False):
+    """Scroll to one of the four questions, and wait for its answer."""
+    card = page.locator(f'[data-question="{name}"]')
+    card.scroll_into_view_if_needed()
+    if details:
+        card.get_by_text("Details", exact=True).click()
+        expect(card.locator(".cc-details")).not_to_be_empty()
+    expect(card).to_have_attribute("aria-busy", "false")
+    return card
+
+
+def swipe(page, *places):
+    """Draw a finger through these pixels."""
+    finger = page.context.new_cdp_session(page)
+    for step, place in enumerate(places):
+        touch = {"touchPoints": [dict(zip("xy", place, strict=True))]}
+        finger.send("Input.dispatchTouchEvent", {"type": "touchMove" if step else "touchStart", **touch})
+    finger.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})

@@ -32,7 +32,7 @@ def opened(visit, scenario, **options):
     file = {"name": "scenario.json", "mimeType": "application/json", "buffer": dump_scenario(scenario)}
     page.locator(".st-key-station-panel input[type=file]").set_input_files(file)
     page.get_by_role("button", name="Compare this network").click()
-    expect(page.locator('.cc-figures[data-side="right"]')).to_contain_text("Mbit/s")
+    expect(page.locator('.cc-figures[data-side="right"]')).to_contain_text("Computed in")
     if hasattr(scenario.network, "origin"):
         settled(page)
     return page

@@ -17,13 +17,17 @@ class Page:
     def __init__(self, query=""):
         self.workspace = Workspace(generated(Settings()))
         Url.of(self.workspace).open(dict(parse_qsl(query)), undoable=False)
-        self.screen, self.version, self.count = None, 0, 0
+        self.screen, self.version, self.count, self.watching = None, 0, 0, []
         self.send()
 
     def send(self, **parts):
         """Send a message, take the screen from its reply, and return the reply."""
         message = {"id": 1, "client": "page", "workspace": self.workspace.id, "version": self.version}
-        message = Message.read(json.loads(to_json(message | {"gestures": [], "preview": None} | parts)))
+        message = Message.read(
+            json.loads(
+                to_json(message | {"gestures": [], "preview": None, "watching": self.watching} | parts)
+            )
+        )
         text = to_json(Session.of(self.workspace).handle(message))
         self.reply, self.bytes = json.loads(text), len(text.encode())
         if "screen" in self.reply:

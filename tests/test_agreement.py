@@ -7,9 +7,9 @@ import pytest
 from comparisons import finished_runs
 
 import cellclust
-from cellclust.answers.facts import headline
+from cellclust.answers.cards import card
 from cellclust.figures.comparison import SIDES
-from cellclust.figures.words import mbps_text, tinf_text
+from cellclust.figures.words import short_tinf
 from cellclust.workspace.state import Workspace, generated
 from cellclust_app.cli import main
 from cellclust_app.compare.presets import PRESETS
@@ -49,9 +49,8 @@ def agree(tmp_path, capsys):
                 figures(printed) == figures(result.summary()) == figures(comparison.results[side].summary())
             )
             assert printed["notes"] == cellclust.evaluate(cellclust.read_scenario(path), method).notes
-            shown = {name: text for name, text, *_ in headline(comparison, side)}
-            assert shown["tinf"] == (tinf_text(result.tinf) if result.valid else "invalid")
-            assert shown["Slowest 5%"] == mbps_text(result.edge_mbps)
+            shown = {figure.key: figure.value for figure in card(comparison, side)}
+            assert shown["tinf"] == (short_tinf(result.tinf) if result.valid else "invalid")
         return printed
 
     return agree

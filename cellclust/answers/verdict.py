@@ -12,7 +12,7 @@ from cellclust_core.evaluation.comparable import needs_rates, tinf_obstacle
 from cellclust_core.evaluation.result import Result
 from cellclust_core.evaluation.survey import Survey, lead_of
 from cellclust_core.evaluation.warnings import dominant_cluster
-from cellclust_core.methods import ALONE, OWN, RIVAL
+from cellclust_core.methods import ALONE, OWN, RIVAL, traits_of
 from cellclust_core.model.network import Network
 from cellclust_core.scoring.clustering import at_one_price
 
@@ -185,7 +185,9 @@ def on_cooperation(results: list[Result], subject: Result | None = None) -> str:
         return "Both need about the same cooperation."
     if subject is less:
         return f"Its clusters also need {percent(1 - less.pairs / more.pairs)} less cooperation."
-    whose = "Its" if subject is more else possessive(more.title)
+    whose = (
+        "Its" if subject is more else "Your" if more.title == traits_of(OWN).title else possessive(more.title)
+    )
     if less.method == ALONE or not less.pairs:
         return f"{whose} clusters need {counted(more.pairs, 'station pair')} to cooperate."
     ratio = more.pairs / less.pairs

@@ -26,14 +26,14 @@ export class ComparisonView {
     this.explanation = element("p", "cc-explanation", header);
     this.actions = element("div", "cc-actions", header);
     this.sliders = new Sliders(root, group);
-    const side = (name) => new Side(root, name, groupName, { enlarge: () => this.enlarge(name), choose: () => this.showOnPhone(name) });
+    const side = (name) => new Side(root, name, groupName, { enlarge: () => this.enlarge(name), choose: () => this.switchTo(name) });
     this.sides = [side("left"), side("right")];
     this.toolbar = new Toolbar(root, group);
     this.footer = new Footer(root, group);
     this.brush = new Brush(this.footer.top, group);
     this.brush.root.hidden = true;
     this.footer.top.prepend(this.brush.root);
-    this.showOnPhone("left");
+    this.switchTo("left");
     this.observer = watchSize(parent, () => requestAnimationFrame(() => this.refit()));
     group.members.add(this);
     document.fonts.ready.then(() => root.isConnected && this.refit(true));
@@ -49,6 +49,10 @@ export class ComparisonView {
     this.toolbar.show(screen.tools, pending);
     this.showResults(state);
     if (screen.brush) this.brush.show(screen.brush);
+    // Where only one map is shown, it must be the one that the visitor has begun to paint.
+    const painted = this.group.activeTool === "paint" && this.brush.clusters.length > 0 && this.brush.side;
+    if (painted && painted !== this.painted) this.switchTo(painted);
+    this.painted = painted;
     this.refit(mayMove);
   }
 
@@ -68,14 +72,14 @@ export class ComparisonView {
     this.refit(true);
   }
 
-  showOnPhone(name) {
+  switchTo(name) {
     this.root.dataset.shown = name;
     for (const side of this.sides) side.setShown(side.name === name);
   }
 
   enlarge(name) {
     this.enlarged = this.enlarged === name ? "" : name;
-    if (this.enlarged) this.showOnPhone(name);
+    if (this.enlarged) this.switchTo(name);
     for (const side of this.sides) side.setEnlarged(Boolean(this.enlarged));
     this.refit(true);
   }

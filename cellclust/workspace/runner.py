@@ -168,8 +168,8 @@ def _mapped(
     is_short = result.processor_seconds < _RETIMED_UNDER_S[scenario.source == "generated"]
     if retimed and is_short and method in METHODS:
         result = min(result, evaluate(scenario, method), key=lambda each: each.processor_seconds)
-    if progress:
-        _ = result.rates  # A job computes them now, so that they do not delay the foreground later.
+    if progress or (retimed and scenario.source == "generated"):
+        _ = result.rates  # They would otherwise delay the foreground later, or be computed by each visitor.
     return result, territories_of(scenario, frame, result.station_labels, result.user_labels)
 
 

@@ -26,5 +26,5 @@ def _dialog() -> None:
 def about() -> None:
     with st.container(key="about", gap=None):
         st.caption(f"Dot-product clustering is from a [paper by Erdős and Mezei]({PAPER_URL}).")
-        if st.button("About Cellclust", type="tertiary", icon=":material/info:"):
+        if st.button("About Cellclust", type="tertiary"):
             _dialog()

@@ -82,7 +82,7 @@ def network_note(scenario: Scenario) -> str:
 
 def _buttons(scenario: Scenario) -> None:
     with st.container(horizontal=True):
-        st.button("Randomise", key="randomise", icon=":material/casino:", width="stretch")
+        st.button("Randomise", key="randomise", width="stretch")
         st.button("Clear", key="clear", disabled=not isinstance(scenario.network, Network))
 
 

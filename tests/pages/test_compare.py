@@ -2,18 +2,17 @@ import csv
 import re
 from pathlib import Path
 
-import numpy as np
-from compare_page import census, figure, map_of, pick, pixel, press, ready, traces, type_in
+import pytest
+from compare_page import census, figure, map_of, pick, pixel, press, question, ready, traces, type_in
 from playwright.sync_api import expect
 
 from cellclust import check, evaluate, generate_scenario
 from cellclust.figures.words import mbps_text, short_tinf
-from cellclust_core import choose_clusters, random_network, rates, signal_matrix, solve
+from cellclust_core import choose_clusters, random_network, signal_matrix, solve
 from cellclust_core.io.scenario_file import load_scenario
 
 STATIONS, USERS = random_network(100, 200)
 W = signal_matrix(STATIONS, USERS)
-NOISE = 200.0**-2
 DEFAULT_TINF = "6.47"
 
 
@@ -23,73 +22,58 @@ def download(page, label):
     return Path(pending.value.path()).read_bytes()
 
 
-def edge_text(result):
-    return mbps_text(20 * np.nanpercentile(rates(W, result.station_labels, result.user_labels, NOISE), 5))
-
-
-def scroll_to_charts(page):
-    page.locator(".st-key-zone-charts").scroll_into_view_if_needed()
-
-
 def test_opens_on_a_finished_comparison_that_fits_a_laptop(visit):
     page = ready(visit(), "map-right")
     expect(figure(page)).to_have_text(DEFAULT_TINF)
     expect(figure(page, "right")).to_have_text(short_tinf(solve(W, 20, "spectral").tinf))
-    expect(page.locator(".cc-verdict")).to_contain_text("wins")
-    expect(figure(page, name="Slowest 5%")).to_have_text(edge_text(solve(W, 20)))
-    expect(page.locator(".cc-purpose")).to_be_in_viewport(ratio=1)
+    verdict = page.locator(".cc-verdict")
+    expect(verdict).to_contain_text("Dot-product's score is 3% lower here. It is lower on 82 of 100")
     expect(page.locator(".cc-warning")).to_have_count(0)
-    for side in ("left", "right"):
-        expect(map_of(page, f"map-{side}")).to_be_in_viewport(ratio=1)
+    paper = page.get_by_role("link", name="paper by Erdős and Mezei")
+    for part in (page.locator(".cc-explanation"), map_of(page), map_of(page, "map-right"), verdict, paper):
+        expect(part).to_be_in_viewport(ratio=1)
     page.mouse.move(*pixel(page, *USERS[0]))
     expect(page.locator(".hovertext")).to_contain_text(re.compile("User U1 .*Cluster.*Signal.*Interference"))
-
     expect(page.locator(".cc-chart")).to_have_count(0)
-    scroll_to_charts(page)
-    expect(page.get_by_text("Rings mark the maps above")).to_be_attached()
-    expect(map_of(page, "curves")).to_contain_text("Lower bound")
-    expect(map_of(page, "experience-chart")).to_contain_text(re.compile("Mbit/s"))
-    expect(page.locator(".cc-table:not(.cc-check)")).to_contain_text(
-        re.compile("Every station alone.*All in one cluster")
-    )
-    page.locator(".cc-purpose").scroll_into_view_if_needed()
-    expect(page.locator('[data-zone][data-seen="false"]')).to_have_count(3)
-    page.mouse.click(*pixel(page, 300, 600))
-    expect(page.locator(".cc-chart")).to_have_count(0)
+    press(page, "About Cellclust")
+    expect(page.get_by_role("dialog", name="About Cellclust")).to_contain_text("Tamás Róbert Mezei")
 
 
-def test_the_example_says_what_other_users_get_and_at_what_price(visit):
+@pytest.mark.parametrize("socket", [True, False])
+def test_the_questions_are_answered_when_they_are_seen_and_a_dot_opens_its_network(visit, socket):
+    page = ready(visit("?stations=30&users=60&side=500&clusters=6", socket=socket))
+    expect(question(page, "typical", details=True)).to_contain_text("Lower bound")
+    expect(question(page, "difference")).to_contain_text("its part of the score")
+    expect(question(page, "best")).to_contain_text("proven bound")
+    expect(question(page, "users", details=True)).to_contain_text(re.compile("every station alone.*Download"))
+    question(page, "typical").locator(".cc-question-chart .scatterlayer .point").nth(7).click(force=True)
+    expect(page).to_have_url(re.compile("seed=7"))
+    expect(map_of(page)).to_be_in_viewport(ratio=1)
+
+
+def test_in_the_example_on_rates_the_cards_show_the_figure_of_the_verdict(visit):
     page = ready(visit())
-    pick(page, "Examples", "More speed at the same price")
+    pick(page, "Example", "More speed, same cooperation")
     paper, ours, rival = check(
         *(evaluate(generate_scenario(), m) for m in ("dot-product", "throughput"))
     ).everyone
-    verdict = page.locator(".cc-verdict")
-    expect(verdict).to_contain_text("For other users, throughput gives the slowest 5% an upload that is")
-    expect(verdict).to_contain_text(f"{ours.other_users() / paper.other_users() - 1:.0%} (")
-    expect(verdict).to_contain_text(f"{paper.result.pairs} cooperating pairs")
-    expect(figure(page, "right", "Serving")).to_have_text(str(ours.result.serving))
-    expect(page.get_by_text("It is fitted to these users")).to_be_attached()
-    page.locator(".st-key-zone-check").scroll_into_view_if_needed()
+    gain = f"{ours.other_users() / paper.other_users() - 1:.0%} faster"
+    expect(page.locator(".cc-verdict")).to_contain_text(f"the slowest 5% of new users upload {gain}")
     rates = [mbps_text(each.other_users()) for each in (paper, ours, rival)]
+    expect(page.locator('[data-figure="rate"] span')).to_have_text(rates[:2])
+    expect(page.get_by_text("It is fitted to the users on the map")).to_be_attached()
+    question(page, "users", details=True)
     expect(page.get_by_role("row", name=re.compile(r"^Slowest 5% \d")).locator("td")).to_have_text(rates)
 
 
-def test_the_check_waits_to_be_seen_and_offers_what_it_recommends(visit, tmp_path):
+def test_the_screen_the_report_and_the_offline_file_open_with_one_sentence(visit, tmp_path):
     page = ready(visit("?seed=5"))
-    expect(page.locator(".cc-check")).to_have_count(0)
-    page.locator(".st-key-zone-check").scroll_into_view_if_needed()
-    expect(page.locator(".cc-advice")).to_contain_text("Recommended: k-means")
-    with page.expect_download() as download:
-        press(page, "Report (HTML)")
-    download.value.save_as(tmp_path / "report.html")
-    press(page, "Show k-means on the right")
-    expect(page).to_have_url(re.compile("right=k-means"))
-    expect(page.locator(".cc-verdict")).to_contain_text(re.compile("^For other users.*Recommended: k-means"))
-
+    sentence = page.locator(".cc-verdict b").inner_text()
     phone = visit(viewport={"width": 360, "height": 740}, also=("file:",))
-    phone.goto((tmp_path / "report.html").as_uri())
-    expect(phone.get_by_text("Recommended: k-means").first).to_be_in_viewport(ratio=1)
+    for name in ("Maps (HTML)", "Report (HTML)"):
+        (path := tmp_path / f"{name[:4]}.html").write_bytes(download(page, name))
+        phone.goto(path.as_uri())
+        expect(phone.locator(".cc-verdict b, .verdict")).to_have_text(sentence)
     phone.evaluate("document.querySelectorAll('details').forEach((each) => (each.open = true))")
     assert phone.evaluate("document.documentElement.scrollWidth") <= 360
 
@@ -100,13 +84,13 @@ def test_a_report_with_five_figures_a_side_never_scrolls_sideways(visit, tmp_pat
     download.value.save_as(tmp_path / "report.html")
     reader = visit(also=("file:",))
     reader.goto((tmp_path / "report.html").as_uri())
-    expect(reader.get_by_text("Serving", exact=True)).to_be_visible()
+    expect(reader.get_by_text("Slowest 5% of new users", exact=True).first).to_be_visible()
     for width in (360, 760, 1000):
         reader.set_viewport_size({"width": width, "height": 740})
         assert reader.evaluate("document.documentElement.scrollWidth") <= width
 
 
-def test_a_result_that_means_little_says_so_and_a_button_mends_it(visit):
+def test_a_result_that_means_little_says_so_and_a_button_fixes_it(visit):
     page = ready(visit("?stations=40&users=200&side=6000&clusters=8"))
     warning = page.locator(".cc-warning").first
     expect(warning).to_contain_text("users are out of range")
@@ -174,6 +158,7 @@ def test_problems_get_a_message_and_lose_nothing(visit):
         expect(figure(page)).to_have_text(DEFAULT_TINF)
     press(page, "Clear")
     expect(problem).to_contain_text("no stations")
+    expect(map_of(page).get_by_text("Click here to add a base station.")).to_be_visible()
     page.mouse.click(*pixel(page, 500, 500))
     expect(problem).to_contain_text("no users")
     press(page, "Add user")
@@ -190,7 +175,7 @@ def test_problems_get_a_message_and_lose_nothing(visit):
 
 def test_an_invalid_result_is_drawn_with_its_users_ringed(visit):
     page = ready(visit())
-    pick(page, "Examples", "A spectral failure")
+    pick(page, "Example", "A spectral failure")
     expect(figure(page, "right")).to_have_text("invalid")
     expect(page.get_by_text("They are ringed in red")).to_be_visible()
     page.wait_for_function(
@@ -209,14 +194,13 @@ def test_the_controls_that_go_beyond_the_paper(visit):
     page.get_by_text("More settings").click()
     type_in(page, "Cap on stations per cluster, T", 6)
     shows("left", max_stations=6)
-    expect(figure(page, name="Largest cluster")).to_have_text("6")
     expect(page.get_by_text("cannot honour a cap")).to_be_visible()
     type_in(page, "Cap on stations per cluster, T", 0)
     shows("left")
     pick(page, "Method on the right", "Refined")
     shows("right", method="refined")
     pick(page, "Effort of the search", "Thorough")
-    expect(page.locator('.cc-figures[data-side="right"]')).to_contain_text("thorough")
+    expect(figure(page, "right", "time").locator("../..")).to_have_attribute("title", re.compile("thorough"))
     shows("right", method="refined", effort="thorough")
     pick(page, "Effort of the search", "Quick")
 
@@ -229,8 +213,7 @@ def test_the_controls_that_go_beyond_the_paper(visit):
     expect(page.locator(".cc-legend")).to_contain_text("station switched off")
     page.get_by_role("slider", name="Shadowing (dB)").press("ArrowRight")
     shows("left", signal_matrix(STATIONS, USERS, shadowing_db=0.5), count, switch_off=True)
-    scroll_to_charts(page)
-    expect(map_of(page, "experience-chart")).to_contain_text("upload rate (Mbit/s)")
+    expect(question(page, "best", details=True)).to_contain_text("no lower bound")
 
 
 def test_on_a_large_network_the_slow_method_waits_to_be_asked(visit):
@@ -239,7 +222,7 @@ def test_on_a_large_network_the_slow_method_waits_to_be_asked(visit):
     expect(figure(page)).to_have_text(short_tinf(solve(large, 40).tinf))
     expect(page.get_by_text("so it waits to be asked")).to_be_visible()
     press(page, "Run spectral")
-    expect(figure(page, "right", "Time")).to_contain_text("s")
+    expect(figure(page, "right", "time")).to_contain_text("s")
 
 
 def test_downloads(visit):
@@ -249,7 +232,7 @@ def test_downloads(visit):
     assert download(page, "Maps (PNG)").startswith(b"\x89PNG")
     assert b"<svg" in download(page, "Maps (SVG)")
     page.set_content(download(page, "Report (HTML)").decode())
-    expect(page.locator("dd", has_text="6.4697")).to_have_count(1)
+    expect(page.locator("dd", has_text="6.47")).to_have_count(1)
     page.wait_for_function(
         "document.images.length == 10 && [...document.images].every(i => i.naturalWidth > 0)"
     )
@@ -259,20 +242,6 @@ def test_visitors_do_not_see_each_others_edits(visit):
     one, other = ready(visit()), ready(visit())
     press(one, "Clear")
     expect(census(one)).to_contain_text("0 stations and 0 users")
+    press(other, "Add station")
     other.mouse.click(*pixel(other, 500, 500))
     expect(census(other)).to_contain_text("101 stations and 200 users")
-
-
-def test_an_edit_that_meets_a_scroll_is_applied_without_being_sent_again(visit):
-    page = ready(visit(socket=False), "map-right")
-    # Without its timer, the browser cannot send the edit a second time.
-    page.evaluate(
-        "{ const later = setTimeout; window.setTimeout = (f, ms) => ms !== 8000 && later(f, ms); }; 0"
-    )
-    expect(page.locator("[data-zone]")).to_have_count(3)
-    page.evaluate("""() => {
-        const all = (selector) => [...document.querySelectorAll(selector)];
-        all(".st-key-visibility *").find((part) => part.watcher).watcher.report();
-        all(".cc-toolbar button").find((tool) => tool.textContent === "Clear").click();
-    }""")
-    expect(census(page)).to_contain_text("0 stations and 0 users")

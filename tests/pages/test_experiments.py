@@ -196,7 +196,8 @@ def has_ended(process):
 
 def test_compare_hands_its_settings_over_and_the_link_and_a_reload_keep_the_sweep(visit):
     page = visit("?stations=30&users=60&clusters=6&restarts=3&seed=2&right=refined")
-    page.get_by_role("button", name="Test on 100 networks").click()
+    page.get_by_text("More settings").click()
+    page.get_by_role("button", name="Open in Experiments").click()
     expect(state(page)).to_contain_text(re.compile("30 stations, 60 users.*Not run yet"))
     expect(page).to_have_url(re.compile("sweep_set=2"))
     other = visit(page.url.partition("//")[2].partition("/")[2])

@@ -91,6 +91,7 @@ def test_each_step_answers_a_click(visit):
 def test_the_last_merge_is_the_result_on_compare(visit):
     page = ready(visit("?stations=40&clusters=8"))
     before = figure(page).inner_text()
+    page.get_by_role("button", name="Add station").click()
     page.mouse.click(*pixel(page, 500, 500))
     expect(figure(page)).not_to_have_text(before)
     expect(map_of(page)).to_have_attribute("data-pending", "0")

@@ -1,4 +1,4 @@
-"""Compare's screen in a browser: following the hand, presenting, and edits that do what was meant."""
+"""Compare's screen in a browser: live updates, presenting, and edits that do what was meant."""
 
 import io
 import json
@@ -12,12 +12,15 @@ from compare_page import (
     AT_REST,
     addressed,
     census,
+    choose_layer,
     figure,
     map_of,
     pick,
     pixel,
     press,
+    question,
     ready,
+    swipe,
     traces,
     type_in,
     view,
@@ -25,6 +28,7 @@ from compare_page import (
 from map_page import opened, settled, shown
 from PIL import Image
 from playwright.sync_api import expect
+from scipy.spatial import KDTree
 from serving import served
 from streamlit.proto.BackMsg_pb2 import BackMsg
 
@@ -81,7 +85,6 @@ def box_of(page, key="map-left"):
 def test_a_drag_shows_true_results_on_the_way_and_is_one_step_that_a_reload_keeps(visit):
     page = live(visit())
     entries, seen = page.evaluate("history.length"), []
-    expect(page.locator(".cc-try")).to_be_visible()
     grab(page)
     for place in ((150, 850), (500, 480), (850, 650), (300, 150)):
         stations = lead(page, *place)
@@ -105,7 +108,6 @@ def test_a_drag_shows_true_results_on_the_way_and_is_one_step_that_a_reload_keep
     expect(page).to_have_url(re.compile("edits="))
     page.reload()
     expect(figure(page)).to_have_text(seen[-1])
-    expect(page.locator(".cc-try")).to_be_hidden()
 
 
 def test_a_point_can_be_picked_up_again_before_its_move_is_answered(visit):
@@ -161,7 +163,7 @@ def test_a_held_slider_is_followed_and_escape_cancels_it_or_a_drag(visit):
     expect(page).to_have_url(re.compile(f"clusters={count}$"))
 
 
-def test_a_side_that_cannot_follow_is_dimmed_until_the_hand_rests(visit):
+def test_a_side_that_cannot_follow_is_dimmed_until_the_drag_pauses(visit):
     page = live(visit("?stations=600&users=1500&clusters=30&restarts=2"))
     stations, users = random_network(600, 1500)
     expect(figure(page, "right")).to_contain_text(re.compile(r"\d"))
@@ -205,7 +207,7 @@ def test_streamlit_run_under_a_base_path_has_the_socket(browser, tmp_path):
 
 @pytest.mark.parametrize(
     ("query", "width", "height", "least"),
-    [("", 1366, 768, 480), ("?view=present", 1280, 720, 520), ("?view=present&embed=true", 960, 540, 340)],
+    [("", 1366, 768, 480), ("?view=present", 1280, 720, 470), ("?view=present&embed=true", 960, 540, 320)],
 )
 def test_the_maps_get_the_room(visit, query, width, height, least):
     page = visit(query, viewport={"width": width, "height": height})
@@ -218,21 +220,49 @@ def test_the_maps_get_the_room(visit, query, width, height, least):
 
 def test_present_hides_the_rest_enlarges_one_map_and_escape_leads_back(visit):
     page = live(visit())
+    press(page, "Add user")
     press(page, "Present")
     expect(page).to_have_url(re.compile("view=present"))
     for hidden in ("Randomise", "Copy link", "Add station", "Report (HTML)"):
         expect(button(page, hidden)).to_be_hidden()
-    page.mouse.click(*pixel(page, 300, 600))
+    page.mouse.click(*pixel(ready(page), 300, 600))
+    expect(map_of(page).locator(".cc-card")).to_be_visible()
     both = box_of(page, "map-right")["width"]
-    map_of(page, "map-right").get_by_role("button", name="Enlarge this map").click()
+    button(page, "Enlarge this map").last.click()
     expect(map_of(page)).to_be_hidden()
     page.wait_for_function(f"document.querySelectorAll('.cc-overlay')[1].clientWidth > {1.2 * both}")
     expect(map_of(page, "map-right")).to_be_in_viewport(ratio=1)
-    for _ in range(2):
-        page.keyboard.press("Escape")
+    for _ in range(3):
+        addressed(page).keyboard.press("Escape")
     expect(page).not_to_have_url(re.compile("view="))
     expect(button(page, "Randomise")).to_be_visible()
-    expect(census(page)).to_contain_text("100 stations")
+    expect(census(page)).to_contain_text("100 stations and 200 users")
+    expect(button(page, "Add user")).to_have_attribute("aria-pressed", "true")
+
+
+def test_a_map_that_was_enlarged_in_a_presentation_covers_no_control_afterwards(visit):
+    page = live(visit("?view=present", viewport={"width": 1280, "height": 720}))
+    press(page, "Enlarge this map")
+    press(page, "Leave")
+    left = box_of(ready(addressed(page)))["x"]
+    for part in page.locator(".cc-sliders, .cc-tools, .cc-verdict, .cc-header").all():
+        assert part.bounding_box()["x"] + part.bounding_box()["width"] <= left
+    expect(map_of(page)).to_be_in_viewport(ratio=1)
+
+
+def test_a_warning_that_arrives_in_a_presentation_is_in_full_view(visit):
+    page = live(visit("?view=present", viewport={"width": 1280, "height": 720}))
+    type_in(page, "Range, dist_max (m)", 30)
+    for part in (page.locator(".cc-caution").first, page.locator(".cc-verdict"), map_of(page)):
+        expect(part).to_be_in_viewport(ratio=1)
+
+
+def test_randomise_ends_the_zoom(visit):
+    page = live(visit())
+    press(page, "Zoom in (or Ctrl and the mouse wheel)")
+    expect(map_of(page)).to_have_attribute("data-zoomed", "true")
+    press(page, "Randomise")
+    expect(map_of(page)).to_have_attribute("data-zoomed", "false")
 
 
 def test_a_long_network_gets_long_maps_that_keep_distances_true(visit):
@@ -246,7 +276,7 @@ def test_a_long_network_gets_long_maps_that_keep_distances_true(visit):
 
 def test_the_interference_layer_draws_links_that_cross_and_no_others(visit):
     page, result = live(visit()), solve(signal_matrix(STATIONS, USERS), 20)
-    pick(page, "Colour by", "Interference")
+    choose_layer(page, "Links that cross")
     expect(page.locator(".cc-legend")).to_contain_text("crosses between clusters")
     links = [trace for trace in traces(page) if trace.get("mode") == "lines"]
     ends = np.array([[t["x"][n : n + 2], t["y"][n : n + 2]] for t in links for n in range(0, len(t["x"]), 3)])
@@ -260,10 +290,10 @@ def test_the_interference_layer_draws_links_that_cross_and_no_others(visit):
 
 def test_a_chart_is_saved_as_a_picture_with_a_solid_ground(visit):
     page = live(visit(color_scheme="dark"))
-    page.locator(".st-key-zone-shares").scroll_into_view_if_needed()
-    expect(map_of(page, "shares-left").locator(".bars .point").first).to_be_visible()
+    question(page, "difference")
+    expect(map_of(page, "difference").locator(".bars .point").first).to_be_visible()
     with page.expect_download() as pending:
-        map_of(page, "shares-left").get_by_role("button", name="Save as a picture").click()
+        map_of(page, "difference").get_by_role("button", name="Save as a picture").click()
     picture = np.asarray(Image.open(io.BytesIO(Path(pending.value.path()).read_bytes())).convert("RGBA"))
     assert picture[0, 0].tolist() == [0x10, 0x14, 0x1C, 255] and picture.std(axis=(0, 1))[:3].min() > 10
 
@@ -300,12 +330,13 @@ def test_a_network_built_from_nothing_shows_clusters_on_a_still_map_and_outlasts
         expect(census(page)).to_contain_text(f"6 stations and {count} user")
         expect(page.locator(".cc-problem")).to_have_count(0)
         assert box_of(ready(page)) == box
-    assert map_of(page).locator(".cc-plot").evaluate("plot => plot.numbers.length") == 2
+    assert map_of(page).locator(".cc-plot").evaluate("plot => plot.data[0].rings.size") == 2
     expect(page.get_by_role("spinbutton", name="Stations", exact=True)).to_be_hidden()
 
-    pick(addressed(page), "Examples", "A spectral failure")
+    pick(addressed(page), "Example", "A spectral failure")
     expect(page).not_to_have_url(re.compile("edits="))
-    page.mouse.click(*pixel(ready(page), 500, 500))
+    press(ready(page), "Add user")
+    page.mouse.click(*pixel(page, 500, 500))
     expect(page).to_have_url(re.compile("edits="))
     press(addressed(page), "Your work")
     names = ["Uniform, seed 0, edited: 100 stations and 201 users", "Built by hand: 6 stations and 4 users"]
@@ -314,6 +345,7 @@ def test_a_network_built_from_nothing_shows_clusters_on_a_still_map_and_outlasts
 
 def test_the_tap_that_closes_a_phone_sidebar_adds_nothing(visit):
     page = live(visit(**PHONE))
+    press(page, "Add station")
     page.get_by_test_id("stExpandSidebarButton").tap()
     expect(button(page, "Randomise")).to_be_in_viewport(ratio=1)
     page.touchscreen.tap(*pixel(page, 950, 900))
@@ -322,6 +354,40 @@ def test_the_tap_that_closes_a_phone_sidebar_adds_nothing(visit):
     press(page, "Add user")
     page.touchscreen.tap(*pixel(page, 700, 800))
     expect(census(page)).to_contain_text("100 stations and 201 users")
+
+
+def test_a_phone_has_one_map_and_the_cards_switch_between_the_methods(visit):
+    page = live(visit(**PHONE))
+    expect(map_of(page, "map-right")).to_be_hidden()
+    button(page, "Show the spectral map").tap()
+    expect(map_of(page)).to_be_hidden()
+    for part in (map_of(page, "map-right"), page.locator(".cc-verdict")):
+        expect(part).to_be_in_viewport(ratio=1)
+
+
+def test_on_a_phone_a_swipe_scrolls_unless_it_starts_on_a_station_or_goes_along_a_slider(visit):
+    page = live(visit(**PHONE))
+    main, slider = page.get_by_test_id("stMain"), page.get_by_role("slider", name="Range, dist_max (m)")
+    places = np.random.default_rng(0).uniform(200, 800, (200, 2))
+    land = places[KDTree([*STATIONS, *USERS]).query(places)[0].argmax()]
+
+    def on_slider():
+        slider.scroll_into_view_if_needed()
+        box = slider.bounding_box()
+        return box["x"] + 0.8 * box["width"], box["y"] + box["height"] / 2
+
+    for start in (lambda: pixel(page, *land), on_slider):
+        (x, y), before = start(), main.evaluate("main => main.scrollTop")
+        swipe(page, *((x, y - up) for up in range(0, 90, 10)))
+        page.wait_for_function(f"document.querySelector('[data-testid=stMain]').scrollTop > {before + 30}")
+        page.evaluate(AT_REST)
+    expect(button(addressed(page), "Undo")).to_be_disabled()
+    x, y = on_slider()
+    swipe(page, *((x - back, y) for back in range(0, 50, 10)))
+    expect(page).to_have_url(re.compile("dist_max="))
+    main.evaluate("main => main.scrollTo(0, 0)")
+    swipe(page, *(pixel(ready(page) if not up else page, *STATIONS[0] + [0, up]) for up in range(0, 301, 50)))
+    assert shown(settled(page), "stations")[0] == pytest.approx(STATIONS[0] + [0, 300], abs=6)
 
 
 def test_an_embedded_page_with_tracking_in_its_link_has_its_buttons_and_no_warning(visit):
@@ -334,8 +400,8 @@ def test_an_embedded_page_with_tracking_in_its_link_has_its_buttons_and_no_warni
 
 
 @pytest.mark.parametrize("view", ["", "&view=present"], ids=["compare", "present"])
-@pytest.mark.parametrize("sides", ["clusters=12", "left=throughput&right=k-means"], ids=["four", "five"])
-def test_the_figures_keep_to_their_side_and_the_tools_to_one_row(visit, sides, view):
+@pytest.mark.parametrize("sides", ["clusters=12", "left=throughput&right=k-means"], ids=["two", "three"])
+def test_the_figures_keep_to_their_side_and_the_tools_cover_no_map(visit, sides, view):
     page = visit(f"?{sides}{view}")
     for side in ("left", "right"):
         expect(figure(page, side)).to_have_text(re.compile(r"\d"))
@@ -343,15 +409,17 @@ def test_the_figures_keep_to_their_side_and_the_tools_to_one_row(visit, sides, v
     for width, height in [(1920, 1080), (1366, 768), (1280, 720), (1200, 700), (1024, 768), (960, 540)]:
         page.set_viewport_size({"width": width, "height": height})
         page.evaluate(AT_REST)
-        bars = page.locator(".cc-side-bar").evaluate_all(
+        bars = page.locator(".cc-score-card").evaluate_all(
             "all => all.map((b) => b.scrollWidth - b.clientWidth)"
         )
         assert max(bars) <= 1, width
-        tools, one = (
-            each.bounding_box()
-            for each in (page.get_by_role("toolbar", name="Map tools"), button(page, "Undo"))
+        tools, left, right = (
+            page.get_by_role("toolbar", name="Map tools").bounding_box(),
+            box_of(page),
+            box_of(page, "map-right"),
         )
-        assert tools["height"] < 1.5 * one["height"], width
+        between = left["x"] + left["width"] <= tools["x"] and tools["x"] + tools["width"] <= right["x"]
+        assert between or tools["y"] >= left["y"] + left["height"], width
 
 
 def sent_messages(page):
@@ -404,7 +472,7 @@ def test_an_edit_that_the_socket_loses_goes_through_streamlit(visit):
 
 def test_the_layer_survives_a_reload(visit):
     page = live(visit())
-    page.get_by_label("Colour by").select_option("rate")
+    choose_layer(page, "Each user's upload")
     expect(page).to_have_url(re.compile("layer=rate$"))
     page.reload()
     expect(map_of(page, "map-right").locator(".cc-key")).to_contain_text("upload (Mbit/s)")

@@ -6,7 +6,19 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from compare_page import census, exact_tinf, figure, map_of, pixel, press, ready, traces, view
+from compare_page import (
+    census,
+    choose_layer,
+    exact_tinf,
+    figure,
+    map_of,
+    pixel,
+    press,
+    question,
+    ready,
+    swipe,
+    view,
+)
 from map_page import card, opened, settled, shown, trace_of
 from PIL import Image
 from playwright.sync_api import expect
@@ -27,11 +39,14 @@ ZOOM_IN = "Zoom in (or Ctrl and the mouse wheel)"
 
 
 def tool(page):
-    return page.locator('.cc-toolbar [aria-pressed="true"]')
+    return page.locator('.cc-tools [aria-pressed="true"]')
 
 
 def test_stations_are_drawn_in_their_places_and_the_zoom_is_shared_and_survives_an_edit(visit):
     page = ready(visit(), "map-right")
+    assert map_of(page).locator(".cc-plot").evaluate("plot => plot.numbers.length") == 0
+    choose_layer(page, "Cluster numbers")
+    press(page, "Add station")
     trace = trace_of(page, "stations")
     paints = np.array([list(bytes.fromhex(CLUSTER_COLOURS[index][1:])) for index in trace["marker"]["color"]])
     apart = KDTree(STATIONS).query(STATIONS, 2)[0][:, 1] > 30
@@ -63,6 +78,7 @@ def test_stations_are_drawn_in_their_places_and_the_zoom_is_shared_and_survives_
 
 def test_add_drag_delete_undo_and_redo(visit):
     page = ready(visit(), "map-right")
+    press(page, "Add station")
     page.mouse.click(*pixel(page, 300, 600))
     expect(census(page)).to_contain_text("101 stations and 200 users")
     settled(page)
@@ -108,16 +124,11 @@ def test_touch_adds_and_moves_on_a_phone(visit):
     phone = {"viewport": {"width": 390, "height": 844}, "has_touch": True}
     page = ready(visit("?stations=3&users=30&clusters=2", **phone))
     assert page.evaluate("document.querySelector('[data-testid=stMain]').scrollWidth") <= 390
-    map_of(page).scroll_into_view_if_needed()
+    page.get_by_role("button", name="Add station").tap()
     page.touchscreen.tap(*pixel(page, 200, 800))
     expect(census(page)).to_contain_text("4 stations")
-    page.get_by_role("button", name="Move", exact=True).tap()
-    map_of(page).scroll_into_view_if_needed()
-    finger = page.context.new_cdp_session(page)
-    for kind, place in (("touchStart", (200, 800)), ("touchMove", (400, 750)), ("touchMove", (700, 700))):
-        points = [dict(zip("xy", pixel(page, *place), strict=True))]
-        finger.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
-    finger.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    page.get_by_role("button", name="Inspect, move").tap()
+    swipe(page, *(pixel(page, *place) for place in ((200, 800), (400, 750), (700, 700))))
     settled(page)
     assert np.hypot(*(shown(page, "stations") - [700, 700]).T).min() < 6
 
@@ -126,7 +137,7 @@ def test_inspect_answers_for_a_user_a_cluster_and_a_bar_and_layers_follow_the_li
     page, result = ready(visit(), "map-right"), solve(W, 20)
     mbps = 20 * rates(W, result.station_labels, result.user_labels, 200.0**-2)
     expect(page.get_by_role("combobox", name="Method on the right")).to_be_visible()
-    press(page, "Inspect")
+    choose_layer(page, "Cluster numbers")
     page.mouse.move(*pixel(page, *USERS[0]))
     expect(map_of(page).locator(".hovertext")).to_contain_text(f"Upload {mbps[0]:.1f} Mbit/s")
     page.mouse.click(*pixel(page, *USERS[0]))
@@ -141,20 +152,19 @@ def test_inspect_answers_for_a_user_a_cluster_and_a_bar_and_layers_follow_the_li
     )
     expect(card(page)).to_contain_text(f"Cluster 4: {result.terms.stations[4]} stations")
     expect(card(page, "map-right")).to_contain_text("dot-product cluster 4")
-    page.locator(".st-key-zone-shares").scroll_into_view_if_needed()
-    expect(card(page, "shares-left")).to_contain_text("Cluster 4:")
-    (bars,) = traces(page, "shares-left")
-    assert [x for x, alpha in zip(bars["x"], bars["marker"]["opacity"], strict=True) if alpha == 1] == ["4"]
-    map_of(page, "shares-left").locator(".bars .point").first.click(force=True)
-    worst = result.terms.ratio.argmax()
-    for key in ("shares-left", "map-left"):
-        expect(card(page, key)).to_contain_text(f"Cluster {worst}: ")
+    bars = question(page, "difference").locator(".bars").first.locator(".point")
+    expect(bars).to_have_count(20)
+    largest_first = np.argsort(-result.terms.stations, kind="stable").tolist()
+    expect(bars.nth(largest_first.index(4)).locator("path")).to_have_css("stroke-width", "2px")
+    bars.first.click(force=True)
+    expect(card(page)).to_contain_text(f"Cluster {largest_first[0]}: ")
+    expect(card(page)).to_be_in_viewport()
     assert map_of(page).locator(".cc-plot").evaluate("plot => plot.lit.spotlight.x.length") > 3
     card(page).get_by_role("button", name="Close").click()
-    expect(card(page, "shares-left")).to_be_hidden()
+    expect(card(page)).to_be_hidden()
 
-    for layer, title in (("rate", "upload (Mbit/s)"), ("sinr", "SINR (dB)")):
-        page.get_by_label("Colour by").select_option(layer)
+    for layer, title in (("Each user's upload", "upload (Mbit/s)"), ("Signal quality", "SINR (dB)")):
+        choose_layer(page, layer)
         expect(map_of(page, "map-right").locator(".cc-key")).to_contain_text(title)
     settled(page)
     map_of(page).scroll_into_view_if_needed()
@@ -178,8 +188,7 @@ def test_the_keyboard_reaches_a_map_and_picks_moves_deletes_and_adds(visit):
         page.keyboard.press(key)
         before, place = place, np.array(re.search(r"at (\d+) m, (\d+) m", label.inner_text()).groups(), int)
         assert np.hypot(*(place - before)) < 100 and (not sign or np.sign(place - before)[axis] == sign)
-    for _ in range(5):  # Past the map's four buttons, to the other side's list.
-        page.keyboard.press("Tab")
+    page.keyboard.press("Tab")
     expect(label).to_be_hidden()
     map_of(page, "map-right").locator(".cc-plot").focus()
     page.keyboard.press("PageDown")
@@ -254,6 +263,7 @@ def test_a_chart_that_goes_while_it_draws_raises_nothing_and_is_cleaned_up(visit
     script = """async () => {
         const folder = document.querySelector('link[href$="plots.css"]').href.replace("plots.css", "");
         const { ChartView } = await import(`${folder}chart.js`);
+        await (await import(`${folder}plotting.js`)).loadPlotly();
         const plots = [];
         for (let turns = 0; turns < 12; turns++) {
             const root = document.body.appendChild(document.createElement("div"));

@@ -2,7 +2,7 @@ import csv
 import re
 import sys
 
-from compare_page import addressed, census, figure, map_of, pick, pixel, press, ready, traces
+from compare_page import addressed, figure, map_of, pick, pixel, press, question, ready, swipe, traces
 from map_page import card, settled
 from playwright.sync_api import expect
 from serving import served
@@ -44,15 +44,14 @@ def test_paris_goes_from_upload_to_today_against_the_proposal(visit, public_data
     pick(page, "Your clusters: the column", "Arrondissement")
     expect(page.get_by_text('Your clusters are the 20 in "Arrondissement"')).to_be_visible()
     press(page, "Compare this network")
-    verdict = page.locator(".cc-verdict")
-    expect(verdict).to_contain_text(re.compile("Your clustering pays more.*Recommended within the cap of 24"))
-    expect(figure(page, name="Time")).to_have_count(0)
-    press(page, "Compare at equal cooperation")
-    expect(verdict).to_contain_text(re.compile("^For other users.*The price is alike"))
-    page.locator(".st-key-zone-check").scroll_into_view_if_needed()
-    expect(page.locator(".cc-check")).to_contain_text("Your clustering")
+    expect(page.locator(".cc-verdict")).to_contain_text(
+        re.compile("of new users.*about the same cooperation")
+    )
+    expect(page.locator(".cc-verdict")).not_to_contain_text("breaks the cap")
+    expect(figure(page, name="time")).to_have_count(0)
+    expect(question(page, "users", details=True).locator(".cc-check")).to_contain_text("Your clustering")
     moves = list(csv.DictReader(downloaded(page, "Moves (CSV)").splitlines()))
-    expect(census(page)).to_contain_text(f"and {len(moves)} move")
+    expect(question(page, "difference", details=True)).to_contain_text(f"{len(moves)} of the")
     assert all(move["from"].startswith("75") and move["from"] != move["to"] for move in moves)
     report = downloaded(page, "Report (HTML)")
     assert "What changes, from your clustering" in report
@@ -103,12 +102,9 @@ def test_painting_by_keyboard(visit):
 def test_painting_by_touch(visit):
     page = start_painting(ready(visit(viewport={"width": 390, "height": 844}, has_touch=True)))
     assert page.evaluate("document.querySelector('[data-testid=stMain]').scrollWidth") <= 390
+    expect(map_of(page, "map-right")).to_be_visible()
     map_of(page, "map-right").scroll_into_view_if_needed()
-    finger = page.context.new_cdp_session(page)
-    for kind, row in (("touchStart", 0), ("touchMove", 5), ("touchMove", 6)):
-        points = [dict(zip("xy", pixel(page, *STATIONS[row], "map-right"), strict=True))]
-        finger.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
-    finger.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    swipe(page, *(pixel(page, *STATIONS[row], "map-right") for row in (0, 5, 6)))
     expect(figure(page, "right")).not_to_have_text("6.47")
     assert {painted(settled(addressed(page)))[row] for row in (0, 5, 6)} == {"20"}
 
@@ -122,19 +118,12 @@ def test_a_labels_file_for_the_network_on_compare(visit):
     press(page, "Compare these clusters")
     result = evaluate(SCENARIO, labels=(STATIONS[:, 0] >= 400).astype(int))
     expect(figure(ready(page))).to_have_text(short_tinf(result.tinf))
-    press(page, "Inspect")
     page.mouse.click(*pixel(page, *STATIONS[STATIONS[:, 0].argsort()[20]]))
     expect(card(page)).to_contain_text("Cluster <i>west</i>:")
-    page.locator(".st-key-zone-shares").scroll_into_view_if_needed()
-    worst_first = [("<i>west</i>", "east")[label] for label in (-result.terms.ratio).argsort()]
-    ticks = map_of(page, "shares-left").locator(".xtick text")
-    expect(ticks).to_have_count(2)
-    assert [
-        tick.text_content() for tick in sorted(ticks.all(), key=lambda t: t.bounding_box()["x"])
-    ] == worst_first
-    page.locator(".st-key-zone-charts").scroll_into_view_if_needed()
-    expect(map_of(page, "experience-chart")).to_contain_text("Your clustering")
-    expect(map_of(page, "curves")).to_contain_text("Spectral")
+    question(page, "difference").locator(".bars .point").nth(1).hover(force=True)
+    expect(map_of(page, "difference").locator(".hovertext")).to_contain_text("Cluster <i>west</i>")
+    expect(question(page, "users")).to_contain_text("your clustering")
+    expect(question(page, "typical", details=True)).to_contain_text(re.compile("does not apply.*Spectral"))
 
 
 def test_a_method_that_the_server_names_is_on_compare_and_in_sweeps(visit, tmp_path):
@@ -146,8 +135,7 @@ def test_a_method_that_the_server_names_is_on_compare_and_in_sweeps(visit, tmp_p
         pick(ready(page), "Method on the right", "in_turn")
         expected = evaluate(SCENARIO, labels=[n % 20 for n in range(100)])
         expect(figure(page, "right")).to_have_text(short_tinf(expected.tinf))
-        page.locator(".st-key-zone-charts").scroll_into_view_if_needed()
-        expect(map_of(page, "curves")).to_contain_text("in_turn")
+        expect(question(page, "users")).to_contain_text("in_turn")
         page.get_by_role("link", name="Experiments").first.click()
         page.get_by_text("in_turn", exact=True).click()
         expect(page.get_by_text("Changed, and not run yet.")).to_be_visible()

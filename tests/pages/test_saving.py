@@ -191,6 +191,7 @@ def test_a_browser_that_keeps_nothing_warns_before_leaving(visit):
 def test_back_and_forward_show_what_the_address_says_one_step_at_a_time(visit):
     page = has(visit(SMALL), 6)
     first = figure(page).inner_text()
+    press(page, "Add station")
     page.mouse.click(*pixel(page, 150, 150))
     expect(has(page, 7)).to_have_url(re.compile("edits="))
     type_in(page, "Number of clusters, M", 3)

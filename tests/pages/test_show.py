@@ -8,7 +8,7 @@ import sys
 import time
 
 import pytest
-from compare_page import figure, map_of, pick, pixel, press, ready, traces, view
+from compare_page import choose_layer, figure, map_of, pixel, press, ready, traces, view
 from map_page import card
 from playwright.sync_api import expect
 
@@ -48,17 +48,18 @@ def test_the_file_has_zoom_hover_layers_and_inspect(visit, tmp_path):
             expect(card(page, f"map-{side}")).to_contain_text("".join([answer["title"], *answer["lines"]]))
         page.keyboard.press("Escape")
         expect(card(page)).to_be_hidden()
+    choose_layer(page, "Cluster numbers")
     number = map_of(page).locator(".cc-plot").evaluate("plot => plot.numbers.find(n => n.text === '4')")
     map_of(page).locator(".cc-overlay").click(
         position={"x": number["right"], "y": number["down"]}, force=True
     )
     expect(card(page, "map-right")).to_contain_text("dot-product cluster 4")
-    pick(page, "Colour by", "What moves")
+    choose_layer(page, "Stations grouped differently")
     [moved] = [trace for trace in traces(page) if trace.get("name") == "moved"]
     assert moved["x"] == STATIONS[comparison.changes.moved, 0].round(3).tolist()
-    pick(page, "Colour by", "Who gains")
+    choose_layer(page, "Users who gain or lose")
     expect(page.locator(".cc-census")).to_contain_text(f"{comparison.changes.winners} upload over 10% faster")
-    map_of(page).get_by_role("button", name="Zoom in").click()
+    page.get_by_role("button", name="Zoom in").click()
     expect(map_of(page, "map-right")).to_have_attribute("data-zoomed", "true")
     assert view(page) == view(page, "map-right")
 
@@ -120,10 +121,10 @@ def test_two_outputs_in_a_notebook_keep_apart(visit, jupyter, tmp_path):
     expect(figure(second)).to_have_text("0.338")
     page.mouse.click(*pixel(second, *USERS[0]))
     expect(card(second)).to_contain_text("User U1")
-    map_of(first).get_by_role("button", name="Zoom in").click()
+    first.get_by_role("button", name="Zoom in").click()
     expect(map_of(first, "map-right")).to_have_attribute("data-zoomed", "true")
     expect(map_of(second)).to_have_attribute("data-zoomed", "false")
     expect(card(first)).to_be_hidden()
     for frame in (first, second):
         assert frame.locator("html").evaluate("page => page.scrollHeight <= innerHeight")
-        assert frame.locator(".cc-side-bar").first.evaluate("bar => bar.scrollWidth <= bar.clientWidth")
+        assert frame.locator(".cc-score-card").first.evaluate("bar => bar.scrollWidth <= bar.clientWidth")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from compare_page import map_of, pixel, view
+from compare_page import choose_layer, map_of, pixel, press, view
 from map_page import opened
 from PIL import Image
 from playwright.sync_api import expect
@@ -32,18 +32,20 @@ def test_tiles_come_only_when_asked_for_lie_true_and_may_fail(visit, server, til
     page = opened(
         visit, Scenario(Settings(clusters=4, dist_max=5000), network, "imported"), also=[tile_server.url]
     )
-    left, switch = map_of(page), page.get_by_role("switch", name="Street map")
+    left, switch = map_of(page), page.get_by_label("Street map")
     expect(left.locator(".cc-place")).to_have_text("Paris, France")
     expect(left.locator(".cc-scale")).to_have_text("5 km")
     assert left.locator(".cc-scale").bounding_box()["width"] == pytest.approx(
         pixel(page, 5000, 0)[0] - pixel(page, 0, 0)[0], abs=1
     )
+    press(page, "Layers")
     # This also shows that the server under test has our template, before anything is switched on.
     expect(page.get_by_text("127.0.0.1 will learn the area that you view")).to_be_visible()
     expect(switch).not_to_be_checked()
     assert not tile_server.requests
 
-    switch.press("Space")
+    page.keyboard.press("Escape")
+    choose_layer(page, "Street map")
     streets_are(page, "loaded")
     expect(left.get_by_role("link", name="© OpenStreetMap contributors")).to_be_visible()
     corners = to_mercator(to_lat_lon(PARIS, np.dstack(np.meshgrid(*view(page))).reshape(-1, 2)))
@@ -56,7 +58,7 @@ def test_tiles_come_only_when_asked_for_lie_true_and_may_fail(visit, server, til
 
     page.add_style_tag(content=".cc-map .cc-plot, .cc-map .cc-overlay, .hovertext { opacity: 0; }")
     for key, place in zip(("map-left", "map-right"), to_metres(PARIS, np.array(LANDMARKS)), strict=True):
-        left.get_by_role("button", name="Show the whole area").click()
+        page.get_by_role("button", name="Show the whole area").click()
         expect(left).to_have_attribute("data-zoomed", "false")
         while (span := np.ptp(view(page, key)[0])) > 500:
             right, down = pixel(page, *place, key)
@@ -80,13 +82,13 @@ def test_tiles_come_only_when_asked_for_lie_true_and_may_fail(visit, server, til
         ]
         assert np.hypot(*(dark.mean(axis=0) - pixel(page, *place, key))) * span / box["width"] < 3
 
-    switch.press("Space")
+    choose_layer(page, "Street map")
     expect(left.locator(".cc-street")).to_be_hidden()
-    left.get_by_role("button", name="Show the whole area").click()
+    page.get_by_role("button", name="Show the whole area").click()
     for _ in range(5):  # To tiles that the browser has not kept.
-        left.get_by_role("button", name="Zoom in").click()
+        page.get_by_role("button", name="Zoom in").click()
     tile_server.refusing = True
-    switch.press("Space")
+    choose_layer(page, "Street map")
     streets_are(page, "failed")
     expect(left.locator(".cc-note")).to_contain_text("The street tiles did not load from 127.0.0.1")
     page.mouse.click(*pixel(page, 0, 0))

@@ -24,25 +24,15 @@ def essentials(frame):
         "widgets": {key: widget for key, widget in widgets.items() if key not in states | triggers},
         "has messages": bool(request.cached_message_hashes),
         "triggers": {key: json.loads(text) for key, text in triggers.items()},
-        "zones": states.get("visibility", {}).get("view", {}).get("zones", []),
     }
 
 
-def sent_by_a_student(server, zones, monkeypatch):
+def sent_by_a_student(server, watching, monkeypatch):
     """Return Streamlit's first frame after the student's first click, and the socket's message."""
     frames, send = [], ClientConnection.send
 
     async def edit():
-        async with seated(server, 7, zones) as student:
-            # A report of what is visible that is still on its way would pass for the click.
-            parts = student.visitor.components
-            await student.visitor.until(
-                lambda: (
-                    "visibility" in parts
-                    and parts["visibility"].data["seen"] == zones
-                    and not parts["visibility"].data["busy"]
-                )
-            )
+        async with seated(server, 7, watching) as student:
             await student.at_rest()
             frames.clear()
             student.click()
@@ -66,8 +56,9 @@ def sent_by_a_browser(page, server, height):
     expect(right).to_have_attribute("data-pending", "0")
     expect(page.locator(".cc-screen")).to_have_attribute("data-live", "true")
     page.get_by_role("heading", name="Downloads").wait_for()
+    page.get_by_role("button", name="Add station").click()
     if height > 1000:
-        page.get_by_text("Rings mark the maps above").wait_for()
+        page.get_by_text("proven bound").wait_for()
     with opened.value.expect_event("framesent", lambda frame: b"rerun" in frame) as sent:
         right.locator(".cc-overlay").click(position={"x": 100, "y": 100}, force=True)
     messages = (json.loads(frame) for frame in frames if isinstance(frame, str))
@@ -75,9 +66,9 @@ def sent_by_a_browser(page, server, height):
 
 
 def test_a_student_sends_what_a_browser_sends(visit, server, monkeypatch):
-    for zones, height in ([], 768), (SCROLLED_DOWN, 2400):
+    for watching, height in ([], 768), (SCROLLED_DOWN, 2400):
         frame, message = sent_by_a_browser(visit("_stcore/health"), server, height)
-        expected, (own_frame, own) = essentials(frame), sent_by_a_student(server, zones, monkeypatch)
+        expected, (own_frame, own) = essentials(frame), sent_by_a_student(server, watching, monkeypatch)
         assert own.keys() == message.keys() and own["gestures"][0].keys() == message["gestures"][0].keys()
         assert essentials(own_frame) == expected
-        assert expected["triggers"] and expected["zones"] == zones and len(expected["widgets"]) > 10
+        assert expected["triggers"] and message["watching"] == watching and len(expected["widgets"]) > 10

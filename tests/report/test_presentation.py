@@ -1,9 +1,9 @@
 """Verdicts, figures, pictures and the report."""
 
-import itertools
 import json
 import re
 from dataclasses import replace
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -12,15 +12,15 @@ from comparisons import compare
 from matplotlib.figure import Figure as Canvas
 from scipy import sparse
 
-from cellclust.answers.facts import census, headline, remarks
+import cellclust
+from cellclust.answers.facts import census, remarks
 from cellclust.answers.verdict import verdict
 from cellclust.figures import comparison as comparisons
 from cellclust.figures.clustering_map import clustering_map
-from cellclust.figures.comparison import SIDES
 from cellclust.figures.expansion import expanded
 from cellclust.figures.maps import FILL_OPACITY
 from cellclust.figures.matrix import matrix_figure
-from cellclust.figures.style import CLUSTER_COLOURS
+from cellclust.figures.style import ALERT, CLUSTER_COLOURS
 from cellclust.report import files, pictures
 from cellclust_core.model.network import MeasuredNetwork, Points
 from cellclust_core.scenario import Scenario
@@ -32,21 +32,20 @@ MARKUP = "<b onclick=x()>$ink & $x^</b>"
 def test_the_verdict_names_the_winner_on_either_side_and_the_margin():
     comparison = compare(left="geographic", right="dot-product")
     margin = 1 - comparison.results["right"].tinf / comparison.results["left"].tinf
-    assert verdict(comparison).startswith(
-        f"Dot-product wins on total interference (tinf), which is {margin:.1%} lower"
-    )
+    found = verdict(comparison)
+    assert found.lead == f"Dot-product's score is {margin:.0%} lower here."
+    assert found.badges == {"right": f"{margin:.0%} lower"}
 
 
-def test_unequal_serving_counts_are_pointed_out_and_shown_beside_that_map():
+def test_unequal_serving_counts_are_pointed_out_and_explained_below_that_map():
     comparison = compare(stations=200, users=500, clusters=40, alpha=1, right="refined")
-    assert "names no winner, since the serving clusters differ: 38 against 40" in verdict(comparison)
-    shown = [{name: value for name, value, *_ in headline(comparison, side)} for side in SIDES]
-    assert [figures.get("Serving") for figures in shown] == ["38", None]
+    assert "the left has 38 serving clusters and the right has 40" in verdict(comparison).lead
+    assert "2 idle clusters, with stations but no users." in remarks(comparison, "left")
     assert any("fillpattern" in trace for trace in expanded(clustering_map(comparison, "left"))["data"])
 
 
 def test_the_census_names_only_what_there_is_and_doubts_the_rate_of_a_few():
-    few = census(compare(stations=60, users=5, clusters=2))
+    few = census(compare(stations=60, users=5, clusters=2), "rate")
     assert re.fullmatch(r"Taking no part: \d+ stations that nobody hears\.", few[1])
     assert "the slowest 5% are one or two" in few[2]
     assert census(compare()) == ["100 stations and 200 users."]
@@ -148,13 +147,20 @@ TO_OKLAB = [[0.2105, 0.7936, -0.0041], [1.9780, -2.4286, 0.4506], [0.0259, 0.782
 
 
 @pytest.mark.parametrize("vision", VISIONS)
-@pytest.mark.parametrize("paper", [1.0, 0.08])
-def test_any_two_territory_colours_are_three_noticeable_differences_apart(vision, paper):
-    rgb = np.array([list(bytes.fromhex(colour[1:])) for colour in CLUSTER_COLOURS]) / 255
-    linear = ((FILL_OPACITY * rgb + (1 - FILL_OPACITY) * paper + 0.055) / 1.055) ** 2.4
-    seen = np.clip(linear @ np.transpose(VISIONS[vision]), 0, 1)
-    lab = np.cbrt(seen @ np.transpose(TO_CONES)) @ np.transpose(TO_OKLAB)
-    assert min(np.linalg.norm(one - other) for one, other in itertools.combinations(lab, 2)) > 3 * 0.02
+@pytest.mark.parametrize(("paper", "border"), [("#ffffff", "#4a5263"), ("#10141c", "#aab2c2")])
+def test_borders_stand_out_from_every_territory_for_colour_blind_viewers(vision, paper, border):
+    def rgb(colour):
+        return np.array(list(bytes.fromhex(colour[1:]))) / 255
+
+    def seen(colour):
+        linear = np.clip(((colour + 0.055) / 1.055) ** 2.4 @ np.transpose(VISIONS[vision]), 0, 1)
+        return np.cbrt(linear @ np.transpose(TO_CONES)) @ np.transpose(TO_OKLAB)
+
+    assert border in (Path(cellclust.__file__).parent / "web" / "plotting.js").read_text("utf-8")
+    lands = [seen(FILL_OPACITY * rgb(hue) + (1 - FILL_OPACITY) * rgb(paper)) for hue in CLUSTER_COLOURS]
+    # A difference of 0.02 in Oklab is just noticeable. Thin lines need several times that.
+    for line in (border, ALERT):
+        assert min(np.linalg.norm(seen(rgb(line)) - land) for land in lands) > 5 * 0.02
 
 
 def test_a_tinf_that_one_cluster_makes_says_so():

@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from cellclust.answers.verdict import PURPOSE
+from cellclust.answers.verdict import verdict
 from cellclust.report import files
 from cellclust.report import page as report
 from cellclust.workspace.runner import run_both
@@ -61,10 +61,10 @@ def test_the_default_report_has_the_rates_between_their_references_and_no_warnin
         expected = 20 * np.array([*np.percentile(each, [5, 50]), each.mean()])
         assert (list(map(float, figures)), paid) == (pytest.approx(expected, rel=0.01), pairs)
     order = (
+        verdict(comparison).text,
+        "What do users get?",
         "Recommended: k-means",
-        "Does it hold?",
-        PURPOSE,
-        "What these users get",
+        "What the users on the maps get",
         "adds up, for each cluster",
     )
     assert sorted(order, key=text.index) == list(order)
@@ -106,7 +106,7 @@ def test_warnings_come_before_the_figures():
     text = text_of(comparison)
     assert comparison.warnings
     for caution in comparison.warnings:
-        assert text.index(f"Warning. {caution.text}") < text.index("Does it hold?")
+        assert text.index(f"Warning. {caution.text}") < text.index("Interference score")
 
 
 def test_a_measured_matrix_claims_no_model_and_admits_its_noise():

@@ -33,7 +33,7 @@ def test_two_results_of_one_method_are_told_apart():
     page = show(
         evaluate(SMALL, labels=np.zeros(12, int)), evaluate(SMALL, labels=np.arange(12))
     )._repr_html_()
-    assert "Your clustering (left) pays more: 66 cooperating pairs against 0" in page
+    assert "s clusters need 66 station pairs" in page and "Your clustering (left)" in page
 
 
 def test_a_matrix_is_a_picture(tmp_path):

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { insideRings, labelAt, landOf, territoriesOf } from "../../cellclust/web/cells.js";
+import { insideRings, labelAt, landOf, pairKey, territoriesOf } from "../../cellclust/web/cells.js";
 import { expanded, expandedAnswer } from "../../cellclust/web/figure.js";
 
 // A point in the middle, four around it, and the four far corners.
@@ -29,9 +29,9 @@ test("each place on land has the label of its nearest point", () => {
 });
 
 test("an enclave is a hole, and its border is drawn once", () => {
-  const { rings, borders } = territoriesOf(mesh, [1, 0, 0, 0, 0]);
+  const { rings, between } = territoriesOf(mesh, [1, 0, 0, 0, 0]);
   assert.deepEqual([0, 15].map((x) => insideRings(rings.get(0), { x, y: 1 })), [false, true]);
-  assert.equal(length(borders), 80);
+  assert.equal(length(between.get(pairKey(0, 1))), 80);
 });
 
 test("markers take their places from the shared points, and their colours from the labels", () => {
@@ -45,6 +45,13 @@ test("markers take their places from the shared points, and their colours from t
   const { text, x, y } = figure.numbers;
   assert.deepEqual(text.map((_, at) => String(labelAt(figure.territories, { x: x[at], y: y[at] }))), text);
   assert.equal(text.length, 2);
-  const outline = { type: "outline", members: [0] };
-  assert.equal(length(expandedAnswer({ traces: [outline] }, figure).traces[0]), 80);
+  const outline = { type: "outline", side: "left", label: 1 };
+  assert.equal(expandedAnswer({ traces: [outline] }, () => figure).traces[0].x, figure.territories.rings.get(1).x);
+});
+
+test("a red border follows the line between its two clusters, with a width in metres", () => {
+  const red = { color: "red", step: 0.01, rows: [0, 2, 3] };
+  const trace = { type: "territories", cells: mesh, labels: [0, 2, 1, 1, 1], colours: [0, 1, 2], red };
+  const { lines } = expanded({ data: [trace], frame: mesh.box }).territories.red;
+  assert.deepEqual(lines.map((line) => [length(line), line.metres]), [[20, 3]]);
 });

@@ -28,6 +28,7 @@ beforeEach(() => {
     points: [STATION],
     side: "left",
     tool: "stations",
+    movable: true,
     numbers: [],
     group: { push: (gesture) => pushed.push(gesture), hold: (gesture) => held.push(gesture?.toX ?? null) },
     placeOf: ({ clientX, clientY }) => ({ x: clientX, y: clientY, inside: true }),
@@ -58,6 +59,22 @@ test("a click that slips a little is still a click, and a double click adds one 
     pointer("pointerup", 502, 501);
   }
   assert.deepEqual(pushed, [{ action: "add", kind: "stations", x: 500, y: 500 }]);
+});
+
+test("a drag that misses every point adds nothing, even with a tool that adds", () => {
+  press([500, 500], [600, 600]);
+  pointer("pointerup", 600, 600);
+  assert.deepEqual([held, pushed], [[], []]);
+});
+
+test("the Inspect tool inspects on a click, and moves on a drag unless the points are locked", () => {
+  map.tool = "inspect";
+  for (const [movable, places] of [[true, []], [true, [[200, 200]]], [false, [[200, 200]]]]) {
+    map.movable = movable;
+    press([100, 100], ...places);
+    pointer("pointerup");
+  }
+  assert.deepEqual(pushed.map(({ action }) => action), ["inspect", "move"]);
 });
 
 test("held arrows end with the last release or with the focus, and Esc lasts until then", () => {

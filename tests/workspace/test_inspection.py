@@ -158,7 +158,11 @@ def test_a_matrix_rings_the_best_link_of_each_stranded_user():
 def test_a_picture_has_its_figures_its_origins_the_scale_and_the_key(layer):
     # Matplotlib draws text as shapes, each after a comment with the words.
     drawing = maps_picture(compared(in_paris(DISTRICT))[1], "svg", layer).decode()
-    assert "Slowest 5%" in drawing and "Assumed for every station" in drawing and "<!-- 500 m -->" in drawing
+    assert (
+        "Largest cluster" in drawing
+        and "Assumed for every station" in drawing
+        and "<!-- 500 m -->" in drawing
+    )
     assert ("Mbit/s) -->" in drawing, "SINR (dB)" in drawing) == (layer == "rate", layer == "sinr")
 
 
@@ -181,7 +185,7 @@ def test_a_picture_points_a_sector_its_way(bearing):
     def middle(azimuth):
         mast = station_trace(np.zeros((1, 2)), np.array([0]), 60, np.array(azimuth))
         image = Image.open(io.BytesIO(picture([map_figure([mast], (-9, -9, 9, 9))], "png", (3, 3))))
-        return np.argwhere((np.asarray(image)[..., :3] == (0x60, 0x90, 0xF0)).all(axis=2)).mean(axis=0)
+        return np.argwhere((np.asarray(image)[..., :3] == (0x3F, 0x7F, 0xE0)).all(axis=2)).mean(axis=0)
 
     down, right = middle([bearing]) - middle([bearing + 180])
     assert np.degrees(np.arctan2(right, -down)) % 360 == pytest.approx(bearing, abs=2)

@@ -27,24 +27,20 @@ def test_painting_starts_from_a_side_updates_live_and_is_one_step():
     workspace, screen = opened()
     apply_gesture(workspace, Gesture("start", side="left"))
     first = screen()
-    assert [name for name, *_ in first["sides"]["right"]["figures"]] == [
-        "tinf",
-        "Slowest 5%",
-        "Largest cluster",
-    ]
-    assert "same clusters" in first["census"] and first["brush"]["fresh"] == "20"
+    assert [key for key, *_ in first["cards"]["right"]] == ["tinf"]
+    assert first["verdict"]["lead"].startswith("It is a tie") and first["brush"]["fresh"] == "20"
     left = finished_runs(workspace).comparison.results["left"]
     gesture, labels = stroke(workspace, [0, 1, 2], "20"), left.station_labels.copy()
     labels[:3] = 20
     preview = Screen(workspace).preview(gesture, resting=False)
-    assert preview["sides"]["right"]["figures"][0][1] == f"{evaluate(left.scenario, labels=labels).tinf:.2f}"
+    assert preview["cards"]["right"][0][2] == f"{evaluate(left.scenario, labels=labels).tinf:.2f}"
     apply_gesture(workspace, gesture)
-    assert screen()["sides"]["right"]["figures"] == preview["sides"]["right"]["figures"]
+    assert screen()["cards"]["right"] == preview["cards"]["right"]
     assert screen()["sides"]["right"]["remarks"].startswith(
         "From dot-product at M = 20, then painted by hand."
     )
     workspace.undo()
-    assert screen()["sides"]["right"]["figures"] == first["sides"]["right"]["figures"]
+    assert screen()["cards"]["right"] == first["cards"]["right"]
 
 
 def test_clusters_that_are_not_shown_are_replaced_only_when_asked():
@@ -58,11 +54,12 @@ def test_clusters_that_are_not_shown_are_replaced_only_when_asked():
     assert len(workspace.scenario.labels.names) == 20
 
 
-def test_a_different_price_is_said_and_one_click_ends_it():
-    workspace, screen = opened(Labels.named([str(n // 10) for n in range(100)]), right="k-means")
-    assert "Your clustering pays more: 450" in screen()["verdict"]["text"]
+def test_unequal_cooperation_is_stated_and_one_click_ends_it():
+    workspace, screen = opened(Labels.named([str(n // 10) for n in range(100)]), right="spectral")
+    assert "Your clusters need 65% more cooperation" in screen()["verdict"]["rest"]
     apply_gesture(workspace, Gesture.read(screen()["verdict"]["offer"][1]))
-    assert "price is alike" in screen()["verdict"]["text"] and screen()["verdict"]["offer"] is None
+    assert "about the same cooperation" in screen()["verdict"]["rest"]
+    assert screen()["verdict"]["offer"] is None
 
 
 def test_a_new_network_says_that_the_clusters_are_left_behind():
@@ -93,5 +90,5 @@ def test_a_servers_method_is_listed_and_its_failure_leaves_the_other_side(tmp_pa
     finally:
         del custom.OFFERED["odd"], declared.SETTINGS["left"].choices["odd"]
     assert screen["methods"]["odd"] == ("odd", "your method")
-    assert "one label per station" in screen["verdict"]["text"]
-    assert screen["sides"]["left"]["figures"][0][1] == "6.47"
+    assert "one label per station" in screen["verdict"]["lead"]
+    assert screen["cards"]["left"][0][2] == "6.47"

@@ -149,8 +149,10 @@ def test_the_layer_goes_into_the_link_and_comes_back_from_it(layer):
 def test_hover_numbers_come_only_on_request():
     page = Page()
     assert page.reply["hovered"] is None
-    facts = page.send(hovered=["users", 17])["hovered"]["facts"]
-    assert facts["left"][3] == evaluate(SCENARIO).mbps[17].round(1) != facts["right"][3]
+    facts = page.send(hovered=["users", 0])["hovered"]["facts"]
+    for side, method in (("left", "dot-product"), ("right", "spectral")):
+        assert facts[side][3] == evaluate(SCENARIO, method).mbps[0].round(1)
+    assert facts["left"] != facts["right"]
     assert page.send(hovered=["stations", 100])["hovered"]["facts"] == {}
 
 

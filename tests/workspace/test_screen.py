@@ -6,7 +6,7 @@ from event_loop import run
 from waiting import wait_until
 
 from cellclust.figures.encoding import to_json
-from cellclust.workspace import kernels, runner, validation
+from cellclust.workspace import kernels, runner, sharing, studies
 from cellclust.workspace.commands import apply_gesture
 from cellclust.workspace.gestures import Gesture
 from cellclust.workspace.screen import Screen
@@ -18,6 +18,9 @@ from cellclust_core.settings import Settings
 def fast_enough(monkeypatch):
     """Whether a side updates live depends on how long it took."""
     monkeypatch.setattr(runner, "_LIVE_S", np.inf)
+    # A survey that ends in the middle of a test would change the verdict.
+    monkeypatch.setattr(studies.Studies, "survey", lambda *given, **named: None)
+    monkeypatch.setattr(sharing, "_values", type(sharing._values)())
 
 
 def opened(**settings):
@@ -43,7 +46,7 @@ def test_a_preview_is_what_letting_go_gives_anyone(settings):
     after, unseen = screen.now(), afresh.now()
     assert to_json(preview) == to_json({name: after[name] for name in preview})
     assert preview["verdict"] == unseen["verdict"]
-    assert preview["sides"]["left"]["figures"][0] == unseen["sides"]["left"]["figures"][0]
+    assert preview["cards"]["left"][0] == unseen["cards"]["left"][0]
 
 
 def test_most_stations_keep_their_colour_from_one_step_of_a_drag_to_the_next():
@@ -73,6 +76,15 @@ def test_m_grows_with_a_network_built_from_nothing_until_it_is_set():
     assert place(900) == 6
 
 
+def test_a_new_random_network_does_not_inherit_the_automatic_m():
+    workspace, _, _ = opened()
+    for gesture in (Gesture("set", name="clusters", value=12), Gesture("clear")):
+        apply_gesture(workspace, gesture)
+    for kind, y in (("stations", 500), ("users", 520)):
+        apply_gesture(workspace, Gesture("add", kind, (100, y)))
+    assert (workspace.settings.clusters, workspace.own_settings.clusters) == (1, 12)
+
+
 def test_the_server_compiles_what_any_settings_need_without_a_visitor(monkeypatch):
     async def start():
         async with kernels.compiling_in_background(None):
@@ -86,13 +98,13 @@ def test_the_server_compiles_what_any_settings_need_without_a_visitor(monkeypatc
     assert kernels.ready.issuperset(kernels.needed_by(generated(settings)))
 
 
-def test_the_check_never_holds_up_a_drag_and_runs_only_where_the_verdict_needs_it(monkeypatch):
-    release, real = threading.Event(), validation.checked
-    monkeypatch.setattr(validation, "checked", lambda *given: release.wait() and real(*given))
-    assert not opened(seed=77)[1].progress()
+def test_validation_never_holds_up_a_drag_and_runs_only_where_the_verdict_needs_it(monkeypatch):
+    release, real = threading.Event(), studies.checked
+    monkeypatch.setattr(studies, "checked", lambda *given: release.wait() and real(*given))
+    assert not opened(seed=77)[2]["verdict"]["waiting"]
     workspace, screen, content = opened(seed=77, right="k-means")
-    assert content["verdict"]["waiting"] and content["verdict"]["text"].startswith("Checking")
+    assert content["verdict"]["waiting"] and content["verdict"]["lead"].startswith("Testing")
     move = Gesture("move", at=tuple(workspace.scenario.network.stations.xy[0]), to=(500, 480))
-    assert "when you let go" in screen.preview(move, resting=False)["verdict"]["text"]
+    assert "when you let go" in screen.preview(move, resting=False)["verdict"]["lead"]
     release.set()
-    wait_until(lambda: screen.now()["verdict"]["text"].startswith("For other users"))
+    wait_until(lambda: "slowest 5% of new users" in screen.now()["verdict"]["lead"])

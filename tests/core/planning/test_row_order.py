@@ -38,7 +38,7 @@ def plan_of(scenario):
     scenario = with_recommended(scenario)
     comparison, network = compare(scenario), scenario.network
     found = check(*comparison.results.values())
-    assert verdict(comparison, found).endswith(f"Recommended: {found.recommended}.")
+    assert "new users" in verdict(comparison, found).lead
     assert found.recommended in (scenario.settings.left, scenario.settings.right)
     fitted = evaluate(scenario, "throughput")
     azimuths = (
