@@ -12,10 +12,10 @@ from threadpoolctl import threadpool_limits
 from cellclust import evaluate, generate_scenario
 from cellclust.answers.best import best
 from cellclust.answers.difference import difference
+from cellclust.answers.effort import survey_size
 from cellclust.answers.typical import typical
 from cellclust.answers.users import users
 from cellclust.figures.comparison import Comparison
-from cellclust.workspace.studies import survey_size
 from cellclust_core.common.clock import Stopwatch
 from cellclust_core.common.worker import no_progress
 from cellclust_core.evaluation.check import checked

@@ -117,3 +117,11 @@ def swipe(page, *places):
         touch = {"touchPoints": [dict(zip("xy", place, strict=True))]}
         finger.send("Input.dispatchTouchEvent", {"type": "touchMove" if step else "touchStart", **touch})
     finger.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+
+def saved_html(page, label):
+    """Press the button of an offline file, wait until it is computed, and return the file."""
+    press(page, label)
+    with page.expect_download() as download:
+        page.get_by_role("button", name=re.compile(r"Save cellclust-\w+\.html")).click()
+    return download.value.path().read_bytes()

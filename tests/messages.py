@@ -3,6 +3,7 @@
 import json
 from urllib.parse import parse_qsl
 
+from threadpoolctl import threadpool_limits
 from visitor import patched, unpacked
 from waiting import wait_until
 
@@ -15,6 +16,7 @@ from cellclust_core.settings import Settings
 
 class Page:
     def __init__(self, query=""):
+        threadpool_limits(1, "blas")  # As in the app. On a busy machine, more threads are far slower.
         self.workspace = Workspace(generated(Settings()))
         Url.of(self.workspace).open(dict(parse_qsl(query)), undoable=False)
         self.screen, self.version, self.count, self.watching = None, 0, 0, []

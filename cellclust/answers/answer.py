@@ -14,6 +14,7 @@ QUESTIONS = {
     "best": "How far from the best?",
     "users": "What do users get?",
 }
+DOES_NOT_APPLY = "This question does not apply."
 
 Gesture = dict[str, Any]
 """What the browser sends for a click. A chart's points have theirs as `customdata`."""

@@ -1,6 +1,6 @@
 """How far from the best? Both sides, the best clustering that a search finds, and a proven lower bound."""
 
-from cellclust.answers.answer import Answer, Detail, chart, free_side, opening
+from cellclust.answers.answer import DOES_NOT_APPLY, Answer, Detail, chart, free_side, opening
 from cellclust.figures.comparison import Comparison
 from cellclust.figures.style import (
     GREY,
@@ -18,6 +18,7 @@ from cellclust.figures.words import hover_text, in_sentence, joined, short_tinf
 from cellclust_core.common.notes import counted
 from cellclust_core.evaluation.headroom import SEARCH, Headroom
 
+NOTHING_TO_IMPROVE = Answer(DOES_NOT_APPLY, "No result is valid, so there is no score to improve.")
 _SAME = 1.005
 """A score within this factor of the best counts as equal to it."""
 

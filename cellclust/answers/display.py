@@ -1,7 +1,7 @@
 """What a comparison shows on a screen, as data for web/comparison.js, in the app and in offline files."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from cellclust.answers.cards import card
 from cellclust.answers.facts import alike, census, remarks
@@ -18,6 +18,15 @@ from cellclust_core.evaluation.survey import Survey
 from cellclust_core.model.network import Network
 
 Content = dict[str, Any]
+
+
+class Evidence(NamedTuple):
+    """All that a verdict or a caption may rest on."""
+
+    comparison: Comparison
+    check: Check | str = VALIDATING
+    """The validation on new users, or a sentence on why there is none."""
+    survey: Survey | None = None
 
 
 def maps_content(
@@ -46,12 +55,10 @@ def maps_content(
     }
 
 
-def verdict_content(
-    comparison: Comparison, check: Check | str = VALIDATING, survey: Survey | None = None
-) -> Content:
-    """Return the score cards and the verdict. The arguments are those of `verdict`."""
-    finished = check if isinstance(check, Check) else None
+def verdict_content(evidence: Evidence) -> Content:
+    """Return the score cards and the verdict."""
+    finished = evidence.check if isinstance(evidence.check, Check) else None
     return {
-        "cards": {side: [*map(tuple, card(comparison, side, finished))] for side in SIDES},
-        "verdict": dict(vars(verdict(comparison, check, survey))),
+        "cards": {side: [*map(tuple, card(evidence.comparison, side, finished))] for side in SIDES},
+        "verdict": dict(vars(verdict(*evidence))),
     }

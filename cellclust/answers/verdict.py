@@ -81,7 +81,7 @@ def explanation(comparison: Comparison, layer: str) -> str:
     layer = possible_layer(comparison, layer)
     if layer == "clusters" and comparison.territories and not comparison.borders:
         return f"{marks} Signal that crosses a border is interference."
-    return f"{marks} {_LAYER_MEANINGS[layer]}"
+    return f"{marks} {_LAYER_MEANINGS.get(layer, '')}".strip()
 
 
 def possessive(title: str) -> str:

@@ -12,7 +12,7 @@ import shapely
 
 from cellclust.figures.comparison import Comparison
 from cellclust.figures.landmarks import landmarks
-from cellclust.figures.layers import gain_layer, links_layer, possible_layer, rate_layer, sinr_layer
+from cellclust.figures.layers import SLOW, gain_layer, links_layer, possible_layer, rate_layer, sinr_layer
 from cellclust.figures.maps import (
     flag_marker,
     map_figure,
@@ -23,7 +23,7 @@ from cellclust.figures.maps import (
     territory_trace,
     user_marker,
 )
-from cellclust.figures.style import ALERT, BY_CLUSTER, GREY, PAPER, Figure, Trace
+from cellclust.figures.style import ALERT, BY_CLUSTER, GREY, INK, PAPER, Figure, Trace
 from cellclust.figures.words import hover_text, shortened
 from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.evaluation.result import Result
@@ -70,7 +70,7 @@ def clustering_map(comparison: Comparison, side: str, layer: str = "clusters") -
         details = _DETAILS[kind].replace("{unit}", unit)
         return _markers(kind, marker, "Cluster %{cluster}", details=details, **rows)
 
-    colours = None if layer in _KEYED else BY_CLUSTER
+    colours = None if layer in (*_KEYED, SLOW) else BY_CLUSTER
     dots = members("users", user_marker(colours, len(served) * crowding), without=out_of_range)
     masts = [members("stations", station_marker(colours, size), without=absent)]
     if layer == "moves" and changes:
@@ -81,6 +81,13 @@ def clustering_map(comparison: Comparison, side: str, layer: str = "clusters") -
         ]
         masts[0]["marker"]["line"]["width"], masts[1]["name"] = 0, "moved"
         dots["marker"] = {"size": 2.5, "color": GREY, "opacity": 0.6}
+    if layer == SLOW:
+        slow = np.flatnonzero(np.isin(drawn, comparison.slow_users(side)))
+        marker = user_marker(None, len(served))
+        dots = members("users", marker, without=np.union1d(out_of_range, slow))
+        masts[0]["marker"] |= {"size": size * 0.8, "color": INK}
+        red = {"size": 1.7 * marker["size"], "color": ALERT, "line": {"color": INK, "width": 0.6}}
+        masts.append(members("users", red, only=slow) | {"name": "slow"})
     if layer == "rate":
         dots["marker"], extras["key"] = rate_layer(comparison, result.mbps[served], crowding)
     if layer == "gains" and changes:
@@ -114,7 +121,7 @@ def all_facts(comparison: Comparison, side: str) -> dict[str, Floats]:
 
 def _territories(comparison: Comparison, side: str, layer: str) -> Trace:
     result, areas = comparison.results[side], comparison.territories[side]
-    trace = territory_trace(areas, comparison.colours[side], result.idle, layer not in _KEYED)
+    trace = territory_trace(areas, comparison.colours[side], result.idle, layer not in (*_KEYED, SLOW))
     if layer == "clusters" and side in comparison.borders:
         trace["red"] = red_borders(areas, comparison.borders[side].widths_m, comparison.span_m)
     if result.cluster_names:

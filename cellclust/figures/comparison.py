@@ -13,6 +13,7 @@ from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.lazy import lazy
 from cellclust_core.evaluation.changes import Changes
 from cellclust_core.evaluation.result import Result
+from cellclust_core.evaluation.slow_users import slow_limit
 from cellclust_core.maps.borders import Borders, borders_of
 from cellclust_core.maps.cells import azimuths
 from cellclust_core.maps.colouring import colour_maps
@@ -44,11 +45,11 @@ class Comparison:
     """For an export: a sentence on each side that it has no result for."""
 
     @classmethod
-    def of(cls, results: Sequence[Result], frame: Bounds) -> "Comparison":
-        """Compare one result or two. The first is on the left."""
+    def of(cls, results: Sequence[Result], frame: Bounds, before: Sequence[Ints | None] = ()) -> "Comparison":
+        """Compare one result or two. The first is on the left. `before` is as in `colour_maps`."""
         scenario, W, by_side = results[0].scenario, results[0].W, dict(zip(SIDES, results, strict=False))
         areas = [territories_of(scenario, frame, each.station_labels, each.user_labels) for each in results]
-        colours = colour_maps([each.labels for each in results], areas, len(CLUSTER_COLOURS))
+        colours = colour_maps([each.labels for each in results], areas, len(CLUSTER_COLOURS), before)
         return cls(
             scenario,
             frame,
@@ -96,6 +97,14 @@ class Comparison:
     def changes(self) -> Changes | None:
         """From the left to the right, if both have a result."""
         return Changes(*map(self.results.__getitem__, SIDES)) if len(self.results) == 2 else None
+
+    @lazy
+    def slow_mbps(self) -> float:
+        """The upload rate below which a user counts as slow. It is taken from the first map."""
+        return slow_limit(next(iter(self.results.values())).mbps)
+
+    def slow_users(self, side: str) -> Ints:
+        return np.flatnonzero(self.results[side].mbps < self.slow_mbps)
 
     @lazy
     def references(self) -> dict[str, Floats]:

@@ -34,6 +34,15 @@ class Pick:
     index: int
     side: str
 
+    def exists_in(self, comparison: Comparison) -> bool:
+        network, result = comparison.scenario.network, comparison.results.get(self.side)
+        counts = {
+            "cluster": len(result.terms.stations) if result else 0,
+            "stations": len(network.station_ids) if isinstance(network, Network) else 0,
+            "users": len(network.user_ids),
+        }
+        return self.index < counts.get(self.kind, 0)
+
     def cluster(self, comparison: Comparison, side: str) -> int | None:
         """The label whose bar lights up on `side`."""
         if side not in comparison.results or (self.kind == "cluster" and side != self.side):
@@ -71,7 +80,7 @@ def _outline(comparison: Comparison, side: str, label: int, **line: Any) -> Lit:
     if not len(members):
         return {}
     points = comparison.points.values()
-    middle = [float(np.concatenate([own[axis] for own in points])[members].mean()) for axis in "xy"]
+    middle = [round(float(np.concatenate([own[axis] for own in points])[members].mean()), 1) for axis in "xy"]
     outline = {"type": "outline", "side": side, "label": label, "line": {"color": INK, **line}}
     return {"traces": [outline], "spotlight": outline, "at": middle}
 
@@ -171,7 +180,7 @@ def _user(comparison: Comparison, side: str, column: int) -> Lit:
     for chosen, colour, dash in ((~own, ALERT, "dot"), (own, INK, "solid")):
         ends = network.stations.xy[rows[chosen][:_MOST_LINKS]]
         traces += [link_trace(place, ends, PAPER, 4), link_trace(place, ends, colour, 2, dash)]
-    answer |= {"traces": [*traces, *ring_traces(place[None], "picked", INK)], "at": place.tolist()}
+    answer |= {"traces": [*traces, *ring_traces(place[None], "picked", INK)], "at": place.round(1).tolist()}
     if home >= 0 and (outline := _outline(comparison, side, home, width=2.5)):
         answer["spotlight"] = outline["spotlight"]
     return answer

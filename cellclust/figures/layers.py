@@ -24,6 +24,9 @@ LAYERS = {
     "sinr": "Signal quality (SINR)",
 }
 LAYERS |= CHANGE_LAYERS
+SLOW, PLAIN = "slow", "plain"
+TOUR_LAYERS = {SLOW: "Slow users", PLAIN: "Clusters only"}
+"""Only the guided tour has these."""
 SINR_RANGE_DB = (-5, 25)
 _STEPS = 32
 MOST_CROSSING = 2000

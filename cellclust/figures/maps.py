@@ -30,6 +30,7 @@ WEBGL_FROM = 1500
 """Points in one trace of a chart. A map needs no WebGL."""
 FILL_OPACITY = 0.3
 _SPECKS_FROM = 800
+_TINY_STATIONS_FROM = 4_500
 _FINE_BORDERS_FROM = 40
 _COLOURS = (GREY, *CLUSTER_COLOURS)
 _FILLS = [translucent(colour, FILL_OPACITY) for colour in CLUSTER_COLOURS]
@@ -112,7 +113,7 @@ def _coloured(colours: Ints | str | None) -> dict[str, Any]:
 
 
 def station_size(count: float) -> float:
-    return min(max(120 / math.sqrt(count + 1), 5.0), 15.0)
+    return min(max(120 / math.sqrt(count + 1), 5.0 if count < _TINY_STATIONS_FROM else 3.2), 15.0)
 
 
 def station_marker(colours: Ints | str | None, size: float) -> dict[str, Any]:

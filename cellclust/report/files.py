@@ -1,7 +1,11 @@
 """The content of each download. Matplotlib and Jinja are slow to import, so they load when needed."""
 
+from collections.abc import Sequence
+
 from cellclust.figures.comparison import Comparison
+from cellclust.tour.scene import Scene
 from cellclust_core.common.errors import InputError
+from cellclust_core.common.worker import Progress
 from cellclust_core.evaluation.check import Check
 from cellclust_core.io.exports import assignments_csv, moves_csv, territories_geojson
 
@@ -37,7 +41,13 @@ def report(comparison: Comparison, check: Check | None = None) -> str:
     return report_html(comparison, check)
 
 
-def standalone(comparison: Comparison, layer: str = "clusters", check: Check | None = None) -> str:
-    from cellclust.report.standalone import standalone_html
+def standalone(comparison: Comparison, layer: str = "clusters") -> str:
+    from cellclust.report.standalone import maps_html
 
-    return standalone_html(comparison, layer, check)
+    return maps_html(comparison, layer)
+
+
+def offline(scenes: Sequence[Scene], progress: Progress, shown: Comparison | None = None) -> bytes:
+    from cellclust.report.offline_tour import offline_html
+
+    return offline_html(scenes, progress, shown).encode()

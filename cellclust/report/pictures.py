@@ -1,8 +1,10 @@
 """Our figures as PNG or SVG. Plotly needs a browser for that, so Matplotlib draws the same dicts."""
 
+import base64
 import html
 import io
 import math
+import re
 import textwrap
 import threading
 from collections.abc import Sequence
@@ -30,7 +32,7 @@ from cellclust_core.maps.cells import headings
 
 _THEME = {INK: "#1d2433", PAPER: "#ffffff", BORDER: "#4a5263", MUTED: "#5b6475"}
 _SYMBOLS = {"circle": "o", "triangle-up": "^", "triangle-down": "v", "x-thin": "x"}
-_DASHES = {"solid": "-", "dash": "--", "dot": ":"}
+_DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-."}
 _POINTS_PER_PIXEL = 0.75
 _drawing = threading.Lock()  # Matplotlib's fonts are not safe to share between threads.
 
@@ -79,6 +81,12 @@ def picture(figures: Sequence[Figure], kind: str, inches: tuple[float, float], f
     return file.getvalue()
 
 
+def picture_url(figure: Figure, kind: str, inches: tuple[float, float]) -> str:
+    """Return a figure as a data URL. `kind` is "png" or "svg"."""
+    data = base64.b64encode(picture([figure], kind, inches)).decode()
+    return f"data:image/{'svg+xml' if kind == 'svg' else kind};base64,{data}"
+
+
 def _colour(given: str) -> Any:
     if given.startswith("rgba("):
         *channels, opacity = map(float, given[5:-1].split(","))
@@ -88,7 +96,7 @@ def _colour(given: str) -> Any:
 
 def _draw(axes: Axes, trace: Trace) -> None:
     if trace["type"] == "bar":
-        axes.bar(trace["x"], trace["y"], color=trace["marker"]["color"])
+        axes.bar(trace["x"], trace["y"], bottom=trace.get("base", 0), color=trace["marker"]["color"])
         axes.set_xticks(axes.get_xticks()[:: len(trace["x"]) // 15 + 1])
         return
     if trace["type"] == "heatmap":
@@ -99,6 +107,9 @@ def _draw(axes: Axes, trace: Trace) -> None:
     xy = np.column_stack([trace["x"], trace["y"]]).astype(float)
     if trace["mode"] == "markers":
         _markers(axes, xy, trace)
+        return
+    if trace["mode"] == "text":
+        _texts(axes, xy, trace)
         return
     line = trace["line"]
     colour, width = _colour(line["color"]), line["width"] * _POINTS_PER_PIXEL
@@ -119,6 +130,24 @@ def _draw(axes: Axes, trace: Trace) -> None:
     axes.add_artist(PathPatch(Path(xy[~gaps], codes[~gaps]), **style))
 
 
+def _texts(axes: Axes, xy: Floats, trace: Trace) -> None:
+    """Write a trace's labels. Plotly says where a text stands, and Matplotlib which edge of it is fixed."""
+    opposite = {"top": "bottom", "bottom": "top", "left": "right", "right": "left"}
+    vertical, horizontal = (opposite.get(word, "center") for word in trace["textposition"].split())
+    for (x, y), text in zip(xy, trace["text"], strict=True):
+        axes.text(
+            x,
+            y,
+            html.unescape(re.sub("</?b>", "", text)),
+            ha=horizontal,
+            va=vertical,
+            color=_colour(trace["textfont"]["color"]),
+            weight="bold" if "<b>" in text else "normal",
+            size=9,
+            parse_math=False,
+        )
+
+
 def _markers(axes: Axes, xy: Floats, trace: Trace) -> None:
     marker = trace["marker"]
     symbol, edge = marker.get("symbol", "circle"), marker.get("line", {"color": INK, "width": 0})
@@ -127,7 +156,8 @@ def _markers(axes: Axes, xy: Floats, trace: Trace) -> None:
             marker["color"] - marker["cmin"]
         ]
     else:
-        colours = np.repeat(to_rgba_array([_colour(marker["color"])]), len(xy), axis=0)
+        given = marker["color"] if isinstance(marker["color"], list) else [marker["color"]] * len(xy)
+        colours = to_rgba_array([_colour(colour) for colour in given])
     paint: dict[str, Any] = {"facecolors": colours, "linewidths": edge["width"] * _POINTS_PER_PIXEL}
     if symbol.endswith("-open"):
         paint = {"facecolors": "none", "edgecolors": colours, "linewidths": paint["linewidths"] or 1.2}
@@ -193,11 +223,20 @@ def _label(axes: Axes, figure: Figure) -> None:
         axis = layout[f"{name}axis"]
         if "range" in axis:
             axes.set(**{f"{name}lim": axis["range"]})
-        if "range" in axis and "frame" not in figure and "ticktext" not in axis:
+        if "range" in axis and "frame" not in figure and "tickvals" not in axis:
             # Plotly's steps. Matplotlib's include 2.5, which is no number of stations.
             axes.locator_params(name, steps=[1, 2, 5, 10], integer=axis.get("dtick") == 1, min_n_ticks=1)
-    if "ticktext" in layout["xaxis"]:
-        names = map(html.unescape, layout["xaxis"]["ticktext"])
-        axes.set_xticks(layout["xaxis"]["tickvals"], list(names), rotation=90, size=8, parse_math=False)
+        if "tickvals" in axis:
+            _set_ticks(axes, name, axis)
+    if layout["yaxis"].get("fixedrange"):
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.spines["left"].set_visible(layout["yaxis"].get("visible", True))
+        axes.yaxis.set_visible(layout["yaxis"].get("visible", True))
     if layout.get("showlegend"):
         axes.legend(frameon=False)
+
+
+def _set_ticks(axes: Axes, name: str, axis: dict[str, Any]) -> None:
+    texts = [html.unescape(text) for text in axis.get("ticktext", [f"{each:g}" for each in axis["tickvals"]])]
+    style = {"rotation": 90, "size": 8} if axis.get("type") == "category" else {}
+    getattr(axes, f"set_{name}ticks")(axis["tickvals"], texts, parse_math=False, **style)

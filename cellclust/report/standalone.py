@@ -1,22 +1,26 @@
-"""The maps as one HTML file, with the app's own JavaScript. It asks for nothing outside."""
+"""Stored scenes as one HTML file, with the app's own JavaScript. It asks for nothing outside."""
 
 import base64
 import gzip
 import json
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
-from cellclust.answers.verdict import VALIDATING, leads_with_rates, verdict
+from cellclust.answers.answer import QUESTIONS
+from cellclust.answers.display import Evidence
+from cellclust.answers.verdict import leads_with_rates
 from cellclust.figures.comparison import Comparison
 from cellclust.figures.encoding import to_json
-from cellclust.report.pictures import maps_picture
-from cellclust.report.stored_scene import Pool, stored_scene
+from cellclust.figures.layers import LAYERS, TOUR_LAYERS
+from cellclust.report.stored_scene import Pool, StoredScene
+from cellclust.tour.scene import Scene
 from cellclust_core.common.worker import no_progress
-from cellclust_core.evaluation.check import Check, checked
-from cellclust_core.model.network import Network
+from cellclust_core.evaluation.check import checked
+from cellclust_core.settings import SETTINGS
 
 _WEB = Path(__file__).parent.parent / "web"
 _IMPORT = re.compile(r'from "\./([\w-]+)\.js"')
@@ -25,25 +29,38 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-def standalone_html(comparison: Comparison, layer: str = "clusters", check: Check | None = None) -> str:
-    """Without a `check`, it makes one if the verdict needs it. A matrix is a picture: Plotly is too large."""
-    if check is None and leads_with_rates(comparison):
-        check = checked(list(comparison.by_method.values()), no_progress, download=False)
-    placed, pool = isinstance(comparison.scenario.network, Network), Pool()
-    scenes = [stored_scene(comparison, layer, check, pool)] if placed else []
+def maps_html(comparison: Comparison, layer: str = "clusters") -> str:
+    """Return a page with just these results: no other values of M, and no answers."""
+    results, pool = list(comparison.by_method.values()), Pool()
+    check = checked(results, no_progress, download=False) if leads_with_rates(comparison) else ""
+    scene = Scene(comparison.scenario, maps=len(comparison.results), layer=layer)
+    return standalone_html([StoredScene(scene, Evidence(comparison, check), pool)], pool, tour="")
+
+
+def standalone_html(scenes: Sequence[StoredScene], pool: Pool, tour: str) -> str:
+    """Return the page. `tour` is "intro", "own", or "" for a single view."""
+    first, slider = scenes[0].base, SETTINGS["clusters"]
+    content = {
+        "scenes": [scene.content for scene in scenes],
+        "pool": pool.texts,
+        "tour": tour,
+        "layers": TOUR_LAYERS | LAYERS,
+        "questions": QUESTIONS,
+        "slider": {"name": "clusters", "label": slider.label, "help": slider.help},
+    }
+    styles = ("plots", "screen", "questions", "tour")
     return _TEMPLATES.get_template("standalone.html").render(
-        verdict=verdict(comparison, check or VALIDATING).text,
-        warnings=[*comparison.gaps, *(caution.text for caution in comparison.warnings)],
-        notes=[*comparison.scenario.origin_notes(), *(check.notes[:1] if check else ())],
-        styles="".join((_WEB / f"{name}.css").read_text("utf-8") for name in ("plots", "screen")),
-        imports=json.dumps({"imports": _modules("viewer", {})}) if placed else "",
-        content=_packed({"scenes": scenes, "pool": pool.texts}) if placed else "",
-        picture="" if placed else base64.b64encode(maps_picture(comparison, "png")).decode(),
+        title=first["title"] if tour else "Cellclust maps",
+        verdict=f"{first['verdict']['lead']} {first['verdict']['rest']}".strip(),
+        warnings=[text for _, text, _ in first["warnings"]],
+        styles="".join((_WEB / f"{name}.css").read_text("utf-8") for name in styles),
+        imports=json.dumps({"imports": _modules("viewer", {})}),
+        content=_packed(content),
     )
 
 
 def _modules(name: str, found: dict[str, str]) -> dict[str, str]:
-    """A module and all that it imports. Those in data addresses can name each other only by an import map."""
+    """Add a module and its imports to an import map, which is how modules in data URLs name each other."""
     if f"cellclust/{name}" not in found:
         code = (_WEB / f"{name}.js").read_text("utf-8")
         text = base64.b64encode(_IMPORT.sub(r'from "cellclust/\1"', code).encode()).decode()
@@ -54,5 +71,5 @@ def _modules(name: str, found: dict[str, str]) -> dict[str, str]:
 
 
 def _packed(content: dict[str, Any]) -> str:
-    """In base64, no name in it can end the element that holds it."""
+    """Compress the content, and encode it as base64, so that no user's text can end its script element."""
     return base64.b64encode(gzip.compress(to_json(content).encode(), 6, mtime=0)).decode()

@@ -15,6 +15,8 @@ export class ComparisonView {
   /** The side that is enlarged, or "". */
   enlarged = "";
   #footerPx = 0;
+  /** The content that an animation shows in place of the screen, or null. */
+  #frame = null;
 
   /** `heightOf()` returns the height in pixels that the comparison may take. */
   constructor(parent, groupName, heightOf) {
@@ -43,9 +45,8 @@ export class ComparisonView {
   show(state, mayMove) {
     const { screen, pending = [] } = state;
     this.screen = screen;
-    write(this.title, screen.title);
     this.root.dataset.sides = Object.keys(screen.sides).length;
-    this.sliders.show(screen.sliders, pending);
+    if (!this.#frame) this.sliders.show(screen.sliders, pending);
     this.toolbar.show(screen.tools, pending);
     this.showResults(state);
     if (screen.brush) this.brush.show(screen.brush);
@@ -57,12 +58,31 @@ export class ComparisonView {
   }
 
   /** Draw only the parts that a preview can change. */
-  showResults(state) {
-    const content = state.preview ?? state.screen;
+  showResults({ screen, preview, pending }) {
+    const state = { screen, pending, preview: preview ?? this.#frame };
+    const content = state.preview ?? screen;
+    write(this.title, content.title);
     this.root.dataset.behind = Object.values(content.sides).some((side) => side.behind);
-    writeMarked(this.explanation, content.explanation);
+    writeMarked(this.explanation, content.explanation, content.literal);
     for (const side of this.sides) side.show(state);
     this.footer.show(content);
+  }
+
+  /** Show a frame of the merge animation, which has `count` clusters. Null goes back to the screen. */
+  showFrame(frame, count) {
+    const { screen } = this;
+    this.#frame = frame;
+    this.sliders.show(screen.sliders.map((slider) => (frame ? { ...slider, value: count } : slider)), []);
+    this.showResults({ screen });
+  }
+
+  /** Prepare for another scene, whose sliders go into `holder`. Null ends the tour. */
+  enterScene(holder) {
+    if (holder) holder.append(this.sliders.root);
+    else this.root.firstChild.after(this.sliders.root);
+    this.enlarged = "";
+    for (const side of this.sides) side.setEnlarged(false);
+    this.switchTo("left");
   }
 
   toolChanged() {
@@ -93,15 +113,18 @@ export class ComparisonView {
     mayMove ||= shape !== this.shape;
     this.shape = shape;
     const { aspect } = group;
-    const facts = { width, height: height - EDGE_PX, aspect, single: Boolean(this.enlarged), sides: Object.keys(screen.sides).length };
+    const count = Object.keys(screen.sides).length;
+    // A scene with one map has its words beside it, if the window is wide enough.
+    const single = Boolean(this.enlarged) || (Boolean(screen.tour) && count === 1 && width > height);
+    const facts = { width, height: height - EDGE_PX, aspect, single, sides: count };
     // The parts around the maps are measured in the layout that they will have.
-    root.dataset.layout = layoutFor({ ...facts, around: this.around ?? 0, card: this.card ?? 0 }).name;
+    root.dataset.layout = layoutFor({ ...facts, around: this.aroundPx ?? 0, card: this.cardPx ?? 0 }).name;
     if (mayMove) this.#footerPx = this.footer.top.offsetHeight;
     if (root.dataset.layout !== "enlarged") {
-      this.card = sides[0].card.offsetHeight;
-      this.around = sides[0].holder.getBoundingClientRect().top - root.getBoundingClientRect().top + this.#footerPx;
+      this.cardPx = sides[0].card.offsetHeight;
+      this.aroundPx = sides[0].holder.getBoundingClientRect().top - root.getBoundingClientRect().top + this.#footerPx;
     }
-    const { name, room, tools } = layoutFor({ ...facts, around: this.around, card: this.card });
+    const { name, room, tools } = layoutFor({ ...facts, around: this.aroundPx, card: this.cardPx });
     Object.assign(root.dataset, { layout: name, tools });
     root.style.setProperty("--cc-room", `${Math.floor(room)}px`);
     root.style.setProperty("--cc-across", `${Math.floor(room * aspect) + (sides[0].view?.keyWidth ?? 0)}px`);

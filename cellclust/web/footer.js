@@ -17,7 +17,8 @@ export class Footer {
     const remarks = element("div", "cc-both-remarks", root);
     this.remarks = Object.fromEntries(["left", "right"].map((side) => [side, element("p", "cc-remarks", remarks)]));
     for (const [side, holder] of Object.entries(this.remarks)) holder.dataset.side = side;
-    this.legend = element("p", "cc-legend", root);
+    this.legendLine = element("div", "cc-legend-line", root);
+    this.legend = element("p", "cc-legend", this.legendLine);
   }
 
   show(content) {

@@ -18,7 +18,7 @@ function loadStyles(href) {
 }
 
 export async function update({ parentElement, data, setStateValue }, folder, plotlyFolder) {
-  styles ??= Promise.all(["plots", "screen", "questions"].map((name) => loadStyles(`${folder}${name}.css`)));
+  styles ??= Promise.all(["plots", "screen", "questions", "tour"].map((name) => loadStyles(`${folder}${name}.css`)));
   setPlotlyFolder(plotlyFolder);
   await styles;
   if (!parentElement.isConnected) return;

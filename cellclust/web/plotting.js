@@ -32,11 +32,11 @@ export function write(target, text) {
   else target.textContent = text;
 }
 
-/** Write a sentence of ours, in which the words between asterisks are red. */
-export function writeMarked(target, text) {
+/** Write a sentence in which the words between asterisks are red, unless it is a user's `literal` text. */
+export function writeMarked(target, text, literal = false) {
   if (target.marked === text) return;
   target.marked = text;
-  target.replaceChildren(...text.split("*").map((part, at) => (at % 2 ? element("b", "cc-red", null, part) : part)));
+  target.replaceChildren(...(literal ? [text] : text.split("*")).map((part, at) => (at % 2 ? element("b", "cc-red", null, part) : part)));
 }
 
 export function button(parent, text, title, onClick) {

@@ -84,12 +84,13 @@ class Question {
     this.running.hidden = !answer || !progress;
     if (progress) [this.progress.value, this.doing.textContent] = progress;
     if (!answer || answer === this.answer) return;
-    const { lead, rest, chart, offer, details } = answer;
+    const { lead, rest, chart, picture, offer, details } = answer;
     write(this.lead, lead);
     write(this.rest, rest && ` ${rest}`);
     this.offer.hidden = !offer;
     write(this.offer, offer?.[0] ?? "");
-    if (chart) (this.chart ??= this.chartIn(this.holder, this.name)).update({ spec: chart });
+    if (picture !== undefined) this.holder.replaceChildren(...(picture ? [Object.assign(element("img"), { src: picture, alt: `A chart. ${lead}` })] : []));
+    else if (chart) (this.chart ??= this.chartIn(this.holder, this.name)).update({ spec: chart });
     else if (this.chart) {
       this.chart.destroy();
       this.holder.replaceChildren();

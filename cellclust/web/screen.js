@@ -1,9 +1,11 @@
 // The Compare page: a comparison and the four questions, connected to a workspace.
+import { AddScene } from "./add-scene.js";
 import { ComparisonView } from "./comparison.js";
 import { Connection } from "./connection.js";
 import { groupOf } from "./group.js";
 import { button } from "./plotting.js";
 import { Questions } from "./questions.js";
+import { TourBar } from "./tour.js";
 
 export class ScreenView {
   constructor(root, data) {
@@ -12,9 +14,13 @@ export class ScreenView {
     this.client = group.client;
     this.connection = new Connection(this.client, () => this.connectionChanged());
     const comparison = (this.comparison = new ComparisonView(root, data.group, () => this.heightLeft()));
+    button(comparison.actions, "Take the tour", "", () => group.push({ action: "tour", name: "intro" })).classList.add("cc-primary", "cc-take-tour");
     this.present = button(comparison.actions, "Present", "", () => this.setPresenting(!group.presenting));
     this.questions = new Questions(root, data.group, () => this.scroller?.scrollTo({ top: 0, behavior: "smooth" }));
     button(comparison.footer.line, "What do users get? ↓", "", () => this.questions.scrollTo("users")).className = "cc-jump";
+    this.tour = new TourBar(root, comparison, true);
+    const addScene = new AddScene(root, group);
+    button(comparison.footer.legendLine, "Add to my tour", "Save this view as a scene", () => addScene.open()).classList.add("cc-add-scene");
     this.onKey = (event) => event.key === "Escape" && this.escape(event);
     document.addEventListener("keydown", this.onKey);
     group.members.add(this);
@@ -48,7 +54,7 @@ export class ScreenView {
     else comparison.showResults(client);
     for (const side of comparison.sides) if (progress[side.name]) side.showProgress(...progress[side.name]);
     if (!patch) return;
-    if (!held) this.questions.show(screen, progress);
+    if (!held && !screen.tour) this.questions.show(screen, progress);
     // The host writes the URL, stores what the link refers to, and redraws its own part of the page.
     dispatchEvent(new CustomEvent("cellclust-reply", { detail: { workspace, link: screen.link, parts, rerun } }));
   }
@@ -62,7 +68,8 @@ export class ScreenView {
     if (turned) this.turn(screen.present);
     this.root.dataset.drawn = true;
     // A presenter cannot scroll, so there the maps always make room for a warning.
-    this.comparison.show(this.client, turned || screen.present || (unedited && screen.shared !== before.shared) || screen.tools.network !== before.tools.network);
+    const mayMove = turned || screen.present || (unedited && screen.shared !== before.shared) || screen.tools.network !== before.tools.network;
+    this.tour.show(screen, (changed) => this.comparison.show(this.client, changed || mayMove));
   }
 
   heldChanged() {
@@ -88,13 +95,14 @@ export class ScreenView {
     this.present.title = presenting ? "Back to the whole page (Esc)" : "Show only the maps and their controls, large";
   }
 
-  /** Esc ends the innermost thing: a drag, a menu, an answer, an enlarged map, then the presentation. */
+  /** Esc ends the innermost thing: a drag, a menu, an answer, an enlarged map, then the tour or the presentation. */
   escape({ target }) {
     const { group, comparison } = this;
     if (group.client.held) return group.tell("cancel");
     const elsewhere = target.closest?.("input:not([type=range], [type=checkbox], [type=radio]), textarea, [role=dialog]:not([popover])");
     if (elsewhere || this.root.querySelector(":popover-open") || group.dismiss()) return;
     if (comparison.enlarged) comparison.enlarge(comparison.enlarged);
+    else if (this.screen?.tour) this.tour.leave();
     else if (group.presenting) this.setPresenting(false);
   }
 
@@ -104,7 +112,7 @@ export class ScreenView {
 
   /** Return the height from the comparison's top to the bottom of the window, when the page is not scrolled. */
   heightLeft() {
-    return innerHeight - this.comparison.root.getBoundingClientRect().top - (this.scroller?.scrollTop ?? 0);
+    return innerHeight - this.comparison.root.getBoundingClientRect().top - (this.scroller?.scrollTop ?? 0) - this.tour.height;
   }
 
   refit() {
@@ -125,5 +133,6 @@ export class ScreenView {
     document.body.classList.remove("cc-presenting");
     this.comparison.destroy();
     this.questions.destroy();
+    this.tour.destroy();
   }
 }

@@ -47,13 +47,15 @@ export class Side {
     this.chooser.ariaLabel = `Show the ${title.toLowerCase()} map`;
     this.showStatus(own, title);
     this.showFigures(this.figures.hidden ? [] : content.cards[this.name], content.verdict.badges[this.name] ?? "");
-    const kind = own.map ? "map" : own.matrix && "matrix";
+    const kind = ["map", "matrix", "picture"].find((name) => own[name]);
     if (kind !== this.kind) this.build(kind);
     if (kind === "map") {
       const [figure, saved] = [content, screen].map(({ sides, shared }) => expanded(sides[this.name].map, shared));
       const mapOf = (side) => expanded(content.sides[side].map, content.shared);
       this.view.plot.ariaLabel = `${title} map`;
       this.view.showSide({ figure, answer: own.lit, saved: content === preview ? saved : null, mapOf });
+    } else if (kind === "picture") {
+      Object.assign(this.holder.firstChild, { src: own.picture, alt: `${title}: the links, in order of cluster` });
     } else if (kind) {
       this.view.update({ spec: own.matrix, lit: own.lit && JSON.stringify(own.lit), group: this.groupName, side: this.name, holds: "users" });
     }
@@ -96,7 +98,8 @@ export class Side {
     this.destroy();
     this.holder.replaceChildren();
     Object.assign(this, { kind, view: null });
-    if (!kind) return;
+    if (kind === "picture") element("img", "", this.holder);
+    if (!kind || kind === "picture") return;
     const root = element("div", kind === "map" ? "cc-map" : "cc-chart", this.holder);
     root.dataset.key = `${kind}-${this.name}`;
     this.view = new (kind === "map" ? MapView : ChartView)(root, { group: this.groupName, key: root.dataset.key, tool: "toolbar", side: this.name });

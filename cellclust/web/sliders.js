@@ -46,9 +46,9 @@ class Slider {
       const keys = input === this.box ? /^Arrow(Up|Down)/ : /^(Arrow|Page)/;
       const arrows = new HeldArrows(input, () => this.release(input), keys);
       input.oninput = () => (input === this.box && !arrows.anyDown ? (this.typing = true) : this.move(input));
-      input.onchange = () => arrows.anyDown || this.set(this.cancelled ? this.value : input.valueAsNumber);
+      input.onchange = () => arrows.anyDown || this.set(this.cancelled ? this.value : this.read(input));
     }
-    this.box.onblur = () => this.typing && this.set(this.box.valueAsNumber);
+    this.box.onblur = () => this.typing && this.set(this.read(this.box));
     this.box.addEventListener("keydown", ({ key }) => key === "Escape" && !this.held && this.set(this.value));
     // Letting go where the drag began fires no "change".
     this.range.onpointerup = this.range.ontouchend = this.range.onblur = () => setTimeout(() => this.release(this.range));
@@ -67,30 +67,42 @@ class Slider {
     else touch.scrolls = true;
   }
 
-  show({ value, span, limits: [min, max] }) {
-    this.value = value;
-    if (!this.held) this.showValue(value, span);
+  /** An offline file has only some `values`. The slider then steps through those. */
+  show({ value, span, values, limits: [min, max] }) {
+    Object.assign(this, { value, values });
+    if (!this.held) this.showValue(value, values ? { min: 0, max: values.length - 1, step: 1 } : span);
     if (!this.held && !this.typing) Object.assign(this.box, { min, max, step: Number.isInteger(span.step) ? "any" : span.step, value });
   }
 
   showValue(value, span = {}) {
-    const { min, max } = Object.assign(this.range, span, { value });
-    this.range.style.setProperty("--cc-share", `${(100 * (value - min)) / (max - min)}%`);
+    const place = this.values?.indexOf(value) ?? value;
+    const { min, max } = Object.assign(this.range, span, { value: place, ariaValueText: this.values ? value : null });
+    this.range.style.setProperty("--cc-share", `${Math.min(100, (100 * (place - min)) / (max - min))}%`);
+  }
+
+  /** Return the value that the box or the slider stands for. */
+  read(input) {
+    const [{ values, value }, given] = [this, input.valueAsNumber];
+    if (!values || Number.isNaN(given)) return given;
+    if (input === this.range) return values[given];
+    // A typed value goes to the nearest stored one, and a step of the arrows to the next.
+    const candidates = values.filter((each) => Math.sign(each - value) === Math.sign(given - value));
+    return candidates.toSorted((one, other) => Math.abs(one - given) - Math.abs(other - given))[0] ?? value;
   }
 
   move(input) {
-    if (this.touch) this.touch.tapped = input.valueAsNumber;
+    if (this.touch) this.touch.tapped = this.read(input);
     const ignored = this.cancelled || this.touch;
-    this.showValue((this.box.value = ignored ? this.value : input.value));
+    this.showValue((this.box.value = ignored ? this.value : this.read(input)));
     if (ignored) return;
     this.held = true;
-    this.group.hold({ action: "set", name: this.name, value: input.valueAsNumber });
+    this.group.hold({ action: "set", name: this.name, value: this.read(input) });
   }
 
   release(input) {
     const { touch } = this;
     [this.cancelled, this.touch] = [false, null];
-    if (this.held) this.set(input.valueAsNumber);
+    if (this.held) this.set(this.read(input));
     else if (touch && !touch.scrolls) this.set(touch.tapped);
   }
 

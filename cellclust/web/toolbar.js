@@ -13,7 +13,7 @@ const TOOLS = {
   paint: ["Paint", "Make clusters of your own, by moving stations between them."],
 };
 const LOCKED_INSPECT = ["Inspect", "Click a cluster, a station or a user to learn about it. Nothing changes."];
-const NOT_UNDONE = ["inspect", "layer", "present", "run", "ask"];
+const NOT_UNDONE = ["inspect", "layer", "present", "run", "ask", "tour", "scene", "add scene"];
 
 function toolButton(parent, name, [text, title], onClick) {
   const made = button(parent, "", title, onClick);
@@ -56,7 +56,8 @@ export class Toolbar {
     write(inspect.lastChild, text);
     Object.assign(inspect, { title, ariaLabel: text });
     for (const control of this.tools.slice(1)) control.hidden = !editable || (control === move && !locked);
-    this.modes.hidden = this.history.hidden = offline;
+    this.root.dataset.hidden = Boolean(data.hidden);
+    this.modes.hidden = this.history.hidden = offline || data.scene;
     this.viewing.hidden = !editable && !offline;
     if (network !== group.network) {
       Object.assign(group, { tool: lacks || "inspect", tiles: null });

@@ -54,6 +54,11 @@ class Cache:
             if isinstance(value, Job):
                 value.cancel()
 
+    def forget_all(self) -> None:
+        with self.lock:
+            for slot in list(self._slots):
+                self.forget(slot)
+
     def postpone_jobs(self) -> None:
         """Pause the low-priority jobs for a moment."""
         with self.lock:

@@ -40,6 +40,11 @@ class _Memory:
         """By id, the last colours on the visitor's own network. An edit repaints as few as it can."""
 
 
+def share_colours(workspace: Workspace, other: Workspace) -> None:
+    """Make a new workspace show each clustering in the same colours as `other` does."""
+    workspace.stored("colours", lambda: other.stored("colours", _Memory))
+
+
 def cluster_colours(
     workspace: Workspace,
     network: Network | MeasuredNetwork,

@@ -33,6 +33,10 @@ _ACTIONS = (
     "price",
     "open",
     "ask",
+    "tour",
+    "scene",
+    "restore",
+    "add scene",
 )
 _TARGETS = (*KINDS, "land", "cluster", "nothing")
 _MOST_IN_STROKE = 1000
@@ -55,7 +59,7 @@ class Gesture:
     name: str = ""
     value: Any = None
     """The action's argument, which is not yet validated: a setting's value, several settings to open, whether
-    to present, or the cluster to paint into."""
+    to present, the cluster to paint into, or a new scene's words and zoom."""
     stroke: tuple[tuple[float, float, float | None], ...] = ()
     """The place and the azimuth of each station that is painted."""
 

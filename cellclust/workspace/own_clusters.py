@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from cellclust.answers.effort import is_large
 from cellclust.figures.comparison import SIDES, Comparison
 from cellclust.figures.style import CLUSTER_COLOURS
-from cellclust.workspace.runner import is_large, run_both
+from cellclust.workspace.runner import run_both
 from cellclust.workspace.state import Workspace
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import counted

@@ -16,13 +16,12 @@ from typing import Any
 
 from cellclust.answers.display import Content
 from cellclust.figures.patch import difference
-from cellclust.workspace.commands import apply_gesture, can_be_previewed
+from cellclust.workspace.commands import can_be_previewed
 from cellclust.workspace.gestures import Gesture
 from cellclust.workspace.questions import WATCHABLE
-from cellclust.workspace.runner import end_preview
 from cellclust.workspace.saving.url import Url
-from cellclust.workspace.screen import Screen
 from cellclust.workspace.state import Workspace
+from cellclust.workspace.touring import Touring
 from cellclust_core.common.errors import InputError
 
 Reply = dict[str, Any]
@@ -118,7 +117,7 @@ class Session:
     """The conversation about one workspace's screen."""
 
     def __init__(self, workspace: Workspace) -> None:
-        self._workspace, self._inbox, self._screen = workspace, Inbox(workspace), Screen(workspace)
+        self._workspace, self._inbox, self._touring = workspace, Inbox(workspace), Touring(workspace)
         self._version = 0
         self._sent: Content | None = None
 
@@ -128,7 +127,7 @@ class Session:
 
     def apply(self, message: Message) -> None:
         """Apply the message's gestures. Applying them again does nothing."""
-        self._inbox.take(message, lambda gesture: apply_gesture(self._workspace, gesture))
+        self._inbox.take(message, self._touring.apply)
 
     def handle(self, message: Message) -> Reply:
         """Apply the message's gestures, and return the reply."""
@@ -146,13 +145,12 @@ class Session:
         # If the gesture is not possible, the visitor is told why when the drag ends.
         with contextlib.suppress(InputError):
             if can_be_previewed(gesture := Gesture.read(held)):
-                return {"preview": difference(base, base | self._screen.preview(gesture, resting))}
+                return {"preview": difference(base, base | self._touring.screen.preview(gesture, resting))}
         return {}
 
     def _update(self, base: Content | None, message: Message) -> Reply:
-        workspace, screen, hovered = self._workspace, self._screen, message.hovered
-        content = screen.now(message.watching)
-        end_preview(workspace)
+        workspace, screen, hovered = self._workspace, self._touring.screen, message.hovered
+        content = self._touring.now(message.watching) | {"link": Url.of(workspace).current()}
         patch = difference(self._sent, content)
         self._version, self._sent = self._version + bool(patch), content
         return {

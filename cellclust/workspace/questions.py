@@ -7,10 +7,11 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
 
-from cellclust.answers.answer import QUESTIONS, Answer, Detail, Table
-from cellclust.answers.best import best
+from cellclust.answers.answer import DOES_NOT_APPLY, QUESTIONS, Answer, Detail, Table
+from cellclust.answers.best import NOTHING_TO_IMPROVE, best
 from cellclust.answers.difference import difference
 from cellclust.answers.display import Content
+from cellclust.answers.effort import repeats_are_quick, search_is_quick, survey_size, tradeoff_is_quick
 from cellclust.answers.typical import typical, why_not
 from cellclust.answers.users import users
 from cellclust.answers.verdict import VALIDATING
@@ -20,7 +21,7 @@ from cellclust.figures.encoding import to_json
 from cellclust.figures.inspection import Pick
 from cellclust.workspace.jobs import Job
 from cellclust.workspace.state import Workspace
-from cellclust.workspace.studies import Studies, survey_size
+from cellclust.workspace.studies import Studies
 from cellclust_core.common.errors import InputError
 from cellclust_core.evaluation.check import Check
 from cellclust_core.evaluation.curves import Curves
@@ -51,13 +52,13 @@ class Questions:
 
     def content(self, pick: Pick | None) -> Content:
         """Return each question's answer, or None for one that is out of view."""
-        studies, comparison = self._studies, self._comparison
+        studies, comparison, scenario = self._studies, self._comparison, self._comparison.scenario
         # Each study is looked up even if it is not wanted, which cancels its job for an earlier scenario.
-        survey = studies.survey(self._wants("typical", studies.is_quick))
-        curves = studies.curves(self._wants("typical details", studies.is_quick))
+        survey = studies.survey(self._wants("typical", repeats_are_quick(scenario)))
+        curves = studies.curves(self._wants("typical details", repeats_are_quick(scenario)))
         check = studies.validation("users" in self._watching)
-        tradeoff = studies.tradeoff(self._wants("users", studies.tradeoff_is_quick))
-        headroom = studies.headroom(self._wants("best", studies.search_is_quick))
+        tradeoff = studies.tradeoff(self._wants("users", tradeoff_is_quick(scenario)))
+        headroom = studies.headroom(self._wants("best", search_is_quick(scenario)))
         parts: dict[str, tuple[Any, ...]] = {
             "typical": (self._typical, survey, curves if "typical details" in self._watching else None),
             "difference": (lambda pick: difference(comparison, pick), pick),
@@ -99,7 +100,7 @@ class Questions:
     def _typical(self, survey: object, curves: object) -> Answer:
         comparison = self._comparison
         if reason := why_not(comparison):
-            answer = Answer("This question does not apply.", reason)
+            answer = Answer(DOES_NOT_APPLY, reason)
         elif isinstance(survey, Survey):
             answer = typical(comparison, survey)
         else:
@@ -113,7 +114,7 @@ class Questions:
             curves is None
             and answer.offer is None
             and "typical details" in self._watching
-            and not self._studies.is_quick
+            and not repeats_are_quick(comparison.scenario)
         ):
             return replace(
                 answer, offer=("Draw tinf against M", {"action": "ask", "name": "typical details"})
@@ -122,9 +123,7 @@ class Questions:
 
     def _best(self, headroom: object) -> Answer:
         if not any(each.valid for each in self._comparison.results.values()):
-            return Answer(
-                "This question does not apply.", "No result is valid, so there is no score to improve."
-            )
+            return NOTHING_TO_IMPROVE
         if isinstance(headroom, Headroom):
             return best(self._comparison, headroom)
         return _unfinished(headroom, "Search for a better clustering", "best")

@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from scipy import sparse
 
+from cellclust.answers.effort import is_large, is_thorough
 from cellclust.figures.comparison import SIDES, Comparison, territories_of
 from cellclust.workspace.colours import cluster_colours
 from cellclust.workspace.jobs import Job
@@ -36,8 +37,6 @@ from cellclust_core.scoring.reach import heard_stations
 T = TypeVar("T")
 Mapped = tuple[Result, Territories | None]
 
-ASK_ABOVE_STATIONS, ASK_ABOVE_USERS = 1_000, 10_000
-"""Past either limit, spectral clustering and thorough refining wait to be asked."""
 _INLINE_WORK = 600_000
 """The most points x M x restarts for an inline run: a few tenths of a second of k-means."""
 _SMALL_STATIONS, _SMALL_LINKS = 500, 30_000
@@ -94,15 +93,6 @@ def or_error(compute: Callable[[], T]) -> T | InputError:
         return InputError(OUT_OF_MEMORY)
 
 
-def is_large(scenario: Scenario) -> bool:
-    network = scenario.network
-    return len(network.station_ids) > ASK_ABOVE_STATIONS or len(network.user_ids) > ASK_ABOVE_USERS
-
-
-def is_thorough(scenario: Scenario, method: str) -> bool:
-    return traits_of(method).uses_effort and scenario.settings.effort == "thorough"
-
-
 def signal_of(
     workspace: Workspace, scenario: Scenario, slot: str = "signal"
 ) -> sparse.csr_array | InputError:
@@ -115,7 +105,9 @@ def run_both(workspace: Workspace, asked: Collection[str] = (), preview: Preview
     frame = workspace.frame_for(scenario) if preview else workspace.frame
     if preview and not preview.resting and not _can_update_live(scenario):
         return _without(
-            workspace, slots, Runs(Comparison(scenario, frame, None), dict.fromkeys(SIDES, Behind()))
+            workspace,
+            slots,
+            Runs(Comparison(scenario, frame, None), dict.fromkeys(workspace.sides, Behind())),
         )
     W = signal_of(workspace, scenario, f"{slots}signal")
     if isinstance(W, InputError):
@@ -125,7 +117,9 @@ def run_both(workspace: Workspace, asked: Collection[str] = (), preview: Preview
     if isinstance(count, InputError):
         return _without(workspace, slots, Runs(Comparison(scenario, frame, W), {}, count, most))
 
-    states = {side: _run(workspace, scenario, frame, side, side in asked, preview) for side in SIDES}
+    states = {
+        side: _run(workspace, scenario, frame, side, side in asked, preview) for side in workspace.sides
+    }
     finished = {side: state for side, state in states.items() if isinstance(state, tuple)}
 
     def compare() -> Comparison:

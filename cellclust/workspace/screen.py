@@ -5,7 +5,8 @@ from collections.abc import Collection
 from typing import Any
 
 from cellclust.answers.answer import QUESTIONS
-from cellclust.answers.display import Content, maps_content, verdict_content
+from cellclust.answers.display import Content, Evidence, maps_content, verdict_content
+from cellclust.answers.effort import ASK_ABOVE_STATIONS, ASK_ABOVE_USERS
 from cellclust.answers.verdict import QUESTION, VALIDATING, leads_with_rates
 from cellclust.figures.clustering_map import point_facts
 from cellclust.figures.comparison import SIDES, Comparison
@@ -20,15 +21,13 @@ from cellclust.workspace.jobs import Job
 from cellclust.workspace.own_clusters import brush, price_offer
 from cellclust.workspace.questions import Questions
 from cellclust.workspace.runner import (
-    ASK_ABOVE_STATIONS,
-    ASK_ABOVE_USERS,
     Behind,
     Preview,
     Runs,
     Unasked,
+    end_preview,
     run_both,
 )
-from cellclust.workspace.saving.url import Url
 from cellclust.workspace.selection import selected
 from cellclust.workspace.state import Workspace
 from cellclust.workspace.studies import Studies, known_survey
@@ -56,11 +55,14 @@ class Screen:
         """The jobs that the screen is waiting for, each with the text of its progress bar."""
         self._seconds: dict[str, float] = {}
         self._colours: dict[str, Ints] = {}
+        self.evidence = Evidence(Comparison(workspace.scenario, workspace.frame, None))
+        """What the last screen or preview was made from."""
 
     def now(self, watching: Collection[str] = ()) -> Content:
         """Return the whole screen. `watching` names the questions whose answers are wanted."""
         workspace = self._workspace
         runs = run_both(workspace)
+        end_preview(workspace)
         comparison, studies = runs.comparison, Studies(workspace, runs)
         self._seconds = dict.fromkeys(runs.unfinished, math.inf)
         self._seconds |= {side: _seconds(result) for side, result in comparison.results.items()}
@@ -76,13 +78,12 @@ class Screen:
         self._jobs |= questions.awaited
         inputs = comparison, runs.unfinished, layer, pick
         return {
-            **workspace.memo("screen", inputs, lambda: _results(runs, layer, pick, previewing=False)),
-            **_verdict_and_cards(workspace, runs, check, VALIDATING),
+            **workspace.memo("screen", inputs, lambda: self._results(runs, pick, previewing=False)),
+            **self._verdict_and_cards(runs, check, VALIDATING),
             "title": QUESTION,
             "questions": QUESTIONS,
             "answers": answers,
             "brush": brush(comparison),
-            "link": Url.of(workspace).current(),
             **controls(workspace),
         }
 
@@ -95,8 +96,42 @@ class Screen:
         before = {side: own for side, own in self._colours.items() if len(own) == count}
         runs = run_both(workspace, preview=Preview(scenario, resting, self._seconds, before))
         self._colours |= _colours(runs.comparison)
-        results = _results(runs, workspace.view["layer"], None, previewing=True)
-        return results | _verdict_and_cards(workspace, runs, None, _LATER)
+        return self._results(runs, None, previewing=True) | self._verdict_and_cards(runs, None, _LATER)
+
+    def _results(self, runs: Runs, pick: Pick | None, previewing: bool) -> Content:
+        """Return the maps and the words around them, with the state of each side that has no result."""
+        comparison, states, sides = runs.comparison, runs.unfinished, self._workspace.sides
+        behind = [
+            side
+            for side, own in states.items()
+            if isinstance(own, Behind) or (isinstance(own, Job) and previewing)
+        ]
+        layer = self._workspace.view["layer"]
+        content = maps_content(comparison, layer, [side for side in sides if side not in behind], pick)
+        for side in sides:
+            state = states.get(side)
+            drawn = {
+                "method": getattr(comparison.scenario.settings, side),
+                "unasked": _UNASKED if isinstance(state, Unasked) else "",
+            }
+            own = {"behind": True} if side in behind else content["sides"][side] | drawn
+            content["sides"][side] = own | {"running": isinstance(state, Job)}
+        if isinstance(comparison.scenario.network, Network) and m_is_automatic(comparison.scenario):
+            content["census"] += " M grows with the network that you build, until you set it."
+        return content
+
+    def _verdict_and_cards(self, runs: Runs, check: Pending[Check], meanwhile: str) -> Content:
+        """Return the parts of the screen that wait for the validation. `meanwhile` stands in for it."""
+        comparison, finished = runs.comparison, check if isinstance(check, Check) else None
+        failure = f"The test on new users failed. {check}" if isinstance(check, InputError) else ""
+        self.evidence = Evidence(comparison, finished or failure or meanwhile, known_survey(runs))
+        content = verdict_content(self.evidence)
+        errors = [str(state) for state in runs.unfinished.values() if isinstance(state, InputError)]
+        if runs.problem is not None or errors:
+            return content | {"verdict": _problem(runs, " ".join(dict.fromkeys(errors)) or str(runs.problem))}
+        waiting = leads_with_rates(comparison) and not (finished or failure)
+        content["verdict"] |= {"waiting": waiting, "offer": price_offer(self._workspace, comparison)}
+        return content
 
     def _doing(self, name: str) -> str:
         settings = self._workspace.settings
@@ -132,41 +167,6 @@ def _colours(comparison: Comparison) -> dict[str, Ints]:
     return {
         side: point_colours(own.labels, comparison.colours[side]) for side, own in comparison.results.items()
     }
-
-
-def _results(runs: Runs, layer: str, pick: Pick | None, previewing: bool) -> Content:
-    """Return the maps and the words around them, with the state of each side that has no result."""
-    comparison, states = runs.comparison, runs.unfinished
-    behind = [
-        side
-        for side, own in states.items()
-        if isinstance(own, Behind) or (isinstance(own, Job) and previewing)
-    ]
-    content = maps_content(comparison, layer, [side for side in SIDES if side not in behind], pick)
-    for side in SIDES:
-        state = states.get(side)
-        drawn = {
-            "method": getattr(comparison.scenario.settings, side),
-            "unasked": _UNASKED if isinstance(state, Unasked) else "",
-        }
-        own = {"behind": True} if side in behind else content["sides"][side] | drawn
-        content["sides"][side] = own | {"running": isinstance(state, Job)}
-    if isinstance(comparison.scenario.network, Network) and m_is_automatic(comparison.scenario):
-        content["census"] += " M grows with the network that you build, until you set it."
-    return content
-
-
-def _verdict_and_cards(workspace: Workspace, runs: Runs, check: Pending[Check], meanwhile: str) -> Content:
-    """Return the parts of the screen that wait for the validation. `meanwhile` stands in for it."""
-    comparison, finished = runs.comparison, check if isinstance(check, Check) else None
-    failure = f"The test on new users failed. {check}" if isinstance(check, InputError) else ""
-    content = verdict_content(comparison, finished or failure or meanwhile, known_survey(runs))
-    errors = [str(state) for state in runs.unfinished.values() if isinstance(state, InputError)]
-    if runs.problem is not None or errors:
-        return content | {"verdict": _problem(runs, " ".join(dict.fromkeys(errors)) or str(runs.problem))}
-    waiting = leads_with_rates(comparison) and not (finished or failure)
-    content["verdict"] |= {"waiting": waiting, "offer": price_offer(workspace, comparison)}
-    return content
 
 
 def _problem(runs: Runs, text: str) -> Content:

@@ -2,6 +2,7 @@
 
 from cellclust.figures.comparison import Comparison
 from cellclust.figures.inspection import Pick
+from cellclust.workspace.gestures import Gesture
 from cellclust.workspace.state import Workspace
 from cellclust_core.model.editing import KINDS
 from cellclust_core.model.network import Network
@@ -21,14 +22,10 @@ def selected(workspace: Workspace, comparison: Comparison) -> Pick | None:
     if network is not then.network or (kind == "cluster" and scenario is not then):
         view.selection = None
         return None
-    result = comparison.results.get(gesture.side)
-    if kind == "land" and gesture.side in comparison.territories:
-        kind, index = "cluster", comparison.territories[gesture.side].label_at(gesture.at)
-    elif kind in KINDS and isinstance(network, Network):
-        index = gesture.row_in(network)
-    counts = {
-        "cluster": len(result.terms.stations) if result else 0,
-        "stations": len(network.station_ids) if isinstance(network, Network) else 0,
-        "users": len(network.user_ids),
-    }
-    return Pick(kind, index, gesture.side) if index is not None and index < counts.get(kind, 0) else None
+    if isinstance(gesture, Gesture):
+        if kind == "land" and gesture.side in comparison.territories:
+            kind, index = "cluster", comparison.territories[gesture.side].label_at(gesture.at)
+        elif kind in KINDS and isinstance(network, Network):
+            index = gesture.row_in(network)
+    pick = None if index is None else Pick(kind, index, gesture.side)
+    return pick if pick and pick.exists_in(comparison) else None

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
+from cellclust.figures.comparison import SIDES
 from cellclust.workspace.automatic_m import is_hand_built, m_is_automatic
 from cellclust.workspace.cache import Cache
 from cellclust.workspace.limits import check_scenario, check_settings
@@ -44,6 +45,8 @@ class Workspace(Cache):
         self.id = secrets.token_hex(4)
         """Tells a browser that the server has restarted, and that this is a new workspace."""
         self.view = View()
+        self.sides: tuple[str, ...] = SIDES
+        """The sides that are computed and shown. A scene of a tour may have only the left one."""
         self.notices: list[str] = []
         """Plain sentences that the next page shows once."""
         self._now = State(scenario, frame_of(scenario), scenario)

@@ -4,44 +4,24 @@ from collections.abc import Callable, Hashable
 from functools import partial
 from typing import TypeVar
 
+from cellclust.answers.effort import survey_is_quick, survey_size
 from cellclust.answers.typical import why_not
 from cellclust.figures.comparison import SIDES
 from cellclust.workspace.background import Pending, in_background
 from cellclust.workspace.jobs import Job
-from cellclust.workspace.runner import Behind, Runs, is_large, is_thorough
+from cellclust.workspace.runner import Behind, Runs
 from cellclust.workspace.sharing import recall
 from cellclust.workspace.state import Workspace
 from cellclust_core.common.worker import Progress
 from cellclust_core.evaluation.check import Check, checked
-from cellclust_core.evaluation.comparable import needs_rates
 from cellclust_core.evaluation.curves import Curves, cluster_counts
-from cellclust_core.evaluation.headroom import SEARCH, Headroom, headroom
+from cellclust_core.evaluation.headroom import Headroom, headroom
 from cellclust_core.evaluation.survey import Survey, survey
 from cellclust_core.evaluation.tradeoff import Tradeoff, tradeoff
-from cellclust_core.methods import METHODS, OWN, traits_of
-from cellclust_core.scenario import Scenario
+from cellclust_core.methods import OWN
 from cellclust_core.settings import Settings
 
 T = TypeVar("T")
-
-NETWORKS, FEWER_NETWORKS = 100, 30
-_SMALL_STATIONS, _SMALL_USERS = 300, 1_500
-_MOST_WORK_FOR_ALL_NETWORKS = 200_000
-"""Points x M x restarts. The default settings have 60,000."""
-
-
-def is_small(scenario: Scenario) -> bool:
-    network = scenario.network
-    return len(network.station_ids) <= _SMALL_STATIONS and len(network.user_ids) <= _SMALL_USERS
-
-
-def survey_size(settings: Settings) -> int:
-    """Return how many networks to compare on. Slow methods and larger networks get fewer."""
-    methods = settings.left, settings.right
-    work = (settings.stations + settings.users) * settings.clusters * settings.restarts
-    searches = any(name not in METHODS or traits_of(name).uses_effort for name in methods)
-    slow = searches or needs_rates(methods) or work > _MOST_WORK_FOR_ALL_NETWORKS
-    return FEWER_NETWORKS if slow else NETWORKS
 
 
 def _survey_inputs(settings: Settings) -> Hashable:
@@ -70,8 +50,6 @@ class Studies:
             isinstance(s, Job | Behind) for s in runs.unfinished.values()
         )
         """Whether there is a result, and neither side is still running."""
-        self.is_quick = is_small(scenario) and not any(is_thorough(scenario, name) for name in self._methods)
-        """Whether the two methods can be run many times without asking."""
 
     def _start(
         self, slot: str, inputs: Hashable, compute: Callable[[Progress], T], wanted: bool
@@ -92,33 +70,19 @@ class Studies:
 
     def survey(self, asked: bool) -> Pending[Survey]:
         settings = self._scenario.settings
-        if why_not(self._runs.comparison) or not self.ready:
+        if why_not(self._runs.comparison) or not self.ready or len(self._workspace.sides) < 2:
             self._workspace.forget("survey")
             return None
         compute = partial(survey, settings, survey_size(settings))
         # The answer line uses the count, so it is wanted even if the chart is out of view.
-        unprompted = self.is_quick and survey_size(settings) == NETWORKS
-        return in_background(
-            self._workspace, "survey", _survey_inputs(settings), compute, asked or unprompted, None
-        )
-
-    @property
-    def search_is_quick(self) -> bool:
-        return (
-            is_small(self._scenario) if is_thorough(self._scenario, SEARCH) else not is_large(self._scenario)
-        )
+        wanted = asked or survey_is_quick(self._scenario)
+        return in_background(self._workspace, "survey", _survey_inputs(settings), compute, wanted, None)
 
     def headroom(self, wanted: bool) -> Pending[Headroom]:
         valid = [each for each in self._results.values() if each.valid]
         return self._start(
             "headroom", self._comparison_inputs, partial(headroom, valid), wanted and bool(valid)
         )
-
-    @property
-    def tradeoff_is_quick(self) -> bool:
-        traits = [traits_of(name) for name in self._methods]
-        slow = any(each.pace == "slow" or each.uses_effort for each in traits)
-        return self.is_quick or not (slow or is_large(self._scenario))
 
     def tradeoff(self, wanted: bool) -> Pending[Tradeoff]:
         compute = partial(tradeoff, self._scenario, self._methods)

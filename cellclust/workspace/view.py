@@ -11,7 +11,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from cellclust.figures.inspection import Pick
 from cellclust.figures.layers import LAYERS
+from cellclust.tour.scene import MOST_SCENES
 from cellclust.workspace.gestures import Gesture
 from cellclust.workspace.limits import MAX_STATIONS, SPANS, SWEEP_SAMPLES, SWEEP_SETS, SWEEP_SPANS
 from cellclust_core.common.checks import number, one_of, whole_number
@@ -91,6 +93,8 @@ _sweep = partial(PageValue, "Experiments")
 PAGE_VALUES = {
     "view": PageValue("Compare", "full", ("full", "present")),
     "layer": PageValue("Compare", "clusters", tuple(LAYERS)),
+    "tour": PageValue("Compare", "", ("", "intro", "own")),
+    "scene": PageValue("Compare", 1, low=1, high=MOST_SCENES),
     "step": _lesson(1, low=1, high=8),
     "lesson_network": _lesson("own", ("own", "small")),
     "answer": _lesson("", reader=_answer),
@@ -134,8 +138,8 @@ class View:
 
     def __init__(self) -> None:
         self.page = "Compare"
-        self.selection: tuple[Gesture, Scenario] | None = None
-        """The last use of the Inspect tool, and the scenario that it was used on. No link has it."""
+        self.selection: tuple[Gesture | Pick, Scenario] | None = None
+        """The last use of the Inspect tool or a scene's selection, with its scenario. No link has it."""
         self._values = {name: value.default for name, value in PAGE_VALUES.items()}
 
     def __getitem__(self, name: str) -> Any:

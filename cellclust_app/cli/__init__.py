@@ -16,6 +16,7 @@ COMMANDS = {
     "simulate": "move the users and compare re-clustering policies",
     "experiment": "run the paper's experiments or a sweep of your own",
     "mark": "score the links that students hand in",
+    "tour": "write the guided tour, or a saved one, as one offline HTML file",
     "bench": "measure speed and memory against their targets",
 }
 

@@ -1,6 +1,7 @@
 """The download buttons. Each file is made when its button is pressed."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import streamlit as st
@@ -9,10 +10,12 @@ from cellclust.figures.comparison import Comparison
 from cellclust.report import files
 from cellclust.workspace.downloads import finished_comparison, gaps
 from cellclust.workspace.jobs import Job
-from cellclust.workspace.runner import run_both
+from cellclust.workspace.own_tour import current_scene
+from cellclust.workspace.runner import Runs, run_both
 from cellclust.workspace.state import Workspace
 from cellclust_app.common.markdown import plain
 from cellclust_app.common.shell import compile_for, show_progress
+from cellclust_app.results.offline_file import OfflineFile, Source
 from cellclust_core.io.scenario_file import dump_scenario
 from cellclust_core.methods import as_clustering, traits_of
 from cellclust_core.model.network import Network
@@ -25,27 +28,43 @@ class Offers(NamedTuple):
     """How many sides have a result, or are running and will be waited for."""
     on_earth: bool
     note: str
+    has_view_file: bool
 
     @classmethod
     def of(cls, workspace: Workspace) -> "Offers":
         with workspace.lock:
             runs, network = run_both(workspace), workspace.scenario.network
-        reasons = dict(zip(runs.unfinished, gaps(runs), strict=True))
-        lacking = [text for side, text in reasons.items() if not isinstance(runs.unfinished[side], Job)]
+        lacking = _lasting_gaps(runs)
         on_earth = isinstance(network, Network) and network.origin is not None
-        return cls(0 if runs.problem else 2 - len(lacking), on_earth, " ".join(lacking))
+        return cls(
+            0 if runs.problem else 2 - len(lacking),
+            on_earth,
+            " ".join(lacking),
+            _view_file(workspace).was_requested,
+        )
+
+
+def _view_file(workspace: Workspace) -> OfflineFile:
+    def source() -> Source:
+        with workspace.lock:
+            runs = run_both(workspace)
+            return [current_scene(workspace)], replace(runs.comparison, gaps=_lasting_gaps(runs))
+
+    return OfflineFile(workspace, "view", (workspace.scenario, workspace.view["layer"]), source)
+
+
+def _lasting_gaps(runs: Runs) -> list[str]:
+    """Return a sentence on each side that has no result, and is not running either."""
+    reasons = zip(runs.unfinished.values(), gaps(runs), strict=True)
+    return [text for state, text in reasons if not isinstance(state, Job)]
 
 
 def download_buttons(workspace: Workspace, with_scenario: bool = True) -> None:
     """Offer the downloads. Each waits for both sides, and shows the workspace as it is at that time."""
-    offers = Offers.of(workspace)
+    offers, view_file = Offers.of(workspace), _view_file(workspace)
 
     def shown() -> Comparison:
         return finished_comparison(workspace)[0]
-
-    def page() -> str:
-        comparison, check = finished_comparison(workspace)
-        return files.standalone(comparison, workspace.view["layer"], check)
 
     def picture(kind: str) -> Callable[[], bytes]:
         return lambda: files.maps(shown(), kind, workspace.view["layer"])
@@ -64,8 +83,8 @@ def download_buttons(workspace: Workspace, with_scenario: bool = True) -> None:
         offer("Report (HTML)", "report.html", lambda: files.report(*finished_comparison(workspace)), help)
         help = "Each station that is in another cluster on the right than on the left."
         offer("Moves (CSV)", "moves.csv", lambda: files.moves(shown()), help, offers.sides == 2)
-        help = "Both maps in one file, with zoom and Inspect. It works offline."
-        offer("Maps (HTML)", "maps.html", page, help)
+        help = "These maps with the M slider, the layers, Inspect and the four answers. It works offline."
+        view_file.button("This view (HTML)", help, offers.sides > 0)
         offer("Maps (PNG)", "maps.png", picture("png"), "Both maps as a picture.")
         offer("Maps (SVG)", "maps.svg", picture("svg"), "Both maps as a drawing.")
         help = "Cluster areas for a GIS. This needs positions that were given as latitude and longitude."
@@ -74,6 +93,7 @@ def download_buttons(workspace: Workspace, with_scenario: bool = True) -> None:
         if with_scenario:
             help = "The network and all settings. The Data page opens it again."
             offer("Scenario (JSON)", "scenario.json", lambda: dump_scenario(workspace.scenario), help, True)
+    view_file.status()
     if offers.note:
         st.caption(plain(offers.note))
 

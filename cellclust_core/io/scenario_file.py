@@ -30,7 +30,16 @@ VERSION = 6
 
 
 def dump_scenario(scenario: Scenario) -> bytes:
-    """Positions are written even for a generated network, so the file does not depend on the generator."""
+    document = scenario_document(scenario)
+    lines = (f'  "{key}": {json.dumps(value, allow_nan=False)}' for key, value in document.items())
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def scenario_document(scenario: Scenario) -> dict[str, Any]:
+    """Return the content of a scenario file.
+
+    Positions are written even for a generated network, so the file does not depend on the generator.
+    """
     network = scenario.network
     document: dict[str, Any] = {
         "format": FORMAT,
@@ -58,8 +67,7 @@ def dump_scenario(scenario: Scenario) -> bytes:
             "power": links.data.tolist(),
         }
     document["labels"] = scenario.labels and scenario.labels.document()
-    lines = (f'  "{key}": {json.dumps(value, allow_nan=False)}' for key, value in document.items())
-    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+    return document
 
 
 def save_scenario(scenario: Scenario, path: str) -> None:
@@ -72,7 +80,13 @@ def _sector_lists(sectors: Sectors) -> dict[str, list[float | None]]:
 
 def load_scenario(data: bytes) -> Scenario:
     text = data.removeprefix(b"\xef\xbb\xbf")
-    document = parse_json(text) if text.lstrip().startswith((b"{", b"//")) else {}
+    return scenario_in_document(parse_json(text) if text.lstrip().startswith((b"{", b"//")) else {})
+
+
+def scenario_in_document(document: dict[str, Any]) -> Scenario:
+    """Read the decoded JSON of a scenario file of any version."""
+    if document.get("format") == "cellclust-tour":
+        raise InputError("This is a tour file. Open it under Your tour, at the foot of the Compare page.")
     if document.get("format") != FORMAT:
         raise InputError("This is not a Cellclust scenario file.")
     version = whole_number(document.get("version"), "The scenario file's version", 1)

@@ -3,7 +3,19 @@ import re
 from pathlib import Path
 
 import pytest
-from compare_page import census, figure, map_of, pick, pixel, press, question, ready, traces, type_in
+from compare_page import (
+    census,
+    figure,
+    map_of,
+    pick,
+    pixel,
+    press,
+    question,
+    ready,
+    saved_html,
+    traces,
+    type_in,
+)
 from playwright.sync_api import expect
 
 from cellclust import check, evaluate, generate_scenario
@@ -70,8 +82,8 @@ def test_the_screen_the_report_and_the_offline_file_open_with_one_sentence(visit
     page = ready(visit("?seed=5"))
     sentence = page.locator(".cc-verdict b").inner_text()
     phone = visit(viewport={"width": 360, "height": 740}, also=("file:",))
-    for name in ("Maps (HTML)", "Report (HTML)"):
-        (path := tmp_path / f"{name[:4]}.html").write_bytes(download(page, name))
+    for number, data in enumerate([saved_html(page, "This view (HTML)"), download(page, "Report (HTML)")]):
+        (path := tmp_path / f"{number}.html").write_bytes(data)
         phone.goto(path.as_uri())
         expect(phone.locator(".cc-verdict b, .verdict")).to_have_text(sentence)
     phone.evaluate("document.querySelectorAll('details').forEach((each) => (each.open = true))")

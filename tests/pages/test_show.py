@@ -8,7 +8,7 @@ import sys
 import time
 
 import pytest
-from compare_page import choose_layer, figure, map_of, pixel, press, ready, traces, view
+from compare_page import choose_layer, figure, map_of, pixel, ready, saved_html, traces, view
 from map_page import card
 from playwright.sync_api import expect
 
@@ -30,9 +30,7 @@ def offline(visit, path):
 
 
 def test_the_file_has_zoom_hover_layers_and_inspect(visit, tmp_path):
-    with (page := ready(visit())).expect_download() as download:
-        press(page, "Maps (HTML)")
-    download.value.save_as(tmp_path / "maps.html")
+    (tmp_path / "maps.html").write_bytes(saved_html(ready(visit()), "This view (HTML)"))
     page, results = (
         offline(visit, tmp_path / "maps.html"),
         [evaluate(SCENARIO), evaluate(SCENARIO, "spectral")],

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from offline_file import stored_content
 from reading import saved
 
 from cellclust import InputError, evaluate, generate_scenario, read_scenario, show
@@ -38,8 +39,9 @@ def test_two_results_of_one_method_are_told_apart():
 
 def test_a_matrix_is_a_picture(tmp_path):
     path = saved(tmp_path, "m.csv", "user,AP1,AP2,AP3\nU1,-61,-78,\nU2,,-55,-83\nU3,-90,-70,-50")
-    page = show(evaluate(read_scenario(path)))._repr_html_()
-    assert "data:image/png" in page and "importmap" not in page
+    show(evaluate(read_scenario(path))).save(tmp_path / "m.html")
+    [scene], pool = (stored_content(tmp_path / "m.html")[key] for key in ("scenes", "pool"))
+    assert '"picture":"data:image/png' in pool[scene["screen"]]
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ from cellclust_core.scenario import Scenario
 _WEB = Path(__file__).parent / "web"
 
 
-def _mount(role: str, key: str, *events: str, **data: Any) -> Any:
+def mount_hidden(role: str, key: str, *events: str, **data: Any) -> Any:
     component, folders = declared("cellclust_keeper", _WEB)
     listeners = {f"on_{event}_change": lambda: None for event in events}
     return component(key=key, data={"role": role, "key": key, **folders, **data}, **listeners)
@@ -30,7 +30,9 @@ class Keeper:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._url = workspace, Url.of(workspace)
         events = ("lacks", "share", "rerun", "query")
-        self._reported = _mount("keeper", "keeper", *events, pages=page_paths(), page=workspace.view.page)
+        self._reported = mount_hidden(
+            "keeper", "keeper", *events, pages=page_paths(), page=workspace.view.page
+        )
         st.session_state["links sent"] = []
 
     def query(self, arriving: bool) -> dict[str, str]:
@@ -65,7 +67,7 @@ def _fetch(url: Url) -> None:
     if answer.get("parts") is not None:
         url.receive(answer["parts"])
     elif link := url.awaited:
-        _mount("fetch", key, "parts", name=link.local)
+        mount_hidden("fetch", key, "parts", name=link.local)
         st.info("Bringing your data back from this browser…")
         st.stop()
 
@@ -76,7 +78,7 @@ def send_link(workspace: Workspace) -> None:
     with workspace.lock:
         link, parts = url.current(), url.take_unsent_parts()
     if parts or link not in sent:
-        _mount("link", f"link-{len(sent)}", workspace=workspace.id, link=link, parts=parts)
+        mount_hidden("link", f"link-{len(sent)}", workspace=workspace.id, link=link, parts=parts)
         sent.append(link)
     else:
         st.empty()  # Without an element in this place, the browser would rebuild all that follows.

@@ -1,10 +1,11 @@
-// The entry of three hidden components: the keeper on every page, a link to write, and a request for stored data.
+// The entry of the hidden components: the keeper on every page, a link to write, a request for stored data, and the tour's copy.
 import { Bar } from "./bar.js";
 import { localName, watchUrl } from "./history.js";
 import { showPages } from "./pages.js";
 import * as recent from "./recent.js";
 import { holdClicksUntilSettled } from "./settling.js";
 import * as store from "./store.js";
+import { synchronise } from "./tour.js";
 
 const PARTS_WAIT_MS = 2000;
 const app = document.querySelector(".stApp");
@@ -104,6 +105,7 @@ const ROLES = {
   link({ data }) {
     takeLink(data);
   },
+  tour: synchronise,
   async fetch({ data, setStateValue }) {
     if (fetched.has(data.key)) return;
     fetched.add(data.key);
