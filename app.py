@@ -8,8 +8,8 @@ if __name__ == "__main__":
     navigation().run()
 else:
     from cellclust.workspace.kernels import compiling_in_background
+    from cellclust_app.browser.socket import route
     from cellclust_app.common.offered import offer_methods
-    from cellclust_app.compare.socket import route
 
     offer_methods()
     app = st.App(__file__, routes=[route()], lifespan=compiling_in_background)

@@ -55,7 +55,7 @@ class Student:
         self._progress_s = PROGRESS_S
         self._timers: dict[str, asyncio.TimerHandle] = {}
         self._exchanges: list[asyncio.Task[None]] = []
-        visitor.on_component, visitor.has_socket = self._arrived, True
+        visitor.on_component = self._arrived
         if watching or first["progress"]:
             self._refresh()
 
@@ -87,10 +87,13 @@ class Student:
 
     async def at_rest(self) -> None:
         """Wait until the page has stopped asking for more."""
-        visitor = self.visitor
+        visitor, deadline = self.visitor, time.monotonic() + PATIENCE_S
         await self.answered()
-        await visitor.until(lambda: not (self._timers or visitor.polling or visitor.running))
-        await self.answered()
+        while (self._timers or visitor.polling or visitor.running) and not visitor.errors:
+            if time.monotonic() > deadline:
+                visitor.errors.append(f"The page was not at rest within {PATIENCE_S} s.")
+            await asyncio.sleep(_FRAME_S)
+            await self.answered()
 
     def lost_edits(self) -> int:
         """Count the stations that are missing from the maps, or are not this student's."""
@@ -135,6 +138,7 @@ class Student:
                 "resting": False,
                 "hovered": None,
                 "watching": self._watching,
+                "screen": "",
             }
             await self._socket.send(json.dumps(message))
             reply: Message = json.loads(await self._socket.recv())
@@ -173,6 +177,7 @@ class Student:
 async def seated(url: str, seed: int, watching: list[str] = AT_THE_TOP) -> AsyncIterator[Student]:
     """A student whose page has loaded, with a default-sized network of its own."""
     async with connected(url, query=f"seed={seed}") as visitor:
+        visitor.has_socket = True
         await visitor.until(lambda: visitor.runs and "screen" in visitor.components)
         if visitor.errors:
             raise RuntimeError(f"Compare did not load: {visitor.errors}")

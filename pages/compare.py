@@ -2,11 +2,11 @@
 
 import streamlit as st
 
+from cellclust_app.browser.drawn_parts import DrawnParts
+from cellclust_app.browser.screen_host import apply_gestures, show_screen
 from cellclust_app.common.saving.tour_storage import synchronise_tour
 from cellclust_app.common.setting_widgets import SettingWidgets
 from cellclust_app.common.shell import announce, compile_for, open_page
-from cellclust_app.compare.drawn_parts import DrawnParts
-from cellclust_app.compare.screen_host import apply_gestures, show_screen
 from cellclust_app.compare.sidebar import read_buttons, sidebar
 from cellclust_app.compare.table import coordinate_tables
 from cellclust_app.compare.tour_editor import tour_editor

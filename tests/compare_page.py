@@ -43,7 +43,7 @@ def ready(page, key="map-left"):
     if key in ("map-left", "map-right"):
         # These take the height that is left, so they move until all that stands above them has loaded.
         expect(page.get_by_test_id("stMain").get_by_test_id("stSkeleton")).to_have_count(0)
-        expect(page.get_by_role("heading", name="Downloads")).to_be_attached()
+        expect(page.get_by_role("heading", name="Downloads", include_hidden=True)).to_be_attached()
         page.evaluate(AT_REST)
     return page
 

@@ -14,13 +14,19 @@ from cellclust_core.settings import Settings
 
 Words = tuple[str, str]
 
-_CITY = Settings(stations=5_000, users=10_000, side=7_000, clusters=250)
+CITY_STATIONS = 5_000
 _USUALLY = 2 / 3
 """The share of networks on which a method must be ahead, for a title to say that it usually is."""
 
 
-def intro(generate: Callable[[Settings], Scenario] = Scenario.generated) -> list[Scene]:
+def intro(
+    generate: Callable[[Settings], Scenario] = Scenario.generated, most_stations: int = CITY_STATIONS
+) -> list[Scene]:
     """Return the scenes. All but the city show the network of the first screen."""
+    stations = min(CITY_STATIONS, most_stations)
+    city = Settings(
+        stations=stations, users=2 * stations, side=100 * round(stations**0.5), clusters=stations // 20
+    )
     return [
         Scene(generate(Settings(left=ALONE)), maps=1, script=Script(_problem, slider=False)),
         Scene(
@@ -31,7 +37,7 @@ def intro(generate: Callable[[Settings], Scenario] = Scenario.generated) -> list
         Scene(generate(Settings()), maps=1, script=Script(_merging, merges=True)),
         Scene(generate(Settings()), script=Script(_against_spectral, ("tinf",), study="survey")),
         Scene(generate(Settings(clusters=40)), layer=PLAIN, script=Script(_stranding, ("stranded",))),
-        Scene(generate(_CITY), maps=1, script=Script(_speed, ("time",), slider=False)),
+        Scene(generate(city), maps=1, script=Script(_speed, ("time",), slider=False)),
         Scene(
             generate(Settings(right=RIVAL)),
             layer=PLAIN,
@@ -102,10 +108,11 @@ def _stranding(evidence: Evidence) -> Words:
 def _speed(evidence: Evidence) -> Words:
     result = evidence.comparison.results["left"]
     stations, users = result.W.shape
+    place = "city" if stations >= CITY_STATIONS else "town"
     return (
-        f"Dot-product clusters a city in {duration(result.processor_seconds)}",
-        f"This simulated city has {stations:,} stations and {users:,} users. The time is for one processor "
-        "core, from the signal strengths to the clusters.",
+        f"Dot-product clusters a {place} in {duration(result.processor_seconds)}",
+        f"This simulated {place} has {stations:,} stations and {users:,} users. The time is for one "
+        "processor core, from the signal strengths to the clusters.",
     )
 
 

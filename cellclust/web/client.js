@@ -15,6 +15,8 @@ export class Client {
   screen = null;
   preview = null;
   progress = {};
+  /** Which of the workspace's screens this client shows. Compare's has no name. */
+  screenName = "";
 
   #gestureCount = 0;
   #messageCount = 0;
@@ -168,6 +170,7 @@ export class Client {
       resting: this.#resting,
       hovered: wanted.hovered,
       watching: this.#watching,
+      screen: this.screenName,
     };
     this.#wanted = { screen: false, hovered: null, preview: forScreen && Boolean(this.held) };
     this.#after(WAIT_MS.reply, () => {

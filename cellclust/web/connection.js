@@ -95,3 +95,38 @@ export class InboxConnection extends Connection {
     this.#client.connect(null);
   }
 }
+
+/** Connects a screen that Streamlit has put on the page. browser/screen_host.py is the other end. */
+export class ScreenConnection extends Connection {
+  #client;
+  #run;
+
+  constructor(client, onChange) {
+    super(client, onChange);
+    this.#client = client;
+  }
+
+  /** Take what a Streamlit run has sent: a reply, or the news that the run may have changed the workspace. */
+  update(data, setStateValue) {
+    const client = this.#client;
+    this.useStreamlit(setStateValue);
+    this.useSocket(...data.socket);
+    if (data.run === this.#run) return;
+    client.screenName = data.screen;
+    client.meet(data.workspace);
+    if (!this.#run) client.connect(this);
+    this.#run = data.run;
+    if (data.spec) client.receive(JSON.parse(data.spec));
+    else client.refresh();
+  }
+
+  /** Let the host write the URL, store what the link refers to, and redraw its own part of the page. */
+  tellHost({ workspace, parts, rerun }) {
+    dispatchEvent(new CustomEvent("cellclust-reply", { detail: { workspace, link: this.#client.screen.link, parts, rerun } }));
+  }
+
+  end() {
+    this.close();
+    this.#client.connect(null);
+  }
+}

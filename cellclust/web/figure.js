@@ -25,10 +25,10 @@ function expand(figure, shared) {
     return traced;
   });
   const { territories } = result;
-  let numbers;
+  let { numbers } = figure;
   // Most maps never show their numbers, and placing them takes time.
-  Object.defineProperty(result, "numbers", { get: () => territories && (numbers ??= placeNumbers(territories, figure.frame)) });
-  result.numbered = Boolean(territories?.numbered);
+  Object.defineProperty(result, "numbers", { get: () => (numbers ??= territories && placeNumbers(territories, figure.frame)) });
+  result.numbered = Boolean(territories?.numbered || figure.numbers);
   return result;
 }
 

@@ -146,7 +146,7 @@ export class Gestures {
 
   /** A plain wheel scrolls the page. A pinch on a touchpad arrives with Ctrl. */
   wheel(event) {
-    if (!this.map.lens || !(event.ctrlKey || event.metaKey)) return;
+    if (!this.map.lens || this.map.ownTool === "move" || !(event.ctrlKey || event.metaKey)) return;
     event.preventDefault();
     const turn = Math.max(-50, Math.min(50, event.deltaY));
     this.map.group.zoom(Math.exp(-turn / 150), this.map.placeOf(event));

@@ -8,6 +8,7 @@ const ADDS = { s: "stations", u: "users" };
 const STEP = 1 / 50; // Of the view.
 const HINTS = {
   look: "Arrows or Page Up and Down: go to a point. + and −: zoom.",
+  move: "Arrows: go to a point. Shift+arrows: move it.",
   pick: "Arrows or Page Up and Down: go to a point. Enter: pick it.",
   inspect: "Arrows or Page Up and Down: go to a point. Enter: inspect it. + and −: zoom.",
   paint: "Arrows: go to a station. Enter: paint it. C: pick its cluster to paint with.",
@@ -65,7 +66,7 @@ export class Keyboard {
     const stepped = ({ x, y }, [east, north]) =>
       map.inFrame({ x: x + east * STEP * lens.view.span, y: y + north * STEP * lens.view.span });
     if (arrow && this.arrows.cancelled) return true;
-    if (arrow && point && (this.destination || (shiftKey && editing))) {
+    if (arrow && point && (this.destination || (shiftKey && (editing || mode === "move")))) {
       const { x, y } = stepped(this.destination ?? point, arrow);
       this.destination = { ...point, x, y };
       this.keepInView(this.destination);
@@ -82,7 +83,7 @@ export class Keyboard {
       group.push(group.brush.gesture([point], map.side));
     } else if (key.toLowerCase() === "c" && mode === "paint" && point) {
       group.brush.pickAt(map.lens.place(...map.lens.centre(point)));
-    } else if ((key === "Enter" || key === " ") && mode !== "look" && point) {
+    } else if ((key === "Enter" || key === " ") && !["look", "move"].includes(mode) && point) {
       group.push({ action: mode === "pick" ? "pick" : "inspect", ...named(point), side: map.side });
     } else if (ADDS[key.toLowerCase()] && editing) {
       const added = { kind: ADDS[key.toLowerCase()], azimuth: null, ...stepped(point ?? lens.view, [point ? 1 : 0, 0]) };

@@ -5,8 +5,10 @@ import { MapView } from "./map.js";
 import { PlayerView } from "./player.js";
 import { element, setPlotlyFolder, themeOf } from "./plotting.js";
 import { ScreenView } from "./screen.js";
+import { StagesView } from "./stages.js";
+import { ToyView } from "./toy.js";
 
-const VIEWS = { chart: ChartView, map: MapView, painting: PaintingView, player: PlayerView, screen: ScreenView };
+const VIEWS = { chart: ChartView, map: MapView, painting: PaintingView, player: PlayerView, screen: ScreenView, stages: StagesView, toy: ToyView };
 const mounted = new Map();
 let styles;
 
@@ -22,9 +24,11 @@ export async function update({ parentElement, data, setStateValue }, folder, plo
   setPlotlyFolder(plotlyFolder);
   await styles;
   if (!parentElement.isConnected) return;
+  // A screen that has left the page must give up the socket before the next one opens it.
+  for (const [parent, { root }] of mounted) if (!root.isConnected) unmount(parent);
   let entry = mounted.get(parentElement);
   // Streamlit may hand the same element to another component.
-  if (entry && (entry.key !== data.key || !entry.root.isConnected)) entry = unmount(parentElement);
+  if (entry && entry.key !== data.key) entry = unmount(parentElement);
   if (!entry) {
     const root = element("div", `cc-${data.kind}`, parentElement);
     root.dataset.key = data.key;

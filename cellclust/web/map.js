@@ -36,7 +36,7 @@ export class MapView {
     this.tip = element("div", "hovertext");
     this.hint = Object.assign(element("p", "cc-first-step", this.overlay), { hidden: true });
     // A map without a toolbar has its own zoom buttons, beside its picture.
-    if (data.tool !== "toolbar") this.zoom = zoomButtons(root, this.group);
+    if (data.tool !== "toolbar" && data.zoomable !== false) this.zoom = zoomButtons(root, this.group);
     this.gestures = new Gestures(this);
     this.keyboard = new Keyboard(this);
     this.observer = watchSize(root, () => {
@@ -48,11 +48,13 @@ export class MapView {
     document.fonts.ready.then(() => root.isConnected && this.viewChanged());
   }
 
-  /** Show a figure that Streamlit has sent, as in a lesson. */
+  /** Show a figure that Streamlit has sent, as in a lesson. It zooms to `data.look` when that changes. */
   update(data, setStateValue) {
     Object.assign(this, { ownTool: data.tool, side: data.side });
     this.plot.ariaLabel = data.label;
     if (data.spec !== this.spec) this.show(expanded(JSON.parse((this.spec = data.spec))));
+    if (data.look && String(data.look) !== this.looked) this.group.look(...data.look);
+    this.looked = String(data.look);
     this.toolChanged();
     if (data.receipt) (this.connection ??= new InboxConnection(this.group.client)).update(data.receipt, setStateValue);
   }

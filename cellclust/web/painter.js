@@ -5,6 +5,7 @@ const DASHES = { dot: [1, 2], dash: [4, 2.5], longdash: [7, 3], dashdot: [4, 2, 
 const LARGEST_PX = { stations: 15, users: 8 };
 const SECTOR = { length: 1.2, shoulder: 0.66, halfWidth: 0.29 }; // In marker sizes.
 const USUAL_MAP_PX = 500;
+const LABEL_PX = 16;
 const SPECK_PX = 3;
 const ROUNDED_FROM_PX = 3;
 
@@ -78,6 +79,7 @@ export function paintTraces(pen, traces, lens, theme, fade = 1) {
     if (trace.type === "heatmap") paintGrid(pen, trace, lens, fade);
     if (trace.mode?.includes("lines")) stroke(pen, pathOf(trace, lens), trace.line, theme);
     if (trace.mode?.includes("markers")) paintMarkers(pen, trace, lens, theme);
+    if (trace.mode === "text") paintTexts(pen, trace, lens, theme);
     if (trace.type === "outline") paintShore(pen, trace, lens, theme);
     pen.restore();
   }
@@ -214,10 +216,15 @@ export function fittingNumbers({ text = [], x, y, room } = {}, lens) {
     .filter((number, at) => room[at] * lens.scale >= 4 + 2.5 * number.text.length);
 }
 
-export function paintNumbers(pen, numbers, { ink, paper, font }) {
+function paintTexts(pen, { x, y, text, textfont }, lens, theme) {
+  const placed = text.map((words, at) => ({ text: words, right: lens.right(x[at]), down: lens.down(y[at]) }));
+  paintNumbers(pen, placed, { ...theme, ink: inTheme(textfont.color, theme) }, LABEL_PX);
+}
+
+export function paintNumbers(pen, numbers, { ink, paper, font }, size = 13) {
   pen.save();
-  Object.assign(pen, { font: `700 13px ${font}`, textAlign: "center", textBaseline: "middle", lineJoin: "round" });
-  Object.assign(pen, { fillStyle: ink, strokeStyle: paper, lineWidth: 3 });
+  Object.assign(pen, { font: `700 ${size}px ${font}`, textAlign: "center", textBaseline: "middle", lineJoin: "round" });
+  Object.assign(pen, { fillStyle: ink, strokeStyle: paper, lineWidth: size > 13 ? 7 : 3 });
   for (const { text, right, down } of numbers) {
     pen.strokeText(text, right, down + 1);
     pen.fillText(text, right, down + 1);

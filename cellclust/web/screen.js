@@ -1,7 +1,7 @@
 // The Compare page: a comparison and the four questions, connected to a workspace.
 import { AddScene } from "./add-scene.js";
 import { ComparisonView } from "./comparison.js";
-import { Connection } from "./connection.js";
+import { ScreenConnection } from "./connection.js";
 import { groupOf } from "./group.js";
 import { button } from "./plotting.js";
 import { Questions } from "./questions.js";
@@ -12,7 +12,7 @@ export class ScreenView {
     const group = (this.group = groupOf(data.group));
     this.root = root;
     this.client = group.client;
-    this.connection = new Connection(this.client, () => this.connectionChanged());
+    this.connection = new ScreenConnection(this.client, () => this.connectionChanged());
     const comparison = (this.comparison = new ComparisonView(root, data.group, () => this.heightLeft()));
     button(comparison.actions, "Take the tour", "", () => group.push({ action: "tour", name: "intro" })).classList.add("cc-primary", "cc-take-tour");
     this.present = button(comparison.actions, "Present", "", () => this.setPresenting(!group.presenting));
@@ -27,17 +27,8 @@ export class ScreenView {
     this.connectionChanged();
   }
 
-  /** Take what a Streamlit run has sent: a reply, or the news that the run may have changed the workspace. */
   update(data, setStateValue) {
-    const { client, connection } = this;
-    connection.useStreamlit(setStateValue);
-    connection.useSocket(...data.socket);
-    if (data.run === this.run) return;
-    client.meet(data.workspace);
-    if (!this.run) client.connect(connection);
-    this.run = data.run;
-    if (data.spec) client.receive(JSON.parse(data.spec));
-    else client.refresh();
+    this.connection.update(data, setStateValue);
     this.pendingChanged();
   }
 
@@ -45,7 +36,8 @@ export class ScreenView {
     this.root.dataset.live = this.connection.live;
   }
 
-  replyArrived({ workspace, screen: patch, parts, rerun }) {
+  replyArrived(reply) {
+    const patch = reply.screen;
     const { client, comparison } = this;
     const { screen, progress, held } = client;
     if (!screen) return;
@@ -55,8 +47,7 @@ export class ScreenView {
     for (const side of comparison.sides) if (progress[side.name]) side.showProgress(...progress[side.name]);
     if (!patch) return;
     if (!held && !screen.tour) this.questions.show(screen, progress);
-    // The host writes the URL, stores what the link refers to, and redraws its own part of the page.
-    dispatchEvent(new CustomEvent("cellclust-reply", { detail: { workspace, link: screen.link, parts, rerun } }));
+    this.connection.tellHost(reply);
   }
 
   /** Draw a new screen. `unedited` says that it does not come from one of the visitor's edits on the maps. */
@@ -126,8 +117,7 @@ export class ScreenView {
 
   destroy() {
     document.removeEventListener("keydown", this.onKey);
-    this.connection.close();
-    this.client.connect(null);
+    this.connection.end();
     this.group.members.delete(this);
     this.group.presenting = false;
     document.body.classList.remove("cc-presenting");

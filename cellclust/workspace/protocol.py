@@ -16,12 +16,14 @@ from typing import Any
 
 from cellclust.answers.display import Content
 from cellclust.figures.patch import difference
+from cellclust.lesson.toys import TOYS
 from cellclust.workspace.commands import can_be_previewed
 from cellclust.workspace.gestures import Gesture
 from cellclust.workspace.questions import WATCHABLE
 from cellclust.workspace.saving.url import Url
 from cellclust.workspace.state import Workspace
 from cellclust.workspace.touring import Touring
+from cellclust.workspace.toy_screen import ToyScreen
 from cellclust_core.common.errors import InputError
 
 Reply = dict[str, Any]
@@ -49,6 +51,8 @@ class Message:
     """The kind and the row of a point whose hover label needs its numbers."""
     watching: tuple[str, ...] = ()
     """The questions that are in view, and those whose details are open."""
+    screen: str = ""
+    """The name of a lesson's small picture, or "" for Compare."""
 
     @classmethod
     def read(cls, data: object) -> "Message | None":
@@ -64,7 +68,10 @@ class Message:
                 **optional,
             } if all(isinstance(each, dict) and type(each.get("number")) is int for each in gestures):
                 flags = bool(optional.get("resting")), _point(optional.get("hovered")), _watched(optional)
-                return cls(id, client, workspace, tuple(gestures[:MOST_GESTURES]), version, preview, *flags)
+                screen = next((name for name in TOYS if name == optional.get("screen")), "")
+                return cls(
+                    id, client, workspace, tuple(gestures[:MOST_GESTURES]), version, preview, *flags, screen
+                )
         return None
 
 
@@ -114,20 +121,21 @@ class Inbox:
 
 
 class Session:
-    """The conversation about one workspace's screen."""
+    """The conversation about one of a workspace's screens."""
 
-    def __init__(self, workspace: Workspace) -> None:
-        self._workspace, self._inbox, self._touring = workspace, Inbox(workspace), Touring(workspace)
+    def __init__(self, workspace: Workspace, screen: str) -> None:
+        self._workspace, self._inbox = workspace, Inbox(workspace)
+        self._screen = ToyScreen(workspace, screen) if screen else Touring(workspace)
         self._version = 0
         self._sent: Content | None = None
 
     @classmethod
-    def of(cls, workspace: Workspace) -> "Session":
-        return workspace.stored("session", lambda: cls(workspace))
+    def of(cls, workspace: Workspace, screen: str = "") -> "Session":
+        return workspace.stored(f"session {screen}", lambda: cls(workspace, screen))
 
     def apply(self, message: Message) -> None:
         """Apply the message's gestures. Applying them again does nothing."""
-        self._inbox.take(message, self._touring.apply)
+        self._inbox.take(message, self._screen.apply)
 
     def handle(self, message: Message) -> Reply:
         """Apply the message's gestures, and return the reply."""
@@ -145,12 +153,12 @@ class Session:
         # If the gesture is not possible, the visitor is told why when the drag ends.
         with contextlib.suppress(InputError):
             if can_be_previewed(gesture := Gesture.read(held)):
-                return {"preview": difference(base, base | self._touring.screen.preview(gesture, resting))}
+                return {"preview": difference(base, base | self._screen.preview(gesture, resting))}
         return {}
 
     def _update(self, base: Content | None, message: Message) -> Reply:
-        workspace, screen, hovered = self._workspace, self._touring.screen, message.hovered
-        content = self._touring.now(message.watching) | {"link": Url.of(workspace).current()}
+        workspace, screen, hovered = self._workspace, self._screen, message.hovered
+        content = screen.now(message.watching) | {"link": Url.of(workspace).current()}
         patch = difference(self._sent, content)
         self._version, self._sent = self._version + bool(patch), content
         return {

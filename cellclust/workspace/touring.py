@@ -18,6 +18,7 @@ from cellclust.workspace.colours import share_colours
 from cellclust.workspace.commands import apply_gesture
 from cellclust.workspace.gestures import Gesture
 from cellclust.workspace.jobs import Job
+from cellclust.workspace.limits import MAX_STATIONS
 from cellclust.workspace.own_tour import OwnTour
 from cellclust.workspace.runner import run_both
 from cellclust.workspace.screen import Screen
@@ -27,6 +28,11 @@ from cellclust_core.common.worker import Progress
 
 _AHEAD = 2
 """How many of the following scenes are computed beforehand."""
+
+
+def guided_tour() -> list[Scene]:
+    """Return the guided tour, with networks that visitors share, and within this server's limits."""
+    return intro(generated, MAX_STATIONS)
 
 
 class SceneScreen(Screen):
@@ -100,7 +106,7 @@ class Touring:
 
     def _scenes(self) -> list[Scene]:
         name = self._workspace.view["tour"]
-        self._intro = (self._intro or intro(generated)) if name == "intro" else []
+        self._intro = (self._intro or guided_tour()) if name == "intro" else []
         return OwnTour.of(self._workspace).scenes if name == "own" else self._intro
 
     def _place(self, scenes: list[Scene]) -> int:
@@ -146,6 +152,15 @@ class Touring:
             "tools": content["tools"] | {"network": f"{name} {place}"},
             "tour": {"name": name, "number": place + 1, "count": len(scenes)},
         }
+
+    def preview(self, gesture: Gesture, resting: bool) -> Content:
+        return self.screen.preview(gesture, resting)
+
+    def progress(self) -> dict[str, tuple[float, str]]:
+        return self.screen.progress()
+
+    def facts(self, kind: str, row: int) -> Content:
+        return self.screen.facts(kind, row)
 
     def _prepare(self, coming: list[Scene], recent: list[Scene]) -> None:
         """Compute the `coming` scenes in the background, and drop all others but the `recent` ones."""

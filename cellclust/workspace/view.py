@@ -23,9 +23,11 @@ from cellclust_core.experiments.plan import FIXED, VARIABLES
 from cellclust_core.methods import METHODS
 from cellclust_core.methods.custom import OFFERED
 from cellclust_core.scenario import Scenario
-from cellclust_core.settings import checked, kind_of
+from cellclust_core.settings import Settings, checked, kind_of
 
 MOST_FAILING = 100
+LESSON_SETTINGS = ("alpha", "clusters", "antennas")
+"""The settings that have a slider in the lesson. It changes them for the lesson only."""
 _FLAGS = {"true": True, "1": True, "false": False, "0": False}
 
 
@@ -97,6 +99,8 @@ PAGE_VALUES = {
     "scene": PageValue("Compare", 1, low=1, high=MOST_SCENES),
     "step": _lesson(1, low=1, high=8),
     "lesson_network": _lesson("own", ("own", "small")),
+    # These have no default: without them, the lesson uses the settings of its network.
+    **{f"lesson_{name}": _lesson(None, reader=partial(setting_from, name)) for name in LESSON_SETTINGS},
     "answer": _lesson("", reader=_answer),
     "copied": _lesson("", ("", "dot-product", "refined")),
     "homework": _lesson("off", ("off", "new", "on")),
@@ -140,6 +144,10 @@ class View:
         self.page = "Compare"
         self.selection: tuple[Gesture | Pick, Scenario] | None = None
         """The last use of the Inspect tool or a scene's selection, with its scenario. No link has it."""
+        self.usual_alpha = Settings.alpha
+        """The α of the network that the lesson shows, before its slider changes it."""
+        self.homework: Scenario | None = None
+        """The scenario that homework was set on, to which the answer belongs."""
         self._values = {name: value.default for name, value in PAGE_VALUES.items()}
 
     def __getitem__(self, name: str) -> Any:
@@ -149,6 +157,9 @@ class View:
         """Set a value. None, which an emptied widget gives, changes nothing."""
         if value is not None:
             self._values[name] = value
+
+    def reset(self, name: str) -> None:
+        self._values[name] = PAGE_VALUES[name].default
 
     def changed(self, page: str) -> dict[str, Any]:
         """Return the values of a page that differ from their defaults."""

@@ -8,6 +8,7 @@ import plotly
 import cellclust
 from cellclust.figures.encoding import to_json
 from cellclust.figures.style import Figure
+from cellclust.tour.scene import Zoom
 from cellclust.workspace.protocol import Reply
 from cellclust_app.common.components import declared
 
@@ -34,7 +35,17 @@ def show_chart(figure: Figure | str, *, key: str, height: int = 320, receipt: Re
     mount("chart", figure, key, height, **picking)
 
 
-def show_map(figure: Figure | str, *, key: str, label: str = "Map", receipt: Reply | None = None) -> None:
-    """Show a figure from `map_figure`. With the `receipt` of an inbox, a click arrives there as a "pick"."""
+def show_map(
+    figure: Figure | str,
+    *,
+    key: str,
+    label: str = "Map",
+    receipt: Reply | None = None,
+    look: Zoom | None = None,
+) -> None:
+    """Show a figure from `map_figure`, zoomed to `look`.
+
+    With the `receipt` of an inbox, a click arrives there as a "pick".
+    """
     picking: dict[str, Any] = {"group": key, "receipt": receipt, "tool": "pick"} if receipt else {}
-    mount("map", figure, key, None, label=label, **picking)
+    mount("map", figure, key, None, label=label, look=look, **picking)

@@ -10,13 +10,13 @@ from cellclust.workspace.commands import apply_gesture
 from cellclust.workspace.controls import SLIDERS
 from cellclust.workspace.gestures import Gesture
 from cellclust.workspace.state import Workspace
+from cellclust_app.browser.drawn_parts import DrawnParts
 from cellclust_app.common.bindings import Bindings
 from cellclust_app.common.markdown import plain
 from cellclust_app.common.model_controls import more_model_controls
 from cellclust_app.common.setting_widgets import SettingWidgets
 from cellclust_app.compare.about import about
 from cellclust_app.compare.budget import budget_control
-from cellclust_app.compare.drawn_parts import DrawnParts
 from cellclust_app.compare.presets import PRESETS, preset_of
 from cellclust_app.compare.to_experiments import experiments_button, fits_a_sweep
 from cellclust_app.data.quick import quick_upload

@@ -6,9 +6,9 @@ import pandas as pd
 import streamlit as st
 
 from cellclust.workspace.state import Workspace
+from cellclust_app.browser.drawn_parts import DrawnParts
 from cellclust_app.common.bindings import fresh_key
 from cellclust_app.common.shell import show_error
-from cellclust_app.compare.drawn_parts import DrawnParts
 from cellclust_core.common.errors import InputError
 from cellclust_core.model import editing
 from cellclust_core.model.network import Network, Points

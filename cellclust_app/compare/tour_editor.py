@@ -5,15 +5,15 @@ from typing import Any
 
 import streamlit as st
 
-from cellclust.tour.intro import intro
 from cellclust.tour.scene import LONGEST_CAPTION, LONGEST_TITLE
 from cellclust.tour.tour_file import dump_tour
 from cellclust.workspace.own_tour import OwnTour
-from cellclust.workspace.state import Workspace, generated
+from cellclust.workspace.state import Workspace
+from cellclust.workspace.touring import guided_tour
+from cellclust_app.browser.drawn_parts import DrawnParts
 from cellclust_app.common.bindings import fresh_key
 from cellclust_app.common.saving.tour_storage import storage_failed
 from cellclust_app.common.shell import show_error
-from cellclust_app.compare.drawn_parts import DrawnParts
 from cellclust_app.results.offline_file import OfflineFile
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import counted
@@ -96,7 +96,7 @@ def _buttons(workspace: Workspace, tour: OwnTour) -> None:
         workspace.view.set("scene", 1)
 
     scenes = tour.scenes
-    file = OfflineFile(workspace, "tour", tour.stamp, lambda: (scenes or intro(generated), None))
+    file = OfflineFile(workspace, "tour", tour.stamp, lambda: (scenes or guided_tour(), None))
     with st.container(horizontal=True):
         if scenes:
             st.button("Play my tour", type="primary", on_click=play)

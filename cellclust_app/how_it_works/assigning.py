@@ -5,15 +5,16 @@ import streamlit as st
 
 from cellclust.figures.maps import link_trace, mark_trace
 from cellclust.figures.style import CLUSTER_COLOURS, INK, layout
+from cellclust.lesson.formulas import CROSSING, equation, term, unit
 from cellclust.workspace.state import Workspace
 from cellclust_app.browser import open_inbox, show_chart, show_map
 from cellclust_app.common.markdown import plain
-from cellclust_app.how_it_works.parts import CROSSING, choice, nearest_of, panes, tex
+from cellclust_app.how_it_works.parts import choice, clusters_slider, heading, nearest_of, panes, zoom_to
 from cellclust_app.how_it_works.subject import Subject
 from cellclust_core.common.notes import counted
 from cellclust_core.methods.explain import pulls
 
-_MOST_TERMS = 2
+_MOST_TERMS = 4
 
 
 def show(workspace: Workspace, subject: Subject) -> None:
@@ -35,29 +36,36 @@ def show(workspace: Workspace, subject: Subject) -> None:
             *subject.points(),
             mark_trace(users[[user]], "picked", "circle-open", INK, 18),
         ]
-        show_map(subject.map(traces), key="assigning-map", receipt=receipt)
-    with task:
-        st.markdown(
-            "The merges have grouped the stations. Now each user adds up the signal from each cluster, its "
-            "**pull**, and joins the strongest. So a user always hears its own cluster, and dot-product "
-            "clustering can never leave one without a station.\n\n"
-            "**Click a user.**"
+        show_map(
+            subject.map(traces),
+            key="assigning-map",
+            receipt=receipt,
+            look=zoom_to(subject, np.vstack([users[[user]], stations[heard]])),
         )
+    with task:
+        heading(
+            "Each user joins the cluster that it hears best",
+            "A user adds up the signal from each cluster, its **pull**, and joins the strongest. So "
+            "dot-product clustering never leaves a user without a station. **Click a user.**",
+        )
+        clusters_slider(workspace, subject)
     with working:
         clusters, power = pulls(subject.W, labels, user)
         st.markdown(
             f"{plain(subject.users[user])} hears {counted(len(heard), 'station')} in "
             f"{counted(len(clusters), 'cluster')}, and joins cluster {home} (solid lines):"
         )
-        listed = r",\allowbreak\;".join(
-            [*map(tex, power[:_MOST_TERMS]), *([r"\dots"] if len(power) > _MOST_TERMS else [])]
-        )
-        st.latex(rf"\max_C \sum_{{s \in C}} w_s = \max({listed})")
+        colours = [CLUSTER_COLOURS[colour] for colour in subject.colours[clusters]]
+        terms = [
+            term(pull / unit(subject.model), colour) for pull, colour in zip(power, colours, strict=True)
+        ]
+        listed = ", ".join([*terms[:_MOST_TERMS], *(["…"] if terms[_MOST_TERMS:] else [])])
+        st.html(equation("strongest pull", f"<span>max({listed})</span>", terms[0]))
         bars = {
             "type": "bar",
             "x": [str(label) for label in clusters],
             "y": 100 * power / np.sum(power),
-            "marker": {"color": [CLUSTER_COLOURS[colour] for colour in subject.colours[clusters]]},
+            "marker": {"color": colours},
             "hovertemplate": "Cluster %{x}: %{y:.1f}%<extra></extra>",
         }
         plan = layout("cluster", "pull (% of all it hears)", xaxis={"type": "category", "showgrid": False})

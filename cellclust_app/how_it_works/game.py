@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import streamlit as st
@@ -9,19 +10,31 @@ import streamlit as st
 from cellclust.figures.maps import station_trace, territory_trace, user_trace
 from cellclust.figures.style import CLUSTER_COLOURS, METHOD_COLOURS, Figure, layout
 from cellclust.figures.words import tinf_text
+from cellclust.lesson.formulas import equation, readable, term
 from cellclust.workspace.gestures import Gesture
+from cellclust.workspace.homework import has_left_homework
 from cellclust.workspace.state import UNDO_STEPS, Workspace
 from cellclust_app.browser import mount, open_inbox, show_chart
 from cellclust_app.common.shell import announce, compile_first
-from cellclust_app.how_it_works.homework import offer_link, offer_network
-from cellclust_app.how_it_works.parts import panes, tex
+from cellclust_app.how_it_works.homework import offer_link, offer_network, offer_return
+from cellclust_app.how_it_works.parts import heading, panes
 from cellclust_app.how_it_works.subject import Subject, named, small_subject
-from cellclust_core.common.arrays import Ints
 from cellclust_core.common.errors import InputError
 from cellclust_core.evaluation.evaluate import evaluate
-from cellclust_core.evaluation.game import BETTER, COLOURS, Mark, answer_text, answered, coloured, playable
+from cellclust_core.evaluation.game import (
+    BETTER,
+    COLOURS,
+    Mark,
+    answer_text,
+    answered,
+    coloured,
+    game_key,
+    playable,
+    starting_colours,
+)
 from cellclust_core.evaluation.result import Result
 from cellclust_core.maps.cells import azimuths
+from cellclust_core.maps.frames import frame_of
 from cellclust_core.maps.territories import territories
 from cellclust_core.methods import OWN
 from cellclust_core.model.labels import Labels
@@ -34,14 +47,16 @@ _KEPT_GAMES = 4
 @dataclass
 class Game:
     subject: Subject
-    refined: Result
     history: list[Scenario]
     """The last is in play."""
 
     @classmethod
     def on(cls, subject: Subject) -> "Game":
-        scenario = subject.scenario
-        return cls(subject, evaluate(scenario, BETTER), [coloured(scenario, _strips(subject))])
+        return cls(subject, [coloured(subject.scenario, starting_colours(subject.scenario))])
+
+    @cached_property
+    def refined(self) -> Result:
+        return evaluate(self.subject.scenario, BETTER)
 
     @property
     def labels(self) -> Labels:
@@ -51,8 +66,9 @@ class Game:
 
     @property
     def linked(self) -> tuple[str, str]:
-        """The answer and the method that it was copied from, as a link holds them."""
-        fresh = not self.labels.origin and np.array_equal(self.labels.stations, _strips(self.subject))
+        """The answer and the method that it was copied from, as a link has them. The start is no answer."""
+        start = starting_colours(self.subject.scenario)
+        fresh = not self.labels.origin and np.array_equal(self.labels.stations, start)
         return "" if fresh else answer_text(self.labels.stations), self.labels.origin
 
     def starts(self, homework: bool) -> dict[str, Result | None]:
@@ -64,7 +80,7 @@ class Game:
             self.history = [*self.history[-UNDO_STEPS:], after]
 
     def start(self, source: Result | None) -> None:
-        stations = _strips(self.subject) if source is None else source.station_labels
+        stations = starting_colours(self.subject.scenario) if source is None else source.station_labels
         self.go_to(coloured(self.subject.scenario, stations, source.method if source else ""))
 
     def play(self, gesture: Gesture, homework: bool) -> None:
@@ -78,28 +94,41 @@ class Game:
 
 @dataclass
 class Games:
-    """A visitor's latest, by their networks."""
+    """A visitor's latest games, by their networks."""
 
     games: dict[Hashable, Game] = field(default_factory=dict)
     linked: tuple[str, str] = ("", "")
-    """What the link was last given. Anything else in it came from a link that was opened."""
+    """The answer that was last put into the link. Any other answer there came from a link that was opened."""
 
     def on(self, workspace: Workspace, subject: Subject) -> Game:
-        """On `subject` if that suits the game, and else on the small network."""
-        if workspace.memo("playable", subject, lambda: playable(subject.scenario)) is None:
-            subject = small_subject(workspace)
-        key, values = subject.scenario.key("clustering", BETTER), workspace.view
-        game = self.games[key] = self.games.pop(key) if key in self.games else Game.on(subject)
-        self.games = dict(list(self.games.items())[-_KEPT_GAMES:])
-        if (given := (values["answer"], values["copied"])) != self.linked:
+        """Return the game on `subject`, and put its answer into the link."""
+        view = workspace.view
+        if (given := (view["answer"], view["copied"])) != self.linked:
+            # After a reload on Compare, the network may have changed before the answer is first read here.
+            homework = view.homework if has_left_homework(workspace) else None
             try:
-                scenario = game.subject.scenario
-                game.go_to(
-                    answered(scenario, *given) if given[0] else coloured(scenario, _strips(game.subject))
+                game = self._game(
+                    workspace, Subject.of(workspace, homework, frame_of(homework)) if homework else subject
                 )
+                if given[0]:
+                    game.go_to(answered(game.subject.scenario, *given))
+                else:
+                    game.start(None)
             except InputError as error:
                 workspace.notices.append(f"This link does not fit its network. {error}")
+        game = self._game(workspace, subject)
         self.link(workspace, game)
+        return game
+
+    def _game(self, workspace: Workspace, subject: Subject) -> Game:
+        """Return the game on `subject` if that suits it, and otherwise the one on the small network."""
+        if workspace.memo("playable", subject, lambda: playable(subject.scenario)) is None:
+            subject = small_subject(workspace)
+        key, homework = game_key(subject.scenario), workspace.view.homework
+        game = self.games[key] = self.games.pop(key) if key in self.games else Game.on(subject)
+        for old in list(self.games)[:-_KEPT_GAMES]:
+            if homework is None or old != game_key(homework):
+                del self.games[old]
         return game
 
     def link(self, workspace: Workspace, game: Game) -> None:
@@ -108,12 +137,10 @@ class Games:
             workspace.view.set(name, value)
 
 
-def _strips(subject: Subject) -> Ints:
-    """A plain start: equal groups from west to east."""
-    labels = np.full(len(subject.network.stations), -1)
-    order = sorted(subject.stations, key=lambda row: subject.network.stations.xy[row, 0])
-    labels[order] = np.arange(len(order)) * subject.result.n_clusters // len(order)
-    return labels
+def link_answer(workspace: Workspace, subject: Subject) -> None:
+    """Make the link's answer that of the lesson's network. Any step can change that network."""
+    with workspace.lock:
+        workspace.stored("games", Games).on(workspace, subject)
 
 
 def show(workspace: Workspace, subject: Subject) -> None:
@@ -122,6 +149,9 @@ def show(workspace: Workspace, subject: Subject) -> None:
     with workspace.lock:
         game = games.on(workspace, subject)
     played, rival = game.subject, game.subject.result
+    if has_left_homework(workspace):
+        offer_return(workspace)
+        return
     if homework == "new":
         offer_network(workspace, played.scenario.settings)
         return
@@ -133,14 +163,17 @@ def show(workspace: Workspace, subject: Subject) -> None:
     with task:
         same = played.network is subject.network
         aside = "" if same else " Your own network does not suit this, so here is a small one."
-        st.markdown(
-            "Merging is greedy: it never takes a step back, so it can be beaten. **Pick a colour, then paint "
-            "stations with it.** Users join their strongest cluster by themselves. All "
-            f"{rival.n_clusters} clusters must serve a user, or one big cluster would win.{aside}"
+        heading(
+            "Can you beat the algorithm?",
+            "Merging never takes a step back, so it can be beaten. **Pick a colour, then paint stations with "
+            "it.** Users join their strongest cluster by themselves. All "
+            f"{rival.n_clusters} clusters must serve a user, or one big cluster would win.{aside}",
         )
     with working:
-        terms = mark.own.terms
-        st.latex(rf"\text{{tinf}} = {' + '.join(map(tex, terms.ratio[terms.weight > 0]))} = {tex(mark.tinf)}")
+        own = mark.own
+        colours = [CLUSTER_COLOURS[COLOURS.index(name)] for name in own.cluster_names]
+        ratios = [term(float(own.terms.ratio[n]), colours[n]) for n in np.flatnonzero(own.terms.weight)]
+        st.html(equation("tinf", f"<span>{' + '.join(ratios)}</span>", f"<b>{readable(mark.tinf)}</b>"))
         st.markdown(_standing(mark, game))
         show_chart(_scores(mark.tinf, not mark.fault, rival, game.refined), key="scores", height=180)
         st.caption(
@@ -148,7 +181,9 @@ def show(workspace: Workspace, subject: Subject) -> None:
             "reach. **Paint** on Compare works in the same way, on any network."
         )
         if homework == "on":
-            st.info("**To hand in:** press **Copy link**, at the top. It holds your network and your answer.")
+            st.info(
+                "**To hand in:** press **Copy link**, at the top. It contains your network and your answer."
+            )
         else:
             offer_link(played.scenario.settings)
     with picture:
@@ -167,6 +202,8 @@ def show(workspace: Workspace, subject: Subject) -> None:
 
 
 def _standing(mark: Mark, game: Game) -> str:
+    if not game.linked[0] and (mark.wins or mark.level):
+        return "**Nothing is painted yet.** The starting colours happen to score well, but they do not count."
     if mark.fault:
         return f"**That does not count.** {mark.fault}"
     copied = game.labels.origin

@@ -31,4 +31,14 @@ def offer_network(workspace: Workspace, like: Settings) -> None:
         with workspace.lock:
             workspace.generate(settings)
             workspace.view.open("How it works", {"step": 7, "homework": "on"})
+            workspace.view.homework = workspace.scenario
+        st.rerun()
+
+
+def offer_return(workspace: Workspace) -> None:
+    st.warning(
+        "The network on Compare is no longer your homework network, and your answer belongs to that one."
+    )
+    if st.button("Go back to my homework", type="primary") and (homework := workspace.view.homework):
+        workspace.replace(homework)
         st.rerun()

@@ -1,5 +1,7 @@
 """Step 4: the merges, one by one."""
 
+import math
+
 import numpy as np
 import streamlit as st
 
@@ -12,33 +14,32 @@ from cellclust.figures.maps import (
 )
 from cellclust.figures.style import CLUSTER_COLOURS, GREY, INK, Figure, Trace, layout, line, whole_ticks
 from cellclust.figures.words import hover_text, tinf_text
+from cellclust.lesson.formulas import CROSSING
 from cellclust.workspace.state import Workspace
 from cellclust_app.browser import Panel, film, show_player
-from cellclust_app.how_it_works.parts import CROSSING, PICKED
+from cellclust_app.how_it_works.parts import PICKED, clusters_slider, heading
 from cellclust_app.how_it_works.subject import Subject
+from cellclust_core.common.arrays import Floats
 from cellclust_core.common.notes import counted, printable
 from cellclust_core.maps.cells import azimuths
 from cellclust_core.maps.colouring import colour_maps, point_colours
 from cellclust_core.maps.territories import Territories
 from cellclust_core.methods.explain import Stage, cluster_similarities, merge_stages, tree_branches
 
-_MOST_IN_TABLE = 14
+_MOST_IN_TABLE = 10
+_MOST_DECIMALS = 6
 
 
 def show(workspace: Workspace, subject: Subject) -> None:
     n_clusters = subject.scenario.settings.clusters
     stages = workspace.memo("merge stages", subject, lambda: merge_stages(subject.W, n_clusters))
-    text = (
-        f"Start with each of the {counted(len(subject.stations), 'station')} as a cluster of its own. "
-        f"Merge the two most alike, add their rows of *W*, and repeat until M = {n_clusters} are left."
+    task = " **Find the next merge in the table, then press Step.**" if len(stages) > 1 else ""
+    heading(
+        "Merge the two most alike clusters, again and again",
+        f"Each of the {counted(len(subject.stations), 'station')} starts as a cluster of its own. A merge "
+        f"adds two clusters' rows of *W*, and merging stops when M are left.{task}",
     )
-    if len(stages) > 1:
-        text += (
-            rf" The first merge has ${{\max_{{A,B}} \rho(A, B) = {stages[1].similarity:.3f}}}$, "
-            rf"and the last has ${stages[-1].similarity:.3f}$. "
-            "**Guess the next one from the table, then press Step.**"
-        )
-    st.markdown(text)
+    clusters_slider(workspace, subject)
     with st.spinner("Drawing every merge…"):
         spec = workspace.memo("merge film", subject, lambda: _film(subject, stages))
     show_player(spec, key="merges")
@@ -122,22 +123,18 @@ def _cluster_name(subject: Subject, stage: Stage, label: int) -> str:
 
 
 def _table(subject: Subject, stage: Stage) -> Trace:
-    """Each pair once, so that the darkest square is the next merge."""
+    """Show each pair once. The highest similarity is the next merge."""
     rho = cluster_similarities(subject.W, stage.station_labels)
     np.fill_diagonal(rho, -1)
     shown = np.sort(np.argsort(-rho.max(axis=1), kind="stable")[:_MOST_IN_TABLE])
     names = [hover_text(_cluster_name(subject, stage, label)) for label in shown.tolist()]
-    pairs = np.where(np.tri(len(shown), k=-1, dtype=bool), rho[np.ix_(shown, shown)], np.nan)[1:, :-1].round(
-        4
-    )
+    pairs = np.where(np.tri(len(shown), k=-1, dtype=bool), rho[np.ix_(shown, shown)], np.nan)[1:, :-1]
     return {
         "type": "heatmap",
         "x": names[:-1],
         "y": names[1:],
-        "z": pairs,
-        "text": [
-            [f"{value:.2f}".removeprefix("0") if value >= 0.005 else "" for value in row] for row in pairs
-        ],
+        "z": pairs.round(_MOST_DECIMALS),
+        "text": _cell_texts(pairs),
         "texttemplate": "%{text}",
         "textfont": {"size": 11, "color": INK},
         "zmin": 0,
@@ -148,6 +145,24 @@ def _table(subject: Subject, stage: Stage) -> Trace:
         "hoverongaps": False,
         "hovertemplate": "%{x} and %{y}: ρ = %{z}<extra></extra>",
     }
+
+
+def _cell_texts(pairs: Floats) -> list[list[str]]:
+    """Write each similarity with two decimals, and the highest ones with enough to tell them apart."""
+    best, second = [*np.sort(pairs[pairs >= 0])[::-1].tolist(), -1.0, -1.0][:2]
+    decimals = next(
+        (n for n in range(2, _MOST_DECIMALS) if f"{best:.{n}f}" != f"{second:.{n}f}"), _MOST_DECIMALS
+    )
+
+    if 0 < best < 0.005:
+        decimals = max(decimals, 1 - math.floor(math.log10(best)))
+
+    def text(value: float) -> str:
+        # A value that rounds to the same two decimals as the best must not look higher than it.
+        digits = decimals if f"{value:.2f}" == f"{best:.2f}" else 2
+        return f"{value:.{digits}f}".removeprefix("0") if value >= 0.005 or value == best else ""
+
+    return [[text(value) for value in row] for row in pairs.tolist()]
 
 
 def _frames(subject: Subject, stages: list[Stage]) -> list[list[Trace]]:

@@ -3,13 +3,23 @@
 import numpy as np
 import streamlit as st
 
-from cellclust.figures.maps import link_trace, mark_trace
-from cellclust.figures.style import GREY, INK, Figure, layout, markers
+from cellclust.figures.maps import mark_trace
+from cellclust.figures.style import INK, Figure, layout, markers
+from cellclust.lesson.formulas import FIRST, SECOND, SIGNAL, similarity_formula, unit
 from cellclust.workspace.gestures import Gesture
 from cellclust.workspace.state import Workspace
 from cellclust_app.browser import open_inbox, show_chart, show_map
 from cellclust_app.common.markdown import plain
-from cellclust_app.how_it_works.parts import PICKED, SIGNAL, central, choice, nearest_of, panes, tex
+from cellclust_app.how_it_works.parts import (
+    PICKED,
+    central,
+    choice,
+    links_by_strength,
+    nearest_of,
+    opening,
+    panes,
+    zoom_to,
+)
 from cellclust_app.how_it_works.subject import Subject
 from cellclust_core.common.arrays import Floats
 from cellclust_core.common.notes import counted
@@ -18,7 +28,9 @@ from cellclust_core.methods.explain import similarities
 
 def show(workspace: Workspace, subject: Subject) -> None:
     stations, users, names = subject.network.stations.xy, subject.network.users.xy, subject.stations
-    rho, dots, lengths = workspace.memo("similarities", subject, lambda: similarities(subject.W))
+    rho, dots, lengths = workspace.memo(
+        "similarities", subject, lambda: similarities(subject.W / unit(subject.model))
+    )
     order = sorted(names, key=lambda row: subject.result.station_labels[row])
     start = central(subject, stations, names)
     partner = max(names, key=lambda row: (row != start, rho[start, row]))
@@ -37,34 +49,42 @@ def show(workspace: Workspace, subject: Subject) -> None:
         open_inbox(workspace, "similarity-map", on_map),
         open_inbox(workspace, "similarity-matrix", on_matrix),
     )
+    opening(
+        workspace,
+        "similarity",
+        "Stations are alike if the same users hear them",
+        "For each user, multiply its signals from the two stations, and add up: that is the **dot product**. "
+        "Dividing by the stations' lengths gives the **similarity ρ**, from 0 to 1. **Drag the stations "
+        "together.**",
+    )
     task, picture, working = panes()
     with picture:
         with st.container(horizontal=True):
             one, other = first.ask(), second.ask()
         heard = [subject.W[[station]].indices for station in (one, other)]
-        shared = np.intersect1d(*heard)
-        traces = []
-        for station, hearers in zip((one, other), heard, strict=True):
-            traces.append(link_trace(stations[station], users[np.setdiff1d(hearers, shared)], GREY, 0.7))
-            traces.append(link_trace(stations[station], users[shared], SIGNAL, 1.4))
-        traces += subject.points(coloured=False)
-        traces.append(mark_trace(stations[[one, other]], "picked", "circle-open", PICKED, 24))
-        traces.append(mark_trace(users[shared], "shared", "circle", SIGNAL, 7))
-        show_map(subject.map(traces), key="similarity-map", receipt=map_receipt)
-    with task:
-        st.markdown(
-            "Two stations belong together if the same users hear both of them well. Take each station's row "
-            "of *W*, multiply the two user by user and add up: that is the **dot product**. Divide by the "
-            "rows' lengths to get the **similarity ρ**, from 0 (no shared user) to 1.\n\n"
-            "**Click two stations, or a square of the matrix.**"
-        )
+        shared, strongest = np.intersect1d(*heard), subject.W[[one, other]].max()
+        traces, rings = [], []
+        for station, hearers, colour in zip((one, other), heard, (FIRST, SECOND), strict=True):
+            traces += links_by_strength(
+                subject, np.column_stack([np.full(len(hearers), station), hearers]), colour, strongest
+            )
+            rings.append(mark_trace(stations[[station]], "picked", "circle-open", colour, 24))
+        traces += [
+            *subject.points(coloured=False),
+            *rings,
+            mark_trace(users[shared], "shared", "circle", SIGNAL, 8),
+        ]
+        look = zoom_to(subject, np.vstack([stations[[one, other]], users[np.union1d(*heard)]]))
+        show_map(subject.map(traces), key="similarity-map", receipt=map_receipt, look=look)
+    task.markdown("Every two stations have a similarity. **Click two stations, or a square of the matrix.**")
     with working:
         st.markdown(
             f"{plain(names[one])} and {plain(names[other])} share {counted(len(shared), 'user')} (green):"
         )
-        st.latex(
-            rf"\rho = \frac{{w_1 \cdot w_2}}{{\|w_1\|\,\|w_2\|}} = \frac{{{tex(dots[one, other])}}}"
-            rf"{{{tex(lengths[one])} \cdot {tex(lengths[other])}}} = {tex(rho[one, other])}"
+        st.html(
+            similarity_formula(
+                float(dots[one, other]), lengths[[one, other]].tolist(), float(rho[one, other])
+            )
         )
         figure = _matrix(rho[np.ix_(order, order)], order.index(one), order.index(other))
         show_chart(figure, key="similarity-matrix", height=300, receipt=matrix_receipt)

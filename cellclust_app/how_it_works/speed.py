@@ -5,17 +5,25 @@ from dataclasses import dataclass
 import numpy as np
 import streamlit as st
 
-from cellclust.answers.findings import recommendation
 from cellclust.figures.maps import mark_trace, station_size
 from cellclust.figures.style import ALERT, GREY, PAPER, Figure
 from cellclust.figures.words import mbps_text, tinf_text
+from cellclust.lesson.formulas import equation, fraction, readable
 from cellclust.workspace.gestures import Gesture
 from cellclust.workspace.sharing import shared
 from cellclust.workspace.state import Workspace
 from cellclust_app.browser import open_inbox, show_map
 from cellclust_app.common.markdown import plain
 from cellclust_app.common.shell import compile_first
-from cellclust_app.how_it_works.parts import PICKED, Choice, choice, nearest_of, panes, tex
+from cellclust_app.how_it_works.parts import (
+    PICKED,
+    Choice,
+    choice,
+    heading,
+    nearest_of,
+    panes,
+    setting_slider,
+)
 from cellclust_app.how_it_works.subject import Subject, named
 from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.notes import counted
@@ -70,12 +78,14 @@ def show(workspace: Workspace, subject: Subject) -> None:
 
     receipt = open_inbox(workspace, "speed-map", on_map)
     task, picture, working = panes()
-    task.markdown(
-        "tinf counts a station's links to other clusters against it, so switching off the worst ones lowers "
-        "tinf. But data rates need **antennas**: a cluster uses them to tell apart all the users that it "
-        "hears, its own and the others. A station that is off takes its antennas away, and the users go on "
-        "sending.\n\n**Click a station to switch it on or off.**"
-    )
+    with task:
+        heading(
+            "Less interference is not always more speed",
+            "Switching off the worst stations lowers tinf. But a cluster needs **antennas** to tell apart "
+            "all the users that it hears, and a station that is off takes its antennas away. "
+            "**Click a station to switch it on or off.**",
+        )
+        setting_slider(workspace, subject, "antennas", 16)
     with picture:
         _controls(switches, picked, fewest)
         yours = switches.scored(switches.labels)
@@ -88,7 +98,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
             compile_first(method)
         with st.spinner("Searching for the fastest clusters…"):
             check = workspace.memo(_FITTED, subject, lambda: _fitted_and_checked(subject))
-        _next_crowd(check)
+        _on_new_users(check)
 
 
 def _fitted_and_checked(subject: Subject) -> Check:
@@ -156,13 +166,11 @@ def _antennas(switches: Switches, station: int) -> None:
         f"{name} {state}. Cluster {cluster} has {now[0]} of its {counted(before[0], 'station')} on, "
         f"with {counted(antennas, 'antenna')} each:"
     )
-    shares = [
-        rf"\frac{{{antennas} \cdot {stations}}}{{{users}}} = {tex(antennas * stations / users)}"
-        if stations
-        else "0"
-        for stations, users in dict.fromkeys([before, now])
-    ]
-    st.latex(r"\frac{\text{antennas}}{\text{users heard}} = " + r"\;\to\;".join(shares))
+    sides = []
+    for stations, users in dict.fromkeys([before, now]):
+        ratio = fraction(f"{antennas} × {stations}", str(users))
+        sides.append(f"{ratio} = <b>{readable(antennas * stations / users)}</b>" if stations else "<b>0</b>")
+    st.html(equation(fraction("antennas", "users heard"), " → ".join(sides)))
 
 
 def _scores(start: Result, yours: Result) -> None:
@@ -176,21 +184,42 @@ def _scores(start: Result, yours: Result) -> None:
         st.markdown(f"**With {counted(off, 'station')} off, {_changes(yours, start)}.**")
 
 
-def _next_crowd(check: Check) -> None:
+def _on_new_users(check: Check) -> None:
     st.markdown(
-        f"The {_FITTED} method leaves all on, and regroups them for the speed of these very users. "
-        "But clusters stay while users come and go, and **what is fitted to one crowd does less well on the "
-        "next**. K-means looks only at where the stations stand."
+        f"The {_FITTED} method leaves all stations on, and regroups them for the speed of these very users. "
+        "K-means looks only at where the stations stand. But clusters stay, while users come and go."
     )
     if check.best is None:
         st.caption(check.notes[0])
         return
-    lines = ["| Slowest 5% (Mbit/s) | These users | Other users | Pairs |", "|:-|-:|-:|-:|"]
+    st.markdown(f"**{fitted_lead(check)}**")
+    lines = ["| Slowest 5% (Mbit/s) | These users | New users | Station pairs |", "|:-|-:|-:|-:|"]
     for each in check.everyone:
         rates = f"{mbps_text(each.result.edge_mbps)} | {mbps_text(each.other_users())}"
         lines.append(f"| {each.title} | {rates} | {each.result.pairs:,} |")
     st.markdown("\n".join(lines))
-    st.caption(" ".join([*recommendation(check)[:2], *check.notes]))
+    st.caption(" ".join(check.notes[:1]))
+
+
+def fitted_lead(check: Check) -> str:
+    """Say what the table shows of the fitted method's lead over dot-product, in the table's own rounding."""
+    paper, fitted = check.sides
+    seen, new = (
+        round(round(own, 1) - round(base, 1), 1)
+        for own, base in (
+            (fitted.result.edge_mbps, paper.result.edge_mbps),
+            (fitted.other_users(), paper.other_users()),
+        )
+    )
+    if seen <= 0:
+        return "Here it does no better than dot-product for the slowest of these users."
+    if new <= 0:
+        return f"Its lead of {seen:g} Mbit/s over dot-product is gone on new users."
+    if new < seen:
+        return (
+            f"Its lead over dot-product shrinks from {seen:g} Mbit/s on these users to {new:g} on new ones."
+        )
+    return f"Here its lead over dot-product holds: {seen:g} Mbit/s on these users, and {new:g} on new ones."
 
 
 def _changes(now: Result, start: Result) -> str:

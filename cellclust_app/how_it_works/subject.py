@@ -30,6 +30,7 @@ from cellclust_core.maps.colouring import point_colours
 from cellclust_core.maps.frames import Bounds, edge_of
 from cellclust_core.maps.territories import Territories
 from cellclust_core.model.network import Network
+from cellclust_core.model.signal import SignalModel
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import Settings
 
@@ -80,6 +81,12 @@ class Subject:
             {"left": self.territories},
             {"left": self.colours},
         )
+
+    @property
+    def model(self) -> SignalModel:
+        model = self.scenario.link_model
+        assert isinstance(model, SignalModel)
+        return model
 
     @property
     def edge(self) -> Bounds | None:

@@ -1,6 +1,7 @@
 """Beating dot-product by hand: which networks suit that, and what an answer is worth."""
 
 import secrets
+from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -33,7 +34,7 @@ _UNHEARD = "x"
 
 
 def playable(scenario: Scenario) -> Scenario | None:
-    """It without a cap or switching off, if it is small and all of dot-product's clusters serve users."""
+    """Return the scenario without its cap and switch-off, or None if it does not suit the game."""
     network, count = scenario.network, scenario.settings.clusters
     if not isinstance(network, Network) or scenario.is_radio or not 2 <= count <= len(COLOURS):
         return None
@@ -45,14 +46,30 @@ def playable(scenario: Scenario) -> Scenario | None:
     return None
 
 
+def game_key(scenario: Scenario) -> Hashable:
+    """Return all that an answer's score depends on."""
+    return scenario.key("signal"), scenario.settings.clusters
+
+
+def starting_colours(scenario: Scenario) -> Ints:
+    """Return the clusters that a game starts with: equal groups of stations, from west to east."""
+    assert isinstance(scenario.network, Network)
+    heard, east = np.flatnonzero(np.diff(scenario.W.indptr)), scenario.network.stations.xy[:, 0]
+    labels, order = np.full(len(east), OFF), heard[np.argsort(east[heard], kind="stable")]
+    labels[order] = np.arange(len(order)) * scenario.settings.clusters // len(order)
+    return labels
+
+
 def dealt(like: Settings) -> Settings:
-    """A random network of that kind, on which painting stations is known to beat dot-product."""
+    """Return a random network of that kind, which starts as a loss and is known to be winnable."""
     shape = Settings(**like.values("network", "signal"), clusters=like.clusters)
     for _ in range(_TRIES):
         scenario = playable(Scenario.generated(shape.replace(seed=secrets.randbelow(1_000_000))))
         if scenario is not None and _apart(scenario):
             mark = Mark.of(coloured(scenario, evaluate(scenario, BETTER).station_labels))
-            if not mark.fault and mark.tinf < _ROOM * mark.to_beat:
+            start = Mark.of(coloured(scenario, starting_colours(scenario)))
+            can_be_won = not mark.fault and mark.tinf < _ROOM * mark.to_beat
+            if can_be_won and not (start.fault or start.level or start.wins):
                 return scenario.settings
     raise InputError(f"None of {_TRIES} networks with these settings could be won by hand. Try another size.")
 

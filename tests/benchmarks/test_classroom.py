@@ -56,4 +56,4 @@ def test_an_edit_that_is_never_answered_is_an_error(served_room, monkeypatch):
         Student, "click", lambda s: monkeypatch.setattr("student.PATIENCE_S", 0.1) or click(s)
     )
     lesson = run(served_room[0].together(1, edits=1, every_s=0))
-    assert (lesson.waits, lesson.lost, lesson.errors) == ([], 1, ["No answer within 0.1 s."])
+    assert (lesson.waits, lesson.lost, set(lesson.errors)) == ([], 1, {"No answer within 0.1 s."})

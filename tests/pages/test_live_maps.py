@@ -451,7 +451,7 @@ def test_a_gesture_is_sent_once_and_an_edit_of_an_edited_network_reruns_nothing(
         expect(page).not_to_have_url(before)
     addressed(page)
     assert [gesture["number"] for gesture in sent["socket"]] == [1, 2, 3, 4]
-    assert len(sent["streamlit"]) == reruns and not any(b"gestures" in frame for frame in sent["streamlit"])
+    assert len(sent["streamlit"]) == reruns and not any(b"action" in frame for frame in sent["streamlit"])
 
 
 def test_an_edit_that_the_socket_loses_goes_through_streamlit(visit):

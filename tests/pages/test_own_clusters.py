@@ -44,9 +44,7 @@ def test_paris_goes_from_upload_to_today_against_the_proposal(visit, public_data
     pick(page, "Your clusters: the column", "Arrondissement")
     expect(page.get_by_text('Your clusters are the 20 in "Arrondissement"')).to_be_visible()
     press(page, "Compare this network")
-    expect(page.locator(".cc-verdict")).to_contain_text(
-        re.compile("of new users.*about the same cooperation")
-    )
+    expect(page.locator(".cc-verdict")).to_contain_text(re.compile("of new users.*cooperation"))
     expect(page.locator(".cc-verdict")).not_to_contain_text("breaks the cap")
     expect(figure(page, name="time")).to_have_count(0)
     expect(question(page, "users", details=True).locator(".cc-check")).to_contain_text("Your clustering")

@@ -132,7 +132,9 @@ def scenario_in(url: str) -> Scenario:
         if not problems:
             base = unpacked_edits(link.edits, link.settings)[0] if link.edits else generated(link.settings)
             if not values.get("answer"):
-                return labelled(base, link.labels)
+                # In the game, clusters that were painted on Compare are not on the student's screen.
+                in_game = values.get("step") == 7 and values.get("homework") == "on"
+                return base.with_labels(None) if in_game else labelled(base, link.labels)
             played = (None if small else playable(base)) or generated(SMALL)
             return answered(played, values["answer"], values.get("copied", "")).replace(left=OWN)
     except InputError as error:

@@ -11,6 +11,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from cellclust.figures.words import described
+from cellclust.workspace.homework import LEFT_HOMEWORK, has_left_homework, homework_values
 from cellclust.workspace.saving.links import (
     LONGEST_LABELS,
     Link,
@@ -49,7 +50,7 @@ class Url:
         self._undoable = True
         self._problems: list[str] = []
         self._troubled: Scenario | None = None
-        self._outgrown = False
+        self._outgrown = self._left_homework = False
 
     @classmethod
     def of(cls, workspace: Workspace) -> "Url":
@@ -66,7 +67,11 @@ class Url:
             state = workspace.state
             inputs = state.scenario.network, state.scenario.labels, state.base
             parts = workspace.memo("link", inputs, lambda: self._whereabouts(state))
-            return Link(state.scenario.settings, workspace.view.changed(workspace.view.page), *parts)
+            had_left, self._left_homework = self._left_homework, has_left_homework(workspace)
+            if self._left_homework and not had_left:
+                workspace.notices.append(LEFT_HOMEWORK)
+            values = workspace.view.changed(workspace.view.page) | homework_values(workspace)
+            return Link(state.scenario.settings, values, *parts)
 
     def current(self) -> dict[str, Any]:
         """Return the link for the browser: its query, its revision, and its name under "Your work"."""
@@ -108,6 +113,8 @@ class Url:
             self.awaited = self._query = None
             self._problems = ["Part of this link was left out.", *problems[:3]] if problems else []
             self._workspace.view.open(self._workspace.view.page, link.values)
+            if link.values.get("homework") == "on":
+                self._workspace.view.homework = None
             now, state = self.link(), self._workspace.state
             same = (link.edits, link.local, link.labels) == (now.edits, now.local, now.labels)
             if same and (link.edits or link.local):
@@ -160,7 +167,9 @@ class Url:
 
     def _show(self, scenario: Scenario, base: Scenario) -> None:
         self._workspace.arrive(scenario.with_labels(scenario.labels), base, self._undoable)
-        self._troubled = self._workspace.scenario
+        self._troubled, view = self._workspace.scenario, self._workspace.view
+        if view["homework"] == "on" and view.homework is None:
+            view.homework = self._workspace.scenario
 
 
 def _label(scenario: Scenario) -> str:

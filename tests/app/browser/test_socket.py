@@ -10,7 +10,7 @@ from student import socket_of
 from visitor import connected, patched
 from websockets.exceptions import ConnectionClosedError, InvalidStatus
 
-from cellclust_app.compare.socket import LONGEST_MESSAGE, MOST_A_SECOND
+from cellclust_app.browser.socket import LONGEST_MESSAGE, MOST_A_SECOND
 
 pytestmark = pytest.mark.slow
 ADD = {"action": "add", "kind": "users", "x": 5, "y": 5, "number": 1}

@@ -21,7 +21,7 @@ from cellclust.figures.encoding import to_json
 from cellclust.workspace.jobs import foreground
 from cellclust.workspace.protocol import Message, Session
 from cellclust.workspace.state import Workspace
-from cellclust_app.compare.drawn_parts import DrawnParts
+from cellclust_app.browser.drawn_parts import DrawnParts
 
 PATH = "live-maps"
 LONGEST_MESSAGE = 100_000
@@ -140,7 +140,7 @@ def _reply(secret: str, message: Message) -> str | None:
     if (workspace := _workspaces.get(secret)) is None:
         return None
     with foreground():
-        reply = Session.of(workspace).handle(message)
+        reply = Session.of(workspace, message.screen).handle(message)
         if "screen" in reply and DrawnParts.of(workspace).need_rerun():
             reply["rerun"] = True
         return to_json(reply)

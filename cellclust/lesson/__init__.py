@@ -1,0 +1,1 @@
+"""The lesson's formulas and its small, draggable pictures."""
