@@ -8,30 +8,30 @@ from cellclust.figures.words import described
 from cellclust_app.common.shell import open_page
 from cellclust_app.data.draft import draft_of
 from cellclust_app.data.files import file_panel, take_changes
-from cellclust_app.data.labels_panel import labels_panel, take_labels
+from cellclust_app.data.labels_panel import accept_clusters_if_asked
 from cellclust_app.data.preview import accept_if_asked, preview_panel
-from cellclust_app.data.sheet_panel import sheet_panel
+from cellclust_app.data.side_panel import side_panel
 from cellclust_app.results.panel import downloads
+from cellclust_core.io.input_file import STATIONS
 from cellclust_core.io.scenario_file import dump_scenario
 
 workspace = open_page("Data")
 draft = draft_of(workspace)
 take_changes(draft)
-take_labels(draft)
+accept_clusters_if_asked(workspace, draft)
 accept_if_asked(workspace, draft)
 
 # While this key is on the page, the browser asks before it leaves.
 st.container(key="unkept-draft" if draft.unkept else None).subheader("Bring your own network", anchor=False)
-files, preview = st.columns([5, 6], gap="large")
-with files:
-    file_panel(workspace, draft, "station")
-    sheet_place = st.container()
-    file_panel(workspace, draft, "user")
-    labels_panel(workspace, draft)
-with preview:
-    preview_panel(workspace, draft)
-with sheet_place:
-    sheet_panel(draft, draft.preview(workspace.own_settings))
+file_panel(draft, STATIONS)
+with st.spinner("Preparing the preview"):
+    preview = draft.preview(workspace.own_settings)
+# On a phone the columns stack, so the map and its button come straight after the uploader.
+main, side = st.columns([6, 5], gap="large")
+with main:
+    preview_panel(workspace, draft, preview)
+with side:
+    side_panel(workspace, draft, preview)
 
 st.divider()
 st.subheader("Save your work", anchor=False)

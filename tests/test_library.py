@@ -99,7 +99,7 @@ def test_bad_arguments_are_named(call, cause):
 
 def test_a_file_takes_the_flags_as_keywords_and_says_what_was_assumed(tmp_path):
     (path := tmp_path / "sites.csv").write_text(SITES.replace("east,north", "a,b"))
-    with pytest.raises(InputError, match=r"Settle it with .*x_column="):
+    with pytest.raises(InputError, match=r"Resolve it with .*x_column="):
         read_scenario(path)
     scenario = read_scenario(path, 30, False, x_column="a", y_column=3, filter={"owner": "X"})
     assert scenario.W.shape == (8, 30) and scenario.settings.clusters == 2

@@ -5,61 +5,36 @@ import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import fields, replace
-from pathlib import Path
 from typing import Any
 
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import ChoiceError, Note, printable, quoted
-from cellclust_core.io.common.options import CHOICES, SEPARATORS, ReadOptions, TableOptions
+from cellclust_core.io.common.options import CHOICES, OPTIONS, Option, options_from
+from cellclust_core.io.input_file import LABELS, STATIONS, USERS, InputFile
+from cellclust_core.io.labels import FILE_OPTIONS, OPTION
 from cellclust_core.io.positions.assemble import TooWideError
 from cellclust_core.io.positions.window import Window
-from cellclust_core.io.reader import Content, Opened, file_bytes, interpret, open_file
-from cellclust_core.io.sectors.options import SectorOptions
-from cellclust_core.io.tables.opening import Opening
-from cellclust_core.io.tables.table import Table, index_of
+from cellclust_core.io.sectors.options import OPTION_NAMES, SectorOptions
+from cellclust_core.io.tables.table import index_of
 from cellclust_core.maps.places import in_words
-from cellclust_core.scenario import Scenario
 
-_FILE_FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
-    "sheet": ("a workbook's sheet, by name or number", {"metavar": "NAME"}),
-    "member": ("a file in a zip, by name or number", {"metavar": "NAME"}),
-    "variable": ("an array in a .mat or .npz file, by name or number", {"metavar": "NAME"}),
-    "encoding": ("the text encoding, such as cp1250", {"metavar": "NAME"}),
-    "separator": ("what separates the cells", {"choices": SEPARATORS}),
-    "header_row": ("the row of column names, or 0 for none", {"type": int, "metavar": "N"}),
-    "decimal": ("the decimal mark, where 1,234 could be either", {}),
-    "content": ("what the table holds", {}),
-    "filter": (
-        "keep these rows; repeat for more values or columns",
-        {"action": "append", "metavar": "COLUMN=VALUE"},
-    ),
-    "leave_out": ("a column to make no use of; may repeat", {"action": "append", "metavar": "COLUMN"}),
-    "id_column": ("the column of ids, or none", {}),
-    "lat_column": ("the column of latitudes", {}),
-    "lon_column": ("the column of longitudes", {}),
-    "x_column": ("the column of x (east)", {}),
-    "y_column": ("the column of y (north)", {}),
-    "point_column": ('the column of "lat, lon", WKT or GeoJSON points', {}),
-    "kind_column": ("the column that says station or user, or none", {}),
-    "coordinates": ("the unit of the positions", {}),
-    "crs": ("the positions' coordinate system, to convert them from", {"metavar": "EPSG:CODE"}),
-    "swap": ("exchange latitude and longitude", {"action": "store_true"}),
-}
-_MATRIX_FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
-    "orientation": ("what a row is; long has one link a row", {}),
-    "unit": ("the unit of the signals", {}),
-    "not_heard": ("the value that means no link, or none", {"metavar": "VALUE"}),
-    "keep": ("a column that is a signal after all; may repeat", {"action": "append", "metavar": "COLUMN"}),
-    "station_column": ("a long table's column of stations", {}),
-    "user_column": ("a long table's column of users, or none", {}),
-    "value_column": ("a long table's column of signals", {}),
-}
+_PREFIXES = {STATIONS: "stations-", USERS: "users-", LABELS: "labels-"}
 
 
 def flag(option: str, role: str | None = None) -> str:
-    prefix = f"{role}s-" if role and option in _FILE_FLAGS else ""
-    return f"--{prefix}{option.replace('_', '-')}"
+    own = role is not None and option in OPTIONS and not OPTIONS[option].signals
+    return f"--{_PREFIXES[role] if role and own else ''}{option.replace('_', '-')}"
+
+
+def _form(option: Option) -> dict[str, Any]:
+    """Return the keywords of `add_argument` for an option."""
+    if option.choices:
+        return {"choices": option.choices}
+    if option.kind is bool:
+        return {"action": "store_true"}
+    return {"metavar": option.metavar} | (
+        {"action": "append"} if option.kind is tuple else {"type": option.kind}
+    )
 
 
 def add_file_flags(parser: argparse.ArgumentParser, roles: Sequence[str] = ()) -> None:
@@ -71,14 +46,10 @@ def add_file_flags(parser: argparse.ArgumentParser, roles: Sequence[str] = ()) -
         parser.add_argument_group("reading files", about),
         parser.add_argument_group("signal matrices"),
     )
-    for group, flags in ((reading, _FILE_FLAGS), (matrix, _MATRIX_FLAGS)):
-        for option, (purpose, keywords) in flags.items():
-            keywords = keywords or (
-                {"choices": CHOICES[option]} if option in CHOICES else {"metavar": "COLUMN"}
-            )
-            group.add_argument(flag(option), help=purpose, **keywords)
-            for role in roles if flags is _FILE_FLAGS else ():
-                group.add_argument(flag(option, role), help=argparse.SUPPRESS, **keywords)
+    for name, option in OPTIONS.items():
+        (matrix if option.signals else reading).add_argument(flag(name), help=option.help, **_form(option))
+        for role in () if option.signals else roles:
+            reading.add_argument(flag(name, role), help=argparse.SUPPRESS, **_form(option))
     reading.add_argument(
         "--crop",
         nargs=3,
@@ -88,18 +59,27 @@ def add_file_flags(parser: argparse.ArgumentParser, roles: Sequence[str] = ()) -
     )
 
 
+def add_labels_flags(group: Any) -> None:
+    """Add the flags for reading a clusters file. `group` is a parser or one of its groups."""
+    about = "that file's column of station ids. --labels-sheet, --labels-separator and so on also work"
+    for name in FILE_OPTIONS:
+        help = about if name == "id_column" else argparse.SUPPRESS
+        group.add_argument(flag(name, LABELS), help=help, **_form(OPTIONS[name]))
+
+
 def given_file_flags(args: argparse.Namespace) -> list[str]:
-    every = [
-        flag(option, role)
-        for option in (*_FILE_FLAGS, *_MATRIX_FLAGS, "crop")
-        for role in (None, "station", "user")
-    ]
+    every = [flag(option, role) for option in (*OPTIONS, "crop") for role in (None, STATIONS, USERS)]
     return [name for name in dict.fromkeys(every) if is_given(args, name)]
 
 
-def is_given(args: argparse.Namespace, name: str) -> bool:
+def _value(args: argparse.Namespace, name: str) -> Any:
+    """Return the value of a flag, or None if it was not given."""
     value = getattr(args, name[2:].replace("-", "_"), None)
-    return value is not None and value is not False
+    return None if value is False else value
+
+
+def is_given(args: argparse.Namespace, name: str) -> bool:
+    return _value(args, name) is not None
 
 
 def refuse_flags(args: argparse.Namespace, names: Iterable[str], situation: str) -> None:
@@ -124,7 +104,7 @@ def worded(note: Note, role: str | None = None) -> str:
 
 @contextmanager
 def explained(path: str | None = None, role: str | None = None) -> Iterator[None]:
-    """Add to an error the file that it is about, and the flags that settle it."""
+    """Add to an error the file that it is about, and the flags that resolve it."""
     try:
         yield
     except InputError as error:
@@ -134,25 +114,16 @@ def explained(path: str | None = None, role: str | None = None) -> Iterator[None
             where = f" ({in_words(place)})" if error.geographic else ""
             message += f" Use --filter or --crop; the densest place is {crop_flag(error.window)}{where}."
         elif isinstance(error, ChoiceError):
-            flags = [flag(option, role) for option in error.options]
-            if len(flags) == 1 and error.options[0] in CHOICES:
-                flags = [f"{flags[0]} {' or '.join(CHOICES[error.options[0]])}"]
-            message += f" Settle it with {', '.join(flags)}."
+            options = [each for each in error.options if role != LABELS or each in (*FILE_OPTIONS, OPTION)]
+            flags = [flag(option, role) for option in options]
+            if len(flags) == 1 and options[0] in CHOICES:
+                flags = [f"{flags[0]} {' or '.join(CHOICES[options[0]])}"]
+            message += f" Resolve it with {', '.join(flags)}." if flags else ""
         raise InputError(message) from None
 
 
-def _options(kind: Any, args: argparse.Namespace, role: str | None) -> Any:
-    given = {}
-    for name in (field.name for field in fields(kind)):
-        own, shared = getattr(args, f"{role}s_{name}", None), getattr(args, name, None)
-        value = own if is_given(args, flag(name, role)) and own is not None else shared
-        if value is not None and name != "filter":
-            given[name] = tuple(value) if isinstance(value, list) else value
-    return kind(**given)
-
-
 def sheet_options(args: argparse.Namespace) -> SectorOptions:
-    return _options(SectorOptions, args, None)
+    return options_from(SectorOptions, vars(args))
 
 
 def _filters(terms: Iterable[str] | None) -> dict[str, tuple[str, ...]]:
@@ -165,37 +136,41 @@ def _filters(terms: Iterable[str] | None) -> dict[str, tuple[str, ...]]:
     return filters
 
 
-def read_files(
-    args: argparse.Namespace, paths: dict[str, str], notes: list[str], placed: bool = False
-) -> dict[str, tuple[Opened, Content]]:
-    """Each role's table and content. A plain --filter applies to the files that have its column.
+def read_files(args: argparse.Namespace, paths: dict[str, str], placed: bool = False) -> dict[str, InputFile]:
+    """Read each role's file. A plain --filter applies to the files that have its column.
 
-    With `placed`, flags have said that the files hold positions.
+    With `placed`, flags have said that the files contain positions.
     """
-    several = len(paths) > 1
-    opened = {}
+    files = {}
     for role, path in paths.items():
-        with explained(path, role if several else None):
-            opened[role] = open_file(file_bytes(path), Opening(_options(TableOptions, args, role), role))
+        choices = {name: getattr(args, name, None) for name in OPTION_NAMES}
+        for name in OPTIONS:
+            own = _value(args, flag(name, role))
+            choices[name] = _value(args, flag(name)) if own is None else own
+        files[role] = InputFile.at(path, role, choices, placed)
+        with explained(path, role if len(paths) > 1 else None):
+            files[role].open()
 
-    def has(table: Opened, column: str) -> bool:
-        return isinstance(table, Table) and index_of(column, table.names) is not None
+    def has(file: InputFile, column: str) -> bool:
+        return file.table is not None and index_of(column, file.table.names) is not None
 
-    read = {}
-    for role, table in opened.items():
-        filters = {
+    for role, file in files.items():
+        file.choices["filter"] = {
             column: values
             for column, values in _filters(args.filter).items()
-            if has(table, column) or not any(has(other, column) for other in opened.values())
-        } | _filters(getattr(args, f"{role}s_filter", None))
-        with explained(paths[role], role if several else None):
-            options = replace(_options(ReadOptions, args, role), filter=tuple(filters.items()))
-            content = interpret(table, options, sheet_options(args), role if placed else None)
-        if not isinstance(content, Scenario):
-            name = f"{printable(Path(paths[role]).name, 80)}: " if several else ""
-            notes.extend(name + worded(note, role if several else None) for note in content.notes)
-        read[role] = table, content
-    return read
+            if has(file, column) or not any(has(other, column) for other in files.values())
+        } | _filters(_value(args, flag("filter", role)))
+        with explained(paths[role], role if len(paths) > 1 else None):
+            file.read()
+    return files
+
+
+def labels_file(args: argparse.Namespace) -> InputFile | None:
+    if not is_given(args, "--labels"):
+        refuse_flags(args, (flag(name, LABELS) for name in FILE_OPTIONS), "without --labels")
+        return None
+    choices = {name: _value(args, flag(name, LABELS)) for name in (*FILE_OPTIONS, OPTION)}
+    return InputFile.at(args.labels, LABELS, choices)
 
 
 def show(report: dict[str, Any], lines: dict[str, str], as_json: bool) -> None:

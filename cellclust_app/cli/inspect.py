@@ -21,6 +21,7 @@ from cellclust_app.cli.file_options import (
 from cellclust_app.cli.plan_options import add_sheet_flags, refuse_plan_flags
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import Note, names_of
+from cellclust_core.io.input_file import STATIONS
 from cellclust_core.io.positions.assemble import cropped, radius_m
 from cellclust_core.io.positions.points import Positions
 from cellclust_core.io.positions.window import densest_window
@@ -48,8 +49,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    notes: list[str] = []
-    table, content = read_files(args, {"station": args.file}, notes)["station"]
+    file = read_files(args, {STATIONS: args.file})[STATIONS]
+    table, content = file.opened, file.read()
+    notes = [] if isinstance(content, Scenario) else [*map(worded, content.notes)]
     window = window_of(args)
     if window and not isinstance(content, Positions):
         raise InputError("--crop applies only to a file of positions.")

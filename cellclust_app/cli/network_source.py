@@ -2,8 +2,6 @@
 
 import argparse
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
 
 from cellclust.workspace.saving.links import scenario_in
 from cellclust_app.cli.file_options import (
@@ -11,6 +9,8 @@ from cellclust_app.cli.file_options import (
     explained,
     flag,
     given_file_flags,
+    is_given,
+    labels_file,
     read_files,
     refuse_flags,
     worded,
@@ -18,17 +18,13 @@ from cellclust_app.cli.file_options import (
 from cellclust_app.cli.plan_options import PLAN_FLAGS, add_plan_flags, refuse_plan_flags, request_of
 from cellclust_app.cli.setting_flags import add_setting_flags, given_settings, refuse_other_models
 from cellclust_core.common.errors import InputError
-from cellclust_core.common.notes import Note, names_of, printable
+from cellclust_core.io.input_file import LABELS, STATIONS, USERS, InputFile
 from cellclust_core.io.labels import OPTION
 from cellclust_core.io.positions.points import Positions
-from cellclust_core.io.reader import Content
 from cellclust_core.io.signals.measured import Signals
-from cellclust_core.maps.places import in_words
 from cellclust_core.model.network import Network
 from cellclust_core.model.provenance import assumed_stations
-from cellclust_core.planning.fitting import fitted
-from cellclust_core.planning.plan import Plan
-from cellclust_core.planning.reading import with_labels_file
+from cellclust_core.planning.importing import Imported, import_scenario, own_clusters_first
 from cellclust_core.scenario import Scenario, generate_scenario
 from cellclust_core.settings import SETTINGS, Settings, names
 
@@ -55,107 +51,83 @@ def add_source_flags(parser: argparse.ArgumentParser) -> None:
     )
     add_setting_flags(group, ["layout", "side"])
     add_plan_flags(parser)
-    add_file_flags(parser, ("station", "user"))
+    add_file_flags(parser, (STATIONS, USERS))
 
 
-def read_sources(args: argparse.Namespace, notes: list[str]) -> tuple[Content | None, Positions | None]:
-    """What the main file holds, and the users' file."""
+def _network_files(args: argparse.Namespace) -> dict[str, InputFile]:
+    """Read the main file and the users' file, and check that each contains what its flag says."""
     main = next(
         (path for path in (args.file, args.stations, args.matrix, args.scenario) if path is not None), None
     )
     if main is None:
         refuse_flags(args, ["--users"], "without --stations")
         refuse_flags(args, given_file_flags(args), "without a file")
-        if args.link is None:
-            return None, None
-        refuse_flags(args, _LAYOUT_FLAGS, "to a link")
-        return scenario_in(args.link), None
+        return {}
     refuse_flags(args, _LAYOUT_FLAGS, "to a network from a file")
-    paths = {"station": main}
+    paths = {STATIONS: main}
     if args.users is None:
         refuse_flags(
             args, [name for name in given_file_flags(args) if name.startswith("--users-")], "without --users"
         )
     else:
         refuse_flags(args, ["--matrix", "--scenario"], "together with --users")
-        paths["user"] = args.users
+        paths[USERS] = args.users
     if args.matrix:
         args.content = "matrix"
-    contents = {
-        role: content
-        for role, (_, content) in read_files(args, paths, notes, bool(args.stations or args.users)).items()
-    }
+    files = read_files(args, paths, bool(args.stations or args.users))
     expected = Scenario if args.scenario else Signals if args.matrix else Positions
-    for role, content in contents.items():
-        kind = type(content)
+    for role, file in files.items():
+        kind = type(file.read())
         if kind is not expected and not (args.file and args.users is None):
             other = ", or add --content positions" if kind is Signals and expected is Positions else ""
             raise InputError(
                 f"{paths[role]} is {_NAMES[kind]}, not {_NAMES[expected]}. Give it with "
                 f"{_FLAG_FOR[kind]}{other}."
             )
-        if isinstance(content, Positions):
-            whose = f"the {role}s' " if args.users else "the "
-            notes.append(f"Read {whose}positions from {names_of(content.columns['position'])}.")
-    users = contents.get("user")
-    return contents["station"], users if isinstance(users, Positions) else None
+    return files
 
 
-def open_scenario(args: argparse.Namespace) -> tuple[Scenario, Scenario | None]:
-    """With the settings of the flags, or else suggested, saved or usual. Also the saved scenario, if any."""
-    notes: list[str] = []
-    said: list[Note] = []
-    content, users = read_sources(args, notes)
+def open_scenario(args: argparse.Namespace, users_move: bool = False) -> tuple[Scenario, Scenario | None]:
+    """Return the scenario that the flags describe, and the saved scenario that it started from, if any."""
+    files = _network_files(args)
     # Here --stations and --users name files.
     given = given_settings(args, (name for name in SETTINGS if name not in ("stations", "users")))
+    content = files[STATIONS].read() if files else None
+    start: Settings | Scenario = Settings(**given)
+    if args.link is not None:
+        refuse_flags(args, _LAYOUT_FLAGS, "to a link")
+        start = content = scenario_in(args.link)
     if content is None:
         refuse_flags(args, PLAN_FLAGS, "without a file of stations")
-        if getattr(args, "labels", None) is None:
+        if not is_given(args, "--labels"):
             refuse_flags(args, ["--labels-column"], "without --labels or a file of stations")
-        scenario = generate_scenario(**given, **given_settings(args, ("stations", "users"), "generate_"))
-    else:
-        scenario = _from_files(args, content, users, given, said)
-    _refuse_idle_flags(args, scenario)
-    if (path := getattr(args, "labels", None)) is not None:
-        with explained():
-            scenario = with_labels_file(scenario, path, args.labels_column, said)
-    notes += map(worded, said)
-    return replace(scenario, notes=tuple(notes)), content if isinstance(content, Scenario) else None
-
-
-def _from_files(
-    args: argparse.Namespace,
-    content: Content,
-    users: Positions | None,
-    given: dict[str, Any],
-    notes: list[Note],
-) -> Scenario:
-    if not isinstance(content, Positions):
+        start = generate_scenario(**given, **given_settings(args, ("stations", "users"), "generate_"))
+    elif not isinstance(content, Positions):
         unused = given_file_flags(args) if isinstance(content, Scenario) else ["--crop", "--swap", "--crs"]
         refuse_flags(args, [*unused, "--generate-users"], f"to {_NAMES[type(content)]}")
         refuse_plan_flags(args, content, f"to {_NAMES[type(content)]}")
-    paths = (args.file, args.stations, args.matrix, args.users)
-    plan = Plan(request_of(args, given), dict(vars(Settings(**given))))
-    with explained(role="user" if users else None):
-        scenario = plan.scenario(
-            content, users, tuple(printable(Path(path).name, 80) for path in paths if path)
-        )
-    if plan.users is not None:
+    if clusters := labels_file(args):
+        files[LABELS] = clusters
+    imported = import_scenario(files, request_of(args, given, users_move), start)
+    where = (args.labels, LABELS) if imported.failed == LABELS else (None, USERS if USERS in files else None)
+    with explained(*where):
+        scenario = imported.result()
+    if imported.plan and imported.plan.users is not None:
         refuse_flags(args, ["--generate-users"], "when a file gives the users")
-    budget = getattr(args, "tinf_budget", None) is not None
-    said = [*plan.sheet_notes, *plan.questions]
-    said += [note for note in plan.notes if not (budget and note.options == ("clusters",))]
-    if not hasattr(args, "labels") or args.labels is not None:
-        said = [note for note in said if OPTION not in note.options]
-    if plan.stations is not None and isinstance(scenario.network, Network) and scenario.network.origin:
-        said.append(Note(f"The network lies at {in_words(scenario.network.origin)}."))
-    idle = budget or scenario.labels or getattr(args, "labels", None)
-    # Users who walk reach further stations, so a simulation takes any M up to their number.
-    walks = not hasattr(args, "labels") and scenario.settings.clusters <= len(scenario.network.station_ids)
-    if not (isinstance(content, Scenario) or idle or walks):
-        scenario = fitted(scenario, said, [*given, "left", "right"])
-    notes += said
-    return scenario
+    _refuse_idle_flags(args, scenario)
+    scenario = own_clusters_first(scenario) if clusters else scenario
+    notes = _worded_notes(imported, files, offers_clusters=not users_move)
+    return replace(scenario, notes=notes), content if isinstance(content, Scenario) else None
+
+
+def _worded_notes(imported: Imported, files: dict[str, InputFile], offers_clusters: bool) -> tuple[str, ...]:
+    said = []
+    for role, notes in imported.file_notes.items():
+        named = USERS in files and role != LABELS
+        prefix = f"{files[role].name}: " if named else ""
+        said += [prefix + worded(note, role if named or role == LABELS else None) for note in notes]
+    said += [worded(note) for note in imported.notes if offers_clusters or OPTION not in note.options]
+    return tuple(said)
 
 
 def _refuse_idle_flags(args: argparse.Namespace, scenario: Scenario) -> None:

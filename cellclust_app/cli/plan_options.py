@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-from cellclust_app.cli.file_options import flag, refuse_flags, sheet_options, window_of
+from cellclust_app.cli.file_options import flag, is_given, refuse_flags, sheet_options, window_of
 from cellclust_core.common.errors import InputError
 from cellclust_core.io.common.options import NO_COLUMN
 from cellclust_core.io.reader import Content
@@ -64,7 +64,7 @@ def refuse_plan_flags(args: argparse.Namespace, content: Content, situation: str
     refuse_flags(args, (name for name in PLAN_FLAGS if name not in taken), situation)
 
 
-def request_of(args: argparse.Namespace, given: dict[str, Any]) -> Request:
+def request_of(args: argparse.Namespace, given: dict[str, Any], users_move: bool) -> Request:
     if args.no_crop and (args.crop or not args.suggest):
         raise InputError("--no-crop applies only with --suggest, and without --crop.")
     return Request(
@@ -75,4 +75,6 @@ def request_of(args: argparse.Namespace, given: dict[str, Any]) -> Request:
         window_of(args),
         args.generate_users,
         None if getattr(args, "labels", None) else getattr(args, "labels_column", None),
+        has_budget=is_given(args, "--tinf-budget"),
+        users_move=users_move,
     )

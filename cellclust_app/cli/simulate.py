@@ -55,7 +55,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    scenario, _ = open_scenario(args)
+    scenario, _ = open_scenario(args, users_move=True)
     network, settings, notes = scenario.network, scenario.settings, list(scenario.notes)
     if settings.max_stations or settings.switch_off or settings.left != Settings.left:
         notes.append("The simulation uses plain dot-product clustering, with no cap and every station on.")

@@ -5,7 +5,7 @@ import sys
 from contextlib import redirect_stdout
 
 from cellclust_app.cli import solve_files
-from cellclust_app.cli.file_options import refuse_flags, show
+from cellclust_app.cli.file_options import add_labels_flags, refuse_flags, show
 from cellclust_app.cli.network_source import add_source_flags, open_scenario
 from cellclust_app.cli.setting_flags import add_model_flags, add_setting_flags
 from cellclust_app.cli.solve_report import check_lines, lines_of
@@ -34,6 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--labels", metavar="FILE", help=about)
     about = "the column of your clusters, in that file or else in the stations'"
     group.add_argument("--labels-column", metavar="COLUMN", help=about)
+    add_labels_flags(group)
     add_setting_flags(group, ["seed", *(name for name in names("clustering") if name != "clusters")])
     add_setting_flags(parser.add_argument_group("data rates"), names("rates"))
     add_model_flags(parser)

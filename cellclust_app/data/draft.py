@@ -1,197 +1,131 @@
 """An import in the making. The visitor's scenario is not touched until its preview is accepted."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
-from cellclust.workspace.limits import MAX_LINKS, MAX_STATIONS, check_scenario
 from cellclust.workspace.state import Workspace
-from cellclust.workspace.view import as_text
 from cellclust_app.common.bindings import Bindings
-from cellclust_app.data.labels_file import LabelsFile
+from cellclust_app.data.previewing import Area, Preview, preview_of
+from cellclust_app.data.replacing import descends_from, with_clusters_of, work_that_is_lost
 from cellclust_app.data.upload import Upload
-from cellclust_core.common.errors import OUT_OF_MEMORY, InputError
-from cellclust_core.common.notes import Note, counted
-from cellclust_core.io.labels import OPTION
-from cellclust_core.io.positions.points import Positions
-from cellclust_core.io.positions.window import Window
-from cellclust_core.io.sectors.options import SectorOptions
+from cellclust_core.common.notes import counted
+from cellclust_core.io.input_file import LABELS, STATIONS
 from cellclust_core.model.choice import PAPER
-from cellclust_core.model.network import Network
 from cellclust_core.planning.advice import with_recommended
-from cellclust_core.planning.fitting import fitted
-from cellclust_core.planning.plan import Plan, Request
+from cellclust_core.planning.plan import Plan
 from cellclust_core.scenario import Scenario
-from cellclust_core.scoring.reach import heard_stations
-from cellclust_core.settings import SETTINGS, Settings
+from cellclust_core.settings import Settings
 
 
-@dataclass(frozen=True)
-class Area:
-    """What to make of positions once they are read. None stands for the usual, as in `Request`."""
-
-    crop: bool | None = None
-    window: Window | None = None
-    users: int | None = None
-    suggest: bool | None = None
-    sectors: SectorOptions = field(default_factory=SectorOptions)
-    given: dict[str, Any] = field(default_factory=dict)
-    """Settings that were chosen on the page."""
-    labels_column: str | None = None
-
-
-@dataclass(eq=False)
-class Preview:
-    """What accepting would give. It holds either `scenario` or `error`."""
-
-    scenario: Scenario | None = None
-    error: InputError | None = None
-    notes: list[Note] = field(default_factory=list)
-    plan: Plan | None = None
-    links: int | None = None
-
-    @property
-    def stations(self) -> Positions | None:
-        return self.plan.stations if self.plan else None
-
-    @property
-    def users(self) -> Positions | None:
-        return self.plan.users if self.plan else None
-
-    @property
-    def window(self) -> Window | None:
-        return self.plan.window if self.plan else None
-
-    @property
-    def questions(self) -> list[Note]:
-        return self.plan.questions if self.plan else []
+class _Accepted(NamedTuple):
+    area: Area
+    files: dict[str, tuple[str, dict[str, Any]]]
+    """Each upload's version, by role."""
+    scenario: Scenario
 
 
 @dataclass(eq=False)
 class Draft:
     uploads: dict[str, Upload] = field(default_factory=dict)
-    """By role: "station" for the main file, whatever it holds, and "user"."""
+    """The main file, whatever it contains, and the users' file, by role."""
     area: Area = field(default_factory=Area)
     widgets: Bindings = field(default_factory=Bindings)
     in_uploader: dict[str, str | None] = field(default_factory=dict)
-    """The token of the file that each of the Data page's uploaders held when it was last looked at."""
-    labels: LabelsFile | None = None
+    """The token of the file that was in each of the Data page's uploaders when it was last looked at."""
+    labels: Upload | None = None
+    """A clusters file that has not been accepted yet."""
+    labels_target: bool | None = None
+    """True if the visitor said that it is for the uploaded network, and False for the one on Compare."""
     asked: bool = False
     """Whether a click waits for the preview to be accepted."""
     _made: tuple[tuple[Any, ...], Preview] | None = None
-    _accepted: frozenset[str] = frozenset()
+    _accepted: _Accepted | None = None
+
+    def get(self, role: str) -> Upload | None:
+        return self.labels if role == LABELS else self.uploads.get(role)
 
     def put(self, role: str, upload: Upload | None) -> None:
-        if self.uploads.get(role) is upload:
+        if self.get(role) is upload:
+            return
+        self._made = None
+        if role == LABELS:
+            self.labels, self.labels_target = upload, None
             return
         self.uploads.pop(role, None)
         self.uploads |= {role: upload} if upload else {}
-        self._made = None
-        if role == "station":
-            self.area = Area()
+        if role == STATIONS:
+            self.area, self.labels_target = Area(), None
 
-    def preview(self, settings: Settings) -> Preview | None:
-        """None while the main file is missing, or any file has an error. `settings` are the visitor's own."""
-        for upload in list(self.uploads.values()):
-            upload.read()
-        if "station" not in self.uploads or any(upload.error for upload in self.uploads.values()):
-            return None
-        key = (settings, self.area, self.labels, *(upload.content for upload in self.uploads.values()))
-        made = self._made
-        if made is None or made[0] != key:
-            preview = Preview()
-            try:
-                preview.scenario = self._scenario(settings, preview)
-            except InputError as error:
-                preview.error = error.with_traceback(None)
-            except MemoryError:
-                preview.error = InputError(OUT_OF_MEMORY)
-            made = self._made = key, preview
-        return made[1]
-
-    def accept(self, workspace: Workspace, preview: Preview) -> None:
-        """One step, however much the plan changes."""
-        assert preview.scenario is not None
-        scenario = preview.scenario
-        if preview.plan and preview.plan.suggests:
-            scenario = with_recommended(scenario)
-        self._accepted = frozenset(upload.token for upload in self.uploads.values())
-        if preview.plan and preview.plan.suggests:
-            workspace.notices.append(_in_short(preview.plan, scenario.settings))
-        workspace.notices.extend(
-            f"{doubt.text} Name its unit on the Data page." for doubt in preview.questions
-        )
-        workspace.suggest(scenario, **self.area.given)
-        self.labels = None  # It is in the scenario now, and not meant for the next network.
+    @property
+    def waiting(self) -> bool:
+        """Whether there are network files, or choices about them, that have not been accepted."""
+        return bool(self.uploads) and (self._accepted is None or self._accepted[:2] != self.inputs)
 
     @property
     def unkept(self) -> bool:
-        """Whether a reload would lose a file: only what was accepted is kept in the browser."""
-        return any(upload.token not in self._accepted for upload in self.uploads.values())
+        """Whether a reload would lose work: only what was accepted is stored in the browser."""
+        return self.waiting or self.labels is not None
 
-    def adopt(self, other: "Draft") -> None:
-        """Take its files and choices, in place of these."""
-        self.uploads, self.area, self.labels = other.uploads, other.area, None
-        self._made, self._accepted = other._made, other._accepted
+    @property
+    def labels_are_for_upload(self) -> bool:
+        """Once the uploaded network is on Compare, a clusters file belongs there, with any edits."""
+        return STATIONS in self.uploads and (
+            self.waiting if self.labels_target is None else self.labels_target
+        )
 
-    def _scenario(self, settings: Settings, preview: Preview) -> Scenario:
-        main = self.uploads["station"].content
-        users = self.uploads["user"].content if "user" in self.uploads else None
-        if users is not None and not isinstance(users, Positions):
-            raise InputError(
-                "The users file holds signals or a scenario, not positions. Give it as the first file."
-            )
-        if users is not None and not isinstance(main, Positions):
-            preview.notes.append(Note("The first file has its own users, so the users file is not used."))
-        assert main is not None
-        area = replace(self.area, labels_column=None) if self.labels else self.area
-        request = Request(**vars(area), most_stations=MAX_STATIONS, most_links=MAX_LINKS)
-        plan = Plan(request, dict(vars(settings)), preview.notes)
-        preview.plan = plan if isinstance(main, Positions) else None
-        roles = ("station", "user") if preview.plan and users is not None else ("station",)
-        scenario = plan.scenario(main, users, tuple(self.uploads[role].name for role in roles))
-        check_scenario(scenario)
-        if not isinstance(main, Scenario):
-            scenario = fitted(scenario, preview.notes, self.area.given, MAX_LINKS)
-            _check_room(scenario, self.area.given)
-            preview.notes += _staying(settings, scenario, self.area.given)
-            preview.links = scenario.W.nnz
-        if self.labels:
-            preview.notes[:] = [note for note in preview.notes if OPTION not in note.options]
-            scenario = self.labels.on(scenario, preview.notes)
-        if scenario.labels is not None:
-            # The page's controls show the plan's values, which the user's clusters may have changed.
-            plan.settings |= dict(scenario.provenance.suggested)
+    @property
+    def inputs(self) -> tuple[Area, dict[str, tuple[str, dict[str, Any]]]]:
+        return self.area, {role: upload.version for role, upload in self.uploads.items()}
+
+    def preview(self, settings: Settings) -> Preview | None:
+        """Return None while the main file is missing or has an error. `settings` are the visitor's own."""
+        files = dict(self.uploads)
+        for upload in files.values():
+            upload.refresh()
+        if STATIONS not in files or any(upload.error for upload in files.values()):
+            return None
+        files |= {LABELS: self.labels} if self.labels and self.labels_are_for_upload else {}
+        key, made = (settings, self.area, *(upload.version for upload in files.values())), self._made
+        if made is None or made[0] != key:
+            made = self._made = key, preview_of(files, self.area, settings)
+        return made[1]
+
+    def is_on_compare(self, workspace: Workspace) -> bool:
+        """Tell whether accepting would only bring back the network that Compare already started from."""
+        if self._accepted is None or self.waiting or (self.labels and self.labels_are_for_upload):
+            return False
+        return descends_from(workspace, self._accepted.scenario)
+
+    def outcome(self, workspace: Workspace, scenario: Scenario) -> Scenario:
+        """Return the previewed scenario, with any clusters that the visitor has given this file's network."""
+        accepted, now = self._accepted, workspace.scenario
+        if accepted is None or scenario.labels or now.labels is None:
+            return scenario
+        same_file = accepted.files[STATIONS][0] == self.uploads[STATIONS].token
+        # Clusters that came from a column end when the visitor deselects that column.
+        of_column = accepted.area.labels_column and accepted.scenario.labels is now.labels
+        if same_file and not of_column and descends_from(workspace, accepted.scenario):
+            return with_clusters_of(now, scenario)
         return scenario
 
+    def accept(self, workspace: Workspace, preview: Preview) -> None:
+        """Go to the previewed scenario, as one step that Undo takes back."""
+        assert preview.scenario is not None
+        scenario = self.outcome(workspace, preview.scenario)
+        if preview.plan and preview.plan.suggests:
+            scenario = with_recommended(scenario)
+            workspace.notices.append(_in_short(preview.plan, scenario.settings))
+        if lost := work_that_is_lost(workspace.scenario, scenario):
+            workspace.notices.append(f"Undo brings back {lost}.")
+        workspace.suggest(scenario, **self.area.given)
+        self._accepted = _Accepted(*self.inputs, scenario)
+        if LABELS in preview.file_notes:
+            self.put(LABELS, None)  # Its clusters are in the scenario now.
 
-def _check_room(scenario: Scenario, given: Collection[str]) -> None:
-    heard, clusters, cap = (
-        heard_stations(scenario.W),
-        scenario.settings.clusters,
-        scenario.settings.max_stations,
-    )
-    if "clusters" in given and 0 < heard < clusters:
-        raise InputError(
-            f"M is {clusters:,}, but users hear only {counted(heard, 'station')}. Lower it below."
-        )
-    if 0 < clusters * cap < heard:
-        raise InputError(
-            f"{counted(clusters, 'cluster')} of at most {counted(cap, 'station')} cannot hold the {heard:,} "
-            "that users hear. Raise M or the cap below."
-        )
-
-
-def _staying(own: Settings, scenario: Scenario, given: Collection[str]) -> list[Note]:
-    """The visitor's earlier choices that shape this network too."""
-    stages = ("clustering", "rates", *(["signal"] if isinstance(scenario.network, Network) else []))
-    kept = {name: value for name, value in scenario.settings.values(*stages).items() if name not in given}
-    said = [
-        f"{SETTINGS[name].label}: {as_text(value)}"
-        for name, value in own.changed().items()
-        if kept.get(name) == value
-    ]
-    return [Note(f"Your own settings stay. {'; '.join(said)}.")] if said else []
+    def adopt(self, other: "Draft") -> None:
+        """Take the other draft's network files and choices, in place of these."""
+        self.uploads, self.area = other.uploads, other.area
+        self._made, self._accepted = other._made, other._accepted
 
 
 def draft_of(workspace: Workspace) -> Draft:

@@ -1,12 +1,11 @@
 """The Data page's uploaders, each with what was read from its file and the ways to change that."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from cellclust.workspace.state import Workspace
 from cellclust_app.common.markdown import plain
 from cellclust_app.common.shell import show_error
 from cellclust_app.data.draft import Draft
@@ -14,41 +13,45 @@ from cellclust_app.data.options import (
     filter_controls,
     first_options,
     holds_matrix,
-    log_controls,
     option_controls,
     other_options,
-    split_controls,
     swap_control,
 )
 from cellclust_app.data.upload import Upload
 from cellclust_core.common.notes import ChoiceError, Note, counted, names_of, printable
+from cellclust_core.io.input_file import LABELS, STATIONS, USERS
 from cellclust_core.io.positions.points import Positions
 from cellclust_core.io.roles import by_role, roles_of
 from cellclust_core.io.sectors.splits import Split
-from cellclust_core.io.signals.measured import Signals
 from cellclust_core.io.tables.arrays import Array
 from cellclust_core.io.tables.table import Table
 from cellclust_core.planning.plan import Plan
 from cellclust_core.scenario import Scenario
 
 _LABELS = {
-    "station": "Stations, measured signals or a saved scenario",
-    "user": "Users (optional: without a file they are generated)",
+    STATIONS: "Stations, measured signals or a saved scenario",
+    USERS: "Users (optional: without a file they are generated)",
+    LABELS: "Your clusters (optional)",
 }
-_SHOWN_ROWS, _SHOWN_COLUMNS, _MOST_NAMED = 5, 40, 100
+_HELP = {LABELS: "A column of station ids and one of clusters, or an assignments CSV from Compare."}
+_SHOWN_ROWS, _SHOWN_COLUMNS, _MOST_NAMED = 5, 40, 12
 
 
-def show_notes(notes: Sequence[Note]) -> None:
+def show_warnings(notes: Iterable[Note]) -> None:
     for note in notes:
-        if note.doubt and not isinstance(note, Split):  # Such a one stands with its question.
+        if note.doubt and not isinstance(note, Split):  # Such a warning is shown with its question.
             st.warning(plain(note.text))
+
+
+def show_notes(notes: Iterable[Note]) -> None:
+    """List the notes that are not warnings."""
     if lines := "\n".join(f"- {plain(note.text)}" for note in notes if not note.doubt):
         st.markdown(lines)
 
 
 def take_changes(draft: Draft) -> None:
     """Bring the draft up to date with the page's widgets. Call it before anything is drawn."""
-    for widgets in (draft.widgets, *(upload.widgets for upload in draft.uploads.values())):
+    for widgets in (draft.widgets, *(upload.widgets for role in _LABELS if (upload := draft.get(role)))):
         widgets.take_changes()
     for role in _LABELS:
         # An uploader that is new to the page is empty, though nobody took its file away.
@@ -59,87 +62,82 @@ def take_changes(draft: Draft) -> None:
         draft.in_uploader[role] = token
 
 
-def file_panel(workspace: Workspace, draft: Draft, role: str) -> None:
-    """An uploader forgets its file on a page switch and the draft does not, so a card stands in for it."""
-    main = draft.uploads.get("station")
-    if role == "user" and role not in draft.uploads and main and isinstance(main.content, Signals | Scenario):
-        return
+def uploader(draft: Draft, role: str) -> Upload | None:
+    """Draw an uploader. It forgets its file on a page switch, so a line then names the draft's file."""
+    file = st.file_uploader(_LABELS[role], key=f"{role}-file", help=_HELP.get(role))
+    with st.container():
+        if (upload := draft.get(role)) and file is None:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(f"Uploaded: **{plain(upload.name)}**", width="content")
+                st.button("Remove", f"{role}-remove", on_click=draft.put, args=(role, None), type="tertiary")
+    return upload
+
+
+def file_panel(draft: Draft, role: str) -> None:
+    """Draw the uploader of a network file, with any error and the controls that the reader asks for."""
     with st.container(key=f"{role}-panel"):
-        file = st.file_uploader(_LABELS[role], key=f"{role}-file")
-        if upload := draft.uploads.get(role):
-            with st.spinner("Reading the file"):
-                upload.read()
-            with st.container(border=True):
-                with st.container(horizontal=True, vertical_alignment="center"):
-                    st.markdown(f"**{plain(upload.name)}**{plain(_summary(upload))}", width="stretch")
-                    if file is None:
-                        st.button(
-                            "Remove", f"{role}-remove", on_click=draft.put, args=(role, None), type="tertiary"
-                        )
-                with st.spinner("Preparing the preview"):
-                    preview = draft.preview(workspace.own_settings) if role == "station" else None
-                _card(upload, preview.plan if preview else None)
-
-
-def _summary(upload: Upload) -> str:
-    content, entry = upload.content, upload.table.format if upload.table else None
-    tool = f", in the format of {entry.name}" if entry else ""
-    if isinstance(content, Positions):
-        return f": {counted(len(content), 'point')}{tool}."
-    return (
-        ""
-        if content is None
-        else f": measured signals{tool}."
-        if isinstance(content, Signals)
-        else ": a scenario."
-    )
-
-
-def _card(upload: Upload, plan: Plan | None) -> None:
-    content, table = upload.content, upload.table
-    if isinstance(content, Scenario):
-        return
-    # One element whatever there is to say, so that the controls below keep their place and stay open.
-    with st.container():
-        if isinstance(upload.error, ChoiceError):
-            st.warning(plain(f"{upload.error} Choose below."))
-        elif upload.error:
-            show_error(upload.error)
-        elif content is not None:
-            _roles(content, plan)
-            show_notes(content.notes)
-    with st.container():
-        if isinstance(content, Signals) and content.choices:
-            split_controls(upload, content.notes, upload.choose)
-            log_controls(upload, *content.choices)
-    with st.container():
-        option_controls(upload, first_options(upload))
-        if isinstance(content, Positions):
-            swap_control(upload, content.geographic)
-        elif "swap" in (*upload.asked, *upload.choices) and not holds_matrix(upload):
-            swap_control(upload, geographic=True)
-    with st.container():
-        if table is not None and (content is not None or "filter" in upload.choices):
-            filter_controls(upload, table.names)
-    if table is None and not other_options(upload):
-        return
-    with st.expander("See the first rows, or change how the file is read"):
+        if (upload := uploader(draft, role)) is None:
+            return
+        with st.spinner("Reading the file"):
+            upload.refresh()
+        # One element whatever there is to say, so that the controls below keep their place and stay open.
         with st.container():
-            if table is not None:
-                st.dataframe(first_rows(table))
-            elif isinstance(upload.opened, Array):
-                st.dataframe(_corner(upload.opened))
-        option_controls(upload, other_options(upload))
+            if isinstance(upload.error, ChoiceError):
+                st.warning(plain(f"{upload.error} Choose below."))
+            elif upload.error:
+                show_error(upload.error)
+            elif upload.suspended:
+                st.warning(plain(upload.suspended))
+        with st.container():
+            option_controls(upload, first_options(upload))
+            _swap_and_filter(upload, asked=True)
 
 
-def _roles(content: Positions | Signals, plan: Plan | None) -> None:
+def _swap_and_filter(upload: Upload, asked: bool) -> None:
+    """Draw those of the two controls that the reader has asked for, or else those that it has not."""
+    content, table = upload.content, upload.table
+    swappable = isinstance(content, Positions) or "swap" in (*upload.asked, *upload.choices)
+    if ("swap" in upload.asked) == asked and swappable and not holds_matrix(upload):
+        swap_control(upload, content.geographic if isinstance(content, Positions) else True)
+    if ("filter" in upload.asked) == asked and table and (content is not None or "filter" in upload.choices):
+        filter_controls(upload, table.names)
+
+
+def what_was_read(upload: Upload, plan: Plan | None) -> None:
+    """Name what the file contains, and the role of each of its columns."""
+    content, entry = upload.content, upload.table.format if upload.table else None
+    if content is None:
+        return
+    if isinstance(content, Scenario):
+        st.markdown(f"**{plain(upload.name)}**: a scenario.")
+        return
+    what = counted(len(content), "point") if isinstance(content, Positions) else "measured signals"
+    st.markdown(
+        f"**{plain(upload.name)}**: {what}{plain(f', in the format of {entry.name}' if entry else '')}."
+    )
     sheet = plan.sheet if plan and plan.reads_sheet else None
     roles = by_role(roles_of(content, sheet, plan.request.labels_column if plan else None))
     lines = (
-        f"**{role.capitalize()}:** {plain(names_of(names, 8 if role == 'signal' else _MOST_NAMED))}"
-        for role, names in roles.items()
+        f"**{role.capitalize()}:** {plain(names_of(names, _MOST_NAMED))}" for role, names in roles.items()
     )
     st.caption("  \n".join(lines))
+
+
+def reading_controls(upload: Upload) -> None:
+    """Draw the folded controls that change how a file is read."""
+    table = upload.table
+    if isinstance(upload.content, Scenario) or (table is None and not other_options(upload)):
+        return
+    whose = "the users' file" if upload.role == USERS else "the file"
+    with st.expander(f"Filter the rows, or change how {whose} is read"):
+        with st.container():
+            _swap_and_filter(upload, asked=False)
+        with st.container():
+            if table is not None:
+                st.dataframe(first_rows(table))
+            elif isinstance(upload.opened, Array) and upload.opened.values.ndim == 2:
+                st.dataframe(_corner(upload.opened))
+        option_controls(upload, other_options(upload))
 
 
 def first_rows(table: Table) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from cellclust_app.common.bindings import Bindings
 from cellclust_app.common.markdown import plain
 from cellclust_app.data.upload import Upload
 from cellclust_core.common.notes import Note
-from cellclust_core.io.common.options import CHOICES, NO_COLUMN, SEPARATORS
+from cellclust_core.io.common.options import CHOICES, NO_COLUMN, OPTIONS
 from cellclust_core.io.positions.columns import PICK
 from cellclust_core.io.sectors.groups import Choice
 from cellclust_core.io.sectors.options import EVERY
@@ -21,32 +21,7 @@ from cellclust_core.io.tables.arrays import Array
 from cellclust_core.io.tables.decoding import CODE_PAGES
 from cellclust_core.io.tables.opening import file_names
 
-_LABELS = {
-    "member": "File in the archive",
-    "sheet": "Sheet",
-    "variable": "Variable",
-    "encoding": "Text encoding",
-    "separator": "Separator",
-    "header_row": "Header row",
-    "decimal": "Decimal mark",
-    "content": "The table holds",
-    "id_column": "Id column",
-    "lat_column": "Latitude column",
-    "lon_column": "Longitude column",
-    "x_column": "Or x (east) column",
-    "y_column": "And y (north) column",
-    "point_column": "Or one column with both",
-    "kind_column": "Column that says station or user",
-    "coordinates": "Positions are in",
-    "crs": "Map grid, such as EPSG:25832",
-    "orientation": "Each row is",
-    "unit": "Signals are in",
-    "not_heard": 'Value for not heard, or "none"',
-    "leave_out": "Columns not to use",
-    "keep": "Columns that are signals after all",
-    "station_column": "Station column (one link a row)",
-    "user_column": "User column (one link a row)",
-    "value_column": "Signal column (one link a row)",
+_LABELS = {name: option.label for name, option in OPTIONS.items() if name not in ("filter", "swap")} | {
     "operator_column": "Operator columns",
     "frequency_column": "Carrier column",
     "technology_column": "Technology column",
@@ -60,6 +35,9 @@ _WORDS: dict[str | int, str] = {
     "dbm": "dBm",
     "linear": "linear power",
     "loss-db": "dB of path loss",
+    "drops-first": "random drops, rows, columns",
+    "drops-last": "rows, columns, random drops",
+    "radio-map": "stations, and a radio map's rows and columns",
 }
 _FOR_TEXT = ("header_row", "separator", "encoding")
 _FOR_POSITIONS = (*PICK, "id_column", "kind_column", "leave_out", "coordinates", "crs")
@@ -67,7 +45,6 @@ _FOR_MATRIX = ("orientation", "unit", "not_heard", "id_column", "leave_out", "ke
 _FOR_LOGS = ("operator_column", "frequency_column", "technology_column")
 _MAY_BE_NONE = ("id_column", "kind_column", "user_column", *_FOR_LOGS)
 _LISTS: dict[str, Any] = {
-    "separator": SEPARATORS,
     "encoding": ("utf-8", "utf-16", *CODE_PAGES),
     "header_row": range(101),
     **CHOICES,
@@ -84,6 +61,8 @@ def holds_matrix(upload: Upload) -> bool:
 def first_options(upload: Upload) -> list[str]:
     """Those that stay in view: which part of the file, and whatever the reader has asked for."""
     wanted = [option for option, names in upload.parts.items() if len(names) > 1] + upload.asked
+    if isinstance(upload.opened, Array) and upload.opened.values.ndim == 3:
+        wanted += ["stack", "drop"]
     return [option for option in dict.fromkeys(wanted) if option in _LABELS]
 
 
@@ -96,7 +75,7 @@ def other_options(upload: Upload) -> list[str]:
             "content",
             *(_FOR_POSITIONS[-2:] if upload.choices.get("content") == "positions" else _FOR_MATRIX[:3]),
         )
-    elif "variable" in upload.parts:
+    elif "variable" in upload.parts or ("layer" in upload.parts and upload.table is None):
         options = ()
     elif upload.table is not None:
         options = (*(_FOR_MATRIX if holds_matrix(upload) else _FOR_POSITIONS), "content", "decimal", *options)
@@ -135,6 +114,8 @@ def _control(upload: Upload, option: str) -> None:
         st.text_input(
             label, text, 40, key(text, lambda given: given.strip() or None), placeholder="automatic"
         )
+    elif option == "drop":
+        st.number_input(label, 1, None, value, key=key(value, lambda given: given), placeholder="1")
     elif option in ("leave_out", "keep", *_FOR_LOGS):
         names = list(value or ())
         st.multiselect(
@@ -207,7 +188,7 @@ def split_controls(upload: Upload, notes: Iterable[Note], use: Callable[[str, tu
 def swap_control(upload: Upload, geographic: bool) -> None:
     on = upload.choices.get("swap", False)
     label = "Swap latitude and longitude" if geographic else "Swap x and y"
-    st.toggle(label, on, upload.widgets.key("swap", on, partial(upload.choose, "swap")))
+    st.toggle(label, on, upload.widgets.key("swap", on, lambda given: upload.choose("swap", given or None)))
 
 
 def filter_controls(upload: Upload, columns: Sequence[str]) -> None:
@@ -215,8 +196,8 @@ def filter_controls(upload: Upload, columns: Sequence[str]) -> None:
     picked: dict[str, tuple[str, ...]] = upload.choices.get("picked", {})
 
     def store(new: dict[str, tuple[str, ...]]) -> None:
-        upload.choose("picked", new)
-        upload.choose("filter", tuple((name, values) for name, values in new.items() if values))
+        upload.choose("picked", new or None)
+        upload.choose("filter", {name: values for name, values in new.items() if values} or None)
 
     def store_columns(names: list[str]) -> None:
         store({name: upload.choices.get("picked", {}).get(name, ()) for name in names})

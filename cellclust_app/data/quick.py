@@ -8,13 +8,14 @@ from cellclust.figures.words import described
 from cellclust.workspace.state import Workspace
 from cellclust_app.common.markdown import plain
 from cellclust_app.common.shell import show_error
-from cellclust_app.data.draft import Area, Draft, draft_of
+from cellclust_app.data.draft import Draft, draft_of
+from cellclust_app.data.previewing import Area
 from cellclust_app.data.upload import Upload
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import ChoiceError
+from cellclust_core.io.input_file import USERS
 from cellclust_core.maps.places import in_words
 from cellclust_core.model.network import MeasuredNetwork, Network
-from cellclust_core.scenario import Scenario
 
 _LABELS = {"station": "Stations file", "user": "Users file"}
 
@@ -30,9 +31,10 @@ class _Attempt:
     lines: tuple[str, ...] = ()
     error: str = ""
     needs_choice: bool = False
-    questions: tuple[str, ...] = ()
     aside: Draft | None = None
     """Its files, while other work waits on the Data page."""
+    versions: object = None
+    """The state of the Data page's draft just after it took these files."""
 
     def covers(self, tokens: frozenset[str]) -> bool:
         """Taking away a file that was accepted changes nothing."""
@@ -56,20 +58,21 @@ def quick_upload(workspace: Workspace) -> None:
                 for role, file in files.items():
                     draft.put(role, known.get(file.file_id) or Upload.of(file, role))
                 attempts[0] = _attempt(workspace, draft, tokens, last.accepted)
-                if kept.unkept and known.keys() - tokens - last.tokens:
+                # A refused file replaces nothing on the Data page, apart from an untouched refused file.
+                only_refused = bool(last.error) and last.versions == kept.inputs
+                if known and not only_refused and (attempts[0].error or kept.waiting):
                     attempts[0].aside = draft
                 else:
                     kept.adopt(draft)
+                    attempts[0].versions = kept.inputs
         if attempts[0].network is not None:
             st.rerun()
     attempt = attempts[0]
     if attempt.error and tokens == attempt.tokens:
         show_error(f"{attempt.error} Your network is as it was.")
         if attempt.needs_choice:
-            _way_to_data(workspace, attempt, "Settle this on the Data page")
+            _way_to_data(workspace, attempt, "Resolve this on the Data page")
     elif attempt.network is workspace.scenario.network:
-        if attempt.questions:
-            st.warning("\n\n".join(map(plain, (*attempt.questions, "Name the unit on the Data page."))))
         st.caption("\n\n".join(map(plain, attempt.lines)))
         _way_to_data(workspace, attempt, "Check it on the Data page")
 
@@ -107,13 +110,12 @@ def _attempt(
     network = preview.scenario.network
     where = f" at {in_words(network.origin)}" if isinstance(network, Network) and network.origin else ""
     lines = [f"Read {described(preview.scenario)}{where}."]
-    for upload in draft.uploads.values():
-        if upload.content is not None and not isinstance(upload.content, Scenario):
-            lines += [f"{upload.name}: {note.text}" for note in upload.content.notes]
+    if preview.without_users:
+        lines.append(f"{draft.uploads[USERS].name} is not used: its users are not near these stations.")
     if preview.plan and preview.plan.suggests:
         lines.append("This is a suggested plan, and Undo takes it back.")
+    for role, notes in preview.file_notes.items():
+        lines += [f"{draft.uploads[role].name}: {note.text}" for note in notes]
     lines += [note.text for note in preview.notes]
-    if preview.plan:
-        lines += [note.text for note in preview.plan.sheet_notes]
     draft.accept(workspace, preview)
-    return _Attempt(tokens, tokens, network, tuple(lines), questions=tuple(q.text for q in preview.questions))
+    return _Attempt(tokens, tokens, network, tuple(lines))

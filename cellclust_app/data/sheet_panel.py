@@ -5,9 +5,10 @@ from typing import Any
 import streamlit as st
 
 from cellclust_app.common.markdown import plain
-from cellclust_app.data.draft import Draft, Preview
-from cellclust_app.data.files import show_notes
+from cellclust_app.data.draft import Draft
 from cellclust_app.data.plan_controls import choose
+from cellclust_app.data.previewing import Preview
+from cellclust_core.common.notes import Note
 from cellclust_core.io.common.options import NO_COLUMN
 from cellclust_core.io.sectors.options import COMBINED, QUANTITIES, UNITS
 from cellclust_core.planning.plan import Plan
@@ -16,36 +17,36 @@ _ASSUMED = {1: "omnidirectional", 3: "three assumed sectors"}
 _AUTOMATIC = ""
 
 
-def sheet_panel(draft: Draft, preview: Preview | None) -> None:
-    if preview is None or preview.stations is None or preview.plan is None or not preview.plan.reads_sheet:
+def _doubts(preview: Preview) -> dict[str, Note]:
+    return {question.options[0].removesuffix("_unit"): question for question in preview.questions}
+
+
+def unit_questions(draft: Draft, preview: Preview) -> None:
+    """Ask for each unit that the values leave in doubt."""
+    if preview.plan is not None:
+        for quantity, question in _doubts(preview).items():
+            st.warning(plain(question.text))
+            _unit_control(draft, preview.plan, quantity, "(choose)")
+
+
+def sheet_controls(draft: Draft, preview: Preview) -> None:
+    if preview.stations is None or preview.plan is None or not preview.plan.reads_sheet:
         return
     plan, columns = preview.plan, preview.stations.table.titles
-    doubts = {question.options[0].removesuffix("_unit"): question for question in preview.questions}
-    with st.container(border=True, key="sheet-panel"):
-        with st.container():
-            for quantity, question in doubts.items():
-                st.warning(plain(question.text))
-                _unit_control(draft, plan, quantity, "(choose)")
-        with st.container():
-            show_notes(plan.sheet.notes if plan.sheet else ())
-        with st.expander("Change the antennas' columns and units"):
-            for quantity in QUANTITIES:
-                left, right = st.columns(2, vertical_alignment="bottom")
-                with left:
-                    _column_control(draft, plan, quantity, columns)
-                with right:
-                    if quantity == "operator":
-                        _assumed_control(draft, plan)
-                    elif quantity in UNITS and quantity not in doubts:
-                        _unit_control(draft, plan, quantity, "(automatic)")
+    with st.expander("Change the antennas' columns and units"):
+        for quantity in QUANTITIES:
+            left, right = st.columns(2, vertical_alignment="bottom")
+            with left:
+                _column_control(draft, plan, quantity, columns)
+            with right:
+                if quantity == "operator":
+                    _assumed_control(draft, plan)
+                elif quantity in UNITS and quantity not in _doubts(preview):
+                    _unit_control(draft, plan, quantity, "(automatic)")
 
 
 def change_column(draft: Draft, plan: Plan, option: str, value: Any) -> None:
-    """Other columns or units make other operators and bands, so a choice among the old ones lapses."""
-    lapsed = {"frequency": ("band",), "technology": ("band",), "operator": ("operator", "band")}.get(
-        option.partition("_")[0], ()
-    )
-    choose(draft, plan, **dict.fromkeys(lapsed), **{option: value})
+    choose(draft, plan, **{option: value})
 
 
 def _column_control(draft: Draft, plan: Plan, quantity: str, columns: tuple[str, ...]) -> None:

@@ -1,5 +1,6 @@
 """What changes from one clustering to another: the stations that move, and the users that gain or lose."""
 
+from collections import Counter
 from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.lazy import lazy
 from cellclust_core.evaluation.result import Result
 from cellclust_core.maps.matching import match_labels
+from cellclust_core.model.network import MeasuredNetwork, Network
 
 NOTICEABLE = 1.1
 """A rate that changes by a smaller factor counts as the same."""
@@ -47,7 +49,7 @@ class Changes:
         return int(np.count_nonzero(np.diff(self.before.W.indptr)))
 
     def moves(self) -> list[Move]:
-        before, ids = self.before, self.before.scenario.network.station_ids
+        before, ids = self.before, _distinct_names(self.before.scenario.network)
         old = np.unique(before.station_labels[before.station_labels >= 0]).tolist()
         names = {-1: OFF} | {label: before.name_of(label) for label in old}
         taken = set(names.values())
@@ -76,3 +78,20 @@ class Changes:
     @property
     def losers(self) -> int:
         return int(np.count_nonzero(self.gain < 1 / NOTICEABLE))
+
+
+def _distinct_names(network: Network | MeasuredNetwork) -> list[str]:
+    """Return the stations' ids. An id that repeats gains the sector's azimuth, or else a running number."""
+    names, sectors = list(network.station_ids), network.sectors if isinstance(network, Network) else None
+    if sectors is not None:
+        totals = Counter(names)
+        names = [
+            f"{name} ({azimuth:g}°)" if totals[name] > 1 and np.isfinite(azimuth) else name
+            for name, azimuth in zip(names, sectors.azimuth_deg.tolist(), strict=True)
+        ]
+    totals, seen = Counter(names), Counter[str]()
+    for row, name in enumerate(names):
+        if totals[name] > 1:
+            seen[name] += 1
+            names[row] = f"{name} ({seen[name]} of {totals[name]})"
+    return names

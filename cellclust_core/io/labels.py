@@ -3,34 +3,38 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from contextlib import suppress
+from typing import cast
 
 import numpy as np
 
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import ChoiceError, Note, counted, names_of, quoted
+from cellclust_core.io.cluster_names import cluster_names
 from cellclust_core.io.common import vocabulary
-from cellclust_core.io.common.options import ReadOptions
+from cellclust_core.io.common.options import TABLE_OPTIONS, ReadOptions
 from cellclust_core.io.common.vocabulary import match, words
+from cellclust_core.io.input_file import InputFile
 from cellclust_core.io.positions.kinds import kind_column, split_kinds
 from cellclust_core.io.positions.points import Positions
-from cellclust_core.io.reader import open_file
 from cellclust_core.io.tables.arrays import Array
-from cellclust_core.io.tables.opening import Opening
 from cellclust_core.io.tables.selection import clean_id
 from cellclust_core.io.tables.table import Table, distinct
 from cellclust_core.methods import METHODS
 from cellclust_core.model.labels import FREE, OFF, Labels
-from cellclust_core.model.network import MeasuredNetwork, Network
+from cellclust_core.scenario import Scenario
 
 OPTION = "labels_column"
+FILE_OPTIONS = (*TABLE_OPTIONS, "id_column")
+"""The reader's options that a clusters file takes, besides `OPTION`."""
 _WIDEST_LOOK = 200
 _MOST_NAMED = 8
 _OF_A_CLUSTER = vocabulary.LATITUDE | vocabulary.LONGITUDE | vocabulary.X | vocabulary.Y
 _OF_A_CLUSTER |= {"mbps", "sinr", "size", "count", "distance"}
 """As in "hub_lat", which says something of a cluster, and not which it is."""
 _ASSUMED_SECTOR = re.compile(r" \(assumed \d+°\)$")
-_WHOLE = re.compile(r"(-?\d+)\.0+")
+_OF_AN_ID = vocabulary.ID | vocabulary.NAME | vocabulary.STATION
+_NEARLY = 0.8
 
 
 def label_columns(table: Table, besides: Sequence[str] = ()) -> list[str]:
@@ -53,22 +57,14 @@ def unused_labels(points: Positions) -> list[Note]:
     return [Note(f"{names_of(names)} {verbs} not scored.", (OPTION,))] if names else []
 
 
-def _cells(table: Table, column: int) -> list[str]:
-    """A column of numbers with a gap has been through pandas or a spreadsheet, and holds 3.0 for 3."""
-    texts, which = distinct(table.column(column))
-    names = ["" if text.casefold() in vocabulary.MISSING else clean_id(text) for text in texts]
-    if all(not name or _WHOLE.fullmatch(name) for name in names):
-        names = [name.partition(".")[0] for name in names]
-    return [names[at] for at in which.tolist()]
-
-
 def from_column(stations: Positions, users: Positions | None, name: str, notes: list[Note]) -> Labels:
     """For the network of just these points. The users' table may have the column too."""
     at = stations.table.find(name, OPTION)
-    name, of_users = stations.table.titles[at], []
+    name, columns = stations.table.titles[at], [stations.table.column(at)]
     if users is not None and name in users.table.names:
-        of_users = _cells(users.table, users.table.names.index(name))
-    return _described(_cells(stations.table, at), of_users, name, stations.ids("S"), notes)
+        columns.append(users.table.column(users.table.names.index(name)))
+    of_stations, of_users = [*cluster_names(columns, notes), []][:2]
+    return _described(of_stations, of_users, name, stations.ids("S"), notes)
 
 
 def _described(
@@ -95,50 +91,75 @@ def _named(ids: Sequence[str]) -> str:
     return names_of(dict.fromkeys(ids), _MOST_NAMED)
 
 
-def open_labels(data: bytes, network: Network | MeasuredNetwork, opening: Opening | None = None) -> Table:
-    opening = opening or Opening(role="station")
-    table = open_file(data, opening)
-    table = table.as_table() if isinstance(table, Array) else table
-    if not isinstance(table, Table):
-        raise InputError("This is a scenario, and not a table of ids and clusters.")
-    # Where all cells are words, only the ids show whether the first row is a header.
-    if (
-        table.has_header
-        and opening.options.header_row is None
-        and set(table.names) & set(network.station_ids)
-    ):
-        return open_labels(data, network, replace(opening, options=replace(opening.options, header_row=0)))
-    return table
-
-
-def from_table(
-    table: Table, network: Network | MeasuredNetwork, column: str | None, notes: list[Note]
-) -> Labels:
-    """The rows may come in any order. Every station needs one, and a user does not."""
-    kinds, users = kind_column(table, ReadOptions(), []), table.rows(slice(0))
-    if kinds is not None:
-        table, is_user = split_kinds(table, kinds, notes)
-        table, users = table.rows(~is_user), table.rows(is_user)
-    at = None if column is None else table.find(column, OPTION)
-    ids = _id_column(table, network.station_ids, {at, kinds})
+def labels_from_file(file: InputFile, scenario: Scenario, notes: list[Note]) -> Labels:
+    """Match the file's rows to the network by id. Every station needs a row, unless it was placed by hand."""
+    network, table = scenario.network, _table(file, scenario.network.station_ids)
+    column, id_column = (file.choices.get(option) for option in (OPTION, "id_column"))
+    at = None if column is None else table.find(str(column), OPTION)
+    kinds = kind_column(table, ReadOptions(), [])
+    if id_column is None:
+        ids = _id_column(table, network.station_ids, kinds, at, notes)
+    else:
+        ids = table.find(str(id_column), "id_column")
+    notes.append(
+        Note(f"The clusters were matched to the stations by {quoted(table.names[ids])}.", ("id_column",))
+    )
+    if kinds is not None and _marks_stations_as_users(table, kinds, ids, network.station_ids):
+        kinds = None
     at = _label_column(table, {ids, kinds}) if at is None else at
     if kinds is None:
         theirs = set(network.user_ids) - set(network.station_ids)
         is_user = np.array([name in theirs for name in _ids(table, ids)], bool)
-        table, users = table.rows(~is_user), table.rows(is_user)
-    stations = _matched(_ids(table, ids), _cells(table, at), network.station_ids, "station", notes)
-    of_users = _matched(_ids(users, ids), _cells(users, at), network.user_ids, "user", notes)
-    return _described(stations, of_users, table.names[at], network.station_ids, notes)
+    else:
+        table, is_user = split_kinds(table, kinds, notes)
+    stations, users = table.rows(~is_user), table.rows(is_user)
+    of_stations, of_users = cluster_names([stations.column(at), users.column(at)], notes)
+    by_hand = {network.station_ids[row] for row in scenario.provenance.hand_stations}
+    of_stations = _matched(_ids(stations, ids), of_stations, network.station_ids, "station", by_hand, notes)
+    of_users = _matched(_ids(users, ids), of_users, network.user_ids, "user", set(network.user_ids), notes)
+    return _described(of_stations, of_users, table.names[at], network.station_ids, notes)
+
+
+def _table(file: InputFile, station_ids: Sequence[str]) -> Table:
+    """Open the file. Such a table has few numbers, so the ids and the names show where its header is."""
+    table = file.open()
+    table = table.as_table() if isinstance(table, Array) else table
+    if not isinstance(table, Table):
+        raise InputError("This is a scenario, and not a table of ids and clusters.")
+    if file.choices.get("header_row") is not None:
+        return table
+    if table.has_header and set(table.names) & set(station_ids):
+        return cast(Table, file.open(header_row=0))
+    if not table.has_header and table.numbers[0] > 1:
+        with suppress(ChoiceError):
+            if label_columns(named := cast(Table, file.open(header_row=int(table.numbers[0]) - 1))):
+                return named
+        return cast(Table, file.open())
+    return table
 
 
 def _ids(table: Table, column: int) -> list[str]:
     return [clean_id(text) for text in table.column(column).to_pylist()]
 
 
-def _id_column(table: Table, ids: Sequence[str], besides: set[int | None]) -> int:
-    """The one that has most of the network's ids."""
+def _marks_stations_as_users(table: Table, kinds: int, ids: int, station_ids: Sequence[str]) -> bool:
+    """Tell whether a column only looks like station or user, as a type of S (suburban) or U (urban) does."""
+    rows, is_user = split_kinds(table, kinds, [])
+    without_a_row = set(station_ids) - set(_ids(rows.rows(~is_user), ids))
+    others = len(table) - int(np.count_nonzero(~is_user))
+    return len(without_a_row.intersection(_ids(table, ids))) > others / 2
+
+
+def _id_column(
+    table: Table, ids: Sequence[str], kinds: int | None, clusters: int | None, notes: list[Note]
+) -> int:
+    """Return the column that has most of the network's ids.
+
+    Several may have them all, such as a row number or the id of a parent site. A column that is named like an
+    id then comes first, and one that only counts the rows comes last.
+    """
     known = {*ids, *(_ASSUMED_SECTOR.sub("", name) for name in ids)}
-    columns = [at for at in range(min(len(table.names), _WIDEST_LOOK)) if at not in besides]
+    columns = [at for at in range(min(len(table.names), _WIDEST_LOOK)) if at not in (kinds, clusters)]
     hits = {at: len(known.intersection(map(clean_id, distinct(table.column(at))[0]))) for at in columns}
     if not any(hits.values()):
         first = f" Its first column has {_named(_ids(table.rows(slice(3)), 0))}." if len(table) else ""
@@ -146,7 +167,29 @@ def _id_column(table: Table, ids: Sequence[str], besides: set[int | None]) -> in
             f"No column of this file has the ids of the stations, such as {_named(ids[:3])}.{first} "
             "It needs a column of ids and one of clusters."
         )
-    return max(hits, key=hits.__getitem__)
+    cells = {at: _ids(table, at) for at in hits if hits[at] >= _NEARLY * max(hits.values())}
+    parts = {at: {word in _OF_AN_ID for word in words(table.names[at])} for at in cells}
+
+    def merit(at: int) -> tuple[int, bool, bool, bool]:
+        counts_rows = cells[at] in ([str(n + start) for n in range(len(table))] for start in (0, 1))
+        # With no names to go by, the first column is the id, even if it is in order.
+        return hits[at], True in parts[at], not (counts_rows and table.has_header), parts[at] == {True}
+
+    best = max(cells, key=merit)
+    clusters_too = label_columns(table)
+    rivals = [
+        table.names[at]
+        for at in cells
+        if cells[at] != cells[best] and (True in parts[at] or True not in parts[best])
+        if table.names[at] not in clusters_too
+    ]
+    if rivals:
+        text = (
+            f"The clusters were matched by {quoted(table.names[best])}, but the stations' ids are also in "
+            f"{names_of(rivals)}, which would give other clusters."
+        )
+        notes.append(Note(text, ("id_column",), doubt=True))
+    return best
 
 
 def _label_column(table: Table, besides: set[int | None]) -> int:
@@ -164,9 +207,9 @@ def _label_column(table: Table, besides: set[int | None]) -> int:
 
 
 def _matched(
-    given: list[str], cells: list[str], ids: Sequence[str], noun: str, notes: list[Note]
+    given: list[str], cells: list[str], ids: Sequence[str], noun: str, optional: set[str], notes: list[Note]
 ) -> list[str]:
-    """Each point's cell."""
+    """Return each point's cell. The points in `optional` need no row, and then get an empty cell."""
     if given == list(ids):
         return cells  # Our own file of a network whose ids repeat can be matched in no other way.
     found: dict[str, set[str]] = defaultdict(set)
@@ -175,7 +218,7 @@ def _matched(
     wanted = [name if name in found else _ASSUMED_SECTOR.sub("", name) for name in ids]
     counts, ours = Counter(given), Counter(wanted)
     unknown = [name for name in found if name not in ours]
-    missing = [name for name in wanted if name not in found] if noun == "station" else []
+    missing = [name for name in wanted if name not in found and name not in optional]
     clashing = [name for name in found if name in ours and len(found[name]) > 1]
     strangers = f"Ids that no {noun} of this network has: {_named(unknown)}."
     if missing or clashing:

@@ -23,6 +23,7 @@ from cellclust_core.io.tables.arrays import NPY, Array, read_numpy
 from cellclust_core.io.tables.decoding import FORMATS, to_utf8
 from cellclust_core.io.tables.delimited import read_delimited
 from cellclust_core.io.tables.geojson import read_json
+from cellclust_core.io.tables.geopackage import SQLITE, read_geopackage
 from cellclust_core.io.tables.header import with_header
 from cellclust_core.io.tables.kml import KML, read_kml
 from cellclust_core.io.tables.matlab import MAT, read_matlab
@@ -39,7 +40,6 @@ Content = Positions | Signals | Scenario
 
 _OTHER_FORMATS = {
     b"%PDF": "a PDF document",
-    b"SQLite format": "a database or GeoPackage",
     b"\x89HDF": "an HDF5 file",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
@@ -96,6 +96,8 @@ def _opened(data: bytes | Bundle, opening: Opening) -> Opened:
         return read_workbook(data, opening, lambda head: holds_positions(head) or holds_signals(head))
     if data.startswith(PARQUET):
         return read_parquet(data, opening)
+    if data.startswith(SQLITE):
+        return read_geopackage(data, opening)
     if data.startswith(NPY):
         return read_numpy({"": data}, opening)
     if data.startswith(MAT) and b"MAT-file" in data[:40]:
@@ -131,7 +133,8 @@ def interpret(
     if isinstance(opened, Scenario):
         return opened
     if isinstance(opened, Array):
-        if options.content == "matrix" or not (options.content or options.picks_positions):
+        placed = options.picks_positions or (role is not None and opened.is_complex_vector)
+        if options.content == "matrix" or not (options.content or placed):
             return read_array(opened, options)
         opened = opened.as_table()
     if len(opened) == 0 or not opened.names:

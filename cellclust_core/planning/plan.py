@@ -1,27 +1,24 @@
 """From the positions in a person's files to a network and its settings: as they stand, or as we suggest."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from cellclust_core.common import limits
-from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import Note, counted, names_of
 from cellclust_core.io.labels import from_column, unused_labels
-from cellclust_core.io.positions.assemble import TooWideError, assemble, by_kind, cropped
+from cellclust_core.io.positions.assemble import TooWideError, assemble, cropped
 from cellclust_core.io.positions.points import Positions
 from cellclust_core.io.positions.window import Window, densest_window
-from cellclust_core.io.reader import Content
 from cellclust_core.io.sectors.options import SectorOptions
+from cellclust_core.io.sectors.sense import is_too_high
 from cellclust_core.io.sectors.sheet import ANTENNA, Sheet, doubtful_columns, read_sheet
 from cellclust_core.io.sectors.stations import Selection, select
-from cellclust_core.io.signals.measured import Signals
 from cellclust_core.io.tables.table import distinct
 from cellclust_core.maps.places import in_words
 from cellclust_core.maps.projection import centre, to_metres
-from cellclust_core.methods import OWN
 from cellclust_core.model.choice import MODELS, PAPER
 from cellclust_core.model.labels import Labels
 from cellclust_core.model.network import Network
@@ -38,7 +35,6 @@ from cellclust_core.model.sites import (
 )
 from cellclust_core.model.users import USERS_A_STATION, Crowd, usual_user_count
 from cellclust_core.planning.cropping import needed_crop
-from cellclust_core.planning.matching import matched_to_own_clusters
 from cellclust_core.planning.sizing import sized
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import SETTINGS, Settings
@@ -66,6 +62,10 @@ class Request:
     """How many to generate."""
     labels_column: str | None = None
     """The column of the stations' file that holds its owner's clusters."""
+    has_budget: bool = False
+    """Whether a tinf budget will choose M."""
+    users_move: bool = False
+    """Whether the network is for a simulation of moving users."""
     most_stations: int = limits.MAX_STATIONS
     most_links: int = limits.MAX_LINKS
 
@@ -89,27 +89,10 @@ class Plan:
     users: Positions | None = None
     """As read, before any crop."""
 
-    def scenario(self, main: Content, users: Positions | None, files: tuple[str, ...]) -> Scenario:
-        """What the files stand for, whatever `main` holds. A saved scenario brings its own settings."""
-        if self.request.labels_column is not None and not isinstance(main, Positions):
-            raise InputError("Only a list of stations can hold a column of clusters. Give a labels file.")
-        if isinstance(main, Scenario):
-            self.notes += map(Note, main.notes)
-            given = self.request.given
-            suggested = tuple(each for each in main.provenance.suggested if each[0] not in given)
-            provenance = replace(main.provenance, suggested=suggested)
-            return replace(main, settings=main.settings.replace(**given), provenance=provenance)
-        if isinstance(main, Signals):
-            settings = Settings().replace(**self.settings | dict(self.request.given))
-            provenance = Provenance(files, "; ".join(main.words), doubts=_doubts(main.notes))
-            return Scenario(settings.without(OWN), main.network, "imported", provenance)
-        self.stations, self.users = by_kind(main, users, self.notes)
-        network = self.make(self.stations, self.users, files)
-        scenario = Scenario(Settings(**self.settings), network, "imported", self.provenance)
-        labels = self._labels(self.selection.points if self.selection else self.stations)
-        return matched_to_own_clusters(scenario.with_labels(labels, "left"), self.notes)
-
-    def _labels(self, stations: Positions) -> Labels | None:
+    def labels(self) -> Labels | None:
+        """Return the clusters in the column that the request names, for the network that `make` made."""
+        stations = self.selection.points if self.selection else self.stations
+        assert stations is not None
         if (column := self.request.labels_column) is None:
             self.notes += unused_labels(stations)
             return None
@@ -154,27 +137,21 @@ class Plan:
         if self.suggests:
             W = Scenario(Settings(**self.settings), network.by_place.network).signal(request.most_links)
             self.settings |= sized(W, request.given, self.notes)
-        taken, theirs = self.selection.points if self.selection else stations, request.labels_column or ""
-        self.notes += doubtful_columns(self.sheet, taken, request.sectors, theirs)
+        # Rows of two operators on one mast have become one station, so it is the rows that are judged.
+        taken = self.sheet.points.only(self.selection.rows) if self.selection else stations
+        self.notes += doubtful_columns(self.sheet, taken, request.sectors, request.labels_column or "")
         words = [
             *stations.words,
             *(f"users: {each}" for each in (users.words if users else ()) if each not in stations.words),
         ]
         words += [*(self.selection.words if self.selection else ()), *self._crop_words(stations.geographic)]
-        doubts = _doubts([*stations.notes, *(users.notes if users else ()), *self.notes])
         if self.selection and self.selection.ghz is None and self.settings["model"] != PAPER:
             words.append("no frequency in the file, so it is assumed")
         generated = users is None or _marked_generated(users)
         ours = [name for name in SUGGESTED if self.suggests and name not in request.given]
         suggested = tuple((name, self.settings[name]) for name in ours if self.settings[name])
         self.provenance = Provenance(
-            files,
-            "; ".join(words),
-            generated,
-            crowd=crowd,
-            planned=self.suggests,
-            doubts=doubts,
-            suggested=suggested,
+            files, "; ".join(words), generated, crowd=crowd, planned=self.suggests, suggested=suggested
         )
         return network
 
@@ -242,6 +219,12 @@ class Plan:
             source = " (from the file)" if settings["ghz"] == self.selection.ghz else " (assumed)"
         text = f"Radio model: {MODELS[settings['model']]}{why}, at {settings['ghz']:g} GHz{source}."
         self.notes.append(Note(text, ("model", "ghz")))
+        if "file" in source and is_too_high(1000 * settings["ghz"], self.selection.points):
+            text = (
+                f"{settings['ghz']:g} GHz is very high for sites this far apart. The frequencies in the file "
+                "may be channel numbers, or those of microwave links."
+            )
+            self.notes.append(Note(text, ("frequency_unit", "band", "ghz"), doubt=True))
         untilted = (
             assumed_stations(network.sectors, len(xy))["tilt_deg"].any() and settings["tilt_deg"] is None
         )
@@ -269,10 +252,6 @@ class Plan:
         x, y = self.window.centre
         where = in_words((x, y)) if geographic else f"x = {x:,.0f} m, y = {y:,.0f} m"
         return [f"a square of {length_text(self.window.side_m)} round {where}"]
-
-
-def _doubts(notes: Iterable[Note]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(note.text for note in notes if note.doubt))
 
 
 def _needs_plan(sheet: Sheet, users: Positions | None, reach_m: float) -> bool:
@@ -303,4 +282,8 @@ def _unused(sheet: Sheet) -> list[Note]:
     ]
     if mixed:
         said.append(f"Each row counts as a station, and {' and '.join(mixed)} are taken as one network.")
-    return [Note(" ".join(said), ("suggest",))] if said else []
+    notes = [Note(" ".join(said), ("suggest",))] if said else []
+    if status := sheet.columns.get("status"):
+        text = f"Rows that {names_of(status)} marks as off the air count as stations too."
+        notes.append(Note(text, ("suggest", "filter", "leave_out"), doubt=True))
+    return notes

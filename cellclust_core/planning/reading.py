@@ -2,28 +2,28 @@
 
 import os
 import warnings
-from dataclasses import fields, replace
-from pathlib import Path
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from cellclust_core.common.errors import InputError, InputWarning
-from cellclust_core.common.notes import ChoiceError, Note, printable
-from cellclust_core.io.common.options import ReadOptions, TableOptions
-from cellclust_core.io.labels import OPTION, from_table, open_labels
+from cellclust_core.common.notes import ChoiceError, printable
+from cellclust_core.io.common.options import OPTIONS, options_from
+from cellclust_core.io.input_file import LABELS, STATIONS, USERS, InputFile
+from cellclust_core.io.labels import FILE_OPTIONS, OPTION
 from cellclust_core.io.positions.points import Positions
 from cellclust_core.io.positions.window import Window
-from cellclust_core.io.reader import Content, file_bytes, interpret, open_file
-from cellclust_core.io.sectors.options import FOR_LOGS, SectorOptions
+from cellclust_core.io.reader import Content
+from cellclust_core.io.sectors.options import FOR_LOGS, OPTION_NAMES, SectorOptions
 from cellclust_core.io.signals.measured import Signals
-from cellclust_core.io.tables.opening import Opening
-from cellclust_core.methods import OWN
-from cellclust_core.planning.fitting import fitted
-from cellclust_core.planning.matching import matched_to_own_clusters
-from cellclust_core.planning.plan import Plan, Request
+from cellclust_core.planning.importing import import_scenario, own_clusters_first
+from cellclust_core.planning.plan import Request
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import Settings
+
+_PREFIXES = {STATIONS: "", USERS: "users_", LABELS: "labels_"}
 
 File = str | os.PathLike[str]
 
@@ -46,7 +46,7 @@ def read_scenario(
         that say how to read a file, such as `sheet="Cells"`, `operator="Orange"`, `filter={"mcc": "262"}` or
         `crop=(lat, lon, side_m)`. For the users' file they begin with `users_`. Your own clusters come
         from `labels_column`, or from the file `labels`, and are then what `evaluate` scores by default. They
-        also set M and the cap, where those would be suggested.
+        also set M and the cap, where those would be suggested. `labels_id_column` names that file's ids.
 
     Returns
     -------
@@ -61,104 +61,62 @@ def read_scenario(
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read_scenario takes the path of a file, not {type(path).__name__}.")
-    notes: list[Note] = []
-    paths = {"": path} | ({"users_": users} if isinstance(users, str | os.PathLike) else {})
-    sectors, crop = _options(SectorOptions, "", keywords), keywords.pop("crop", None)
-    roles = {"": None if users is None else "station", "users_": "user"}
-    main, *others = (
-        _read(file, prefix, keywords, sectors, roles[prefix], notes) for prefix, file in paths.items()
-    )
-    if isinstance(main, Signals) and main.choices:
-        sectors = replace(sectors, **{name: getattr(SectorOptions, name) for name in FOR_LOGS})
-    labels, column = keywords.pop("labels", None), keywords.pop("labels_column", None)
-    column = None if column is None else str(column)
+    labels, column, crop = (keywords.pop(name, None) for name in ("labels", OPTION, "crop"))
     if labels is not None and not isinstance(labels, str | os.PathLike):
         raise InputError("labels is the path of a file. For an array, use evaluate(scenario, labels=...).")
-    if not all(isinstance(each, Positions) for each in others):
-        raise InputError("The users' file holds signals or a scenario, not positions.")
-    if not isinstance(main, Positions) and (
-        users is not None or crop is not None or sectors != SectorOptions()
-    ):
-        raise InputError("users, crop and a sheet's options apply only to a file of positions.")
-    for name in keywords.keys() & {"layout", "stations", "side"}:
-        raise InputError(f"{name} does not apply to a network from a file.")
     if crop is not None and np.shape(crop) != (3,):
         raise InputError("crop must be a centre and a side in metres: (lat, lon, side_m) or (x, y, side_m).")
+    given = {STATIONS: path, USERS: users, LABELS: labels}
+    paths = {role: os.fspath(each) for role, each in given.items() if isinstance(each, str | os.PathLike)}
+    sheet = _taken(keywords, "", OPTION_NAMES)
+    files = {}
+    for role, each in paths.items():
+        own = _taken(keywords, _PREFIXES[role], FILE_OPTIONS if role == LABELS else OPTIONS)
+        files[role] = InputFile.at(each, role, own | sheet | {OPTION: column}, users is not None)
+    for name in keywords.keys() & {"layout", "stations", "side"}:
+        raise InputError(f"{name} does not apply to a network from a file.")
     request = Request(
         suggest,
-        sectors,
+        options_from(SectorOptions, sheet),
         keywords,
         crop=True if crop is not None else False if suggest is False else None,
         window=None if crop is None else Window((crop[0], crop[1]), crop[2]),
-        users=None if others else users,  # type: ignore[arg-type]
-        labels_column=column if labels is None else None,
+        users=None if USERS in files else users,  # type: ignore[arg-type]
+        labels_column=None if column is None or LABELS in files else str(column),
     )
-    plan = Plan(request, dict(vars(Settings().replace(**keywords))), notes)
-    files = tuple(printable(Path(file).name, 80) for file in paths.values())
-    scenario = plan.scenario(main, others[0] if others else None, files)  # type: ignore[arg-type]
-    if plan.users is not None and request.users is not None:
+    imported = import_scenario(files, request, Settings().replace(**keywords))
+    if imported.error and imported.failed:
+        raise InputError(_explained(imported.error, paths[imported.failed], imported.failed))
+    if not isinstance(main := files[STATIONS].content, Positions):
+        _refuse_idle_options(main, users is not None or crop is not None, sheet)
+    scenario = imported.result()
+    if imported.plan and imported.plan.users is not None and request.users is not None:
         raise InputError("No users can be generated: the file has its own.")
-    if not isinstance(main, Scenario):
-        scenario = fitted(scenario, notes, keywords)
-    if labels is not None:
-        scenario = with_labels_file(scenario, os.fspath(labels), column, notes)
-    for question in (*plan.questions, *(note for note in notes if note.doubt)):
-        warnings.warn(f"{question.text} Pass {question.options[0]}=.", InputWarning, stacklevel=2)
-    return replace(scenario, notes=tuple(note.text for note in (*notes, *plan.sheet_notes, *plan.questions)))
+    for role, notes in (*imported.file_notes.items(), (STATIONS, imported.notes)):
+        for note in (note for note in notes if note.doubt):
+            way = f" Pass {_keyword(note.options[0], role)}." if note.options else ""
+            warnings.warn(note.text + way, InputWarning, stacklevel=2)
+    scenario = own_clusters_first(scenario) if LABELS in files else scenario
+    return replace(scenario, notes=tuple(note.text for note in imported.all_notes))
 
 
-def with_labels_file(scenario: Scenario, path: str, column: str | None, notes: list[Note]) -> Scenario:
-    """With those clusters on its left side. A note on a column that was passed over no longer holds."""
-    notes[:] = [note for note in notes if OPTION not in note.options]
-    try:
-        labels = from_table(open_labels(file_bytes(path), scenario.network), scenario.network, column, notes)
-    except InputError as error:
-        asked = error.options if isinstance(error, ChoiceError) and OPTION in error.options else ()
-        raise ChoiceError(f"{printable(path, 200)}: {error}", *asked) from None
-    return matched_to_own_clusters(scenario.with_labels(labels).replace(left=OWN), notes)
+def _taken(keywords: dict[str, Any], prefix: str, names: Iterable[str]) -> dict[str, Any]:
+    """Remove these options from the keywords, and return those that are set."""
+    return {name: value for name in names if (value := keywords.pop(prefix + name, None)) is not None}
 
 
-def _read(
-    path: File,
-    prefix: str,
-    keywords: dict[str, Any],
-    sheet: SectorOptions,
-    role: str | None,
-    notes: list[Note],
-) -> Content:
-    opening = Opening(_options(TableOptions, prefix, keywords), "user" if prefix else "station")
-    try:
-        content = interpret(
-            open_file(file_bytes(os.fspath(path)), opening),
-            _options(ReadOptions, prefix, keywords),
-            sheet,
-            role,
-        )
-    except InputError as error:
-        asked = error.options if isinstance(error, ChoiceError) else ()
-        way = f" Settle it with {', '.join(f'{prefix}{name}=' for name in asked)}." if asked else ""
-        raise InputError(f"{printable(os.fspath(path), 200)}: {error}{way}") from None
-    notes += () if isinstance(content, Scenario) else content.notes
-    return content
+def _refuse_idle_options(main: Content | None, for_positions: bool, sheet: dict[str, Any]) -> None:
+    is_log = isinstance(main, Signals) and main.choices
+    if for_positions or sheet.keys() - set(FOR_LOGS if is_log else ()):
+        raise InputError("users, crop and a sheet's options apply only to a file of positions.")
 
 
-def _options(kind: Any, prefix: str, keywords: dict[str, Any]) -> Any:
-    """Takes those of `keywords` that belong to `kind`. A flag that may repeat takes one value or several."""
+def _keyword(option: str, role: str) -> str:
+    return f"{_PREFIXES[role] if option in OPTIONS else ''}{option}="
 
-    def several(value: Any) -> tuple[str, ...]:
-        return tuple(map(str, value)) if isinstance(value, list | tuple) else (str(value),)
 
-    given: dict[str, Any] = {}
-    for option in fields(kind):
-        if (value := keywords.pop(prefix + option.name, None)) is None:
-            continue
-        if option.name == "filter":
-            if not isinstance(value, dict):
-                raise InputError('filter must name columns and their values, as in {"mcc": "262"}.')
-            value = tuple((str(column), several(values)) for column, values in value.items())
-        elif option.default == ():
-            value = several(value)
-        elif option.type == str | None:
-            value = str(value)
-        given[option.name] = value
-    return kind(**given)
+def _explained(error: InputError, path: str, role: str) -> str:
+    asked = error.options if isinstance(error, ChoiceError) else ()
+    keywords = [_keyword(name, role) for name in asked if role != LABELS or name in (*FILE_OPTIONS, OPTION)]
+    way = f" Resolve it with {', '.join(keywords)}." if keywords else ""
+    return f"{printable(path, 200)}: {error}{way}"

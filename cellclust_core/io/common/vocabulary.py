@@ -34,6 +34,7 @@ DBM, LOSS, LINEAR, TRANSMITTED, QUALITY = map(_set, ("dbm", "loss", "linear", "t
 CLUSTER, GROUP, TIME, TOTAL = map(_set, ("cluster", "group", "time", "total"))
 ANTENNAS, OF_AN_ANTENNA = map(_set, ("antennas", "of_an_antenna"))
 LOCAL_CELL, GLOBAL_CELL, SERVING, STRUCTURE = map(_set, ("local_cell", "global_cell", "serving", "structure"))
+QUANTITY, SUBSCRIBER, LOCATION_AREA = map(_set, ("quantity", "subscriber", "location_area"))
 METRES_PER_UNIT = {
     **dict.fromkeys(("m", "metres", "meters", "metre", "meter"), 1.0),
     **dict.fromkeys(("km", "kilometres", "kilometers"), 1000.0),
@@ -84,5 +85,7 @@ def technologies_in(text: str, short: bool = False) -> list[str]:
     return [
         name
         for name, (pattern, letter) in known("names")["technologies"].items()
-        if re.search(rf"(?<![\w.])(?<!\d,)(({pattern})(?![a-z]){f'|{letter}[0-9]' if short else ''})", plain)
+        if re.search(
+            rf"(?<![\w.])(?<!\d,)(({pattern})(?![a-z]){f'|{letter}[0-9]' if short and letter else ''})", plain
+        )
     ]

@@ -110,7 +110,7 @@ def named_columns(table: Table) -> PositionColumns | None:
             if np.isfinite(degrees(found.cells(sample)[0])).any():
                 return found
             blank = blank or found
-    return _point_column(sample) or _with_hemispheres(sample) or blank
+    return point_column(sample) or _with_hemispheres(sample) or blank
 
 
 def has_positions(table: Table) -> bool:
@@ -200,7 +200,7 @@ def _agree(angles: list[Floats]) -> bool:
     return not any((np.abs(angles[0].clip(-1e9, 1e9) - other) > 3e-4).any() for other in angles[1:])
 
 
-def _point_column(sample: Table) -> PositionColumns | None:
+def point_column(sample: Table) -> PositionColumns | None:
     width = min(len(sample.names), _WIDEST_LOOK)
     cells = sample.block(range(width))
     named = np.array(

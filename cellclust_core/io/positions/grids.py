@@ -29,8 +29,8 @@ def named_system(name: str) -> "CRS":
 
 
 def declared_system(text: str) -> "CRS":
-    """The system that a file declares, by a code or as WKT."""
-    if not _WKT.match(text):
+    """The system that a file declares, by a code, as WKT or as PROJJSON."""
+    if not (_WKT.match(text) or text.startswith("{")):
         return named_system(text)
     if not _NAMES_FILES.search(text):
         return _checked(text, text)
@@ -58,7 +58,7 @@ def to_wgs84(xy: Floats, system: "CRS", notes: list[Note]) -> Floats:
 
     if system.equals("EPSG:4326", ignore_axis_order=True):
         return xy[:, ::-1]
-    name = printable(system.name, 80)
+    name = "the file's own map grid" if system.name == "unknown" else printable(system.name, 80)
     try:
         lon, lat = Transformer.from_crs(system, 4326, always_xy=True).transform(*np.array(xy.T))
     except ProjError:

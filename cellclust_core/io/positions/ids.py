@@ -7,12 +7,13 @@ from cellclust_core.io.common.formats import Columns
 from cellclust_core.io.common.options import ReadOptions
 from cellclust_core.io.common.vocabulary import match, words
 from cellclust_core.io.tables.numerals import matches
-from cellclust_core.io.tables.selection import picked
+from cellclust_core.io.tables.selection import joined, picked
 from cellclust_core.io.tables.table import Table, filled
 
 _LOOK = 100_000
 _MOST_CANDIDATES = 50
 _NEARLY = 0.9
+_LIKE_AN_ID = r"^\d{4,}$|\pL|\d[-_/]\d"
 
 
 def id_columns(table: Table, options: ReadOptions, position: set[int], kinds: int | None) -> Columns:
@@ -25,11 +26,23 @@ def id_columns(table: Table, options: ReadOptions, position: set[int], kinds: in
     named = sorted((at for at in merits if merits[at]), key=lambda at: -merits[at])
     head = table.rows(slice(_LOOK))
     told = {at: _told_apart(head, at, kinds) for at in named[:_MOST_CANDIDATES]}
+    others: list[int] = []
     if not any(told.values()):
-        # The id of something that we have no word for will do, if it differs in every row.
-        others = [at for at in free if "id" in words(table.names[at])][:_MOST_CANDIDATES]
-        return tuple(at for at in others if _told_apart(head, at, kinds) == len(head) > 2)[:1]
+        # The id of something that we have no word for will do.
+        others = [at for at in free if "id" in words(table.names[at])]
+    if not table.has_header and 0 < told.get(0, 0) < _NEARLY * _places(head, position):
+        # The first column names something larger than a site, such as a town.
+        others = [at for at in free if matches(head.sample().column(at), _LIKE_AN_ID).all()]
+    counts = {at: _told_apart(head, at, kinds) for at in others[:_MOST_CANDIDATES]}
+    if counts and max(counts.values()) >= _NEARLY * len(head) > 2:
+        return (max(counts, key=counts.__getitem__),)
+    if not any(told.values()):
+        return ()
     return tuple(at for at in told if told[at] >= _NEARLY * max(told.values()))[:1]
+
+
+def _places(table: Table, position: set[int]) -> int:
+    return pc.count_distinct(joined(table, tuple(position))).as_py()
 
 
 def _merit(name: str, column: int) -> int:

@@ -12,6 +12,7 @@ from cellclust_core.io.positions.columns import PICK, PositionColumns, position_
 from cellclust_core.io.positions.coordinates import coordinates
 from cellclust_core.io.positions.ids import id_columns
 from cellclust_core.io.positions.kinds import kind_column, split_kinds
+from cellclust_core.io.positions.rival_points import best_position
 from cellclust_core.io.positions.window import METRES_PER_DEGREE
 from cellclust_core.io.tables.selection import filter_words, filtered, ids_of, known_ids
 from cellclust_core.io.tables.table import Cells, Table
@@ -61,6 +62,8 @@ class Positions:
 def read_positions(table: Table, options: ReadOptions) -> Positions:
     notes = list(table.notes)
     where, kinds = position_columns(table, options), kind_column(table, options, notes)
+    if not (options.picks_positions or options.swap):
+        where = best_position(table, where, notes)
     ids = id_columns(table, options, {*where.first, *where.second}, kinds)
     is_user, ordinals = None, np.arange(1, len(table) + 1)
     if kinds is not None:

@@ -11,6 +11,7 @@ _TABLE = known("bands")
 _BANDS: dict[float, list[float]] = {int(number): band for number, band in _TABLE["bands"].items()}
 _MHZ_PER = {"hz": 1e-6, "khz": 1e-3, "mhz": 1.0, "ghz": 1e3, "g": 1e3, "hundreds": 100.0}
 _LOWEST_MHZ, _HIGHEST_MHZ = 30, 100_000
+_WIDEST_CHANNEL_MHZ = 400
 _FIRST_NR_CHANNEL = 100_000
 """Above all of LTE's, and below those of 5G's lowest band."""
 _GENERATION = re.compile(r"(?<![\d.])[2-6] ?g(?!hz)")
@@ -38,18 +39,28 @@ def _lte_band(channel: float) -> float:
     return next(within, 0)
 
 
+def is_mobile(mhz: float) -> bool:
+    """Tell whether a frequency lies in, or at the edge of, a band that mobile networks commonly use."""
+    return any(low <= mhz <= high or mhz == float(name) for name, (low, high) in _TABLE["names"].items())
+
+
 def channel_number(value: float) -> float:
     """Channels are whole, so a point in one groups thousands."""
     return round(1000 * value) if value % 1 > 0 else value
 
 
-def carrier(value: float, unit: str, technology: str = "") -> dict[str, float]:
-    """Its band's name, with its MHz. Empty if it has none."""
+def carrier(value: float, unit: str, technology: str = "", american: bool = False) -> dict[str, float]:
+    """Return the name of the value's band with its MHz, or nothing if it has no band.
+
+    With `american`, GSM channels 512 to 810 are at 1900 MHz instead of 1800 MHz.
+    """
     if "arfcn" in unit:
         value = channel_number(value)
     if unit == "arfcn":
         own = {"GSM": "gsm-arfcn", "UMTS": "uarfcn"}.get(technology, "earfcn")
         unit = own if value < _FIRST_NR_CHANNEL else "nr-arfcn"
+    if american and unit == "gsm-arfcn" and megahertz(value, "gsm-1900") > 0:
+        unit = "gsm-1900"
     mhz = megahertz(value, unit)
     # Bands overlap, and an LTE channel number says which one it is in.
     middle = megahertz(_lte_band(value), "band") if unit == "earfcn" else mhz
@@ -71,9 +82,19 @@ def short_numbers(texts: Iterable[str]) -> str | None:
     return None if numbers and numbers <= {*_TABLE["either"]} else "hundreds"
 
 
-def named_frequencies(text: str, short: str | None = None) -> list[float]:
-    """The MHz of each band in "LTE 800", "L18", "n78", "LTE 20", "2.6G" or "800/1800"."""
+def nr_in_hundreds(texts: Iterable[str]) -> bool:
+    """Tell whether names such as N26 are hundreds of MHz, as they must be beside an N35 or an N21."""
+    terms = (term for text in texts for term in _terms(text))
+    return any(prefix in ("n", "nr") and not unit and n in _TABLE["not_nr"] for prefix, n, unit in terms)
+
+
+def named_frequencies(text: str, short: str | None = None, nr_hundreds: bool = False) -> list[float]:
+    """Return the MHz of each band in "LTE 800", "L18", "n78", "LTE 20", "2.6G" or "800/1800".
+
+    Beside a band, a small number of MHz is the channel's width, as in "n78 (100MHz)", and is left out.
+    """
     found, short = [], short or short_numbers([text]) or "hundreds"
+    in_hundreds = {*_TABLE["not_nr"], *(_TABLE["hundreds"] if nr_hundreds else ())}
     for prefix, value, unit in _terms(text):
         if unit or value >= 300:
             unit = unit or "mhz"
@@ -81,12 +102,17 @@ def named_frequencies(text: str, short: str | None = None) -> list[float]:
             unit = "ghz"
         elif prefix in ("l", "u"):
             unit = short
-        elif prefix == "g" or (prefix == "lte" and value in _TABLE["hundreds"] and short != "band"):
+        elif (
+            prefix == "g"
+            or (prefix == "lte" and value in _TABLE["hundreds"] and short != "band")
+            or (prefix in ("n", "nr") and value in in_hundreds)
+        ):
             unit = "hundreds"
         elif prefix in ("b", "n", "band", "nr", "lte"):
             unit = "band"
         found.append(megahertz(value, unit))
-    return [mhz for mhz in found if not math.isnan(mhz)]
+    found = [mhz for mhz in found if not math.isnan(mhz)]
+    return [mhz for mhz in found if mhz > _WIDEST_CHANNEL_MHZ] or found
 
 
 def band_name(mhz: float) -> str:

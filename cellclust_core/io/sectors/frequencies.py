@@ -9,7 +9,13 @@ import pyarrow.compute as pc
 from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.io.common.options import NO_COLUMN
 from cellclust_core.io.common.vocabulary import technologies_in
-from cellclust_core.io.sectors.bands import band_name, carrier, named_frequencies, short_numbers
+from cellclust_core.io.sectors.bands import (
+    band_name,
+    carrier,
+    named_frequencies,
+    nr_in_hundreds,
+    short_numbers,
+)
 from cellclust_core.io.sectors.groups import Groups
 from cellclust_core.io.sectors.options import SectorOptions
 from cellclust_core.io.tables.table import Cells, distinct
@@ -43,14 +49,18 @@ class Frequencies:
             kinds = [[] for _ in texts]
         given = options.frequency_unit
         short = given if given in ("band", "hundreds") else short_numbers(texts)
-        bands = [
-            {band_name(mhz): mhz for mhz in named_frequencies(text, short or "hundreds")} for text in texts
-        ]
+        units = short or "hundreds", nr_in_hundreds(texts)
+        bands = [{band_name(mhz): mhz for mhz in named_frequencies(text, *units)} for text in texts]
         return cls(list(texts), kinds, bands, of_row, short is None)
 
-    def take_numbers(self, values: Floats, unit: str) -> None:
+    def take_numbers(self, values: Floats, unit: str, american: bool) -> bool:
+        """Set the bands of the cells that are numbers. Return whether `american` changed any of them."""
+        changed = False
         for at in np.flatnonzero(np.isfinite(values)):
-            self.bands[at] = carrier(values[at], unit, "".join(self.technologies[at]))
+            given = values[at], unit, "".join(self.technologies[at])
+            self.bands[at] = carrier(*given, american)
+            changed = changed or (american and self.bands[at] != carrier(*given))
+        return changed
 
     def groups(self) -> Groups:
         """A band's name has a technology only where it holds several. LTE and 5G share their radios."""

@@ -18,7 +18,9 @@ from cellclust_core.io.sectors.columns import candidates, named_unit, omni_colum
 from cellclust_core.io.sectors.frequencies import NO_BAND, Frequencies
 from cellclust_core.io.sectors.groups import MOST_GROUPS, Groups
 from cellclust_core.io.sectors.options import COMBINED, UNITS, SectorOptions
+from cellclust_core.io.sectors.sense import has_one_azimuth, unit_of_megahertz, uses_gsm_1900
 from cellclust_core.io.sectors.splits import LOOK, mingle, possible_splits
+from cellclust_core.io.sectors.status import off_the_air
 from cellclust_core.io.sectors.units import guess_unit
 from cellclust_core.io.tables.numerals import matches, numbers
 from cellclust_core.io.tables.table import Cells, Table, distinct, filled
@@ -66,7 +68,12 @@ def doubtful_columns(sheet: Sheet, points: Positions, options: SectorOptions, *u
 
 
 def read_sheet(points: Positions, options: SectorOptions) -> Sheet:
-    reader = _Reader(Sheet(points), points.table, options)
+    """Read the rows that are on the air. The sheet's `points` are those rows."""
+    notes: list[Note] = []
+    off, status = off_the_air(points.table, notes)
+    points = points.only(~off) if status else points
+    sheet = Sheet(points, columns={"status": status} if status else {}, notes=notes)
+    reader = _Reader(sheet, points.table, options)
     for quantity in ANTENNA:
         reader.antenna(quantity)
     reader.bands()
@@ -81,16 +88,11 @@ class _Reader:
     options: SectorOptions
 
     def antenna(self, quantity: str) -> None:
-        for columns in self._candidates(quantity):
-            parts = np.array([self._numbers(quantity, self.table.column(at)) for at in columns])
-            values = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
-            if np.isfinite(values).any():
-                break
-            self._unreadable(quantity, columns)
-        else:
+        if (found := self._best_column(quantity)) is None:
             if quantity == "height" and not self.options.height_column:
                 self._no_height()
             return
+        columns, values = found
         with np.errstate(divide="ignore", invalid="ignore"):
             if mixed := self._in_own_units(quantity, columns[0], values):
                 values, words = mixed
@@ -113,6 +115,39 @@ class _Reader:
             words += f"; no usable value in {counted(int(odd.sum()), 'row')}, first in row {first}"
         self.sheet.antennas[quantity] = values
         self._used(quantity, columns, words)
+        if quantity == "azimuth" and has_one_azimuth(values) and not self.options.azimuth_column:
+            text = (
+                f"{names_of(self._names(columns))} gives every antenna the same azimuth, "
+                f"{np.nanmax(values):g}°. It may be a placeholder, or not an azimuth at all."
+            )
+            self.sheet.notes.append(Note(text, ("azimuth_column",), doubt=True))
+
+    def _best_column(self, quantity: str) -> tuple[tuple[int, ...], Floats] | None:
+        """Return the first candidate whose values make sense, or else the first that has any numbers."""
+        first = None
+        for columns in self._candidates(quantity):
+            parts = np.array([self._numbers(quantity, self.table.column(at)) for at in columns])
+            values = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
+            if not np.isfinite(values).any():
+                if first is None:
+                    self._unreadable(quantity, columns)
+            elif self._makes_sense(quantity, self.table.names[columns[0]], values):
+                if first:
+                    text = f"The values in {names_of(self._names(first[0]))} do not look like the {quantity}."
+                    self.sheet.notes.append(Note(text, (f"{quantity}_column",)))
+                return columns, values
+            else:
+                first = first or (columns, values)
+        return first
+
+    def _makes_sense(self, quantity: str, name: str, values: Floats) -> bool:
+        """Judge an azimuth or a height. A power or a tilt that is in doubt needs only its unit."""
+        if quantity not in ("azimuth", "height") or self.options.unit(quantity):
+            return True
+        guess = guess_unit(
+            quantity, plain_name(name), values[np.isfinite(values)], named_unit(quantity, name)
+        )
+        return guess.unit is not None and not (quantity == "azimuth" and has_one_azimuth(values))
 
     def bands(self) -> None:
         """Technologies that share a band are kept apart too."""
@@ -133,8 +168,9 @@ class _Reader:
             if np.isfinite(values).any():
                 if not (reading := self._unit("frequency", columns, values[found.of_row], told is not None)):
                     continue
-                found.take_numbers(values, reading[0])
                 words = reading[1]
+                if found.take_numbers(values, reading[0], uses_gsm_1900(self.sheet.points)):
+                    words += "; GSM channels 512 to 810 are at 1900 MHz, as is usual in the Americas"
             if any(found.bands):
                 self._take_bands(found, columns, words)
                 if told is not None and (told,) != columns:
@@ -160,7 +196,7 @@ class _Reader:
             text = (
                 f"{names_of(self._names(columns))} holds {held}, read as hundreds of MHz. They may be bands."
             )
-            self.sheet.questions.append(Note(text, ("frequency_unit",)))
+            self.sheet.questions.append(Note(text, ("frequency_unit",), doubt=True))
 
     def operators(self) -> None:
         for columns in self._candidates("operator"):
@@ -236,6 +272,9 @@ class _Reader:
         unit, doubt = guess_unit(quantity, plain_name(name), known, named)
         if unit == "arfcn" and not told and max(map(channel_number, np.unique(known))) <= _LAST_GSM_CHANNEL:
             unit, doubt = None, "They may be the channel numbers of GSM or of LTE"
+        if quantity == "frequency" and unit == "mhz" and not named:
+            unit, warnings = unit_of_megahertz(name, known, self.sheet.points)
+            self.sheet.notes += warnings
         if unit:
             judged = "" if named or quantity == "azimuth" else " (judged by the values)"
             return unit, f"in {UNITS[quantity][unit]}{judged}"
@@ -243,7 +282,7 @@ class _Reader:
         text = (
             f"{names_of(self._names(columns))} holds {span}. {doubt}, so it is not used for the {quantity}."
         )
-        self.sheet.questions.append(Note(text, (f"{quantity}_unit",)))
+        self.sheet.questions.append(Note(text, (f"{quantity}_unit",), doubt=True))
         return None
 
     def _before_antenna(self, dbm: Floats, column: int) -> tuple[Floats, str]:

@@ -25,6 +25,8 @@ class Selection:
     notes: list[Note]
     words: list[str]
     """Short names for what was chosen or assumed."""
+    rows: Ints
+    """The sheet's rows of the chosen operator and band, before those of one sector were merged."""
 
 
 def select(
@@ -55,6 +57,7 @@ def select(
         chosen.bands,
         chosen.notes,
         chosen.words,
+        rows,
     )
     return _with_assumed_sectors(selection, options.assume_sectors or 1)
 

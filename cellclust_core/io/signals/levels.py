@@ -1,5 +1,6 @@
 """From the cells of a signal matrix to linear power: the unit, and what stands for "not heard"."""
 
+import re
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -9,21 +10,41 @@ import pyarrow.compute as pc
 from cellclust_core.common.arrays import Flags, Floats
 from cellclust_core.common.notes import ChoiceError, Note, counted, names_of, quoted
 from cellclust_core.io.common.options import ReadOptions
-from cellclust_core.io.common.vocabulary import DBM, LINEAR, LOSS, MISSING, folded, match
+from cellclust_core.io.common.vocabulary import DBM, LINEAR, LOSS, MISSING, folded, match, words
 from cellclust_core.io.tables.numerals import numbers
 from cellclust_core.io.tables.table import Cells, distinct, filled
 
 STRONGEST_DBM = 60.0
 WEAKEST_DBM = -200.0
 """No receiver reports this little, so a file that does means "not heard"."""
+_STRONGEST_GAIN_DB = 150.0
+"""A gain over the noise can be far higher than a power in dBm."""
+_LEAST_LOSS_DB, _MOST_LOSS_DB = 30.0, 400.0
+_TINY_POWER = 0.01
+"""Values that are all below this cannot be decibels."""
+FEWEST_TO_JUDGE = 8
+"""With fewer levels than this, it may be chance that they are all alike."""
+_ENDS_IN_DB = re.compile(r"(dBm?|(?i:[\W_]dbm?))\W*$")
 
 Locate = Callable[[int], str]
 """From a cell's index to where it is, in words."""
 
 
 def named_unit(names: Iterable[str]) -> str | None:
-    units = {"loss-db": LOSS, "linear": LINEAR, "dbm": DBM}
-    return next((unit for name in names for unit, group in units.items() if match(name, group)), None)
+    """Return the unit that a name implies: an option's value, "gain-db", or "db" for other decibels."""
+    for name in names:
+        if ending := _ENDS_IN_DB.search(name[-80:]):
+            rest = words(name[-80:][: ending.start()])
+            if "pl" in rest or "loss" in "".join(rest):
+                return "loss-db"
+            if not {"gain", "gains", "snr"}.isdisjoint(rest):
+                return "gain-db"
+        for unit, group in (("loss-db", LOSS), ("linear", LINEAR), ("dbm", DBM)):
+            if match(name, group):
+                return unit
+        if ending:
+            return "db"
+    return None
 
 
 def linear_power(
@@ -66,8 +87,21 @@ def linear_power(
         for level in _markers((sign * levels)[::sign], counts[::sign], sign, notes):
             values[values == level] = np.nan
     refuse(values == np.inf, "an infinite weight", "not_heard")
-    refuse(values > STRONGEST_DBM, "too strong for a signal in dB", "not_heard", "unit", "leave_out")
+    strongest = _STRONGEST_GAIN_DB if named_unit == "gain-db" else STRONGEST_DBM
+    refuse(values > strongest, "too strong for a signal in dB", "not_heard", "unit", "leave_out")
+    if never_varies(values):
+        level = sign * np.nanmax(values) + 0
+        text = (
+            f"Every signal is about {level:.3g}. A level that never varies is unlikely to be a measurement."
+        )
+        notes.append(Note(text, ("unit", "not_heard"), doubt=True))
     return np.nan_to_num(10 ** (values / 10), copy=False), unit
+
+
+def never_varies(decibels: Floats) -> bool:
+    known = np.isfinite(decibels)
+    spread = decibels.max(where=known, initial=-np.inf) - decibels.min(where=known, initial=np.inf)
+    return bool(known.sum() >= FEWEST_TO_JUDGE and spread < 0.5)
 
 
 def _holding(cells: Cells, among: Flags, words: set[str] | frozenset[str]) -> Flags:
@@ -77,10 +111,17 @@ def _holding(cells: Cells, among: Flags, words: set[str] | frozenset[str]) -> Fl
 
 def _unit(levels: Floats, counts: np.ndarray, named: str | None, notes: list[Note]) -> str:
     negative, positive = (levels < 0).sum(), (levels > 0).sum()
+    above_zero = levels[levels > 0]
+    # The highest value may be a marker for a blocked link, such as 300 or 9999.
+    like_a_loss = positive > 2 and above_zero[0] >= _LEAST_LOSS_DB and above_zero[-2] <= _MOST_LOSS_DB
     if negative and negative >= positive and levels[0] < -10 and named != "linear":
         unit = "dbm"
     elif named in ("linear", "loss-db"):
         unit = named
+    elif positive and not negative and levels[-1] < _TINY_POWER:
+        unit = "linear"
+    elif named in ("gain-db", "db") and positive and above_zero[0] < _LEAST_LOSS_DB:
+        unit = "dbm"
     elif positive and (named == "dbm" or (levels[levels > 0][0] >= 10 and levels[-1] <= 255)):
         raise ChoiceError(
             f"The signals run from {levels[0]:g} to {levels[-1]:g}. "
@@ -88,8 +129,17 @@ def _unit(levels: Floats, counts: np.ndarray, named: str | None, notes: list[Not
             "unit",
         )
     else:
-        unit = "linear"
-    told = {"dbm": "dBm", "linear": "linear power", "loss-db": "path loss in dB"}[unit]
+        unit = "loss-db" if like_a_loss and named == "db" else "linear"
+        if like_a_loss:
+            read, other = ("linear power", "a path loss in dB")[:: 1 if unit == "linear" else -1]
+            text = (
+                f"The signals all lie between {above_zero[0]:.4g} and {above_zero[-1]:.4g}. They were read "
+                f"as {read}, but they may be {other}."
+            )
+            notes.append(Note(text, ("unit",), doubt=True))
+            return unit
+    decibels = "dB" if named == "gain-db" else "dBm"
+    told = {"dbm": decibels, "linear": "linear power", "loss-db": "path loss in dB"}[unit]
     notes.append(Note(f"The signals were read as {told}.", ("unit",)))
     return unit
 
@@ -98,7 +148,9 @@ def _markers(levels: Floats, counts: np.ndarray, sign: int, notes: list[Note]) -
     """The levels, of those in rising order, that cannot be measurements."""
     if len(levels) < 2:
         return []
-    high = np.flatnonzero(levels >= 0)
+    # Modems write -1 for a level that they do not know. It is a real level only if others come near it.
+    minus_one = sign == 1 and not ((levels > -30) & (levels < 0) & (levels != -1)).any()
+    high = np.flatnonzero(levels >= (-1 if minus_one else 0))
     found = [0] if levels[0] <= WEAKEST_DBM and levels[1] - levels[0] > 20 else []
     if len(high) and high[0] > 0:
         # One value that stands apart above the signals, or is far commoner than they are.

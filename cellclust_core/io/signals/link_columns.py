@@ -1,5 +1,7 @@
 """Decide whether a table lists one link a row, and which columns say station, user and signal."""
 
+import re
+
 import numpy as np
 
 from cellclust_core.common.notes import ChoiceError, names_of
@@ -9,6 +11,7 @@ from cellclust_core.io.common.options import ReadOptions
 from cellclust_core.io.common.vocabulary import match, words
 from cellclust_core.io.positions.columns import has_positions, position_columns
 from cellclust_core.io.positions.window import METRES_PER_DEGREE
+from cellclust_core.io.sectors.bands import is_mobile
 from cellclust_core.io.signals.logs import (
     LINK,
     LinkColumns,
@@ -37,6 +40,7 @@ _WORDS = (
     (vocabulary.DBM, vocabulary.SIGNAL),
 )
 _NO_ROLE = vocabulary.LATITUDE | vocabulary.LONGITUDE | vocabulary.X | vocabulary.Y | vocabulary.QUALITY
+_GLUED_ID = re.compile("(id|addr|address|eui|mac|name)$")
 _LOOK = 50_000
 _JITTER_M = 50.0
 """How far the fixes of a phone that stands still may lie apart."""
@@ -145,6 +149,7 @@ def _named(table: Table, options: ReadOptions) -> dict[int, int]:
     for role in (_VALUE, _STATION, _USER):
         for group in _WORDS[role]:
             rank = {at: _rank(table.names[at], group) for at in plain if at not in found.values()}
+            rank = {at: n for at, n in rank.items() if n and (role == _VALUE or not _is_quantity(table, at))}
             top = max(rank.values(), default=0)
             best = [at for at in rank if rank[at] == top > 0]
             if role not in found | given and len(best) == 1:
@@ -154,9 +159,23 @@ def _named(table: Table, options: ReadOptions) -> dict[int, int]:
     return found
 
 
+def _is_quantity(table: Table, column: int) -> bool:
+    """Tell whether a column such as "Rx frequency" describes one end of a link, and does not identify it."""
+    name = table.names[column]
+    if not (match(name, vocabulary.QUANTITY) or words(name) in (("rx",), ("tx",))):
+        return False
+    values = numbers(table.sample().column(column), "either")
+    values = values[np.isfinite(values)]
+    if match(name, vocabulary.QUANTITY):
+        return len(values) > 0
+    # A register may call its two frequencies just "Tx" and "Rx". Ids would lie closer together.
+    apart = len(values) > 0 and np.ptp(values) > 100
+    return bool(apart and all(map(is_mobile, set(values.tolist()))) and has_positions(table))
+
+
 def _rank(name: str, group: frozenset[str]) -> int:
     bare = "".join(word for word in words(name) if word not in vocabulary.ID | vocabulary.NAME)
-    return 2 if bare in group or bare.removesuffix("id") in group else match(name, group)
+    return 2 if bare in group or _GLUED_ID.sub("", bare) in group else match(name, group)
 
 
 def _of_three(table: Table, found: dict[int, int], asked: bool) -> dict[int, int]:

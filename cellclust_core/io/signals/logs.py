@@ -28,6 +28,7 @@ _MOST_NEIGHBOURS = 32
 _IDENTITY = vocabulary.GLOBAL_CELL | vocabulary.LOCAL_CELL
 _NAMING = vocabulary.ID | vocabulary.NAME | {"identity", "address"}
 _CELL, _SERVING = vocabulary.CELL, vocabulary.SERVING
+_GATEWAY = frozenset(("gateway", "gw"))
 _RSSI = VAGUE - 2
 
 
@@ -157,6 +158,9 @@ def _cell_of(table: Table, named: int | None, taken: Columns) -> tuple[Columns, 
     own = [at for at, owner in owners.items() if owner is not None and _SERVING.issuperset(owner)]
     # "servingCell" says whether, and not which.
     own = [at for at in own if not matches(table.sample().column(at), "(?i)^(true|false|yes|no)$").all()]
+    # Beside a LoRaWAN gateway, the node is the device that was heard.
+    if any(match(table.names[at], _GATEWAY) for at in (*own, *([] if named is None else [named]))):
+        own = [at for at in own if "node" not in words(table.names[at])]
     # Names are typed by hand, so they count only where no id is more than a sector's number.
     typed = [at for at in own if re.search("name$", table.names[at], re.IGNORECASE)]
     if any(matches(table.sample().column(at), r"^\d{5}").any() for at in own if at not in typed):
@@ -273,6 +277,17 @@ def _is_identity(table: Table, cell: Columns) -> bool:
     return any(match(table.names[at], _IDENTITY | {"cell"}) for at in cell)
 
 
+def _subscriber_of(table: Table, cell: Columns, time: Columns) -> Columns:
+    """Return the column, such as the IMSI, that tells apart several users who hear a cell at one time."""
+    named = [at for at, name in enumerate(table.names[:_WIDEST_LOOK]) if match(name, vocabulary.SUBSCRIBER)]
+    telling = [at for at in named if recur(table, cell + time, (at,))]
+    if not telling:
+        return ()
+    best = max(telling, key=lambda at: variety(table, (at,)))
+    # An RNTI is unique only within its cell.
+    return (*cell, best) if "rnti" in words(table.names[best]) else (best,)
+
+
 def _measured_at(
     table: Table, options: ReadOptions, cell: Columns, user: int | None, sure: bool, received: bool
 ) -> Columns:
@@ -281,6 +296,8 @@ def _measured_at(
         return (user,)
     place, time = place_of(table, options), _time_of(table)
     named = () if user is None else (user,)
+    if time and not place and (subscriber := _subscriber_of(table, cell, time)):
+        return subscriber
     stand_ins = [columns for columns in (place, time) if columns]
     for columns in stand_ins:
         if is_survey(table, cell, columns):
@@ -305,7 +322,28 @@ def unused_levels(table: Table, options: ReadOptions) -> list[Note]:
         f"{quoted(table.names[named[0]])} holds signal levels, but no column has cells that are heard at "
         "several places. So each row was read as a point, and the levels were not used."
     )
+    if column := _unnamed_stations(table):
+        text = (
+            f"Each row was read as a point, and the levels in {quoted(table.names[named[0]])} were not used. "
+            f"This could be a log of measurements, with the stations in {quoted(column)}."
+        )
+        return [Note(text, ("station_column", "content"), doubt=True)]
     dated = bool(_time_of(table)) and any(match(name, _CELL) for name in table.names[:_WIDEST_LOOK])
     if dated:
         text += " It could be a log of measurements."
     return [Note(text, ("content", "station_column"), dated)]
+
+
+def _unnamed_stations(table: Table) -> str | None:
+    """Return the name of a column whose values behave like stations: each is heard at many of the places."""
+    head = table.rows(slice(2000))
+    try:
+        place = place_of(head, ReadOptions())
+    except ChoiceError:
+        return None
+    for at, name in enumerate(head.names[:_WIDEST_LOOK] if place else ()):
+        # Sector numbers, azimuths and bands repeat at each site too, but are short.
+        like_ids = at not in place and matches(head.column(at), r"^[\w:.-]{5,}$").all()
+        if name and like_ids and is_survey(head, (at,), place):
+            return name
+    return None

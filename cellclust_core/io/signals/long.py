@@ -1,8 +1,6 @@
 """A measured signal matrix from a table with a link in each row, on one operator's one carrier."""
 
-import math
 import re
-from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
@@ -11,22 +9,21 @@ from scipy import sparse
 from cellclust_core.common import limits
 from cellclust_core.common.arrays import Ints
 from cellclust_core.common.errors import InputError
-from cellclust_core.common.notes import Note, counted, listed, names_of
+from cellclust_core.common.notes import Note, counted, listed, names_of, quoted
 from cellclust_core.common.weights import checked_weights
 from cellclust_core.io.common.formats import Columns
 from cellclust_core.io.common.options import ReadOptions
-from cellclust_core.io.common.vocabulary import technologies_in
-from cellclust_core.io.sectors.bands import carrier
+from cellclust_core.io.common.vocabulary import LOCAL_CELL, LOCATION_AREA, match, technologies_in, words
 from cellclust_core.io.sectors.columns import candidates
-from cellclust_core.io.sectors.groups import MOST_GROUPS, Chosen, Groups, choose
 from cellclust_core.io.sectors.options import EVERY, SectorOptions
 from cellclust_core.io.sectors.splits import LOOK, possible_splits
+from cellclust_core.io.signals.carriers import choose_carrier
 from cellclust_core.io.signals.levels import linear_power, named_unit
 from cellclust_core.io.signals.logs import LINK, LinkColumns
 from cellclust_core.io.signals.measured import Signals
 from cellclust_core.io.signals.readings import Readings, codes, readings_of
 from cellclust_core.io.tables.numerals import numbers
-from cellclust_core.io.tables.selection import clean_id, picked
+from cellclust_core.io.tables.selection import clean_id, known_ids, picked
 from cellclust_core.io.tables.table import Cells, Table, distinct, filled
 from cellclust_core.model.network import MeasuredNetwork
 
@@ -36,6 +33,8 @@ _SURE = {
     "technology": "",
 }
 """Of the names that would do in a list of sites. A Wi-Fi survey's network or channel is only offered."""
+_OF_GSM = frozenset(("bsic", "rxlev", "bcch"))
+_WIDEST_LOOK = 300
 
 
 def read_long(
@@ -81,13 +80,20 @@ def read_long(
         notes.append(table.left_out(readings.row[lost], "without a station or a user"))
     if not (named & wanted).any():
         raise InputError(f"No row has a signal in {value}.")
-    readings = readings.only(named & wanted).completed()
-    chosen = _chosen(readings, sheet, len(levels) > 1)
+    readings = readings.only(named & wanted)
+    area = () if options.station_column else _area_column(table, own.cell)
+    if area and (apart := readings.in_areas(known_ids(table, area))) is not readings:
+        readings, title = apart, table.titles[area[0]]
+        roles[title] = "station"
+        text = f"Cells with the same id in different location areas ({quoted(title)}) are different stations."
+        notes.append(Note(text, ("station_column",)))
+    readings = readings.completed()
+    is_gsm = any(match(table.names[at], _OF_GSM) for at in (*own.cell, *own.local, *levels))
+    chosen = choose_carrier(readings, sheet, len(levels) > 1, is_gsm)
     readings = readings.only(chosen.rows)
-    stations, lines = (
-        _told_apart(readings, EVERY in (sheet.operator, sheet.band)),
-        table.numbers[readings.row],
-    )
+    by_local_id = all(match(table.names[at], LOCAL_CELL) for at in own.cell)
+    stations = _told_apart(readings, by_local_id or EVERY in (sheet.operator, sheet.band))
+    lines = table.numbers[readings.row]
     if (blank := ~filled(readings.value)).any():
         notes.append(
             Note(f"Rows without a signal were read as not heard: {listed(lines[blank], int(blank.sum()))}.")
@@ -128,59 +134,40 @@ def _column(table: Table, links: LinkColumns, sheet: SectorOptions, role: str) -
         name, texts = table.names[columns[0]].lower(), distinct(table.sample().column(columns[0]))[0]
         if re.search(_SURE[role], name) and (role != "technology" or any(map(technologies_in, texts))):
             return columns
+    return _technologies_by_value(table, taken) if role == "technology" else ()
+
+
+def _technologies_by_value(table: Table, taken: list[str]) -> Columns:
+    """Return a column of any name, such as "Type", that has only the names of two or more technologies."""
+    for at, name in enumerate(table.names[:_WIDEST_LOOK]):
+        cells = table.rows(slice(None, None, 1 + len(table) // LOOK)).column(at)
+        texts = [text for text in distinct(cells)[0][:20] if text]
+        if name and name not in taken and all(len(text) <= 9 for text in texts):
+            kinds = [technologies_in(text) for text in texts]
+            if all(kinds) and len({each[0] for each in kinds}) > 1:
+                return (at,)
     return ()
 
 
-def _chosen(readings: Readings, sheet: SectorOptions, own_levels: bool) -> Chosen:
-    operators, bands = None, None
-    if filled(readings.operator).any():
-        operators = Groups.of(*distinct(readings.operator), "no operator given")
-    if filled(readings.channel).any() or filled(readings.technology).any():
-        _, first, of_row = np.unique(
-            codes(readings.technology, readings.channel), return_index=True, return_inverse=True
-        )
-        limits.check_limit(len(first), MOST_GROUPS, "carriers in this log")
-        kinds, channels = readings.technology.take(first).to_pylist(), readings.channel.take(first)
-        each = zip(kinds, channels.to_pylist(), numbers(channels, "point").tolist(), strict=True)
-        sets = [
-            {
-                f"{kind} {text[:40]}".strip() or "no carrier given": min(
-                    carrier(number, "arfcn", kind).values(), default=math.nan
-                )
-            }
-            for kind, text, number in each
-        ]
-        bands = Groups(sets, of_row)
-    limits.check_limit(len(operators.sets) if operators else 0, MOST_GROUPS, "operators in this log")
-    # A phone that changes technology along its way logs one kind of level, and no place hears both.
-    together = bool(
-        bands
-        and sheet.band is None
-        and not (own_levels or filled(readings.channel).any())
-        and codes(readings.user).max() == codes(readings.user, readings.technology).max()
-        and len(bands.names) > 1
-    )
-    chosen = choose(
-        (operators, bands),
-        replace(sheet, band=EVERY) if together else sheet,
-        None,
-        np.ones(len(readings.row), bool),
-    )
-    if together and len(chosen.bands.counts) > 1:
-        text = f"{' and '.join(chosen.bands.counts)} are taken as one network, though they cannot cooperate."
-        chosen.notes[-1] = Note(text, ("band",), doubt=True)
-    return chosen
+def _area_column(table: Table, cell: Columns) -> Columns:
+    names = ("".join(words(name)) for name in table.names[:_WIDEST_LOOK])
+    return tuple(at for at, name in enumerate(names) if name in LOCATION_AREA and at not in cell)[:1]
 
 
 def _told_apart(readings: Readings, merged: bool) -> Cells:
-    """Where several operators or carriers are taken as one, an id that two of them use is two cells."""
-    stations = readings.stations()
-    if not merged:
+    """Return each reading's station. With `merged`, an id that two operators or channels use is two cells.
+
+    That always applies to a cell that is known only by its local id.
+    """
+    stations, local = readings.stations(), ~filled(readings.cell)
+    if not (merged or local.any()):
         return stations
     where = pc.utf8_trim(pc.binary_join_element_wise(readings.operator, readings.channel, " "), " ")
     own = codes(stations)
     shared = np.bincount(own[np.unique(codes(stations, where), return_index=True)[1]])[own] > 1
-    return pc.if_else(shared, pc.binary_join_element_wise(stations, where, " on "), stations)
+    return pc.if_else(
+        shared & (merged | local), pc.binary_join_element_wise(stations, where, " on "), stations
+    )
 
 
 def _network(stations: Cells, users: Cells, power: np.ndarray, notes: list[Note]) -> MeasuredNetwork:

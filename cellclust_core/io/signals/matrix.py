@@ -24,6 +24,7 @@ from cellclust_core.io.signals.link_columns import link_columns
 from cellclust_core.io.signals.long import read_long
 from cellclust_core.io.signals.measured import Signals
 from cellclust_core.io.signals.quantities import coordinates_among, not_signals
+from cellclust_core.io.signals.stacks import as_matrix
 from cellclust_core.io.tables.arrays import Array
 from cellclust_core.io.tables.selection import clean_id, filter_words, filtered, ids_of
 from cellclust_core.io.tables.table import Table
@@ -31,6 +32,8 @@ from cellclust_core.model.network import MeasuredNetwork, numbered
 
 
 def read_signals(table: Table, options: ReadOptions, sheet: SectorOptions) -> Signals:
+    if options.stack or options.drop:
+        raise ChoiceError("This is a table, and only an array can be a stack of drops.", "stack", "drop")
     notes = list(table.notes)
     keep = filtered(table, options, notes)
     narrowed = table.without([table.find(name, "leave_out") for name in options.leave_out])
@@ -50,13 +53,15 @@ def read_array(array: Array, options: ReadOptions) -> Signals:
         or options.keep
     ):
         raise ChoiceError("An array has no named columns: its rows are users or stations.", "orientation")
+    array, options = as_matrix(array, options)
     (n_rows, n_columns), notes = array.values.shape, list(array.notes)
     if (orientation := options.orientation) is None:
+        as_points = min(n_rows, n_columns) in (2, 3) and max(n_rows, n_columns) > 3
         raise ChoiceError(
             f"This is a matrix of {counted(n_rows, 'row')} and {counted(n_columns, 'column')}, and nothing "
             "says whether the rows are users or stations.",
             "orientation",
-            *(["content"] if min(n_rows, n_columns) in (2, 3) and max(n_rows, n_columns) > 3 else []),
+            *(["content"] if as_points or array.is_complex_vector else []),
         )
     links = array.values if isinstance(array.values, sparse.coo_array) else None
     values = array.values.ravel() if links is None else links.data

@@ -17,6 +17,9 @@ from cellclust_core.io.tables.numerals import matches, numbers
 from cellclust_core.io.tables.selection import known_ids
 from cellclust_core.io.tables.table import Cells, Table, distinct, filled
 
+_LARGEST_SHORT_ID = 65535
+_FEWEST_IN_AN_AREA = 3
+
 
 @dataclass(frozen=True, eq=False)
 class Readings:
@@ -39,6 +42,26 @@ class Readings:
             if len(rows) == len(self.row)
             else Readings(*(each.take(rows) for each in vars(self).values()))
         )
+
+    def in_areas(self, areas: Cells) -> "Readings":
+        """Tell apart GSM and UMTS cells that have the same id in different location areas.
+
+        `areas` has each table row's code. A phone may report the previous area for a moment after a handover,
+        so an area counts for a cell only if it comes with several readings.
+        """
+        area = areas.take(self.row)
+        short = (numbers(self.cell, "point") <= _LARGEST_SHORT_ID) & ~matches(self.technology, "LTE|NR")
+        pairs = codes(self.cell, self.operator, area)
+        known = short & (self.slot == 0) & filled(area) & ~matches(area, r"^(0|6553[45])$")
+        known &= np.bincount(pairs, known)[pairs] >= _FEWEST_IN_AN_AREA
+        cells = codes(self.cell, self.operator)
+        firsts = np.unique(pairs[known], return_index=True)[1]
+        shared = short & (np.bincount(cells[known][firsts], minlength=cells.max() + 1)[cells] > 1)
+        if not shared.any():
+            return self
+        area = nearest(pc.if_else(known, area, ""), self.cell, self.operator)
+        named = pc.binary_join_element_wise(self.cell, area, " in area ")
+        return replace(self, cell=pc.if_else(shared, named, self.cell))
 
     def completed(self) -> "Readings":
         """A neighbour often lacks its operator, and a cell its channel for a moment."""

@@ -3,7 +3,7 @@
 import io
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from scipy import sparse
 from cellclust_core.common import limits as library_limits
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.limits import check_limit
-from cellclust_core.common.notes import ChoiceError, Note, damage_reported
+from cellclust_core.common.notes import Note, damage_reported
 from cellclust_core.io.common import limits
 from cellclust_core.io.tables.header import unique_names
 from cellclust_core.io.tables.opening import Opening
@@ -23,25 +23,41 @@ from cellclust_core.io.tables.table import Table, table_of
 NPY = b"\x93NUMPY"
 
 Shape = tuple[int, ...]
+_WIDTHS = ((2,), (3,))
 _SPARSE_PARTS = {"csr": ("indices", "indptr"), "csc": ("indices", "indptr"), "coo": ("row", "col")}
 
 
 @dataclass(frozen=True, eq=False)
 class Array:
-    """A matrix that a file holds as numbers, so that no column can be a name or a header."""
+    """A matrix, or a stack of matrices, that a file stores as numbers. It has no names and no header."""
 
     values: np.ndarray | sparse.coo_array
     name: str
     """The variable's, which may tell its unit."""
     notes: tuple[Note, ...] = ()
+    from_matlab: bool = False
+    """MATLAB programs stack matrices along the last dimension, and NumPy programs along the first."""
+
+    @property
+    def is_complex_vector(self) -> bool:
+        return (
+            isinstance(self.values, np.ndarray) and self.values.dtype.kind == "c" and 1 in self.values.shape
+        )
 
     def as_table(self) -> Table:
-        """For positions: a point in each row, or in each column if there are only two or three rows."""
+        """Return the array as positions: a point in each row, in each column, or in each number x + iy."""
+        if self.is_complex_vector:
+            points = np.ravel(self.values)
+            table = replace(self, values=np.column_stack([points.real, points.imag])).as_table()
+            note = Note("Each complex number was read as a position x + iy, in metres.")
+            axes = ("x (real part, m)", "y (imaginary part, m)")
+            return replace(table, names=axes, has_header=True, notes=(*table.notes, note))
         values = self.values.T if self.values.shape[0] <= 3 < self.values.shape[1] else self.values
-        n_points, width = values.shape
-        if width not in (2, 3) or not isinstance(values, np.ndarray) or values.dtype.kind == "c":
-            raise ChoiceError(
-                "Positions need a full matrix of two or three columns of real numbers.", "content"
+        n_points, width = values.shape[:2]
+        if not isinstance(values, np.ndarray) or values.dtype.kind == "c" or values.shape[1:] not in _WIDTHS:
+            raise InputError(
+                "Positions need a full matrix with two or three columns of real numbers, or one column of "
+                "complex numbers x + iy."
             )
         check_limit(n_points, limits.MAX_ROWS, "rows", limits.TRIM)
         cells = pa.array(values[:, :2].astype(np.float64).ravel()).cast(pa.string())
@@ -61,9 +77,9 @@ def pick_variable(shapes: Mapping[str, Shape | None], opening: Opening) -> str:
 
 def check_shape(shape: Shape, opening: Opening, *, dense: bool = True) -> None:
     """Before the values are read."""
-    if len(shape) != 2 and sum(side > 1 for side in shape) != 2:
+    if len(shape) != 2 and sum(side > 1 for side in shape) not in ((2, 3) if dense else (2,)):
         found = " x ".join(f"{side:,}" for side in shape[:8]) or "1"
-        advice = " Average the power over antennas and time first." if len(shape) > 2 else ""
+        advice = " Average the power over any antennas, and save one drop." if len(shape) > 3 else ""
         raise InputError(f"This array has {found} values, and a matrix needs two dimensions.{advice}")
     if 0 in shape:
         raise InputError("This matrix is empty.")
@@ -98,8 +114,9 @@ def read_numpy(files: dict[str, bytes], opening: Opening) -> Array:
                 "This array holds text, records or Python objects, which Cellclust does not unpickle. Save "
                 "plain numbers with numpy.save, or a sparse matrix with scipy.sparse.save_npz."
             )
-        check_shape(shape, opening)
-        return array_of(_load(files[name]), name)
+        is_points = len(shape) == 1 and headers[name][1].kind == "c"
+        check_shape(shape := (*shape, 1) if is_points else shape, opening)
+        return array_of(_load(files[name]).reshape(shape), name)
 
 
 def _header(data: bytes) -> tuple[Shape, np.dtype]:

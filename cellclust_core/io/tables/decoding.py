@@ -18,7 +18,10 @@ CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp874"),
     *("gb18030", "big5", "cp932", "euc_jp", "cp949", "koi8_r", "cp850", "mac_roman"),
 )
-FORMATS = "Cellclust reads CSV, Excel, Parquet, JSON, GeoJSON, KML, zipped shapefiles, .mat, .npy and .npz."
+FORMATS = (
+    "Cellclust reads CSV, Excel, Parquet, JSON, GeoJSON, GeoPackage, KML, zipped shapefiles, .mat, .npy "
+    "and .npz."
+)
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["']([\w.-]{1,40})""")
 _BLOCK = 1 << 22
 _SAMPLE = 20_000

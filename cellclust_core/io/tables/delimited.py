@@ -1,11 +1,11 @@
 """CSV and its relatives."""
 
 import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.limits import check_limit
+from cellclust_core.common.notes import Note, listed
 from cellclust_core.io.common import limits
 from cellclust_core.io.common.options import SEPARATORS
 from cellclust_core.io.common.vocabulary import is_known
@@ -35,7 +36,12 @@ def read_delimited(text: bytes, separator: str | None) -> Table:
     if mark != " ":
         check_limit(text.count(mark.encode()) + n_rows, limits.MAX_CELLS, "cells", limits.TRIM)
     quotes = mark == " " or b'"' in text
-    return table_of(blocks_of(_records(text, mark)) if quotes else _split(text, mark))
+    strays: list[int] = []
+    table = table_of(blocks_of(_records(text, mark, strays)) if quotes else _split(text, mark))
+    said = (
+        f"Lines with a quotation mark that is not closed, read as plain text: {listed(strays, len(strays))}."
+    )
+    return replace(table, notes=(Note(said),)) if strays else table
 
 
 def _pieces(text: bytes) -> Iterator[str]:
@@ -60,15 +66,38 @@ def _split(text: bytes, mark: str) -> Iterator[Block]:
         done += len(rows)
 
 
-def _records(text: bytes, mark: str) -> Iterator[tuple[int, list[str]]]:
-    """Each record, with the line that it starts on."""
+def _has_stray_quote(lines: list[str], at: int, mark: str) -> bool:
+    """Tell whether a line opens a quotation that is plain text, as in programs that never quote a cell.
+
+    That is so if the line has as many separators as its neighbours, and they close no quotation. A cell that
+    really spans several lines leaves them with fewer.
+    """
+    line = lines[at]
+    if line.count('"') % 2 == 0 or not re.search(rf'(^|{re.escape(mark)}) *"[^"]*$', line):
+        return False
+    others = [other for other in (*lines[max(0, at - 1) : at], *lines[at + 1 : at + 2]) if other]
+    alike = all(other.count(mark) == line.count(mark) > 1 for other in others)
+    closed = at + 1 < len(lines) and re.match(rf'[^"]*(?<!{re.escape(mark)})"[^"]*$', lines[at + 1])
+    return bool(others) and alike and not closed
+
+
+def _records(text: bytes, mark: str, strays: list[int]) -> Iterator[tuple[int, list[str]]]:
+    """Yield each record with the line that it starts on. `strays` gains those with a stray quotation mark."""
     lines: list[str] = []
 
     def feed() -> Iterator[str]:
         for piece in _pieces(text):
-            for line in io.StringIO(piece + "\n"):
-                # numpy.savetxt puts "# " before its header, which is no column of its own.
-                lines.append(" ".join(line.removeprefix("# ").split()) + "\n" if mark == " " else line)
+            every = piece.split("\n")
+            for at, line in enumerate(every):
+                if mark == " ":
+                    # numpy.savetxt puts "# " before its header, which is no column of its own.
+                    line = " ".join(line.removeprefix("# ").split())
+                elif not lines and _has_stray_quote(every, at, mark):
+                    strays.append(number)
+                    before, _, rest = line.rpartition('"')
+                    cell, separator, after = rest.partition(mark)
+                    line = f'{before}"""{cell}"{separator}{after}'
+                lines.append(line + "\n")
                 yield lines[-1]
 
     number = 1
@@ -97,7 +126,7 @@ def _separator(text: bytes) -> str:
     def merit(mark: str) -> tuple[bool, int, int]:
         rows: list[list[str]] = []
         with suppress(InputError):
-            rows.extend(row for _, row in islice(_records(head, mark), SAMPLE_ROWS) if any(row))
+            rows.extend(row for _, row in islice(_records(head, mark, []), SAMPLE_ROWS) if any(row))
         split = [row for row in rows if len(row) > 1]
         if not split:
             return False, 0, 0

@@ -1,7 +1,7 @@
 """GeoJSON points, and JSON records, as a table. Rows are numbered as the features are."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -35,7 +35,7 @@ def read_json(text: bytes) -> Table:
     if not items:
         raise InputError("This JSON file has no features.")
     features = kind in _GEOJSON or items[0].get("type") == "Feature"
-    records = _features(items) if features else _records(items)
+    records = _features(items) if features else site_records(items)
     crs = _crs(document)
     return replace(table_of_records(records, features=features), crs=crs, in_degrees=features and not crs)
 
@@ -102,15 +102,17 @@ def _by_column(document: dict[str, Any]) -> list[dict[str, Any]] | None:
 def _antennas(name: str, value: Any) -> dict[str, Any]:
     """The members of a record's collection of antennas, by key or by number. Empty for any other value."""
     members = {str(n): one for n, one in enumerate(value, 1)} if isinstance(value, list) else value
-    if match(name, vocabulary.ANTENNAS) < 2 or not _is_keyed(members):
-        return {}
-    # The cells that a phone heard at one place are no antennas of it.
-    aimed = any(match(field, vocabulary.OF_AN_ANTENNA) for field in next(iter(members.values())))
-    return members if aimed else {}
+    return members if _is_keyed(members) and is_antennas(name, next(iter(members.values()))) else {}
 
 
-def _records(items: list[dict[str, Any]]) -> Iterator[Record]:
-    """A site with antennas has a row for each."""
+def is_antennas(name: str, fields: Iterable[str]) -> bool:
+    """Tell whether a collection with these fields is a site's antennas, and not the cells a phone heard."""
+    named = match(name, vocabulary.ANTENNAS) == 2
+    return named and any(match(field, vocabulary.OF_AN_ANTENNA) for field in fields)
+
+
+def site_records(items: Iterable[dict[str, Any]]) -> Iterator[Record]:
+    """Yield a flat record for each item, or for each antenna of a site that has antennas."""
     for number, item in enumerate(items, 1):
         name = next((name for name, value in item.items() if _antennas(name, value)), None)
         site = _flat({key: value for key, value in item.items() if key != name})

@@ -10,7 +10,7 @@ import struct
 import warnings
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from cellclust_core.common.errors import InputError
@@ -66,7 +66,8 @@ def read_matlab(data: bytes, opening: Opening) -> Array:
         _check_values(body, variable, order)
         alone = b"".join([data[:_HEADER_BYTES], struct.pack(f"{order}2I", _MATRIX, len(body)), body])
         del body
-        return array_of(loadmat(io.BytesIO(alone), spmatrix=False)[variable.name], variable.name)
+        values = loadmat(io.BytesIO(alone), spmatrix=False)[variable.name]
+        return replace(array_of(values, variable.name), from_matlab=True)
 
 
 def _elements(data: memoryview, order: str) -> Iterator[Element]:

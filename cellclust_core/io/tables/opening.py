@@ -8,7 +8,7 @@ from cellclust_core.io.common import limits
 from cellclust_core.io.common.options import TableOptions
 from cellclust_core.io.tables.table import index_of
 
-_PARTS = {"member": "file", "sheet": "sheet", "variable": "variable"}
+_PARTS = {"member": "file", "sheet": "sheet", "variable": "variable", "layer": "layer"}
 """The options that pick a part of a file, and what such a part is called."""
 
 

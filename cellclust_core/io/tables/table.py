@@ -44,7 +44,7 @@ class Table:
     other_parts: tuple[str, tuple[str, ...]] = ("", ())
     """A sentence that names the file's other sheets or members, and the options that pick one."""
     crs: str | None = None
-    """The coordinate system that the file declares, as a code or as WKT."""
+    """The coordinate system that the file declares, as a code, as WKT or as PROJJSON."""
     in_degrees: bool = False
     """Whether the format itself puts positions in degrees, as GeoJSON and KML do."""
     geometry: int | None = None

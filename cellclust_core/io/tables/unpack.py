@@ -20,7 +20,7 @@ _ZIP = b"PK\x03\x04"
 _LIKELIEST_FIRST = (
     (".csv", ".tsv", ".xlsx", ".xls", ".geojson", ".json", ".gz"),
     ("doc.kml",),
-    (".shp", ".kml", ".kmz", ".mat", ".npy", ".npz", ".zip", ".bz2", ".xz"),
+    (".shp", ".gpkg", ".kml", ".kmz", ".mat", ".npy", ".npz", ".zip", ".bz2", ".xz"),
 )
 _BESIDE_A_SHAPEFILE = (".shx", ".dbf", ".prj", ".cpg")
 _NO_DATA = (*_BESIDE_A_SHAPEFILE, ".sbn", ".sbx", ".qix", ".qmd", ".shp.xml", ".png", ".jpg", ".gif", ".pdf")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.limits import check_limit
@@ -16,6 +16,7 @@ from cellclust_core.io.common import limits
 from cellclust_core.io.common.vocabulary import kind_of
 from cellclust_core.io.tables.angles import is_pair, is_value
 from cellclust_core.io.tables.header import with_header
+from cellclust_core.io.tables.merged_cells import Merged, with_merged_cells
 from cellclust_core.io.tables.opening import Opening
 from cellclust_core.io.tables.table import SAMPLE_ROWS, Table, blocks_of, cell_text, table_of
 from cellclust_core.io.tables.xlsx_parts import CountedArchive, check_count
@@ -23,7 +24,14 @@ from cellclust_core.io.tables.xlsx_parts import CountedArchive, check_count
 XLSX, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 Rows = Iterator[list[str]]
-Sheets = dict[str, Callable[[], Rows]]
+
+
+class _Sheet(NamedTuple):
+    rows: Callable[[], Rows]
+    merged: Callable[[], list[Merged]]
+
+
+Sheets = dict[str, _Sheet]
 
 
 def read_workbook(data: bytes, opening: Opening, usable: Callable[[Table], bool]) -> Table:
@@ -36,15 +44,15 @@ def read_workbook(data: bytes, opening: Opening, usable: Callable[[Table], bool]
         if not sheets:
             raise InputError("This workbook has no sheet of cells.")
         name = opening.pick("sheet", list(sheets), lambda: _likely(sheets, opening, usable))
-        grid = _table(sheets[name]())
-    return with_header(grid, opening.options.header_row, ragged=True)
+        grid, merged = _table(sheets[name].rows()), sheets[name].merged()
+    return with_merged_cells(with_header(grid, opening.options.header_row, ragged=True), merged)
 
 
 def _likely(sheets: Sheets, opening: Opening, usable: Callable[[Table], bool]) -> list[str]:
     """The sheets with positions or signals, or else with numbers; of those, the one named for the role."""
     with_data, good = [], []
-    for name, rows in sheets.items():
-        head = _table(islice(rows(), SAMPLE_ROWS))
+    for name, sheet in sheets.items():
+        head = _table(islice(sheet.rows(), SAMPLE_ROWS))
         if _holds_data(head):
             with_data.append(name)
             with suppress(InputError):
@@ -84,6 +92,7 @@ def _text(value: Any, number_format: str | None = None) -> str:
 
 def _xlsx(data: bytes) -> Sheets:
     from openpyxl.reader.excel import ExcelReader
+    from openpyxl.utils import column_index_from_string
 
     def rows(sheet: Any) -> Rows:
         n_cells = archive.count_cells(sheet._worksheet_path)
@@ -93,13 +102,19 @@ def _xlsx(data: bytes) -> Sheets:
         for row in sheet.iter_rows():
             yield ["" if cell.value is None else _text(cell.value, cell.number_format) for cell in row]
 
+    def merged(sheet: Any) -> list[Merged]:
+        ranges = archive.merged_ranges(sheet._worksheet_path)
+        return [Merged(column_index_from_string(column) - 1, first, last) for column, first, last in ranges]
+
     reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     reader.archive = archive = CountedArchive(io.BytesIO(data))
     # Charts, which bring pictures with them, and the theme hold no data.
     reader.read_chartsheet = reader.read_theme = lambda *part: None
     reader.read()
     check_limit(len(reader.wb.worksheets), limits.MAX_ARCHIVE_MEMBERS, "sheets")
-    return {sheet.title: partial(rows, sheet) for sheet in reader.wb.worksheets}
+    return {
+        sheet.title: _Sheet(partial(rows, sheet), partial(merged, sheet)) for sheet in reader.wb.worksheets
+    }
 
 
 def _xls(data: bytes) -> Sheets:
@@ -120,4 +135,7 @@ def _xls(data: bytes) -> Sheets:
     def rows(name: str) -> Rows:
         yield from ([text(cell) for cell in row] for row in book.sheet_by_name(name).get_rows())
 
-    return {name: partial(rows, name) for name in book.sheet_names()}
+    def merged(name: str) -> list[Merged]:
+        return [Merged(left, top + 1, end) for top, end, left, _ in book.sheet_by_name(name).merged_cells]
+
+    return {name: _Sheet(partial(rows, name), partial(merged, name)) for name in book.sheet_names()}

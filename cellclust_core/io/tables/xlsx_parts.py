@@ -5,6 +5,7 @@ counted as openpyxl reads it, and reading stops before the tree grows large.
 """
 
 import io
+import re
 import zipfile
 from typing import Any
 from xml.parsers import expat
@@ -14,6 +15,7 @@ from cellclust_core.common.limits import check_limit
 from cellclust_core.io.common import limits
 
 _BLOCK = 1 << 16
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,8}):[A-Z]{1,3}(\d{1,8})["']""")
 
 
 def check_count(so_far: int, limit: int, what: str) -> None:
@@ -30,6 +32,20 @@ class CountedArchive(zipfile.ZipFile):
         with super().open(name) as part:
             blocks = iter(lambda: part.read(limits.MB), b"")
             return sum(block.count(tag) for block in blocks for tag in (b"<c ", b"<c>", b"<c/"))
+
+    def merged_ranges(self, name: str) -> list[tuple[str, int, int]]:
+        """Return each merged range's first column and its first and last rows.
+
+        openpyxl does not report them for a sheet that it streams.
+        """
+        found: dict[tuple[bytes, ...], None] = {}
+        with super().open(name) as part:
+            block = b""
+            while more := part.read(limits.MB):
+                block = block[-100:] + more
+                found |= dict.fromkeys(_MERGED.findall(block))
+                check_count(len(found), limits.MAX_WORKBOOK_ELEMENTS, "merged cells in this sheet")
+        return [(column.decode(), int(first), int(last)) for column, first, last in found]
 
 
 class _CountedPart(io.RawIOBase):

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from reading import archive, refusal, run, saved
 
-from cellclust import read_scenario
+from cellclust import evaluate, read_scenario
 from cellclust_app.cli import inspect
+from cellclust_core.evaluation.changes import Changes
 
 CASES = Path(__file__).parents[2] / "fixtures" / "cases"
 SITES = {
@@ -69,6 +70,34 @@ def links(stations, users, count):
         ("mounts_in_the_west.csv", {"points": 12, "lon_range": [-122.39, -122.35]}),
         ("headerless_sectors.csv", {"points": 12, "geographic": True}),
         ("sites.parquet", {"points": 6, "lat_range": [50.1, 50.1075]}),
+        ("loss_with_300.mat --orientation stations-in-rows", links(6, 15, 51) | {"unit": "loss-db"}),
+        ("level_stuck.txt", links(4, 16, 16) | {"band": "LTE 1650", "warnings": []}),
+        ("level_minus_one.csv", links(3, 12, 32)),
+        ("trace_with_imsi.txt", links(3, 12, 12) | {"unit": "linear"}),
+        ("lora_gwaddr.csv", links(3, 12, 36)),
+        ("wifi_with_cells.csv", links(10, 12, 120) | {"bands": {"Wi-Fi": 120, "GSM": 36}}),
+        ("gsm_two_areas.csv", links(6, 60, 60)),
+        ("gsm_neighbours.csv", links(8, 60, 180) | {"band": "GSM 900 MHz"}),
+        ("gsm_neighbours.csv --band 23", links(1, 20, 20)),
+        ("drops_3d.npz --orientation stations-in-rows", links(6, 15, 90)),
+        ("drops_3d.npz --stack radio-map", links(4, 90, 360) | {"warnings": []}),
+        ("register_with_rx_frequency.csv", {"points": 36, "warnings": []}),
+        ("camera_columns.csv", {"points": 12, "lat_range": [45.0705, 45.0809], "warnings": []}),
+        ("id_one_repeat.csv", {"first_ids": ["R00", "R01", "R02", "R03", "R04"]}),
+        ("headerless_town_first.csv", {"first_ids": [f"71000{n}-1" for n in range(5)]}),
+        *(
+            (name, {"points": count, "lat_range": [40.741, 40.7589]})
+            for name, count in (
+                ("feet_without_crs_id.parquet", 40),
+                ("point_encoding.parquet", 40),
+                ("nested_antennas.parquet", 120),
+            )
+        ),
+        ("sites.gpkg", {"points": 12, "first_ids": ["G0", "G1", "G2", "G3", "G4"]}),
+        ("written_by_gdal.gpkg.gz", {"points": 6, "lat_range": [45.0648, 45.0678]}),
+        ("written_by_gdal.gpkg.gz --layer users", {"points": 8, "lon_range": [7.68, 7.7]}),
+        ("complex_positions.mat --content positions", {"points": 9, "geographic": False}),
+        ("open_quote.ntm", {"points": 30, "format": "NetMonster"}),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -124,6 +153,14 @@ def test_a_reading_in_doubt_has_a_warning(capsys, name, cause):
         ("mounts_in_the_west.csv", 12, {}, ""),
         ("ids_missed.csv", "R20 R21 R22 R23 R24 R25", {}, '"BBU_ID" looks like clusters'),
         ("sites.parquet", 6, {}, ""),
+        ("register_with_rx_frequency.csv", 12, {"ghz": 1.843, "power_dbm": [46.02] * 12}, ""),
+        ("channel_as_mhz.csv", 24, {"ghz": 1.893}, "LTE channel numbers"),
+        ("band_with_width.csv", 12, {"ghz": 3.55}, ""),
+        ("band_n35.csv", 30, {"ghz": 3.5}, ""),
+        ("azimuth_after_step.csv", 18, {"azimuth_deg": [20, 140, 260] * 6}, ""),
+        ("inactive_transmitters.txt", 27, {}, "Left out 9 rows as off the air"),
+        ("merged_position.xlsx", 36, {"azimuth_deg": [0, 120, 240] * 12}, ""),
+        ("nested_antennas.parquet", 60, {"azimuth_deg": [0, 120, 240] * 20}, "Left out: B (60)"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -135,6 +172,49 @@ def test_each_list_of_sites_gives_its_right_plan(capsys, tmp_path, name, ids, va
     for key, value in values.items():
         found = getattr(plan.network.sectors if isinstance(value, list) else plan.settings, key)
         assert found == pytest.approx(value, abs=0.001 if key == "ghz" else 0.01)
+
+
+@pytest.mark.parametrize(("name", "tinf"), [("loss_with_300.mat", 0.201), ("gain_over_noise.mat", 0.215)])
+def test_an_array_in_decibels_gives_its_right_tinf(capsys, name, tinf):
+    report = run(capsys, "solve", CASES / name, "--orientation", "stations-in-rows", "--clusters", 3)
+    assert (round(report["tinf"], 3), report["warnings"]) == (tinf, [])
+
+
+@pytest.mark.parametrize(
+    ("sites", "name", "matched_by"),
+    [
+        ("numbered_sites.csv", "labels_with_row_numbers.csv", "site"),
+        ("sites.csv", "labels_with_parent.csv", "site"),
+        ("sites.csv", "labels_named_na.csv", "id"),
+        ("sites.csv", "labels_with_type.csv", "id"),
+    ],
+)
+def test_each_clusters_file_gives_its_right_answer(capsys, sites, name, matched_by):
+    folder = CASES.parent / "clusters"
+    report = run(capsys, "solve", "--stations", folder / sites, "--labels", folder / name)
+    assert (round(report["tinf"], 4), report["pairs"]) == (0.6733, 18)
+    assert f'matched to the stations by "{matched_by}"' in " ".join(report["notes"])
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "names", "pairs"),
+    [
+        ("hub_spellings.csv", "hub", ["North", "South"], 30),
+        ("merged_hub.xlsx", "Hub", ["H1", "H2", "H3"], 18),
+    ],
+)
+def test_each_column_of_clusters_gives_its_right_answer(capsys, name, column, names, pairs):
+    report = run(capsys, "solve", "--suggest", "--stations", CASES / name, "--labels-column", column)
+    assert (report["cluster_names"], report["pairs"]) == (names, pairs)
+
+
+def test_each_move_identifies_one_sector():
+    scenario = read_scenario(CASES / "sectors_keyed_by_site.csv", labels_column="hub")
+    changes = Changes(evaluate(scenario), evaluate(scenario, "dot-product"))
+    ids, azimuths = scenario.network.station_ids, scenario.network.sectors.azimuth_deg
+    names = [move.station for move in changes.moves()]
+    assert names == [f"{ids[row]} ({azimuths[row]:g}°)" for row in changes.moved]
+    assert len(set(names)) == len(names) > len({ids[row] for row in changes.moved})
 
 
 def test_a_flag_settles_what_a_file_holds(capsys):

@@ -46,4 +46,4 @@ def test_a_file_is_read_as_it_was(request, capsys, release, name):
 
 def test_every_sample_has_its_readings():
     names = {path.name for path in (FIXTURES / "cases").iterdir()}
-    assert names <= READINGS["with_roles"].keys()
+    assert names <= READINGS["with_roles"].keys() | READINGS["with_sense"].keys()

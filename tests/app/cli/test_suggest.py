@@ -67,5 +67,5 @@ def test_a_plan_is_saved_and_exported_with_its_generated_users(capsys, sheet, tm
 def test_flags_that_cannot_apply_are_refused(capsys, sheet):
     assert "--suggest does not apply without a file" in refusal(capsys, "solve", "--suggest")
     assert "only with --suggest" in refusal(capsys, *sheet, "--no-crop")
-    assert "Settle it with --operator" in refusal(capsys, *sheet, "--operator", "C")
+    assert "Resolve it with --operator" in refusal(capsys, *sheet, "--operator", "C")
     assert "whole number" in refusal(capsys, *sheet, "--suggest", "--max-stations", -1)

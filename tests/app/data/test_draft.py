@@ -6,8 +6,9 @@ import pytest
 from cellclust import check, evaluate
 from cellclust.workspace.limits import MAX_STATIONS
 from cellclust.workspace.state import Workspace
-from cellclust_app.data.draft import Area, Draft
+from cellclust_app.data.draft import Draft
 from cellclust_app.data.plan_controls import choose
+from cellclust_app.data.previewing import Area
 from cellclust_app.data.upload import Upload
 from cellclust_core.io.scenario_file import dump_scenario, load_scenario
 from cellclust_core.maps.projection import to_lat_lon

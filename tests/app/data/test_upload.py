@@ -7,6 +7,7 @@ from scipy.io import savemat
 
 from cellclust_app.data import upload as uploading
 from cellclust_app.data.upload import Upload
+from cellclust_core.io import input_file
 
 SITES = "x,y\n500,600\n"
 PADDED = SITES + (" " * 100_000 + "\n") * 60
@@ -24,8 +25,8 @@ class Turns:
 
 
 def uploaded(data, **choices):
-    upload = Upload("file", data, "station", "token", choices)
-    upload.read()
+    upload = Upload("file", data, "station", "token", choices=choices)
+    upload.refresh()
     return upload
 
 
@@ -47,12 +48,12 @@ def test_small_files_take_turns_if_they_unpack_to_large_ones(monkeypatch, make, 
     assert len(data) < 100_000 and upload.opened is not None
     assert turns.taken == turns.left == expected
     upload.choose("swap", True)
-    upload.read()
+    upload.refresh()
     assert turns.taken == turns.left == 2 * expected
 
 
 def test_running_out_of_memory_is_a_plain_error(monkeypatch):
-    monkeypatch.setattr(uploading, "interpret", lambda *given: np.empty(2**60, np.int8))
+    monkeypatch.setattr(input_file, "interpret", lambda *given: np.empty(2**60, np.int8))
     upload = uploaded(SITES.encode())
     assert "not enough memory" in str(upload.error) and upload.opened is None
 
@@ -63,5 +64,5 @@ def test_another_member_starts_afresh():
     assert upload.parts == {"member": ("a.xlsx", "b.csv"), "sheet": ("A", "B")} and upload.asked == ["sheet"]
     upload.choose("sheet", "B")
     upload.choose("member", "b.csv")
-    upload.read()
+    upload.refresh()
     assert (len(upload.content), upload.choices, upload.asked) == (1, {"member": "b.csv"}, [])

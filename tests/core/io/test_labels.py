@@ -1,11 +1,14 @@
 import csv
 import json
 import random
+import warnings
 
+import pyarrow as pa
 import pytest
 from reading import refusal, run, saved, xlsx
 
-from cellclust import InputError, evaluate, generate_scenario, read_scenario
+from cellclust import InputError, InputWarning, evaluate, generate_scenario, read_scenario
+from cellclust_core.io.cluster_names import cluster_names
 from cellclust_core.io.exports import assignments_csv, territories_geojson
 
 SMALL = ("solve", "--generate-stations", 4, "--generate-users", 30, "--side", 200, "--clusters", 2)
@@ -155,3 +158,62 @@ def test_a_measured_matrix_takes_a_file_and_not_a_column(tmp_path):
 )
 def test_flags_that_cannot_work(words, message, capsys):
     assert message in refusal(capsys, "solve", *words)
+
+
+def numbered(tmp_path, text, **keywords):
+    """Score a clusters file on four sites whose ids are 1 to 4."""
+    path = saved(tmp_path, "sites.csv", "id,x,y\n1,500,0\n2,590,0\n3,680,0\n4,770,0")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        scenario = read_scenario(path, labels=saved(tmp_path, "labels.csv", text), **keywords)
+    return "".join(names(evaluate(scenario).summary())), scenario.provenance.doubts
+
+
+@pytest.mark.parametrize(
+    ("header", "expected", "warns"),
+    [
+        ("row,site", "abab", False),
+        (",mast", "abab", True),
+        ("No,site", "abab", True),
+        ("id,uplink", "aabb", False),
+        ("index,Standort", "abab", False),
+    ],
+)
+def test_a_row_number_is_the_id_only_if_its_name_alone_says_so(tmp_path, header, expected, warns):
+    found, doubts = numbered(tmp_path, f"{header},hub\n1,1,a\n2,3,a\n3,2,b\n4,4,b")
+    assert (found, bool(doubts)) == (expected, warns)
+
+
+def test_an_option_names_the_column_of_ids(tmp_path, capsys):
+    text = "No,site,hub\n1,1,a\n2,3,a\n3,2,b\n4,4,b"
+    assert numbered(tmp_path, text, labels_id_column="No") == ("aabb", ())
+    words = ("solve", tmp_path / "sites.csv", "--labels", tmp_path / "labels.csv")
+    assert any('also in "No"' in text for text in run(capsys, *words)["warnings"])
+    assert names(run(capsys, *words, "--labels-id-column", 1)) == [*"aabb"]
+    assert "--labels-id-column" in refusal(capsys, *words, "--labels-id-column", "nope")
+    assert "without --labels" in refusal(capsys, "solve", "--labels-id-column", "No")
+
+
+def test_a_question_about_a_clusters_file_names_its_own_flag(tmp_path, capsys):
+    rows = [["id", "x", "hub"], *([f"S{n}", n, n % 2] for n in range(1, 5))]
+    (tmp_path / "book").write_bytes(xlsx(Today=rows, Planned=rows))
+    assert "Resolve it with --labels-sheet." in refusal(capsys, *SMALL, "--labels", tmp_path / "book")
+    assert run(capsys, *SMALL, "--labels", tmp_path / "book", "--labels-sheet", "Today")["pairs"] == 2
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected", "warns"),
+    [
+        ("1|1.0|2|1.10", "1|1|2|1.10", False),
+        ("007|7|7|7", "007|7|7|7", False),
+        ("Hub 1|hub1|HUB 1|Hub 2", "Hub 1|Hub 1|Hub 1|Hub 2", False),
+        ("a|A|b|b", "a|A|b|b", True),
+        ("NA|EMEA|APAC|NA", "NA|EMEA|APAC|NA", True),
+        ("NA|A|B|B", "|A|B|B", False),
+        ("NA|NE|SW|SW", "|NE|SW|SW", False),
+    ],
+)
+def test_which_cells_are_one_cluster(cells, expected, warns):
+    notes = []
+    assert cluster_names([pa.array(cells.split("|"))], notes) == [expected.split("|")]
+    assert any(note.doubt for note in notes) == warns

@@ -263,8 +263,8 @@ def test_a_sheet_is_chosen_by_role_and_formatted_ids_keep_their_zeros():
     [
         (b"", "empty"),
         ("lat,lon\n", "no rows"),
-        ('id,lat,lon\n"a,1.5,2.5\nb,1.5,2.5\n', "Line 2 has a quotation mark"),
-        ('id,lat,lon\n"a,1.5,2.5\n"b",1.5,2.5\n', "Line 2 has a quotation mark"),
+        ('id,lat,lon\n"a,1.5\nb,1.5,2.5\n', "Line 2 has a quotation mark"),
+        ('id,lat,lon\n"a,1.5\n"b",1.5,2.5\n', "Line 2 has a quotation mark"),
         ("lat,lon\n47,375,8,5425\n47,38,8,545\n", "both separator and decimal mark"),
         ("lat,lon\nnorth,east\n", 'row 2 has "north", "east"'),
         (SAVINGS["gzip"][:-12], "damaged"),

@@ -11,8 +11,9 @@ from cellclust import InputError, check, evaluate, generate_scenario, read_scena
 from cellclust.report.findings import recommendation
 from cellclust.workspace.own_clusters import take_uploaded
 from cellclust.workspace.state import Workspace
-from cellclust_app.data.draft import Area, Draft
-from cellclust_app.data.labels_file import LabelsFile
+from cellclust_app.data.draft import Draft
+from cellclust_app.data.previewing import Area
+from cellclust_app.data.replacing import clusters_for_compare
 from cellclust_app.data.upload import Upload
 from cellclust_core.io.scenario_file import dump_scenario, load_scenario
 from cellclust_core.settings import Settings
@@ -42,7 +43,7 @@ def nearest_m(scenario, pairs):
 
 
 def hubs_file(column="hub"):
-    return LabelsFile("hubs.csv", SITES.encode(), column)
+    return Upload("hubs.csv", SITES.encode(), "labels", "2", choices={"labels_column": column})
 
 
 def uploaded(labels=None, **area):
@@ -105,10 +106,10 @@ def test_a_flag_overrules_a_saved_suggestion_even_with_the_same_value(sites, tmp
 def test_clusters_uploaded_later_set_what_the_visitor_has_not_changed():
     workspace = Workspace(load_scenario(dump_scenario(uploaded().scenario)))
     for column, cap in (("hub", 30), ("pool", 4)):
-        take_uploaded(workspace, hubs_file(column).on(workspace.scenario, []))
+        take_uploaded(workspace, clusters_for_compare(workspace, hubs_file(column)).result())
         assert (workspace.settings.max_stations, workspace.own_settings) == (cap, Settings())
     workspace.change(clusters=21)
-    take_uploaded(workspace, hubs_file().on(workspace.scenario, []))
+    take_uploaded(workspace, clusters_for_compare(workspace, hubs_file()).result())
     assert (limits(workspace.scenario), workspace.own_settings) == ((21, 30), Settings(clusters=21))
 
 

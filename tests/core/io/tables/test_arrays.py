@@ -103,7 +103,7 @@ def test_nothing_is_unpickled(tmp_path):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (written(np.save, np.ones((2, 3, 4))), "2 x 3 x 4 values"),
+        (written(np.save, np.ones((2, 3, 4, 5))), "2 x 3 x 4 x 5 values"),
         (written(np.save, np.ones(4)), "two dimensions"),
         (written(np.save, np.ones((0, 4))), "empty"),
         (written(np.save, [[1, 0.5], [np.nan, 2]]), 'Row 2, column 1, holds "NaN"'),
