@@ -11,11 +11,12 @@ import numpy as np
 import shapely
 
 from cellclust.figures.comparison import Comparison
+from cellclust.figures.landmarks import landmarks
 from cellclust.figures.layers import gain_layer, links_layer, possible_layer, rate_layer, sinr_layer
 from cellclust.figures.maps import (
-    FILL_OPACITY,
     flag_marker,
     map_figure,
+    red_borders,
     ring_traces,
     station_marker,
     station_size,
@@ -56,7 +57,7 @@ def clustering_map(comparison: Comparison, side: str, layer: str = "clusters") -
         return map_figure(traces, comparison.frame, network.origin) | extras
 
     layer, changes = possible_layer(comparison, layer), comparison.changes
-    areas = [_territories(comparison, side, layer)]
+    areas = [_territories(comparison, side, layer), *landmarks(comparison.scenario)]
     if layer == "links":
         areas += links_layer(comparison, side)
     out_of_range, absent = (
@@ -112,14 +113,14 @@ def all_facts(comparison: Comparison, side: str) -> dict[str, Floats]:
 
 
 def _territories(comparison: Comparison, side: str, layer: str) -> Trace:
-    result, opacity = comparison.results[side], FILL_OPACITY if layer == "clusters" else 0.3
-    trace = territory_trace(
-        comparison.territories[side], comparison.colours[side], result.idle, layer not in _KEYED, opacity
-    )
+    result, areas = comparison.results[side], comparison.territories[side]
+    trace = territory_trace(areas, comparison.colours[side], result.idle, layer not in _KEYED)
+    if layer == "clusters" and side in comparison.borders:
+        trace["red"] = red_borders(areas, comparison.borders[side].widths_m, comparison.span_m)
     if result.cluster_names:
         trace["names"] = [shortened(name, _NAME_ON_MAP) for name in result.cluster_names]
         trace["hovernames"] = [hover_text(name) for name in result.cluster_names]
-    return trace | {"numbered": True}
+    return trace | {"numbered": bool(result.cluster_names)}
 
 
 def _markers(kind: str, marker: dict[str, Any], label: str = "", **more: Any) -> Trace:

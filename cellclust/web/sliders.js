@@ -2,6 +2,8 @@
 import { HeldArrows } from "./arrows.js";
 import { element } from "./plotting.js";
 
+const SLIP_PX = 8;
+
 export class Sliders {
   all = [];
 
@@ -11,6 +13,7 @@ export class Sliders {
   }
 
   show(settings, pending) {
+    this.root.hidden = !settings.length;
     if (String(settings.map(({ name }) => name)) !== String(this.all.map(({ name }) => name))) {
       this.root.replaceChildren();
       this.all = settings.map((setting) => new Slider(this.root, this.group, setting));
@@ -49,24 +52,46 @@ class Slider {
     this.box.addEventListener("keydown", ({ key }) => key === "Escape" && !this.held && this.set(this.value));
     // Letting go where the drag began fires no "change".
     this.range.onpointerup = this.range.ontouchend = this.range.onblur = () => setTimeout(() => this.release(this.range));
+    this.range.onpointerdown = ({ pointerType, clientX, clientY }) => (this.touch = pointerType === "touch" ? { clientX, clientY } : null);
+    this.range.onpointermove = (event) => this.followTouch(event);
+    this.range.onpointercancel = () => this.touch && (this.touch.scrolls = true);
+  }
+
+  /** A touch counts as a drag of the slider only once it has gone sideways. Until then it may be a scroll. */
+  followTouch({ clientX, clientY }) {
+    const { touch } = this;
+    if (!touch) return;
+    const [across, down] = [Math.abs(clientX - touch.clientX), Math.abs(clientY - touch.clientY)];
+    if (Math.max(across, down) <= SLIP_PX) return;
+    if (across > down && !touch.scrolls) this.touch = null;
+    else touch.scrolls = true;
   }
 
   show({ value, span, limits: [min, max] }) {
     this.value = value;
-    if (!this.held) Object.assign(this.range, span, { value });
+    if (!this.held) this.showValue(value, span);
     if (!this.held && !this.typing) Object.assign(this.box, { min, max, step: Number.isInteger(span.step) ? "any" : span.step, value });
   }
 
+  showValue(value, span = {}) {
+    const { min, max } = Object.assign(this.range, span, { value });
+    this.range.style.setProperty("--cc-share", `${(100 * (value - min)) / (max - min)}%`);
+  }
+
   move(input) {
-    this.box.value = this.range.value = this.cancelled ? this.value : input.value;
-    if (this.cancelled) return;
+    if (this.touch) this.touch.tapped = input.valueAsNumber;
+    const ignored = this.cancelled || this.touch;
+    this.showValue((this.box.value = ignored ? this.value : input.value));
+    if (ignored) return;
     this.held = true;
     this.group.hold({ action: "set", name: this.name, value: input.valueAsNumber });
   }
 
   release(input) {
-    this.cancelled = false;
+    const { touch } = this;
+    [this.cancelled, this.touch] = [false, null];
     if (this.held) this.set(input.valueAsNumber);
+    else if (touch && !touch.scrolls) this.set(touch.tapped);
   }
 
   /** The server says what is wrong with a value, and its answer puts the old one back. */
@@ -74,7 +99,7 @@ class Slider {
     const { group, name, held } = this;
     this.held = this.typing = false;
     if (Number.isFinite(value) && value !== this.value) group.push({ action: "set", name, value: (this.value = value) });
-    this.box.value = this.range.value = this.value;
+    this.showValue((this.box.value = this.value));
     if (held) group.hold(null);
   }
 
