@@ -32,6 +32,13 @@ def side_panel(workspace: Workspace, draft: Draft, preview: Preview | None) -> N
         if preview and preview.stations is not None:
             column_control(draft, preview.stations)
     with st.container():
+        if draft.get(USERS) or not isinstance(content, Signals | Scenario):
+            file_panel(draft, USERS)
+    with st.container():
+        if (users := draft.get(USERS)) and not (preview and preview.without_users):
+            what_was_read(users, None)
+    labels_panel(workspace, draft)
+    with st.container():
         if preview:
             _assumptions(draft, preview)
     with st.container():
@@ -47,14 +54,8 @@ def side_panel(workspace: Workspace, draft: Draft, preview: Preview | None) -> N
         if main:
             reading_controls(main)
     with st.container():
-        if draft.get(USERS) or not isinstance(content, Signals | Scenario):
-            file_panel(draft, USERS)
-    with st.container():
         if users := draft.get(USERS):
-            with st.container():
-                what_was_read(users, None)
             reading_controls(users)
-    labels_panel(workspace, draft)
 
 
 def _assumptions(draft: Draft, preview: Preview) -> None:

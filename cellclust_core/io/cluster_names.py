@@ -1,6 +1,7 @@
 """From the cells of a column to the names of clusters: what is empty, and which spellings are one name."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
@@ -21,7 +22,7 @@ def cluster_names(columns: Sequence[Cells], notes: list[Note]) -> list[list[str]
     counts = Counter(text for column in cells for text in column)
     names = {text: "" if text.casefold() in MISSING else clean_id(text) for text in counts}
     given = set(names.values()) - {""}
-    if "NA" in names and given and all(map(_REGION.fullmatch, given)):
+    if "NA" in names and given and all(_REGION.fullmatch(_plain(name).upper()) for name in given):
         names["NA"] = "NA"
         said = f'"NA" was read as a cluster, like {names_of(sorted(given), 3)}, and not as a missing value.'
         notes.append(Note(said, doubt=True))
@@ -37,24 +38,27 @@ def cluster_names(columns: Sequence[Cells], notes: list[Note]) -> list[list[str]
     return [[spelled.get(names[text], names[text]) for text in column] for column in cells]
 
 
+def _plain(name: str) -> str:
+    """Return the name without full-width forms or a final full stop."""
+    return unicodedata.normalize("NFKC", name).rstrip(".") or name
+
+
 def _one_spelling(uses: Counter[str], notes: list[Note]) -> dict[str, str]:
-    """Map names that differ only in letter case or spacing to the commonest of them."""
-    alike = defaultdict(list)
+    """Map names that differ only in letter case, spaces or a final full stop to the commonest of them."""
+    alike, short = defaultdict(list), defaultdict(set)
     for name in sorted(uses, key=lambda name: (-uses[name], not name.istitle(), name)):
-        alike["".join(name.casefold().split())].append(name)
-    spelled, short = dict[str, str](), list[str]()
-    for key, names in alike.items():
-        if len(names) > 1 and sum(map(str.isalpha, key)) >= _SHORTEST_WORD:
-            spelled |= dict.fromkeys(names, names[0])
-        elif len(names) > 1:
-            short += names  # A program that runs out of letters may well use both "a" and "A".
+        key = "".join(_plain(name).casefold().split())
+        if sum(map(str.isalpha, key)) < _SHORTEST_WORD:
+            # A program that runs out of letters may well use both "a" and "A".
+            short[key].add(_plain(name))
+            key = _plain(name)
+        alike[key].append(name)
+    spelled = {name: names[0] for names in alike.values() if len(names) > 1 for name in names}
     if spelled:
-        notes.append(
-            Note(f"Names that differ only in letter case or spaces are one cluster: {names_of(spelled)}.")
-        )
-    if short:
+        notes.append(Note(f"Different spellings of a name were read as one cluster: {names_of(spelled)}."))
+    if apart := [name for names in short.values() if len(names) > 1 for name in sorted(names)]:
         text = (
-            f"These names differ only in letter case or spaces, and are separate clusters: {names_of(short)}."
+            f"These names differ only in letter case or spaces, but are separate clusters: {names_of(apart)}."
         )
         notes.append(Note(text, doubt=True))
     return spelled

@@ -4,9 +4,11 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
+import pyarrow.compute as pc
 
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import ChoiceError, Note, counted, names_of, quoted
@@ -18,8 +20,9 @@ from cellclust_core.io.input_file import InputFile
 from cellclust_core.io.positions.kinds import kind_column, split_kinds
 from cellclust_core.io.positions.points import Positions
 from cellclust_core.io.tables.arrays import Array
+from cellclust_core.io.tables.merged_cells import with_gaps_filled
 from cellclust_core.io.tables.selection import clean_id
-from cellclust_core.io.tables.table import Table, distinct
+from cellclust_core.io.tables.table import Table, distinct, filled
 from cellclust_core.methods import METHODS
 from cellclust_core.model.labels import FREE, OFF, Labels
 from cellclust_core.scenario import Scenario
@@ -35,6 +38,7 @@ _OF_A_CLUSTER |= {"mbps", "sinr", "size", "count", "distance"}
 _ASSUMED_SECTOR = re.compile(r" \(assumed \d+°\)$")
 _OF_AN_ID = vocabulary.ID | vocabulary.NAME | vocabulary.STATION
 _NEARLY = 0.8
+_FEWEST_TO_JUDGE = 6
 
 
 def label_columns(table: Table, besides: Sequence[str] = ()) -> list[str]:
@@ -57,14 +61,34 @@ def unused_labels(points: Positions) -> list[Note]:
     return [Note(f"{names_of(names)} {verbs} not scored.", (OPTION,))] if names else []
 
 
-def from_column(stations: Positions, users: Positions | None, name: str, notes: list[Note]) -> Labels:
-    """For the network of just these points. The users' table may have the column too."""
-    at = stations.table.find(name, OPTION)
-    name, columns = stations.table.titles[at], [stations.table.column(at)]
+def from_column(
+    stations: Positions, users: Positions | None, whole: Table, name: str, notes: list[Note]
+) -> Labels:
+    """Return the clusters of just these points, which are some of the rows of `whole`.
+
+    The users' table may have the column too.
+    """
+    at = whole.find(name, OPTION)
+    rows = _unmerged(whole, at, notes).rows(np.searchsorted(whole.numbers, stations.table.numbers))
+    # A site with nested antennas has several rows with one number, so only a changed table is used.
+    name, columns = whole.titles[at], [(stations.table if rows.cells is whole.cells else rows).column(at)]
     if users is not None and name in users.table.names:
         columns.append(users.table.column(users.table.names.index(name)))
     of_stations, of_users = [*cluster_names(columns, notes), []][:2]
     return _described(of_stations, of_users, name, stations.ids("S"), notes)
+
+
+def _unmerged(table: Table, column: int, notes: list[Note]) -> Table:
+    """Fill the gaps of a column that names each cluster only once, in the first of its rows."""
+    given = filled(cells := table.column(column))
+    once = len(distinct(cells.filter(given))[0]) == given.sum()
+    if not (
+        once and given[:1].all() and 1 < given.sum() <= len(table) / 2 and (np.diff(table.numbers) == 1).all()
+    ):
+        return table
+    table = with_gaps_filled(table, [column], ())
+    notes.append(table.notes[-1])
+    return table
 
 
 def _described(
@@ -84,6 +108,9 @@ def _described(
         given = counted(int(np.count_nonzero(labels.users >= 0)), "user")
         said.append(f"It also places {given}; one with an empty cell joins its strongest cluster.")
     notes.append(Note(" ".join(said)))
+    if count == np.count_nonzero(labels.stations >= 0) and len(stations) >= _FEWEST_TO_JUDGE:
+        text = f"No two stations share a value in {quoted(column)}, so it may not be the column of clusters."
+        notes.append(Note(text, doubt=True))
     return labels
 
 
@@ -94,6 +121,7 @@ def _named(ids: Sequence[str]) -> str:
 def labels_from_file(file: InputFile, scenario: Scenario, notes: list[Note]) -> Labels:
     """Match the file's rows to the network by id. Every station needs a row, unless it was placed by hand."""
     network, table = scenario.network, _table(file, scenario.network.station_ids)
+    table = _with_whole_ids(table, network.station_ids)
     column, id_column = (file.choices.get(option) for option in (OPTION, "id_column"))
     at = None if column is None else table.find(str(column), OPTION)
     kinds = kind_column(table, ReadOptions(), [])
@@ -107,6 +135,7 @@ def labels_from_file(file: InputFile, scenario: Scenario, notes: list[Note]) -> 
     if kinds is not None and _marks_stations_as_users(table, kinds, ids, network.station_ids):
         kinds = None
     at = _label_column(table, {ids, kinds}) if at is None else at
+    table = _unmerged(table, at, notes)
     if kinds is None:
         theirs = set(network.user_ids) - set(network.station_ids)
         is_user = np.array([name in theirs for name in _ids(table, ids)], bool)
@@ -136,6 +165,13 @@ def _table(file: InputFile, station_ids: Sequence[str]) -> Table:
                 return named
         return cast(Table, file.open())
     return table
+
+
+def _with_whole_ids(table: Table, station_ids: Sequence[str]) -> Table:
+    """Write 5 for 5.0 if the stations' ids are whole numbers. A column with a gap is often saved that way."""
+    if not all(name.isdecimal() for name in station_ids[:1]):
+        return table
+    return replace(table, cells=pc.replace_substring_regex(table.cells, r"^(\d+)\.0$", r"\1"))
 
 
 def _ids(table: Table, column: int) -> list[str]:

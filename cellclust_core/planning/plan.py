@@ -92,7 +92,7 @@ class Plan:
     def labels(self) -> Labels | None:
         """Return the clusters in the column that the request names, for the network that `make` made."""
         stations = self.selection.points if self.selection else self.stations
-        assert stations is not None
+        assert stations is not None and self.stations is not None
         if (column := self.request.labels_column) is None:
             self.notes += unused_labels(stations)
             return None
@@ -100,7 +100,7 @@ class Plan:
         if self.window:
             stations = cropped(stations, self.window, "station", [])
             users = users and cropped(users, self.window, "user", [])
-        return from_column(stations, users, column, self.notes)
+        return from_column(stations, users, self.stations.table, column, self.notes)
 
     @property
     def questions(self) -> list[Note]:

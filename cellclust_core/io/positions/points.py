@@ -3,10 +3,12 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow.compute as pc
 
 from cellclust_core.common.arrays import Flags, Floats, Ints
 from cellclust_core.common.limits import MAX_COORDINATE_M
 from cellclust_core.common.notes import ChoiceError, Note, listed, names_of, quoted
+from cellclust_core.io.common.formats import Columns
 from cellclust_core.io.common.options import ReadOptions
 from cellclust_core.io.positions.columns import PICK, PositionColumns, position_columns
 from cellclust_core.io.positions.coordinates import coordinates
@@ -14,10 +16,12 @@ from cellclust_core.io.positions.ids import id_columns
 from cellclust_core.io.positions.kinds import kind_column, split_kinds
 from cellclust_core.io.positions.rival_points import best_position
 from cellclust_core.io.positions.window import METRES_PER_DEGREE
-from cellclust_core.io.tables.selection import filter_words, filtered, ids_of, known_ids
-from cellclust_core.io.tables.table import Cells, Table
+from cellclust_core.io.tables.merged_cells import with_gaps_filled
+from cellclust_core.io.tables.selection import filter_words, filtered, ids_of, joined, known_ids
+from cellclust_core.io.tables.table import Cells, Table, distinct, filled
 
 _STRAY_M = 5000.0
+_LOOK = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +69,9 @@ def read_positions(table: Table, options: ReadOptions) -> Positions:
     if not (options.picks_positions or options.swap):
         where = best_position(table, where, notes)
     ids = id_columns(table, options, {*where.first, *where.second}, kinds)
+    if _gives_each_site_once(table, where, ids):
+        table = with_gaps_filled(table, (*where.first, *where.second), ("id_column",))
+        notes.append(table.notes[-1])
     is_user, ordinals = None, np.arange(1, len(table) + 1)
     if kinds is not None:
         table, is_user = split_kinds(table, kinds, notes)
@@ -94,6 +101,16 @@ def read_positions(table: Table, options: ReadOptions) -> Positions:
         filter_words(options, table),
     ).only(usable)
     return replace(points, notes=(*notes, *_strays(points)))
+
+
+def _gives_each_site_once(table: Table, where: PositionColumns, ids: Columns) -> bool:
+    """Tell whether only the first sector of each site has the position, going by ids such as A-1 and A-2."""
+    head = table.rows(slice(_LOOK))
+    placed = filled(joined(head, (*where.first, *where.second)))
+    if len(ids) != 1 or not placed[0] or placed.mean() > 2 / 3 or placed.sum() < 3:
+        return False
+    sites = distinct(pc.replace_substring_regex(head.column(*ids), ".$", ""))[1]
+    return bool(np.array_equal(sites, placed.cumsum() - 1))
 
 
 def _strays(points: Positions) -> list[Note]:

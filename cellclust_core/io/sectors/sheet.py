@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cellclust_core.common.arrays import Flags, Floats
+from cellclust_core.common.arrays import Flags, Floats, Ints
 from cellclust_core.common.notes import ChoiceError, Note, counted, names_of
 from cellclust_core.io.common.options import NO_COLUMN
 from cellclust_core.io.common.vocabulary import technologies_in
@@ -64,7 +64,15 @@ def doubtful_columns(sheet: Sheet, points: Positions, options: SectorOptions, *u
     """Among `points`, which are some of the sheet's."""
     some = points.only(np.arange(0, len(points), 1 + len(points) // LOOK))
     taken = {*used, *(name for names in (points.columns | sheet.columns).values() for name in names)}
-    return possible_splits(some.table, taken, options, (sheet.operators, sheet.bands), mingle(some.values))
+    names = sheet.columns.get("frequency", ()) if sheet.bands else ()
+    bands = [distinct(some.table.column(some.table.titles.index(name)))[1] for name in names]
+
+    def splits(groups: Ints) -> bool:
+        # A column that only follows the band, such as the uplink's frequency, parts nothing further.
+        follows = any(np.unique(np.stack([of, groups]), axis=1).shape[1] == of.max() + 1 for of in bands)
+        return not follows and mingle(some.values)(groups)
+
+    return possible_splits(some.table, taken, options, (sheet.operators, sheet.bands), splits)
 
 
 def read_sheet(points: Positions, options: SectorOptions) -> Sheet:

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.notes import Note, names_of, quoted
-from cellclust_core.io.common.vocabulary import CELL, HARMLESS, ID, QUANTITY, match
+from cellclust_core.io.common.vocabulary import CELL, HARMLESS, ID, match
 from cellclust_core.io.sectors.bands import carrier
 from cellclust_core.io.sectors.options import SectorOptions
 from cellclust_core.io.tables.numerals import matches, numbers
@@ -42,8 +42,6 @@ def possible_splits(
     for at, name in enumerate(table.names[:_WIDEST_LOOK] if lacking and not table.format else ()):
         if not name or name in used or match(name, HARMLESS) or match(name, CELL | ID) == 2:
             continue
-        if "frequency" not in lacking and match(name, QUANTITY):
-            continue  # Such as the uplink's frequency, which follows the band.
         texts, which = distinct(cells := table.column(at))
         counts = np.sort(np.bincount(which))
         few = 2 <= len(texts) <= _MOST_GROUPS and counts[-2] >= max(2, len(table) / 20)

@@ -23,7 +23,7 @@ from cellclust_core.io.signals.logs import LINK, LinkColumns
 from cellclust_core.io.signals.measured import Signals
 from cellclust_core.io.signals.readings import Readings, codes, readings_of
 from cellclust_core.io.tables.numerals import numbers
-from cellclust_core.io.tables.selection import clean_id, known_ids, picked
+from cellclust_core.io.tables.selection import clean_id, commonest, known_ids, picked
 from cellclust_core.io.tables.table import Cells, Table, distinct, filled
 from cellclust_core.model.network import MeasuredNetwork
 
@@ -138,14 +138,13 @@ def _column(table: Table, links: LinkColumns, sheet: SectorOptions, role: str) -
 
 
 def _technologies_by_value(table: Table, taken: list[str]) -> Columns:
-    """Return a column of any name, such as "Type", that has only the names of two or more technologies."""
+    """Return a column of any name, such as "Type", that names several technologies and little else."""
+    some = table.rows(slice(None, None, 1 + len(table) // LOOK))
     for at, name in enumerate(table.names[:_WIDEST_LOOK]):
-        cells = table.rows(slice(None, None, 1 + len(table) // LOOK)).column(at)
-        texts = [text for text in distinct(cells)[0][:20] if text]
-        if name and name not in taken and all(len(text) <= 9 for text in texts):
-            kinds = [technologies_in(text) for text in texts]
-            if all(kinds) and len({each[0] for each in kinds}) > 1:
-                return (at,)
+        counts = commonest(some.column(at), 10) if name and name not in taken else {}
+        kinds = {text: found[0] for text in counts if len(text) <= 9 and (found := technologies_in(text))}
+        if len(set(kinds.values())) > 1 and sum(counts[text] for text in kinds) >= 0.9 * len(some):
+            return (at,)
     return ()
 
 

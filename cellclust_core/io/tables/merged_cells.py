@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from cellclust_core.common.notes import Note, names_of
 from cellclust_core.io.common import limits
-from cellclust_core.io.tables.table import Table
+from cellclust_core.io.tables.table import Table, filled
 from cellclust_core.io.tables.xlsx_parts import check_count
 
 
@@ -19,6 +19,23 @@ class Merged(NamedTuple):
     column: int
     first_row: int
     last_row: int
+
+
+def with_gaps_filled(table: Table, columns: Sequence[int], options: tuple[str, ...]) -> Table:
+    """Copy each value in these columns to the empty cells below it, with a warning.
+
+    Merged cells look like that once a sheet has been saved as CSV.
+    """
+    ranges = []
+    for column in columns:
+        firsts = table.numbers[filled(table.column(column))].tolist()
+        lasts = [*(first - 1 for first in firsts[1:]), int(table.numbers[-1])]
+        ranges += [Merged(column, *rows) for rows in zip(firsts, lasts, strict=True)]
+    text = (
+        f"Empty cells in {names_of(table.names[at] for at in columns)} were given the value above them, "
+        "because they look like cells that were merged in a spreadsheet."
+    )
+    return replace(with_merged_cells(table, ranges), notes=(*table.notes, Note(text, options, doubt=True)))
 
 
 def with_merged_cells(table: Table, ranges: Sequence[Merged]) -> Table:

@@ -207,6 +207,7 @@ def test_a_question_about_a_clusters_file_names_its_own_flag(tmp_path, capsys):
         ("1|1.0|2|1.10", "1|1|2|1.10", False),
         ("007|7|7|7", "007|7|7|7", False),
         ("Hub 1|hub1|HUB 1|Hub 2", "Hub 1|Hub 1|Hub 1|Hub 2", False),
+        ("North|North.|Ｎｏｒｔｈ|B.|B|B", "North|North|North|B|B|B", False),
         ("a|A|b|b", "a|A|b|b", True),
         ("NA|EMEA|APAC|NA", "NA|EMEA|APAC|NA", True),
         ("NA|A|B|B", "|A|B|B", False),
@@ -217,3 +218,25 @@ def test_which_cells_are_one_cluster(cells, expected, warns):
     notes = []
     assert cluster_names([pa.array(cells.split("|"))], notes) == [expected.split("|")]
     assert any(note.doubt for note in notes) == warns
+
+
+def test_ids_that_were_saved_as_floats_still_match(tmp_path):
+    assert numbered(tmp_path, "id,hub\n1.0,a\n3.0,a\n2.0,b\n4.0,b") == ("abab", ())
+
+
+@pytest.mark.parametrize(
+    ("hubs", "expected", "warning"),
+    [
+        ("a--b--", "aaabbb", "merged in a spreadsheet"),
+        ("abcdef", "abcdef", "No two stations share"),
+        ("aa-bb-", "aa-bb-", None),
+    ],
+)
+def test_a_column_that_leaves_every_station_alone_is_not_taken_in_silence(
+    capsys, tmp_path, hubs, expected, warning
+):
+    path = saved(tmp_path, "sites.csv", sites(hubs=[hub.strip("-") for hub in hubs]))
+    for more in ([], ["--labels", path]):
+        report = run(capsys, "solve", path, "--labels-column", "hub", *more)
+        assert "".join("-" if name.startswith("alone") else name for name in names(report)) == expected
+        assert [warning in text for text in report["warnings"]] == ([True] if warning else [])

@@ -244,3 +244,13 @@ def test_two_sets_of_positions_that_disagree_get_a_warning():
 def test_without_a_header_the_ids_of_sites_stay_though_they_repeat():
     rows = [(f"Site{n // 3}", f"Cell{n}", 112.1001 + n // 3 / 100, 33.4007) for n in range(12)]
     assert read(table("", rows)).ids("S")[:4] == ("Site0", "Site0", "Site0", "Site1")
+
+
+def test_a_position_that_was_merged_before_saving_as_csv_applies_to_the_sectors_of_its_site():
+    def points(name):
+        rows = [(name(n), *(("", "") if n % 3 else (45.001 + n / 100, 7.6)), n % 3 * 120) for n in range(12)]
+        return read(table("id,lat,lon,azimuth", rows))
+
+    sectors = points(lambda n: f"T{n // 3}{'ABC'[n % 3]}")
+    assert sectors.values[:4, 0].tolist() == [45.001] * 3 + [45.031] and "merged" in doubts(sectors)
+    assert len(points(lambda n: f"T{n:02}")) == 4
