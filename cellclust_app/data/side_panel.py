@@ -12,6 +12,7 @@ from cellclust_app.data.plan_controls import area_controls, plan_choices, settin
 from cellclust_app.data.previewing import Preview
 from cellclust_app.data.sheet_panel import sheet_controls
 from cellclust_core.io.input_file import STATIONS, USERS
+from cellclust_core.io.labels import OPTION
 from cellclust_core.io.signals.measured import Signals
 from cellclust_core.scenario import Scenario
 
@@ -31,6 +32,8 @@ def side_panel(workspace: Workspace, draft: Draft, preview: Preview | None) -> N
     with st.container():
         if preview and preview.stations is not None:
             column_control(draft, preview.stations)
+            for note in (note for note in preview.notes if OPTION in note.options):
+                st.caption(plain(note.text))
     with st.container():
         if draft.get(USERS) or not isinstance(content, Signals | Scenario):
             file_panel(draft, USERS)
@@ -62,7 +65,8 @@ def _assumptions(draft: Draft, preview: Preview) -> None:
     if all(note.doubt for note in preview.all_notes):
         return
     with st.expander("What was assumed or left out"):
-        show_notes([*preview.file_notes.get(STATIONS, ()), *preview.notes])
+        others = (note for note in preview.notes if OPTION not in note.options)
+        show_notes([*preview.file_notes.get(STATIONS, ()), *others])
         if USERS in preview.file_notes:
             st.markdown(f"In **{plain(draft.uploads[USERS].name)}**:")
             show_notes(preview.file_notes[USERS])

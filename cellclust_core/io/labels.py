@@ -107,7 +107,7 @@ def _described(
     else:
         given = counted(int(np.count_nonzero(labels.users >= 0)), "user")
         said.append(f"It also places {given}; one with an empty cell joins its strongest cluster.")
-    notes.append(Note(" ".join(said)))
+    notes.append(Note(" ".join(said), (OPTION,)))
     if count == np.count_nonzero(labels.stations >= 0) and len(stations) >= _FEWEST_TO_JUDGE:
         text = f"No two stations share a value in {quoted(column)}, so it may not be the column of clusters."
         notes.append(Note(text, doubt=True))

@@ -1,12 +1,11 @@
 import csv
 import json
 import re
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pytest
-from playwright.sync_api import TimeoutError as BrowserTimeout
+from data_page import accept, enter, file, left_figures, pick, quick_upload, settled, shows, unfold, upload
 from playwright.sync_api import expect
 from reading import archive, written, xlsx
 from scipy.io import savemat
@@ -19,71 +18,10 @@ USERS = "lat;lon\n47,3752;8,542\n47,377;8,5402\n47,3763;8,5412\n47,3764;8,5413\n
 MARKUP = "<img src=x onerror=alert(1)>**b** [a](b)"
 
 
-def file(data, name="sites.csv"):
-    return {
-        "name": name,
-        "mimeType": "text/plain",
-        "buffer": data.encode() if isinstance(data, str) else data,
-    }
-
-
-def upload(page, what, role="station"):
-    settled(page)
-    page.locator(f".st-key-{role}-panel input[type=file]").set_input_files(what)
-
-
-def quick_upload(page, label, what):
-    settled(page)
-    page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input").set_input_files(what)
-
-
-def shows(page, text):
-    expect(page.get_by_text(text).first).to_be_visible()
-
-
-def settled(page):
-    """Wait until the server has answered all that was done. A rerun may replace a widget, or move it."""
-    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
-    expect(page.locator('[data-stale="true"]')).to_have_count(0)
-
-
-def pick(page, label, option):
-    box, entry = page.get_by_role("combobox", name=label), page.get_by_role("option", name=option, exact=True)
-    expect(box).to_be_visible()
-    for _ in range(20):  # A list closes when the page scrolls or shifts under it.
-        settled(page)
-        if not entry.is_visible():
-            box.click()
-        with suppress(BrowserTimeout):
-            entry.wait_for(timeout=3000)
-        # In one step: a click with a time limit can land and still time out.
-        # The list can close between finding an entry and clicking it, and such a click does nothing.
-        if entry.evaluate_all("found => found.filter(e => e.isConnected).map(e => e.click()).length"):
-            break
-    else:
-        pytest.fail(f"{label} does not offer {option}")
-    page.keyboard.press("Tab")
-
-
-def enter(page, label, value):
-    settled(page)
-    page.get_by_role("spinbutton", name=label).fill(str(value))
-    page.keyboard.press("Enter")
-
-
-def accept(page):
-    page.get_by_role("button", name="Compare this network").click()
-    return left_figures(page)
-
-
 def reload(page):
     expect(page.get_by_role("button", name="Share as a file")).to_be_visible()
     expect(page.locator(".cc-keep")).to_have_attribute("data-state", "safe")
     page.reload()
-
-
-def left_figures(page):
-    return page.locator('.cc-figures[data-side="left"]')
 
 
 def download(page, label):
@@ -116,12 +54,16 @@ def test_the_public_site_lists_load(public_data, visit):
     shows(page, "near Paris, France")
     pick(page, "Operator (stations)", "Orange (449)")
     shows(page, "449 stations and 898 generated users")
+    unfold(page, "What was assumed", "Change the plan")
     page.get_by_text("Crop to a square").click()
     shows(page, "The window holds")
     enter(page, "Users to generate", 77)
     shows(page, "stations and 77 generated users")
     shows(page, "Operator: Orange. Left out")
     page.get_by_text("Suggest a plan").click()
+    expect(page.get_by_text("M is", exact=False)).to_have_count(0)
+    shows(page, "Operator: Orange. Left out")
+    page.get_by_role("button", name="Reset my choices").click()
     shows(page, "2,014 stations and 4,028 generated users")
     shows(page, "4 operators are taken as one network")
     upload(page, public_data / "opencellid.csv.gz")
@@ -140,6 +82,7 @@ def test_a_public_sector_sheet_becomes_a_plan_that_undo_takes_back(public_data, 
     page = visit("data")
     upload(page, public_data / "ised_sectors.csv.gz")
     shows(page, "214 stations and 428 generated users")
+    unfold(page, "What was assumed")
     shows(page, 'Tilt from "tx_ant_elevation_angle", in degrees, negative is down')
     expect(accept(page)).to_contain_text("Mbit/s")
     expect(page.locator('.cc-figures[data-side="right"]')).to_contain_text("Mbit/s")
@@ -152,6 +95,7 @@ def test_a_doubtful_unit_is_asked_for_and_a_column_is_overruled(visit):
     upload(page, file("x,y,azimuth,power,aim\n0,0,10,20,5\n0,0,130,40,5\n500,0,250,40,90\n"))
     shows(page, "They may be dBm or watts")
     pick(page, "Power is in", "watts")
+    unfold(page, "What was assumed")
     shows(page, 'Power from "power", in watts')
     page.get_by_text("Change the antennas' columns and units").click()
     pick(page, "Azimuth column", "aim")
@@ -161,6 +105,7 @@ def test_a_doubtful_unit_is_asked_for_and_a_column_is_overruled(visit):
 def test_the_public_survey_loads(public_data, visit):
     page = visit("data")
     upload(page, public_data / "uji_rssi.csv")
+    unfold(page, "What was assumed")
     shows(page, "100 was read as not heard")
     expect(accept(page)).to_contain_text("0.349")
 
@@ -171,7 +116,7 @@ def test_a_failed_upload_on_compare_changes_nothing_and_a_doubt_is_settled_on_th
     quick_upload(compare, "Stations file", file("lat,lon\n144.96,-37.81\n144.961,-37.811\n"))
     shows(compare, "seem to be swapped")
     expect(left_figures(compare)).to_contain_text("6.47")
-    compare.get_by_role("link", name="Settle this on the Data page").click()
+    compare.get_by_role("link", name="Resolve this on the Data page").click()
     compare.get_by_text("Swap latitude and longitude").click()
     shows(compare, "near Melbourne, Australia")
     shows(compare, re.compile("Compare now has 100 stations and 200 (generated )?users"))
@@ -196,6 +141,7 @@ def test_sheet_columns_filter_crop_and_generated_users(visit):
     pick(page, "Longitude column", "q")
     shows(page, "4 stations and 200 generated users")
     shows(page, "near Zurich, Switzerland")
+    unfold(page, "What was assumed", "Change the plan", "Filter the rows")
     pick(page, "Filter by", "op")
     pick(page, "Keep the rows where op is", "A (3)")
     shows(page, "3 stations and 200 generated users")
@@ -233,6 +179,7 @@ def test_map_files_logs_archives_and_arrays(visit):
     shows(page, "all.zip: 3 points")
     upload(page, cases / "drive_log.csv")
     shows(page, "3 stations and 3 users, with 6 links")
+    unfold(page, "What was assumed")
     shows(page, 'with the signal in "RSRP"')
     expect(accept(page)).to_contain_text("2 stations")
     page.get_by_text("Upload your own").click()
@@ -271,9 +218,9 @@ def test_markup_in_a_file_stays_text(visit):
     page = visit("data")
     upload(page, file(f"{MARKUP},x,y\n{MARKUP},500,500\n", "**bold**.csv"))
     shows(page, "**bold**.csv: 1 point")
+    unfold(page, "Filter the rows")
     pick(page, "Filter by", MARKUP)
     shows(page, f"Keep the rows where {MARKUP} is")
-    page.get_by_text("change how the file is read").click()
     pick(page, "Id column", MARKUP)
     shows(page, 'Id: "<img src=x')
     # The chart is drawn a moment after the text, and each drawing takes the label away.
@@ -296,6 +243,7 @@ UNKNOWN_LANGUAGE = (CASES / "operator_polish.csv").read_text().replace("Nazwa Op
 def test_a_log_is_worked_on_one_carrier(visit):
     page = visit("data")
     upload(page, CASES / "same_pci_two_carriers.csv")
+    unfold(page, "What was assumed")
     shows(page, "Carrier: 1300, for the most readings. Left out: 6300 (4).")
     shows(page, 'Not used: "time"')
     pick(page, "Carrier (readings)", "6300 (4)")
@@ -309,6 +257,7 @@ def test_a_log_is_worked_on_one_carrier(visit):
 def test_the_polish_sheet_keeps_its_operators_apart(visit):
     page = visit("data")
     upload(page, CASES / "operator_polish.csv")
+    unfold(page, "What was assumed")
     shows(page, "Operator: Alfa, for the most stations. Left out: Beta (2).")
     shows(page, 'Id: "IdStacji"')
     accept(page)
@@ -326,6 +275,7 @@ def test_a_column_that_may_be_the_operator_is_asked_about(visit):
     page.get_by_role("link", name="Data").click()
     upload(page, file(UNKNOWN_LANGUAGE))
     pick(page, "What is that column?", "The operator")
+    unfold(page, "What was assumed")
     shows(page, "Left out: Beta (2).")
     expect(page.get_by_text("is not used, though")).to_have_count(0)
 

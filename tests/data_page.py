@@ -1,0 +1,80 @@
+"""Drive the Data page as a visitor does."""
+
+from contextlib import suppress
+
+import pytest
+from playwright.sync_api import TimeoutError as BrowserTimeout
+from playwright.sync_api import expect
+
+
+def file(data, name="sites.csv"):
+    return {
+        "name": name,
+        "mimeType": "text/plain",
+        "buffer": data.encode() if isinstance(data, str) else data,
+    }
+
+
+def upload(page, what, role="station"):
+    settled(page)
+    page.locator(f".st-key-{role}-panel input[type=file]").set_input_files(what)
+
+
+def quick_upload(page, label, what):
+    settled(page)
+    page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input").set_input_files(what)
+
+
+def shows(page, text):
+    expect(page.get_by_text(text).first).to_be_visible()
+
+
+def settled(page):
+    """Wait until the server has answered all that was done. A rerun may replace a widget, or move it."""
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    expect(page.locator('[data-stale="true"]')).to_have_count(0)
+
+
+def pick(page, label, option):
+    box, entry = page.get_by_role("combobox", name=label), page.get_by_role("option", name=option, exact=True)
+    expect(box).to_be_visible()
+    for _ in range(20):  # A list closes when the page scrolls or shifts under it.
+        settled(page)
+        if not entry.is_visible():
+            box.click()
+        with suppress(BrowserTimeout):
+            entry.wait_for(timeout=3000)
+        # In one step: a click with a time limit can land and still time out.
+        # The list can close between finding an entry and clicking it, and such a click does nothing.
+        if entry.evaluate_all("found => found.filter(e => e.isConnected).map(e => e.click()).length"):
+            break
+    else:
+        pytest.fail(f"{label} does not offer {option}")
+    page.keyboard.press("Tab")
+
+
+def enter(page, label, value):
+    settled(page)
+    page.get_by_role("spinbutton", name=label).fill(str(value))
+    page.keyboard.press("Enter")
+
+
+def accept(page):
+    page.get_by_role("button", name="Compare this network").click()
+    return left_figures(page)
+
+
+def left_figures(page):
+    return page.locator('.cc-figures[data-side="left"]')
+
+
+def unfold(page, *titles):
+    for title in titles:
+        expect(page.locator("summary", has_text=title).first).to_be_visible()
+        settled(page)
+        page.locator("summary", has_text=title).first.click()
+
+
+def go_to(page, name):
+    settled(page)
+    page.get_by_role("link", name=name, exact=True).first.click()
