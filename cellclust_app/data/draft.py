@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from cellclust.workspace.state import Workspace
 from cellclust_app.common.bindings import Bindings
 from cellclust_app.data.previewing import Area, Preview, preview_of
-from cellclust_app.data.replacing import descends_from, with_clusters_of, work_that_is_lost
+from cellclust_app.data.replacing import descends_from, started_from, with_clusters_of, work_that_is_lost
 from cellclust_app.data.upload import Upload
 from cellclust_core.common.notes import counted
 from cellclust_core.io.input_file import LABELS, STATIONS
@@ -94,7 +94,7 @@ class Draft:
         """Tell whether accepting would only bring back the network that Compare already started from."""
         if self._accepted is None or self.waiting or (self.labels and self.labels_are_for_upload):
             return False
-        return descends_from(workspace, self._accepted.scenario)
+        return started_from(workspace, self._accepted.scenario)
 
     def outcome(self, workspace: Workspace, scenario: Scenario) -> Scenario:
         """Return the previewed scenario, with any clusters that the visitor has given this file's network."""

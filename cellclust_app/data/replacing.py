@@ -22,6 +22,16 @@ def descends_from(workspace: Workspace, accepted: Scenario) -> bool:
     return same_files or workspace.state.base.network is accepted.network
 
 
+def started_from(workspace: Workspace, accepted: Scenario) -> bool:
+    """Tell whether Compare started from this very import, and not from an earlier one of the same files."""
+    base = workspace.state.base
+    if base.network is accepted.network:
+        return True
+    # A warning's button makes the edited network the new base, so only its description is left to go by.
+    same_part = base.provenance.selection == accepted.provenance.selection
+    return base.origins.edited and same_part and descends_from(workspace, accepted)
+
+
 def with_clusters_of(old: Scenario, new: Scenario) -> Scenario:
     """Return `new` with the clusters of `old`, if they cover all of its stations."""
     before, after = old.network.station_ids, new.network.station_ids

@@ -83,6 +83,21 @@ def test_the_same_network_is_not_imported_twice_unless_compare_has_moved_on(comp
     assert not draft.is_on_compare(workspace)
 
 
+@pytest.mark.parametrize("edited", [False, True])
+def test_an_import_that_was_undone_can_be_accepted_again(compared, edited):
+    workspace, draft = compared
+    if edited:
+        add_a_station(workspace)
+        workspace.suggest(workspace.scenario.replace(clusters=7))
+    assert draft.is_on_compare(workspace)
+    choose(draft, draft.preview(Settings()).plan, operator="B")
+    accept(workspace, draft)
+    workspace.undo()
+    assert not draft.is_on_compare(workspace)
+    workspace.redo()
+    assert draft.is_on_compare(workspace)
+
+
 def test_clusters_survive_a_changed_plan_and_what_is_lost_is_named(compared):
     workspace, draft = compared
     add_clusters(workspace)
