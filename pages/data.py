@@ -8,6 +8,7 @@ from cellclust.figures.words import described
 from cellclust_app.common.shell import open_page
 from cellclust_app.data.draft import draft_of
 from cellclust_app.data.files import file_panel, take_changes
+from cellclust_app.data.introduction import heading
 from cellclust_app.data.labels_panel import accept_clusters_if_asked
 from cellclust_app.data.preview import accept_if_asked, preview_panel
 from cellclust_app.data.side_panel import side_panel
@@ -21,23 +22,20 @@ take_changes(draft)
 accept_clusters_if_asked(workspace, draft)
 accept_if_asked(workspace, draft)
 
-# While this key is on the page, the browser asks before it leaves.
-st.container(key="unkept-draft" if draft.unkept else None).subheader("Bring your own network", anchor=False)
-file_panel(draft, STATIONS)
-with st.spinner("Preparing the preview"):
-    preview = draft.preview(workspace.own_settings)
+heading(draft.unkept)
 # On a phone the columns stack, so the map and its button come straight after the uploader.
-main, side = st.columns([6, 5], gap="large")
+main, side = st.columns([7, 5], gap="large")
 with main:
+    file_panel(draft, STATIONS)
+    with st.container(key="waiting"), st.spinner("Preparing the preview"):
+        preview = draft.preview(workspace.own_settings)
     preview_panel(workspace, draft, preview)
 with side:
     side_panel(workspace, draft, preview)
 
-st.divider()
 st.subheader("Save your work", anchor=False)
-st.markdown(
-    f"Compare now has {described(workspace.scenario)}. A scenario file holds them with every setting, "
-    "hand-placed points included. Open it again above."
+st.caption(
+    f"Compare now has {described(workspace.scenario)}. A scenario file saves them with all your settings."
 )
 st.download_button(
     "Save the scenario",

@@ -14,7 +14,8 @@ from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.experience import decibels
 
 MOST_POINTS = 5000
-"""Of each kind. A preview shows an even sample of more."""
+"""The most stations, and the most users, in a preview. It shows an even sample of more."""
+_SMALLEST_MARK_PX = 3.5
 
 
 def points_figure(
@@ -35,6 +36,8 @@ def points_figure(
         # A map rounds to millimetres, which in degrees would be a hundred metres.
         trace |= {"x": xy[:, 0].round(6), "y": xy[:, 1].round(6)}
         trace["marker"]["color"] = CLUSTER_COLOURS[colour]
+        # There is no coloured land here, so the faint specks that a map draws for many users would vanish.
+        trace["marker"] |= {"opacity": 1, "size": max(trace["marker"]["size"], _SMALLEST_MARK_PX)}
         traces += [trace] if len(xy) else []
     stretch = 1.0
     if geographic and len(stations):

@@ -34,7 +34,8 @@ _LABELS = {
     LABELS: "Your clusters (optional)",
 }
 _HELP = {LABELS: "A column of station ids and one of clusters, or an assignments CSV from Compare."}
-_SHOWN_ROWS, _SHOWN_COLUMNS, _MOST_NAMED = 5, 40, 12
+_SHOWN_ROWS, _SHOWN_COLUMNS = 5, 40
+_NAMED_IN_VIEW, _NAMED_IN_HELP = 4, 60
 
 
 def show_warnings(notes: Iterable[Note]) -> None:
@@ -117,10 +118,14 @@ def what_was_read(upload: Upload, plan: Plan | None) -> None:
     )
     sheet = plan.sheet if plan and plan.reads_sheet else None
     roles = by_role(roles_of(content, sheet, plan.request.labels_column if plan else None))
-    lines = (
-        f"**{role.capitalize()}:** {plain(names_of(names, _MOST_NAMED))}" for role, names in roles.items()
-    )
-    st.caption("  \n".join(lines))
+
+    def lines(most: int) -> str:
+        return "  \n".join(
+            f"**{role.capitalize()}:** {plain(names_of(names, most))}" for role, names in roles.items()
+        )
+
+    short, full = lines(_NAMED_IN_VIEW), lines(_NAMED_IN_HELP)
+    st.caption(short, help=None if full == short else full)
 
 
 def reading_controls(upload: Upload) -> None:

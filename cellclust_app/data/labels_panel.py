@@ -60,9 +60,10 @@ def _column(
     store: Callable[[str | None], None],
     empty: str,
 ) -> None:
-    options = [None, *dict.fromkeys([*names, *([chosen] if chosen else [])])]
-    key = widgets.key(f"labels{hash((label, *options))}", chosen, store)
-    st.selectbox(label, options, options.index(chosen), lambda name: empty if name is None else name, key)
+    # Streamlit takes None for a box that has been cleared, so "" stands for no column.
+    options, shown = list(dict.fromkeys(["", *names, chosen or ""])), chosen or ""
+    key = widgets.key(f"labels{hash((label, *options))}", shown, lambda name: store(name or None))
+    st.selectbox(label, options, options.index(shown), lambda name: name or empty, key)
 
 
 def labels_panel(workspace: Workspace, draft: Draft) -> None:

@@ -50,7 +50,7 @@ def plan_choices(draft: Draft, plan: Plan) -> None:
         return
     choices = {"operator": plan.selection.operators, "band": plan.selection.bands}
     if offered := {option: choice for option, choice in choices.items() if len(choice.counts) > 1}:
-        for place, (option, choice) in zip(st.columns([3, 2]), offered.items(), strict=False):
+        for place, (option, choice) in zip(st.columns([3, 2][: len(offered)]), offered.items(), strict=True):
             with place:
                 _group_control(draft, plan, option, choice)
 

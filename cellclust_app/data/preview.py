@@ -13,6 +13,7 @@ from cellclust_app.common.shell import show_error
 from cellclust_app.data.draft import Draft
 from cellclust_app.data.figures import network_figure, points_figure
 from cellclust_app.data.files import first_rows, show_warnings
+from cellclust_app.data.introduction import examples
 from cellclust_app.data.options import split_controls
 from cellclust_app.data.previewing import Preview
 from cellclust_app.data.replacing import work_that_is_lost
@@ -24,7 +25,7 @@ from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario
 
 _ACCEPT, _RESTART = "accept-import", "restart-import"
-_MAP_PX = 400
+_MAP_PX = 440
 _CONTROLS = {
     "crop": 'crop to a square, under "Change the plan"',
     "filter": "filter the rows",
@@ -32,16 +33,10 @@ _CONTROLS = {
     "crs": "name a file's map grid",
     "coordinates": "say whether a file is in degrees or metres",
 }
-_EXAMPLES = {
-    "**Positions**, in degrees or as x and y in metres": "id,lat,lon\nA1,47.498,19.040\nA2,47.499,19.044",
-    "**A sector sheet**": "site,lat,lon,azimuth,height,band\nA,47.498,19.040,120,28,L1800",
-    "**Measured signals**, in dBm or linear power": "user,AP1,AP2,AP3\nU1,-61,-78,\nU2,,-55,-83",
-    "Or one link a row": "station,user,rssi\nAP1,U1,-61\nAP2,U1,-78",
-}
 
 
 def accept_if_asked(workspace: Workspace, draft: Draft) -> None:
-    """Call it before anything is drawn, which leaves another rerun no time to cut the click off."""
+    """Act on the main button. Call it before anything is drawn, so that no rerun can interrupt the click."""
     if st.session_state.get(_ACCEPT) and draft.is_on_compare(workspace):
         st.switch_page("pages/compare.py")
     draft.asked = draft.asked or any(st.session_state.get(key) for key in (_ACCEPT, _RESTART))
@@ -63,7 +58,9 @@ def preview_panel(workspace: Workspace, draft: Draft, preview: Preview | None) -
                 st.markdown(f"The first rows of **{plain(upload.name)}**")
                 st.dataframe(first_rows(upload.table))
                 return
-        _examples(waiting=set(draft.uploads) == {USERS})
+        if set(draft.uploads) == {USERS}:
+            st.info("Now add the stations.")
+        examples()
         return
     scenario, stations = preview.scenario, preview.stations
     with st.container():
@@ -123,23 +120,11 @@ def _warnings(draft: Draft, preview: Preview) -> None:
     unit_questions(draft, preview)
 
 
-def _examples(waiting: bool) -> None:
-    if waiting:
-        st.info("Now add the stations.")
-    st.markdown(
-        "CSV, Excel, Parquet, GeoJSON, GeoPackage, KML and zipped shapefiles all work, and so do matrices "
-        "in .mat, .npy and .npz. Other columns do no harm."
-    )
-    for title, text in _EXAMPLES.items():
-        st.caption(title)
-        st.code(text, None)
-
-
 def _headline(scenario: Scenario, preview: Preview) -> None:
     origin = scenario.network.origin if isinstance(scenario.network, Network) else None
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(key="headline", horizontal=True, vertical_alignment="center"):
         where = "" if origin is None else f"  \nAt {plain(in_words(origin))}."
         links = "" if preview.links is None else f", with {counted(preview.links, 'link')}"
         st.markdown(f"**{described(scenario)}**{links}.{where}", width="stretch")
-        help = "Undo on Compare brings the last one back."
+        help = "Undo on Compare brings the previous network back."
         st.button("Compare this network", _ACCEPT, help, type="primary")
