@@ -49,7 +49,7 @@ class Upload(InputFile):
     suspended: str = ""
     """A message, if the chosen operator or carrier of a log cannot be applied."""
     came_with: str | None = None
-    """For a users' file, the token of the stations' file that it was first used with."""
+    """The token of the stations' file that this users' file was first used with."""
     widgets: Bindings = field(default_factory=Bindings)
     _tried: dict[str, Any] | None = None
     _unpacked_bytes: int = 0

@@ -1,4 +1,4 @@
-"""From the cells of a column to the names of clusters: what is empty, and which spellings are one name."""
+"""Read a column of cluster names: decide which cells are empty, and which spellings are one name."""
 
 import re
 import unicodedata

@@ -20,7 +20,7 @@ from cellclust_core.io.input_file import InputFile
 from cellclust_core.io.positions.kinds import kind_column, split_kinds
 from cellclust_core.io.positions.points import Positions
 from cellclust_core.io.tables.arrays import Array
-from cellclust_core.io.tables.merged_cells import with_gaps_filled
+from cellclust_core.io.tables.merged_cells import is_unbroken, with_gaps_filled
 from cellclust_core.io.tables.selection import clean_id
 from cellclust_core.io.tables.table import Table, distinct, filled
 from cellclust_core.methods import METHODS
@@ -82,9 +82,7 @@ def _unmerged(table: Table, column: int, notes: list[Note]) -> Table:
     """Fill the gaps of a column that names each cluster only once, in the first of its rows."""
     given = filled(cells := table.column(column))
     once = len(distinct(cells.filter(given))[0]) == given.sum()
-    if not (
-        once and given[:1].all() and 1 < given.sum() <= len(table) / 2 and (np.diff(table.numbers) == 1).all()
-    ):
+    if not (once and given[:1].all() and 1 < given.sum() <= len(table) / 2 and is_unbroken(table)):
         return table
     table = with_gaps_filled(table, [column], ())
     notes.append(table.notes[-1])

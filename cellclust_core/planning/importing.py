@@ -1,4 +1,4 @@
-"""From files and options to a scenario, with its notes and warnings.
+"""Turn files and options into a scenario, with its notes and warnings.
 
 The app, the command line and the library all import through `import_scenario`. They differ only in how they
 collect the options, and in how they word a note's options: as controls, flags or keywords.

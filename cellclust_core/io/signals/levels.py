@@ -23,7 +23,7 @@ _LEAST_LOSS_DB, _MOST_LOSS_DB = 30.0, 400.0
 _TINY_POWER = 0.01
 """Values that are all below this cannot be decibels."""
 FEWEST_TO_JUDGE = 8
-"""With fewer levels than this, it may be chance that they are all alike."""
+"""The fewest levels for which it is unlikely to be chance that they are all alike."""
 _ENDS_IN_DB = re.compile(r"(dBm?|(?i:[\W_]dbm?))\W*$")
 
 Locate = Callable[[int], str]

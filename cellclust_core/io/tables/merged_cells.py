@@ -21,6 +21,20 @@ class Merged(NamedTuple):
     last_row: int
 
 
+def is_unbroken(table: Table) -> bool:
+    """Tell whether only empty rows are missing between the table's rows.
+
+    A row that was filtered out may have had the value that belongs to the rows below it.
+    """
+    steps = np.diff(table.numbers)
+    if (steps < 1).any():
+        return False
+    above = np.flatnonzero(steps > 1)
+    filled_before = np.append(0, filled(table.cells).cumsum())
+    gap_starts, gap_ends = (table.starts + table.widths)[above], table.starts[above + 1]
+    return bool((filled_before[gap_starts] == filled_before[gap_ends]).all())
+
+
 def with_gaps_filled(table: Table, columns: Sequence[int], options: tuple[str, ...]) -> Table:
     """Copy each value in these columns to the empty cells below it, with a warning.
 

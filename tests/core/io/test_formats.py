@@ -80,6 +80,11 @@ def test_a_neighbour_on_another_carrier_does_not_interfere():
     assert (size(read(text)), size(read(text, band="6300"))) == ((2, 6, 9), (1, 3, 3))
 
 
+def test_netmonster_with_positions_in_exponent_notation():
+    points = read("\n".join(f"4G;230;04;{n};21800;1000;{n};5.008e+01;1.442E+01;Roof;6200" for n in (1, 2, 3)))
+    assert points.values.tolist() == [[50.08, 14.42]] * 3
+
+
 def test_netmonster():
     rows = [
         "4G;999;04;13;218;7001;270;50.0874;14.4212;Town, a pylon;6200",

@@ -240,3 +240,12 @@ def test_a_column_that_leaves_every_station_alone_is_not_taken_in_silence(
         report = run(capsys, "solve", path, "--labels-column", "hub", *more)
         assert "".join("-" if name.startswith("alone") else name for name in names(report)) == expected
         assert [warning in text for text in report["warnings"]] == ([True] if warning else [])
+
+
+def test_merged_cells_are_filled_across_an_empty_row_but_not_across_a_filter(capsys, tmp_path):
+    lines = sites(hubs=["a", "", "b", "", "", "c", "", ""]).splitlines()
+    path = saved(tmp_path, "sites.csv", "\n".join([*lines[:3], ",,,", *lines[3:]]))
+    assert names(run(capsys, "solve", path, "--labels-column", "hub")) == list("aabbbccc")
+    without_first_b = [word for n in (0, 1, 3, 4, 5, 6, 7) for word in ("--filter", f"id=A{n}")]
+    report = run(capsys, "solve", path, "--labels-column", "hub", *without_first_b)
+    assert names(report).count("a") == 1 and "No two stations share" in report["warnings"][0]
