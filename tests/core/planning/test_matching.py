@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cellclust.report.findings import recommendation
 from reading import run, saved
 
 from cellclust import InputError, check, evaluate, generate_scenario, read_scenario
+from cellclust.answers.findings import recommendation
 from cellclust.workspace.own_clusters import take_uploaded
 from cellclust.workspace.state import Workspace
 from cellclust_app.data.draft import Draft
