@@ -69,10 +69,12 @@ def left_figures(page):
 
 
 def unfold(page, *titles):
+    """Open the first closed section with each title, if there is one."""
     for title in titles:
         expect(page.locator("summary", has_text=title).first).to_be_visible()
         settled(page)
-        page.locator("summary", has_text=title).first.click()
+        for closed in page.locator("details:not([open]) > summary", has_text=title).all()[:1]:
+            closed.click()
 
 
 def go_to(page, name):

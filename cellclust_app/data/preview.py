@@ -112,6 +112,9 @@ def _warnings(draft: Draft, preview: Preview) -> None:
         st.info(plain(f"{name} is not used: it came with other stations, and its users are not near these."))
     if preview.failed == LABELS:
         st.info("Your clusters file is not used. The reason is shown below its uploader.")
+    for note in preview.notes:
+        if "crop" in note.options and not note.doubt:
+            st.info(plain(note.text))
     of_files = [note for role in (STATIONS, USERS) for note in preview.file_notes.get(role, ())]
     show_warnings(note for note in (*of_files, *preview.notes) if note not in preview.questions)
     split_controls(main, of_files, main.choose)

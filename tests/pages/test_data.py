@@ -70,6 +70,8 @@ def test_the_public_site_lists_load(public_data, visit):
     shows(page, "near Berlin, Germany")
     shows(page, "Cropped to 295 of the 335 stations")
     page.get_by_text("Suggest a plan").click()
+    shows(page, "cropped to their busiest place")
+    unfold(page, "What was assumed")
     shows(page, "of the 999 stations")
     upload(page, public_data / "melbourne_sites.csv")
     shows(page, "125 stations and 250 generated users")
@@ -181,7 +183,8 @@ def test_map_files_logs_archives_and_arrays(visit):
     shows(page, "3 stations and 3 users, with 6 links")
     unfold(page, "What was assumed")
     shows(page, 'with the signal in "RSRP"')
-    expect(accept(page)).to_contain_text("2 stations")
+    expect(accept(page)).to_contain_text("Computed in")
+    shows(page, "drive_log.csv")
     page.get_by_text("Upload your own").click()
     quick_upload(page, "Stations file", cases / "sites.kmz")
     shows(page, "Read 3 stations")
@@ -204,7 +207,7 @@ def test_own_files_come_out_again_with_their_ids(visit):
 def test_a_scenario_is_opened_and_saved_whole(visit):
     page, path = visit("data"), FIXTURES / "scenario_v1_placed.json"
     upload(page, path)
-    expect(accept(page)).to_contain_text("Mbit/s")
+    expect(accept(page)).to_contain_text("Computed in")
     expect(page.get_by_role("spinbutton", name="Number of clusters, M")).to_have_value("2")
     page.get_by_role("link", name="Data").first.click()
     shows(page, "Compare now has 4 stations and 6 users")
