@@ -34,7 +34,7 @@ def test_a_clusters_file_joins_an_edited_network_and_nothing_is_lost(visit):
     page = visit("data")
     upload(page, file(SITES))
     accept(page)
-    type_in(ready(page), "Number of clusters, M", 5)
+    type_in(ready(page), "Number of clusters, M", 7)  # The suggested M is 5.
     pick_on_compare(addressed(page), "Method on the left", "Refined")
     press(addressed(page), "Add station")
     page.mouse.click(*pixel(ready(page), 0, 180))
@@ -54,7 +54,7 @@ def test_a_clusters_file_joins_an_edited_network_and_nothing_is_lost(visit):
 
     after = on_compare(ready(page))
     assert after.network.stations.xy.tolist() == before.network.stations.xy.tolist()
-    assert (after.settings.clusters, after.settings.left, after.settings.right) == (5, "refined", "own")
+    assert (after.settings.clusters, after.settings.left, after.settings.right) == (7, "refined", "own")
     assert after.labels.stations.tolist() == [1, 1, 1, 0, 0, 0] * 5 + [-2]
 
     pick(page, "Your clusters: the column to compare with", "id")
