@@ -188,11 +188,11 @@ def damaged(data, rng):
     return bytes(changed)
 
 
-def survives(data):
+def survives(data, role=None):
     """Whether it was read. What is read must be usable, and what is not must be refused plainly."""
     try:
         is_array = data.startswith((b"MATLAB", b"\x93NUMPY")) or b".npy" in data
-        content = read(data, orientation="stations-in-rows" if is_array else None)
+        content = read(data, role=role, orientation="stations-in-rows" if is_array else None)
         if isinstance(content, Scenario):
             dump_scenario(content)
             assert np.isfinite(content.signal().data).all()
@@ -212,9 +212,11 @@ def survives(data):
 @pytest.mark.parametrize("name", sorted(OUR_FILES))
 def test_a_damaged_copy_gives_a_result_or_a_clear_error(name):
     data, rng = OUR_FILES[name](), random.Random(name)
-    assert survives(data) or name == "headerless_cell_pairs.csv"
+    # This file has a layer of stations and one of users, and the role picks one.
+    role = "station" if name == "written_by_gdal.gpkg.gz" else None
+    assert survives(data, role) or name == "headerless_cell_pairs.csv"
     for _ in range(15):
-        survives(damaged(data, rng))
+        survives(damaged(data, rng), role)
 
 
 def places_in(value, path=()):
