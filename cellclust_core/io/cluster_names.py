@@ -12,12 +12,20 @@ from cellclust_core.io.tables.table import Cells
 
 _WHOLE = re.compile(r"(-?\d+)\.0+")
 _REGION = re.compile("(?![NS][EW]$)[A-Z]{2}|EMEA|APAC|APJ|LATAM|MEA")
-"""Codes that make "NA" likely to be North America. Points of the compass do not."""
+"""Codes of regions.
+
+Among such codes, "NA" probably means North America.
+
+Compass points such as NE do not count.
+"""
 _SHORTEST_WORD = 3
 
 
 def cluster_names(columns: Sequence[Cells], notes: list[Note]) -> list[list[str]]:
-    """Return a cluster's name, or "", for each cell. The columns share one set of names."""
+    """Return the cluster's name for each cell of each column, or "" for a cell without a name.
+
+    The columns share one set of names.
+    """
     cells = [column.to_pylist() for column in columns]
     counts = Counter(text for column in cells for text in column)
     names = {text: "" if text.casefold() in MISSING else clean_id(text) for text in counts}
@@ -26,7 +34,7 @@ def cluster_names(columns: Sequence[Cells], notes: list[Note]) -> list[list[str]
         names["NA"] = "NA"
         said = f'"NA" was read as a cluster, like {names_of(sorted(given), 3)}, and not as a missing value.'
         notes.append(Note(said, doubt=True))
-    # A column of numbers with a gap has been through pandas or a spreadsheet, and has 3.0 for 3.
+    # pandas or a spreadsheet writes 3.0 for 3 in a column of numbers that has an empty cell.
     all_floats = all(map(_WHOLE.fullmatch, given))
     for text, name in names.items():
         if (whole := _WHOLE.fullmatch(name)) and (all_floats or whole[1] in given):
@@ -49,7 +57,8 @@ def _one_spelling(uses: Counter[str], notes: list[Note]) -> dict[str, str]:
     for name in sorted(uses, key=lambda name: (-uses[name], not name.istitle(), name)):
         key = "".join(_plain(name).casefold().split())
         if sum(map(str.isalpha, key)) < _SHORTEST_WORD:
-            # A program that runs out of letters may well use both "a" and "A".
+            # Short names keep their case, because a program that runs out of letters may use both "a" and
+            # "A".
             short[key].add(_plain(name))
             key = _plain(name)
         alike[key].append(name)

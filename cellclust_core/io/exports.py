@@ -1,4 +1,4 @@
-"""Results as files: assignments and moves as CSV, and territories as GeoJSON."""
+"""Export of results: assignments and moves as CSV, and territories as GeoJSON."""
 
 import csv
 import io
@@ -26,13 +26,18 @@ from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.experience import decibels
 from cellclust_core.scoring.rates import rate_figures
 
-_LONGEST_EDGE_M = 1000.0  # GeoJSON's edges are straight in degrees, and ours in metres.
+# Longer edges are split, because an edge is straight in degrees in GeoJSON, but straight in metres here.
+_LONGEST_EDGE_M = 1000.0
 _GRID_DEGREES = 1e-7
 _MBPS_DECIMALS = 4
 
 
 def assignments_csv(scenario: Scenario, results: Mapping[str, Result]) -> str:
-    """A row for each station and then each user, with its cluster, SINR and rate under each name."""
+    """Return a CSV with a row for each station, followed by a row for each user.
+
+    Each result adds columns for the cluster, the SINR and the rate. Their names end with its key in
+    `results`.
+    """
     network, origins = scenario.network, scenario.origins
     n_stations = len(network.station_ids)
     columns: dict[str, list[Any]] = {
@@ -53,7 +58,7 @@ def assignments_csv(scenario: Scenario, results: Mapping[str, Result]) -> str:
         columns[f"mbps_{name}"] = [""] * n_stations + _cells(result.mbps.round(_MBPS_DECIMALS))
     no_users = [""] * len(network.user_ids)
     if isinstance(network, Network) and network.sectors is not None:
-        # Assumed values stay out of these columns: read back, they would pass for data.
+        # Assumed values are not written here: if the file were read again, they would look like real data.
         given = {name: getattr(network.sectors, name) for name in RANGES}
         columns |= {name: _cells(v) + no_users for name, v in given.items() if np.isfinite(v).any()}
     assumed = origins.assumed()
@@ -72,7 +77,7 @@ def moves_csv(changes: Changes) -> str:
 
 
 def text_csv(rows: Iterable[Iterable[Any]]) -> str:
-    """No text in it runs as a formula."""
+    """Return the rows as CSV, with text escaped so that a spreadsheet cannot run it as a formula."""
 
     def cell(value: Any) -> Any:
         return (
@@ -97,13 +102,16 @@ def _cells(values: Floats) -> list[float | str]:
 
 
 def territories_geojson(scenario: Scenario, results: Mapping[str, Result]) -> str:
-    """An RFC 7946 feature for each cluster of each result, from all users, where a map may draw a sample."""
+    """Return GeoJSON (RFC 7946) with a feature for each cluster of each result.
+
+    The territories are computed from all users, whereas a map may draw only a sample of them.
+    """
     network = scenario.network
     if not isinstance(network, Network) or (origin := network.origin) is None:
         raise InputError(
             "GeoJSON needs positions given as latitude and longitude, and this network has none."
         )
-    features, marks = [], _marks(scenario.origins)
+    features, marks = [], _origin_properties(scenario.origins)
     edge = edge_of(scenario, frame_of(scenario))
     for name, result in results.items():
         terms = result.terms
@@ -126,8 +134,11 @@ def territories_geojson(scenario: Scenario, results: Mapping[str, Result]) -> st
     return json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False) + "\n"
 
 
-def _marks(origins: Origins) -> dict[str, Any]:
-    """They go on every feature, because a GIS shows the properties of features and drops all else."""
+def _origin_properties(origins: Origins) -> dict[str, Any]:
+    """Return the properties that say which data was generated, assumed or edited.
+
+    They are added to every feature, because a GIS shows the properties of features and drops everything else.
+    """
     return {
         "model": origins.model,
         "users_generated": origins.users_generated,
@@ -138,7 +149,10 @@ def _marks(origins: Origins) -> dict[str, Any]:
 
 
 def _in_degrees(origin: Origin, shape: shapely.Geometry) -> dict[str, Any] | None:
-    """Polygons wound by the right-hand rule and cut at the 180th meridian."""
+    """Convert a shape in metres to a GeoJSON geometry in degrees, or return None if it has no area.
+
+    The polygons follow the right-hand rule, and are cut at the 180th meridian.
+    """
 
     def lon_lat(xy: Floats) -> Floats:
         lat, lon = to_lat_lon(origin, xy).T

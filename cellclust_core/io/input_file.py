@@ -14,12 +14,19 @@ from cellclust_core.io.tables.opening import Opening
 from cellclust_core.io.tables.table import Table
 
 STATIONS, USERS, LABELS = "station", "user", "labels"
-"""The roles of files. The stations' file is the main one, and may also contain signals or a scenario."""
+"""The roles of files.
+
+The stations' file is the main one, and may also contain signals or a scenario.
+"""
 
 
 @dataclass(eq=False)
 class InputFile:
-    """Opening and reading are cached, so changing an option repeats only the work that depends on it."""
+    """An input file with its role, its options and what has been read from it.
+
+    The results of opening and reading are cached, so changing an option repeats only the work that depends on
+    it.
+    """
 
     name: str
     data: bytes | Path = field(repr=False)
@@ -28,10 +35,13 @@ class InputFile:
     choices: dict[str, Any] = field(default_factory=dict)
     """The options that the user has set, by name."""
     has_positions: bool = False
-    """Whether the user has said that it lists stations. A users' file always lists positions."""
+    """Whether the user has said that the file lists stations.
+
+    A users' file always lists positions.
+    """
     max_bytes: int = limits.MAX_BYTES
     parts: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    """The file's members, sheets, layers or variables, by the option that picks one."""
+    """Names of the file's members, sheets, layers or variables, keyed by the option that selects one."""
     opened: Opened | None = None
     content: Content | None = None
     _opened_with: TableOptions | None = None
@@ -47,9 +57,10 @@ class InputFile:
         return self.opened if isinstance(self.opened, Table) else None
 
     def open(self, before_use: Callable[[int], object] = lambda n_bytes: None, **assumed: Any) -> Opened:
-        """Return the file's cells or numbers.
+        """Return the file as a table, an array or a saved scenario.
 
-        `before_use` is told each size before its memory is spent. `assumed` has options to add to the user's.
+        `before_use` is called with each size in bytes before that memory is allocated. `assumed` contains
+        options that are added to the user's, and override them.
         """
         options = options_from(TableOptions, self.choices | assumed)
         if self.opened is None or options != self._opened_with:

@@ -1,4 +1,7 @@
-"""Someone's own clusters, from a column of their list or from a file that is matched by id."""
+"""Read the user's own clusters, from a column of the station list or from a separate file.
+
+The rows of a separate file are matched to the network's stations and users by id.
+"""
 
 import re
 from collections import Counter, defaultdict
@@ -34,7 +37,7 @@ _WIDEST_LOOK = 200
 _MOST_NAMED = 8
 _OF_A_CLUSTER = vocabulary.LATITUDE | vocabulary.LONGITUDE | vocabulary.X | vocabulary.Y
 _OF_A_CLUSTER |= {"mbps", "sinr", "size", "count", "distance"}
-"""As in "hub_lat", which says something of a cluster, and not which it is."""
+"""Words that mark a column, such as "hub_lat", as a property of a cluster and not as its name."""
 _ASSUMED_SECTOR = re.compile(r" \(assumed \d+°\)$")
 _OF_AN_ID = vocabulary.ID | vocabulary.NAME | vocabulary.STATION
 _NEARLY = 0.8
@@ -42,7 +45,7 @@ _FEWEST_TO_JUDGE = 6
 
 
 def label_columns(table: Table, besides: Sequence[str] = ()) -> list[str]:
-    """The columns that look like clusters."""
+    """Return the names of the columns that seem to contain clusters, except those in `besides`."""
     found = []
     for at, name in enumerate(table.names[:_WIDEST_LOOK] if table.has_header else ()):
         own = set(words(name)) - vocabulary.ID - vocabulary.NAME or set(words(name))
@@ -64,13 +67,15 @@ def unused_labels(points: Positions) -> list[Note]:
 def from_column(
     stations: Positions, users: Positions | None, whole: Table, name: str, notes: list[Note]
 ) -> Labels:
-    """Return the clusters of just these points, which are some of the rows of `whole`.
+    """Return the clusters that the column `name` gives to these stations and users.
 
-    The users' table may have the column too.
+    `whole` is the full table, of which `stations` may be only some rows. If the users' table has a column of
+    the same name, it is read too.
     """
     at = whole.find(name, OPTION)
     rows = _unmerged(whole, at, notes).rows(np.searchsorted(whole.numbers, stations.table.numbers))
-    # A site with nested antennas has several rows with one number, so only a changed table is used.
+    # A site with nested antennas has several rows with the same row number. So the rows that were looked up
+    # by number are used only if `_unmerged` changed the table.
     name, columns = whole.titles[at], [(stations.table if rows.cells is whole.cells else rows).column(at)]
     if users is not None and name in users.table.names:
         columns.append(users.table.column(users.table.names.index(name)))
@@ -79,7 +84,7 @@ def from_column(
 
 
 def _unmerged(table: Table, column: int, notes: list[Note]) -> Table:
-    """Fill the gaps of a column that names each cluster only once, in the first of its rows."""
+    """Fill the empty cells of a column that names each cluster only once, in the first of its rows."""
     given = filled(cells := table.column(column))
     once = len(distinct(cells.filter(given))[0]) == given.sum()
     if not (once and given[:1].all() and 1 < given.sum() <= len(table) / 2 and is_unbroken(table)):
@@ -117,7 +122,10 @@ def _named(ids: Sequence[str]) -> str:
 
 
 def labels_from_file(file: InputFile, scenario: Scenario, notes: list[Note]) -> Labels:
-    """Match the file's rows to the network by id. Every station needs a row, unless it was placed by hand."""
+    """Return the clusters in a file, matching its rows to the network by id.
+
+    Every station needs a row, unless it was placed manually.
+    """
     network, table = scenario.network, _table(file, scenario.network.station_ids)
     table = _with_whole_ids(table, network.station_ids)
     column, id_column = (file.choices.get(option) for option in (OPTION, "id_column"))
@@ -148,7 +156,11 @@ def labels_from_file(file: InputFile, scenario: Scenario, notes: list[Note]) -> 
 
 
 def _table(file: InputFile, station_ids: Sequence[str]) -> Table:
-    """Open the file. Such a table has few numbers, so the ids and the names show where its header is."""
+    """Open a clusters file as a table, and correct the choice of its header row if needed.
+
+    The usual search for the header relies on numbers, and such a file has few. So the stations' ids and the
+    column names are used to find the header.
+    """
     table = file.open()
     table = table.as_table() if isinstance(table, Array) else table
     if not isinstance(table, Table):
@@ -166,7 +178,10 @@ def _table(file: InputFile, station_ids: Sequence[str]) -> Table:
 
 
 def _with_whole_ids(table: Table, station_ids: Sequence[str]) -> Table:
-    """Write 5 for 5.0 if the stations' ids are whole numbers. A column with a gap is often saved that way."""
+    """Replace 5.0 with 5 in all cells, if the first station's id is a whole number.
+
+    A column of whole numbers that has an empty cell is often saved with ".0".
+    """
     if not all(name.isdecimal() for name in station_ids[:1]):
         return table
     return replace(table, cells=pc.replace_substring_regex(table.cells, r"^(\d+)\.0$", r"\1"))
@@ -177,7 +192,10 @@ def _ids(table: Table, column: int) -> list[str]:
 
 
 def _marks_stations_as_users(table: Table, kinds: int, ids: int, station_ids: Sequence[str]) -> bool:
-    """Tell whether a column only looks like station or user, as a type of S (suburban) or U (urban) does."""
+    """Tell whether reading the column `kinds` as "station or user" would misread known stations.
+
+    For example, a column of site types with S (suburban) and U (urban) only looks like such a column.
+    """
     rows, is_user = split_kinds(table, kinds, [])
     without_a_row = set(station_ids) - set(_ids(rows.rows(~is_user), ids))
     others = len(table) - int(np.count_nonzero(~is_user))
@@ -187,10 +205,10 @@ def _marks_stations_as_users(table: Table, kinds: int, ids: int, station_ids: Se
 def _id_column(
     table: Table, ids: Sequence[str], kinds: int | None, clusters: int | None, notes: list[Note]
 ) -> int:
-    """Return the column that has most of the network's ids.
+    """Return the index of the column that contains most of the network's ids.
 
-    Several may have them all, such as a row number or the id of a parent site. A column that is named like an
-    id then comes first, and one that only counts the rows comes last.
+    Several columns may contain them all, such as a row number or the id of a parent site. A column that is
+    named like an id is then preferred, and one that only counts the rows is the last choice.
     """
     known = {*ids, *(_ASSUMED_SECTOR.sub("", name) for name in ids)}
     columns = [at for at in range(min(len(table.names), _WIDEST_LOOK)) if at not in (kinds, clusters)]
@@ -206,7 +224,7 @@ def _id_column(
 
     def merit(at: int) -> tuple[int, bool, bool, bool]:
         counts_rows = cells[at] in ([str(n + start) for n in range(len(table))] for start in (0, 1))
-        # With no names to go by, the first column is the id, even if it is in order.
+        # Without a header, the first column is taken as the id even if it only counts the rows.
         return hits[at], True in parts[at], not (counts_rows and table.has_header), parts[at] == {True}
 
     best = max(cells, key=merit)
@@ -229,7 +247,7 @@ def _id_column(
 def _label_column(table: Table, besides: set[int | None]) -> int:
     others = [name for at, name in enumerate(table.names) if at not in besides]
     ours = table.format.written if table.format else ""
-    # Beside the columns that we wrote, it is the one that was added.
+    # In a file that Cellclust exported, the clusters are in the column that the user added.
     added = [name for name in others if ours and not re.fullmatch(ours, name)]
     likely = added or [name for name in label_columns(table) if name in others] or others
     likely = [name for name in likely if name.removeprefix("cluster_") not in METHODS] or likely
@@ -243,9 +261,13 @@ def _label_column(table: Table, besides: set[int | None]) -> int:
 def _matched(
     given: list[str], cells: list[str], ids: Sequence[str], noun: str, optional: set[str], notes: list[Note]
 ) -> list[str]:
-    """Return each point's cell. The points in `optional` need no row, and then get an empty cell."""
+    """Return the cluster cell for each of `ids`, from rows with the ids `given` and the clusters `cells`.
+
+    The ids in `optional` need no row, and then get an empty cell.
+    """
     if given == list(ids):
-        return cells  # Our own file of a network whose ids repeat can be matched in no other way.
+        # If a network's ids repeat, its exported file can be matched only by the order of the rows.
+        return cells
     found: dict[str, set[str]] = defaultdict(set)
     for name, cell in zip(given, cells, strict=True):
         found[name].add(cell)
@@ -254,16 +276,16 @@ def _matched(
     unknown = [name for name in found if name not in ours]
     missing = [name for name in wanted if name not in found and name not in optional]
     clashing = [name for name in found if name in ours and len(found[name]) > 1]
-    strangers = f"Ids that no {noun} of this network has: {_named(unknown)}."
+    unknown_text = f"Ids that no {noun} of this network has: {_named(unknown)}."
     if missing or clashing:
         faults = [
             (missing, f"Stations that are missing (an empty cell leaves one alone): {_named(missing)}."),
             (clashing, f"Ids that are repeated with different clusters: {_named(clashing)}."),
-            (unknown, strangers),
+            (unknown, unknown_text),
         ]
         raise InputError(" ".join(text for names, text in faults if names))
     if unknown:
-        notes.append(Note(f"{strangers} Their rows were left out."))
+        notes.append(Note(f"{unknown_text} Their rows were left out."))
     if repeated := [name for name in ours if counts[name] > ours[name]]:
         notes.append(Note(f"Ids that are repeated, each time with the same cluster: {_named(repeated)}."))
     return [next(iter(found.get(name, ("",)))) for name in wanted]

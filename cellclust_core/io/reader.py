@@ -1,4 +1,8 @@
-"""The one way in for files. The format is told from the content, never from the name."""
+"""Entry point for reading files.
+
+`open_file` decodes the bytes, and `interpret` finds the positions or signals in the result. The format is
+detected from the content, never from the file's name.
+"""
 
 import re
 from collections.abc import Iterator
@@ -55,14 +59,17 @@ def file_bytes(path: str) -> bytes:
     try:
         limits.check_size(Path(path).stat().st_size, limits.MAX_BYTES, "This file")
         with Path(path).open("rb") as file:
-            # A pipe has no size to check first.
+            # A pipe has no size to check in advance, so the amount that is read is limited.
             return file.read(limits.MAX_BYTES + 1 if not Path(path).is_file() else -1)
     except OSError as error:
         raise InputError(f"Cannot read this file: {error.strerror or error}.") from None
 
 
 def open_file(data: bytes, opening: Opening | None = None) -> Opened:
-    """The slow half of reading: from bytes to cells or numbers."""
+    """Decode a file's bytes into a table, an array or a saved scenario.
+
+    This is the slow step of reading. `interpret` is the next step.
+    """
     opening = opening or Opening()
     with _naming_other_parts(opening):
         opened = _opened(unpacked(data, opening), opening)
@@ -78,7 +85,10 @@ def open_file(data: bytes, opening: Opening | None = None) -> Opened:
 
 @contextmanager
 def _naming_other_parts(opening: Opening) -> Iterator[None]:
-    """If the sheet or the file that we picked is refused, another may do."""
+    """Add the names of the file's other sheets or members to an error raised in this block.
+
+    If the part that was chosen automatically cannot be read, the user may want another one.
+    """
     try:
         yield
     except InputError as error:
@@ -128,7 +138,12 @@ def interpret(
     sheet: SectorOptions | None = None,
     role: str | None = None,
 ) -> Content:
-    """What the table or the array holds. `role` is "station" or "user" for a file that was given as those."""
+    """Return the positions or signals in a table or an array.
+
+    A scenario is returned unchanged.
+
+    `role` is "station" or "user" if the file was given as a list of stations or of users.
+    """
     options = options or ReadOptions()
     if isinstance(opened, Scenario):
         return opened
@@ -141,7 +156,7 @@ def interpret(
         raise InputError("This file has no rows of data.")
     if (entry := opened.format) and entry.refusal:
         raise InputError(f"This is a {entry.name} file. {entry.refusal}")
-    # One flag may serve two files, of which only one has the column.
+    # One flag may apply to two files of which only one has the column, so a missing column is allowed here.
     found = {name: index_of(name, opened.names) for name in options.leave_out}
     table = opened.without([at for at in found.values() if at is not None])
     placed = role is not None and options.content is None and has_positions(table)

@@ -1,4 +1,4 @@
-"""What was made of each column of a file."""
+"""Report how each column of a file was used."""
 
 from cellclust_core.io.positions.points import Positions
 from cellclust_core.io.sectors.sheet import ANTENNA, Sheet
@@ -10,12 +10,15 @@ NOT_USED = "not used"
 def roles_of(
     content: Positions | Signals, sheet: Sheet | None = None, clusters: str | None = None
 ) -> dict[str, str]:
-    """Each column's role, in the file's order. `clusters` is the column of its owner's."""
+    """Return the role of each column, keyed by its name, in the file's order.
+
+    `clusters` is the name of the column that contains the user's own clusters.
+    """
     if isinstance(content, Signals):
         return {name: role or NOT_USED for name, role in content.roles.items()}
     found: dict[str, tuple[str, ...]] = {"clusters": (clusters,) if clusters else ()}
     if sheet is not None:
-        # A column whose unit is in doubt waits for the answer.
+        # A column with an unclear unit is not used until the user gives the unit.
         unread = {*ANTENNA, *([] if sheet.bands else ["frequency"])} - sheet.antennas.keys()
         found |= {role: names for role, names in sheet.columns.items() if role not in unread}
     used = {name: role for role, names in (content.columns | found).items() for name in names}
@@ -23,6 +26,6 @@ def roles_of(
 
 
 def by_role(roles: dict[str, str]) -> dict[str, list[str]]:
-    """The columns of each role, and last those without one."""
+    """Group the column names by role, with the unused columns last."""
     order = sorted(dict.fromkeys(roles.values()), key=lambda role: role == NOT_USED)
     return {role: [name for name in roles if roles[name] == role] for role in order}

@@ -1,4 +1,8 @@
-"""A scenario as versioned JSON. Every later release must still open what this one writes."""
+"""Save and load a scenario as versioned JSON.
+
+Every later release must still open what this one writes. An older file is upgraded one version at a time, by
+the `_from_version_*` functions, before it is read.
+"""
 
 import json
 import math
@@ -105,7 +109,10 @@ def scenario_in_document(document: dict[str, Any]) -> Scenario:
 
 
 def _from_version_1(document: dict[str, Any]) -> dict[str, Any]:
-    """Version 1 had no antennas, and did not record whether the users round imported stations were ours."""
+    """Upgrade a document from version 1 to version 2.
+
+    Version 1 had no antennas, and did not record whether the users around imported stations were generated.
+    """
     unsure = document.get("source") == "imported" and document.get("network") == "positions"
     provenance: dict[str, Any] = {
         "files": [],
@@ -119,7 +126,11 @@ def _from_version_1(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _from_version_2(document: dict[str, Any]) -> dict[str, Any]:
-    """Its plans were worked out in the order of their rows, and keep those results."""
+    """Upgrade a document from version 2 to version 3.
+
+    Version 2 computed its plans in the order of their rows. `planned` is False so that their results stay the
+    same.
+    """
     return document | {"provenance": _part(document, "provenance", dict) | {"crowd": None, "planned": False}}
 
 
@@ -132,7 +143,10 @@ def _from_version_4(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _from_version_5(document: dict[str, Any]) -> dict[str, Any]:
-    """Version 5 did not record whether M and the cap were suggested, so they count as the user's choice."""
+    """Upgrade a document from version 5 to version 6.
+
+    Version 5 did not record whether M and the cap were suggested, so they count as the user's choice.
+    """
     return document | {"provenance": _part(document, "provenance", dict) | {"suggested": []}}
 
 
@@ -157,7 +171,10 @@ def _scenario(document: dict[str, Any]) -> Scenario:
 
 
 def _is_custom(method: object) -> bool:
-    """Whether it names a method that another server offered. A file holds only its name, and never code."""
+    """Tell whether `method` is the name of a custom method, such as another server may offer.
+
+    A file contains only the method's name, never its code.
+    """
     known = SETTINGS["left"].choices or ()
     return isinstance(method, str) and method not in known and method.removeprefix("my-").isidentifier()
 
@@ -231,7 +248,10 @@ def _ids(document: dict[str, Any], key: str) -> tuple[str, ...]:
 
 
 def _numbers(document: dict[str, Any], key: str, column: str, count: int, gaps: bool = False) -> Floats:
-    """With `gaps`, a null is allowed, and becomes NaN."""
+    """Return the list `document[key][column]` as an array, checking that it has `count` finite numbers.
+
+    With `gaps`, a null is allowed, and becomes NaN.
+    """
     values = _part(_part(document, key, dict), column, list)
     if len(values) != count or not all(
         gaps if value is None else type(value) in (int, float) and abs(value) < 1e308 for value in values

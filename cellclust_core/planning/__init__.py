@@ -1,1 +1,1 @@
-"""From files to a scenario worth believing, and the change that settles a warning."""
+"""Turn input files into a realistic scenario, and offer changes that resolve its warnings."""

@@ -1,4 +1,4 @@
-"""Which clustering a suggested plan shows beside the paper's."""
+"""Choose the method that a suggested plan shows next to the paper's method."""
 
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.worker import no_progress
@@ -9,15 +9,18 @@ from cellclust_core.scenario import Scenario
 
 
 def with_recommended(scenario: Scenario) -> Scenario:
-    """With the simple rival in place of throughput, if the check recommends it. That takes a few seconds."""
+    """Replace the throughput method on the right with the k-means baseline, if validation recommends it.
+
+    The validation on new users takes a few seconds.
+    """
     settings = scenario.settings
     if settings.right != "throughput":
         return scenario
-    # Thorough effort could take minutes, and does no better for other users.
+    # Thorough effort could take minutes, and is no better for new users.
     quick = scenario.with_labels(None).replace(effort="quick")
     try:
         results = [evaluate(quick, method) for method in (quick.settings.left, settings.right)]
-    except InputError:  # Compare says what is wrong.
+    except InputError:  # The Compare page reports the error.
         return scenario
     recommended = checked(results, no_progress, download=False).recommended
     return scenario.replace(right=RIVAL) if recommended == RIVAL else scenario

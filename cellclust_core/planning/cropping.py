@@ -1,4 +1,4 @@
-"""Whether a list of sites needs cropping for a first answer, and to which square."""
+"""Decide whether a list of sites needs cropping for a quick first result, and to which square."""
 
 import math
 
@@ -15,15 +15,15 @@ from cellclust_core.maps.projection import MAX_RADIUS_M, centre, to_metres
 from cellclust_core.model.sites import spacing_m
 
 QUICK_STATIONS = 1000
-"""Up to this many, every method answers within seconds."""
+"""Largest number of stations for which every method finishes within seconds."""
 _WIDEST_M = 1.3 * MAX_RADIUS_M
 _APART_M, _APART_SPACINGS = 20_000.0, 4
-"""A gap wider than both parts two networks."""
+"""A gap separates two networks if it is wider than both this distance and this many site spacings."""
 _MAIN_SHARE = 0.8
 
 
 def needed_crop(points: Positions) -> tuple[Window, str] | None:
-    """The square, and the reason for it."""
+    """Return the window to crop to and the reason for it, or None if no crop is needed."""
     values, geographic = points.values, points.geographic
     too_wide = geographic and radius_m(values) > MAX_RADIUS_M
     busiest = densest_window(values, geographic).centre
@@ -45,7 +45,10 @@ def needed_crop(points: Positions) -> tuple[Window, str] | None:
 
 
 def _main_group(xy: Floats) -> Flags:
-    """The most stations that no wide gap parts. Squares stand in for their points, to bound the pairs."""
+    """Return a mask of the largest group of stations that no wide gap divides.
+
+    Points are replaced by the grid squares that contain them, which limits the number of pairs to compare.
+    """
     square_m = max(_APART_M, _APART_SPACINGS * spacing_m(xy, 0.9)) / 3
     squares, of_point = np.unique(np.floor(xy / square_m), axis=0, return_inverse=True)
     pairs = KDTree(squares).query_pairs(3, output_type="ndarray")

@@ -1,4 +1,4 @@
-"""Make settings give way to a network that was just read."""
+"""Adjust the settings to a network that was just read."""
 
 import math
 from collections.abc import Collection
@@ -14,7 +14,11 @@ from cellclust_core.scoring.reach import heard_stations, separate_pieces
 def fitted(
     scenario: Scenario, notes: list[Note], fixed: Collection[str] = (), max_links: int = limits.MAX_LINKS
 ) -> Scenario:
-    """With an M and methods that the network allows, unless they are `fixed`, and notes on what is amiss."""
+    """Return the scenario with methods, an M and a cap that its network allows.
+
+    The settings named in `fixed` are not changed. Each change, and each problem that remains, is added to
+    `notes`.
+    """
     W, placed = scenario.signal(max_links), isinstance(scenario.network, Network)
     for side in ("left", "right"):
         method = traits_of(name := getattr(scenario.settings, side))

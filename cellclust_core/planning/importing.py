@@ -27,19 +27,25 @@ from cellclust_core.settings import Settings
 
 @dataclass(eq=False)
 class Imported:
-    """The outcome of an import. After an error it still shows how far the import got."""
+    """The outcome of an import.
+
+    After an error it still shows how far the import got.
+    """
 
     scenario: Scenario | None = None
-    """If only the clusters file was refused, this is the scenario without those clusters."""
+    """The imported scenario.
+
+    If only the clusters file was rejected, it lacks those clusters.
+    """
     error: InputError | None = None
     failed: str | None = None
     """The role of the file that the error is about, if it is about one file."""
     plan: Plan | None = None
-    """How a list of positions became a network."""
+    """The plan that turned a list of positions into a network, or None for other kinds of file."""
     file_notes: dict[str, list[Note]] = field(default_factory=dict)
     """The notes on reading each file, by its role."""
     notes: list[Note] = field(default_factory=list)
-    """The notes on what was then chosen, generated and assumed."""
+    """The notes on what was chosen, generated and assumed after the files were read."""
 
     @property
     def all_notes(self) -> list[Note]:
@@ -60,10 +66,13 @@ class Imported:
 def import_scenario(
     files: Mapping[str, InputFile], request: Request, start: Settings | Scenario, side: str = "left"
 ) -> Imported:
-    """Make a scenario from files, which are given by role. Bad input is reported in the result.
+    """Make a scenario from files, which are keyed by role.
 
-    `start` has the settings that apply where neither the request nor a plan sets others. Without a stations'
-    file it is the scenario that gets the clusters. `side` is the side of Compare that shows them.
+    Bad input is reported in the result.
+
+    `start` contains the default settings, which the request or a plan may override. If there is no stations'
+    file, `start` is instead the scenario to which the clusters are added. `side` is the side of Compare that
+    shows the clusters.
     """
     result = Imported()
     try:
@@ -78,7 +87,7 @@ def import_scenario(
             result.scenario, result.failed, notes = scenario, LABELS, list[Note]()
             labels = labels_from_file(files[LABELS], scenario, notes)
             result.failed, result.file_notes[LABELS] = None, notes
-            # A note on a column of clusters that was passed over no longer applies.
+            # A note about an unused column of clusters no longer applies.
             result.notes[:] = [note for note in result.notes if OPTION not in note.options]
             scenario = _with_warnings(scenario.with_labels(labels, side), notes)
         if LABELS in files or request.labels_column is not None:
@@ -136,7 +145,7 @@ def _read(file: InputFile, result: Imported, one_of_two: bool) -> Content:
 
 
 def _saved(scenario: Scenario, request: Request, notes: list[Note]) -> Scenario:
-    """Return a saved scenario with the settings that the request overrules."""
+    """Return a saved scenario with the request's settings applied to it."""
     notes += map(Note, scenario.notes)
     suggested = tuple(each for each in scenario.provenance.suggested if each[0] not in request.given)
     provenance = replace(scenario.provenance, suggested=suggested)

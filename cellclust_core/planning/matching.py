@@ -1,4 +1,4 @@
-"""Adapt a suggested M and cap to the clusters that a user brings."""
+"""Adapt a suggested M and cap to the user's own clusters."""
 
 import math
 from dataclasses import replace
@@ -15,11 +15,11 @@ from cellclust_core.scoring.reach import heard_stations
 
 
 def matched_to_own_clusters(scenario: Scenario, notes: list[Note]) -> Scenario:
-    """Return the scenario with the M and cap that its own clusters imply, where ours were only suggested.
+    """Return the scenario with its suggested M and cap adapted to the user's own clusters.
 
-    The cap becomes the size of the user's largest cluster. M becomes the value at which the other side's
-    method has about as many station pairs. A value that the user set, or has changed since, stays. In
-    `notes`, the reasons for the new values replace those for the old ones.
+    The cap becomes the size of the user's largest cluster, or more if a fixed M needs it. M becomes the value
+    at which the other side's method has about as many station pairs. A value that the user set, or has
+    changed since, stays. In `notes`, the reasons for the new values replace those for the old ones.
     """
     settings = scenario.settings
     suggested = {name for name, value in scenario.provenance.suggested if getattr(settings, name) == value}
@@ -27,7 +27,7 @@ def matched_to_own_clusters(scenario: Scenario, notes: list[Note]) -> Scenario:
         return scenario
     try:
         own = evaluate(scenario, OWN)
-    except InputError:  # Whatever scores these clusters next reports the error.
+    except InputError:  # The next evaluation of these clusters reports the error.
         return scenario
     values, reasons = {}, {}
     if "max_stations" in suggested:

@@ -1,4 +1,9 @@
-"""From the positions in a person's files to a network and its settings: as they stand, or as we suggest."""
+"""Build a network and its settings from the positions in the user's files.
+
+The files can be taken as they are, or Cellclust can suggest a plan. A suggested plan selects one operator and
+one band, crops a large network, and chooses the link model, M and the cap, unless the user gave them. In both
+cases, users are generated if the files have none.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -41,27 +46,39 @@ from cellclust_core.settings import SETTINGS, Settings
 
 _HANDFUL = 10
 _WIDE_CELLS_M, _WIDE_CELLS_TILT_DEG = 750.0, 6.0
-"""3GPP's 12° is for sites 500 m apart, and has a null just below the horizon."""
+"""Site spacing above which a smaller downtilt is assumed, and that downtilt.
+
+3GPP's 12° is meant for sites 500 m apart, and puts a null of the antenna just below the horizon.
+"""
 _USUAL_GHZ = {"gsm": 0.9, "cdma": 0.85, "umts": 2.1, "lte": 1.8, "rural": 0.8}
-"""Where a sheet names no frequency: by its technology, or else the model."""
+"""Frequency to assume if a sheet names none, keyed by its technology or else by the radio model."""
 
 
 @dataclass(frozen=True)
 class Request:
-    """What a person has said. All else is worked out."""
+    """The user's choices for an import.
+
+    Everything else is inferred from the files.
+    """
 
     suggest: bool | None = False
-    """None suggests unless the files make sense as they stand."""
+    """Whether to suggest a plan.
+
+    With None, one is suggested unless the files are usable as they are.
+    """
     sectors: SectorOptions = field(default_factory=SectorOptions)
     given: Mapping[str, Any] = field(default_factory=dict)
     """Settings that no suggestion may change."""
     crop: bool | None = None
-    """None crops where the whole would be refused or, with `suggest`, would make a poor first answer."""
+    """Whether to crop the network.
+
+    With None, it is cropped if it exceeds the limits or, in a suggested plan, would give a poor first result.
+    """
     window: Window | None = None
     users: int | None = None
-    """How many to generate."""
+    """Number of users to generate."""
     labels_column: str | None = None
-    """The column of the stations' file that holds its owner's clusters."""
+    """The column of the stations' file that contains the user's own clusters."""
     has_budget: bool = False
     """Whether a tinf budget will choose M."""
     users_move: bool = False
@@ -72,22 +89,28 @@ class Request:
 
 @dataclass(eq=False)
 class Plan:
-    """`make` fills it in step by step, so that after an error it still shows how far things got."""
+    """The choices that turn positions into a network and its settings.
+
+    `make` fills in the fields step by step, so after an error they still show how far it got.
+    """
 
     request: Request
     settings: dict[str, Any]
-    """By the names of `Settings`."""
+    """The settings so far, keyed by the field names of `Settings`."""
     notes: list[Note] = field(default_factory=list)
-    """What was chosen, generated and assumed."""
+    """Notes on what was chosen, generated and assumed."""
     suggests: bool = False
     sheet: Sheet | None = None
     selection: Selection | None = None
-    """None where each row is taken as a station."""
+    """The sectors selected from the sheet, or None if each row is its own station."""
     window: Window | None = None
     provenance: Provenance = field(default_factory=Provenance)
     stations: Positions | None = None
     users: Positions | None = None
-    """As read, before any crop."""
+    """The users as read from the file.
+
+    Like `stations`, they are not cropped.
+    """
 
     def labels(self) -> Labels | None:
         """Return the clusters in the column that the request names, for the network that `make` made."""
@@ -104,7 +127,7 @@ class Plan:
 
     @property
     def questions(self) -> list[Note]:
-        """Units that the sheet leaves in doubt."""
+        """Warnings about the sheet's columns whose unit is unclear."""
         return self.sheet.questions if self.sheet and self.reads_sheet else []
 
     @property
@@ -114,7 +137,8 @@ class Plan:
     def make(self, stations: Positions, users: Positions | None, files: tuple[str, ...]) -> Network:
         request = self.request
         self.settings |= request.given
-        # Such a setting overrules a suggested model, under which it would mean nothing.
+        # A setting of the paper's model would have no effect under a suggested radio model. So giving one
+        # also fixes the model.
         if "model" not in request.given and any(SETTINGS[name].paper for name in request.given):
             request = self.request = replace(
                 request, given={**request.given, "model": self.settings["model"]}
@@ -137,7 +161,8 @@ class Plan:
         if self.suggests:
             W = Scenario(Settings(**self.settings), network.by_place.network).signal(request.most_links)
             self.settings |= sized(W, request.given, self.notes)
-        # Rows of two operators on one mast have become one station, so it is the rows that are judged.
+        # Examine the rows and not the stations, because two operators' rows on one mast may have become one
+        # station.
         taken = self.sheet.points.only(self.selection.rows) if self.selection else stations
         self.notes += doubtful_columns(self.sheet, taken, request.sectors, request.labels_column or "")
         words = [
@@ -157,13 +182,16 @@ class Plan:
 
     @property
     def reads_sheet(self) -> bool:
-        """Whether operators, bands and carriers are told apart."""
+        """Whether the sheet's operators, bands and carriers are used.
+
+        If not, each row is a station.
+        """
         return self.suggests or self.request.sectors != SectorOptions() or self.settings["model"] != PAPER
 
     def _selected(self, sheet: Sheet, users: Positions | None) -> Network:
         request, points, inside = self.request, sheet.points, None
         if self.window:
-            cropped(points, self.window, "station", [])  # Refuses an empty window.
+            cropped(points, self.window, "station", [])  # This raises an error if the window is empty.
             inside = self.window.holds(points.values, points.geographic)
         self.selection = selection = select(sheet, request.sectors, inside, any_order=self.suggests)
         self.notes += selection.notes
@@ -255,7 +283,11 @@ class Plan:
 
 
 def _needs_plan(sheet: Sheet, users: Positions | None, reach_m: float) -> bool:
-    """Not so for plain positions within the paper's range, if they are a handful or come with users."""
+    """Tell whether the files need a suggested plan.
+
+    They do if they describe antennas, or if the sites are too far apart for the range of the paper's model.
+    Unless there are only a few sites, they also do if they have no users, or have several operators or bands.
+    """
     points, few = sheet.points, len(sheet.points) < _HANDFUL
     mixed = any(groups and len(groups.names) > 1 for groups in (sheet.operators, sheet.bands))
     if not set(ANTENNA).isdisjoint(sheet.columns) or (not few and (users is None or mixed)):
@@ -265,13 +297,16 @@ def _needs_plan(sheet: Sheet, users: Positions | None, reach_m: float) -> bool:
 
 
 def _marked_generated(users: Positions) -> bool:
-    """Our own assignments CSV says so, and they stay generated when it is read again."""
+    """Tell whether the table marks its users as generated, as Cellclust's assignments CSV does.
+
+    Such users still count as generated when the file is read again.
+    """
     names = users.table.names
     return "origin" in names and "generated" in distinct(users.table.column(names.index("origin")))[0]
 
 
 def _unused(sheet: Sheet) -> list[Note]:
-    """What is lost when each row is taken as a station under the paper's model."""
+    """Return notes on the data that is ignored when each row is a station under the paper's model."""
     said = []
     if columns := [name for quantity in ANTENNA for name in sheet.columns.get(quantity, ())]:
         said.append(f"The paper's model makes no use of {names_of(columns)}.")

@@ -1,4 +1,4 @@
-"""The library's way in for files."""
+"""The library's function for reading a scenario from files."""
 
 import os
 import warnings
@@ -36,11 +36,13 @@ def read_scenario(
     Parameters
     ----------
     path : str or path
+        The file to read.
     users : str, path or int, optional
-        A file of the users' positions, or how many to generate. Without any, they are generated.
+        A file of the users' positions, or the number of users to generate. If no file contains users, they
+        are generated.
     suggest : bool, optional
         Whether to fit the model, a crop, M and a cap to a list of sites. By default that is done as in the
-        app: unless the files make sense as they stand.
+        app, which suggests them unless the files are usable as they are.
     **keywords
         Settings, as for `generate_scenario`, which no suggestion changes. Also the flags of `cellclust solve`
         that say how to read a file, such as `sheet="Cells"`, `operator="Orange"`, `filter={"mcc": "262"}` or
@@ -51,7 +53,7 @@ def read_scenario(
     Returns
     -------
     Scenario
-        Its `notes` say what was chosen and assumed. A doubt also gives an `InputWarning`.
+        Its `notes` say what was chosen and assumed. A doubtful choice also gives an `InputWarning`.
 
     Examples
     --------

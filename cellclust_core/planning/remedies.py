@@ -1,4 +1,7 @@
-"""For each warning, a button's label and the change that it makes. The work waits for the click."""
+"""Offer a fix for each warning: a button's label, and a function that changes the scenario.
+
+The change is computed only when the user clicks the button.
+"""
 
 import math
 from collections.abc import Callable, Iterable
@@ -26,23 +29,32 @@ _NOTHING: Offer = ("", lambda scenario: scenario)
 _RANGES_M = [step * 10.0**power for power in range(5) for step in (1.5, 2, 3, 5, 7, 10)]
 _AMPLE_SPACINGS = 2
 _ROOM = 1.5
-"""A cap this many times the even share leaves a method room to follow the network's shape."""
+"""Ratio of a suggested cap to the mean cluster size.
+
+It lets a method follow the network's shape.
+"""
 
 
 @dataclass(frozen=True)
 class Caution:
     kind: str
-    """"range", "pieces", "giant", "model", or "doubt" and its number."""
+    """The kind of warning: "range", "pieces", "giant", "model", or "doubt" followed by a number."""
     text: str
     remedy: str
-    """A button's label. Empty where no setting would help."""
+    """Label of the button that applies the fix.
+
+    It is empty if no setting would help.
+    """
     apply: Callable[[Scenario], Scenario]
 
 
 def warnings_for(
     scenario: Scenario, W: sparse.csr_array, results: Iterable[Clustering], max_links: int = limits.MAX_LINKS
 ) -> list[Caution]:
-    """One caution for each kind of fault in `results`, the cause before its effects."""
+    """Return a warning for each kind of fault in `results`, with causes before their effects.
+
+    The unresolved warnings from reading the files follow them.
+    """
     results, widen = list(results), ("Widen the range", partial(_widened, max_links=max_links))
     offers = {
         "range": lambda: _for_range(scenario, W, widen),
@@ -52,12 +64,12 @@ def warnings_for(
     }
     faults = [Caution(kind, text, *offers[kind]()) for kind, text in faults_of(scenario, results).items()]
     return faults + [
-        Caution(f"doubt {at}", text, "It is right as it is", partial(_settled, text))
+        Caution(f"doubt {at}", text, "It is right as it is", partial(_without_doubt, text))
         for at, text in enumerate(scenario.provenance.doubts)
     ]
 
 
-def _settled(doubt: str, scenario: Scenario) -> Scenario:
+def _without_doubt(doubt: str, scenario: Scenario) -> Scenario:
     rest = tuple(text for text in scenario.provenance.doubts if text != doubt)
     return replace(scenario, provenance=replace(scenario.provenance, doubts=rest))
 
@@ -67,7 +79,11 @@ def _has_range(scenario: Scenario) -> bool:
 
 
 def _for_range(scenario: Scenario, W: sparse.csr_array, widen: Offer) -> Offer:
-    """Generated users can be put right. A person's own can only be reached, or left out."""
+    """Return the fix for users who are out of range.
+
+    A wider range is offered if it would reach them. Otherwise generated users can be placed again, but users
+    from a file can only be left out.
+    """
     network = scenario.network
     if isinstance(network, Network):
         gap = KDTree(network.stations.xy).query(network.users.xy[:: 1 + W.shape[1] // 500])[0]
@@ -81,7 +97,11 @@ def _for_range(scenario: Scenario, W: sparse.csr_array, widen: Offer) -> Offer:
 
 
 def _for_pieces(scenario: Scenario, W: sparse.csr_array, widen: Offer) -> Offer:
-    """Either the range is too short for the sites, or the pieces are towns, each to be split."""
+    """Return the fix for a network that falls into unconnected pieces.
+
+    If the range is too short for the sites, it is widened. Otherwise the pieces are taken to be separate
+    towns, and M is raised so that each can be split.
+    """
     network, settings = scenario.network, scenario.settings
     heard, pieces = heard_stations(W), separate_pieces(W)
     if isinstance(network, Network) and _has_range(scenario):
@@ -95,7 +115,11 @@ def _for_pieces(scenario: Scenario, W: sparse.csr_array, widen: Offer) -> Offer:
 
 
 def _for_giant(scenario: Scenario, W: sparse.csr_array, methods: list[str]) -> Offer:
-    """A method that cannot honour a cap gives its side to one that can."""
+    """Return the fix for a giant cluster, which is a cap on the size of clusters.
+
+    Any of `methods` that does not support a cap is replaced with one that does. The user's own clusters are
+    left unchanged.
+    """
     if methods == [OWN] * len(methods):
         return _NOTHING
     settings = scenario.settings
@@ -110,14 +134,17 @@ def _for_giant(scenario: Scenario, W: sparse.csr_array, methods: list[str]) -> O
 
 
 def _widened(scenario: Scenario, max_links: int) -> Scenario:
-    """The shortest round range at which nine users in ten are heard, and neighbouring sites are joined."""
+    """Return the scenario with the shortest round range that reaches 90% of users and joins nearby sites.
+
+    The range stops growing earlier if there would be more than `max_links` links.
+    """
     assert isinstance(scenario.network, Network)
     ample_m = _AMPLE_SPACINGS * spacing_m(scenario.network.stations.xy)
     for reach_m in (reach_m for reach_m in _RANGES_M if reach_m > scenario.settings.dist_max):
         wider = scenario.replace(dist_max=reach_m)
         try:
             W = wider.signal(max_links)
-        except InputError:  # Too many links.
+        except InputError:  # This range gives too many links.
             break
         scenario = wider
         joined = reach_m >= ample_m or separate_pieces(W) <= max(1, scenario.settings.clusters // 4)
@@ -127,7 +154,11 @@ def _widened(scenario: Scenario, max_links: int) -> Scenario:
 
 
 def _solvable(scenario: Scenario) -> Scenario:
-    """With an M that suits the stations that now take part: above the pieces, and with room under the cap."""
+    """Return the scenario with an M that suits the stations that users now hear.
+
+    An M above 1 is raised above the number of unconnected pieces. M is also made large enough for the cap,
+    but never larger than the number of these stations.
+    """
     W, settings = scenario.W, scenario.settings
     heard, pieces, clusters = heard_stations(W), separate_pieces(W), settings.clusters
     if 1 < clusters <= pieces:
@@ -144,12 +175,13 @@ def _with_served_users(scenario: Scenario) -> Scenario:
     crowd = Crowd.spread_over(xy, scenario.link_model)
     xy = scenario.sorted.network.stations.xy if scenario.sorted else xy
     network = replace(network, users=crowd.users(xy, len(network.users), scenario.settings.seed, []))
-    # A link holds an edited network's points, and no more.
+    # A shared link stores only the points of an edited network, so only an imported one records its user
+    # drop.
     provenance = replace(scenario.provenance, hand_users=(), crowd=crowd if imported else None)
     labels = scenario.labels and replace(scenario.labels, users=None)
     source = "imported" if imported else "edited"
     scenario = Scenario(scenario.settings, network, source, provenance, labels=labels)
-    # Walls can shut out most users, however near they stand.
+    # Walls can block the signal for most users, however near to a station they are.
     lost = out_of_range(scenario.W, scenario.noise).mean()
     return _without_lost_users(scenario) if 0.5 < lost < 1 else _solvable(scenario)
 

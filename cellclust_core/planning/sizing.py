@@ -1,4 +1,4 @@
-"""How many clusters to ask for, how large to let them grow, and by which methods."""
+"""Suggest the number of clusters, the cap on their size, and the methods to compare."""
 
 import math
 from collections.abc import Mapping
@@ -13,12 +13,16 @@ from cellclust_core.scoring.rates import PEAK_RATE
 from cellclust_core.scoring.reach import heard_stations, separate_pieces
 
 LARGEST_CAP = 24
-"""Eight masts of three sectors: about what one baseband pool serves."""
+"""Largest suggested cap: eight masts of three sectors, which is about what one baseband pool serves."""
 _QUICK_USERS = 10 * QUICK_STATIONS
 
 
 def sized(W: sparse.csr_array, given: Mapping[str, Any], notes: list[Note]) -> dict[str, Any]:
-    """M, the cap, the peak rate and the two methods. What is `given` stands, and the rest gives way to it."""
+    """Return suggested settings for M, the cap, the peak rate and the two methods.
+
+    The `given` values of M, the cap, the peak rate and the left method are kept, and the rest is adapted to
+    them. The result is empty if no user hears a station.
+    """
     heard = heard_stations(W)
     if heard == 0:
         return {}

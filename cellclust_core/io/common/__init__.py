@@ -1,1 +1,1 @@
-"""What all readers and writers share: options, notes, limits and the words that name columns."""
+"""Code shared by all readers and writers: options, size limits and the words that name columns."""

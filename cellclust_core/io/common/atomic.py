@@ -1,4 +1,4 @@
-"""Write a file wholly or not at all."""
+"""Write a file atomically: either completely or not at all."""
 
 import os
 import secrets
@@ -12,7 +12,10 @@ from cellclust_core.common.errors import InputError
 
 @contextmanager
 def writing(path: str | os.PathLike[str]) -> Iterator[None]:
-    """Names the file in any failure."""
+    """Turn an OSError in this block into an InputError that names the file.
+
+    A broken pipe passes through.
+    """
     try:
         yield
     except BrokenPipeError:
@@ -22,7 +25,10 @@ def writing(path: str | os.PathLike[str]) -> Iterator[None]:
 
 
 def write_file(path: str | os.PathLike[str], data: bytes) -> None:
-    """Replace `path` with `data`. After a failure, what was there before is still there."""
+    """Replace the file at `path` with `data`.
+
+    If that fails, the old file is unchanged.
+    """
     with writing(path):
         if Path(path).exists() and not Path(path).is_file():
             # A pipe or a device must be written to, not replaced.

@@ -1,4 +1,4 @@
-"""The files of known tools, as known/formats.toml describes them."""
+"""Recognise the files of known tools, which are described in known/formats.toml."""
 
 import functools
 import re
@@ -30,7 +30,11 @@ class Format:
     refusal: str = ""
 
     def columns(self, role: str, names: Sequence[str], neighbour: int = 0) -> list[Columns]:
-        """Those of the role that are among `names`, the best first."""
+        """Return the indices of the columns among `names` that have this role, the best choice first.
+
+        Each choice is a tuple of columns that are read together. `neighbour` is the number of a neighbouring
+        cell in a log's row, or 0 for the row's own cell.
+        """
         place = {_bare(name): at for at, name in enumerate(names)}
         ways = (self.neighbours if neighbour else self.roles).get(role, [])
         parts = (way.replace("#", str(neighbour)).split("+") for way in ways)

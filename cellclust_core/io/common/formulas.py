@@ -1,4 +1,4 @@
-"""Keep a spreadsheet from running an id as a formula, whichever separator it splits the file on."""
+"""Prevent a spreadsheet from running an id as a formula, whichever separator it splits the file on."""
 
 import re
 
@@ -6,7 +6,8 @@ _SIGN = "[=+\\-@＝＋－＠]"
 _AT_START = re.compile(rf"'*(?:[\t\r\n]|\s*{_SIGN})")
 # Quotation marks protect a cell only from the separator that the file was written with.
 _AFTER_SEPARATOR = r"[;,|\t\r\n](?:[^\S\t\r\n]|[\"'])*"
-# Split on spaces, the dash of "Hill - North" and the number of "Level -1" are cells that do no harm.
+# If the file is split on spaces, the dash of "Hill - North" and the number of "Level -1" become cells. They
+# are harmless, so they are not escaped.
 _AFTER_SPACE, _HARMLESS = r" [\"']*", r"[-+@][\d.]*(?: |\Z)"
 _INSIDE, _GUARDED = (
     re.compile(rf"({_AFTER_SEPARATOR}){guard}(?={_SIGN})|({_AFTER_SPACE}){guard}(?={_SIGN})(?!{_HARMLESS})")
@@ -15,13 +16,13 @@ _INSIDE, _GUARDED = (
 
 
 def neutralised(text: str) -> str:
-    """`text`, with an apostrophe wherever a formula could start."""
+    """Return `text` with an apostrophe inserted wherever a formula could start."""
     text = _INSIDE.sub(r"\1\2'", text)
     return f"'{text}" if _AT_START.match(text) else text
 
 
 def restored(text: str) -> str:
-    """The inverse of `neutralised`."""
+    """Remove the apostrophes that `neutralised` inserted."""
     if "'" not in text:
         return text
     return _GUARDED.sub(r"\1\2", text[1:] if text.startswith("'") and _AT_START.match(text) else text)

@@ -1,13 +1,16 @@
-"""Size limits of files, checked before memory is spent."""
+"""Size limits for files, which are checked before memory is allocated."""
 
 from cellclust_core.common.errors import InputError
 
 MB = 1_000_000
 
 MAX_BYTES = 1000 * MB
-"""A file, packed or unpacked."""
+"""Largest size of a file, packed or unpacked."""
 MAX_APP_BYTES = 400 * MB
-"""An upload once unpacked: the app's visitors share one machine."""
+"""Largest size of an upload after unpacking.
+
+It is lower because the app's visitors share one machine.
+"""
 MAX_WORKBOOK_BYTES = 200 * MB
 MAX_PACKING_DEPTH = 2
 MAX_ARCHIVE_MEMBERS = 2000
@@ -17,12 +20,12 @@ MAX_COLUMNS = 20_000
 MAX_CELLS = 170_000_000
 MAX_WORKBOOK_CELLS = 20_000_000
 MAX_WORKBOOK_ELEMENTS = 400_000
-"""XML elements that are in memory at once: those of one row, or of the styles."""
+"""Largest number of XML elements in memory at once: the elements of one row, or of the styles."""
 MAX_MATRIX_CELLS = 40_000_000
 MAX_MARKUP_BYTES = 300 * MB
-"""JSON or KML."""
+"""Largest size of a JSON or KML file."""
 MAX_RECORDS = 3_000_000
-"""JSON lists and objects, placemarks, shapes, or a workbook's rows or texts."""
+"""Largest number of JSON lists and objects, placemarks, shapes, or rows or texts in a workbook."""
 MAX_RECORD_VALUES = 20_000_000
 MAX_NESTING = 32
 

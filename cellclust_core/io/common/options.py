@@ -1,4 +1,6 @@
-"""The reader's options. Whatever is left unset is worked out from the file, or asked for.
+"""Options for reading a file.
+
+An option that is not set is inferred from the file. If that is not possible, the user is asked for it.
 
 Each option is declared once, here. Its flag, its keyword in `read_scenario` and its control on the Data page
 all come from that declaration.
@@ -20,15 +22,15 @@ Options = TypeVar("Options")
 @dataclass(frozen=True)
 class Option:
     label: str
-    """The label of its control."""
+    """Label of the option's control on the Data page."""
     help: str
-    """The help text of its flag."""
+    """Help text of the option's command-line flag."""
     metavar: str = "COLUMN"
     choices: tuple[str, ...] = ()
     kind: type = str
-    """str, int, bool, or tuple for an option that may be repeated."""
+    """Type of the option's value: str, int, bool, or tuple for an option that may be repeated."""
     signals: bool = False
-    """Whether it applies only to measured signals."""
+    """Whether the option applies only to measured signals."""
 
 
 def _option(label: str, help: str, metavar: str = "COLUMN", **details: Any) -> Any:
@@ -46,7 +48,7 @@ def _validate(options: Any) -> None:
 
 @dataclass(frozen=True)
 class TableOptions:
-    """How to get from bytes to named columns."""
+    """Options for turning a file's bytes into a table with named columns."""
 
     sheet: str | None = _option("Sheet", "a workbook's sheet, by name or number", "NAME")
     encoding: str | None = _option("Text encoding", "the text encoding, such as cp1250", "NAME")
@@ -64,9 +66,10 @@ class TableOptions:
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """How to get from named columns to positions or signals.
+    """Options for interpreting a table's columns as positions or signals.
 
-    A column is given by its name, or by its number from 1. The ids, the kind and the user may be `NO_COLUMN`.
+    A column is given by its name, or by its number from 1. `id_column`, `kind_column` and `user_column` may
+    be `NO_COLUMN`.
     """
 
     content: str | None = _option("The table holds", "what the table holds", choices=("positions", "matrix"))
@@ -77,7 +80,7 @@ class ReadOptions:
     filter: tuple[tuple[str, tuple[str, ...]], ...] = _option(
         "Filter by", "keep these rows; repeat for more values or columns", "COLUMN=VALUE", kind=tuple
     )
-    """Columns, each with the values to keep."""
+    """Row filters, as pairs of a column and the values to keep."""
     leave_out: tuple[str, ...] = _option(
         "Columns not to use", "a column to make no use of; may repeat", kind=tuple
     )
@@ -159,9 +162,10 @@ TABLE_OPTIONS = tuple(each.name for each in fields(TableOptions))
 
 
 def options_from(kind: type[Options], values: Mapping[str, Any]) -> Options:
-    """Build options of this kind from the values that belong to it. None leaves an option unset.
+    """Build the options class `kind` from the entries of `values` that are its fields.
 
-    An option that may be repeated takes one value or several, and a filter is a dict from columns to values.
+    None leaves an option unset. An option that may be repeated takes one value or several, and a filter is a
+    dict from columns to values.
     """
 
     def several(value: Any) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""Parse JSON whose size and nesting have been checked first."""
+"""Parse JSON after checking its size and its depth of nesting."""
 
 import json
 from typing import Any
@@ -13,7 +13,7 @@ _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 
 
 def _depths(data: bytes) -> np.ndarray:
-    """How many lists and objects are open after each bracket."""
+    """Return the depth of nesting after each bracket that is not inside a string."""
     bare = data.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_STRUCTURE)
     marks = np.frombuffer(bare, np.uint8)
     quotes = marks == ord('"')
@@ -23,7 +23,10 @@ def _depths(data: bytes) -> np.ndarray:
 
 
 def parse_json(data: bytes, **keywords: Any) -> Any:
-    """The value that UTF-8 `data` holds. `keywords` go to `json.loads`."""
+    """Parse UTF-8 JSON within the size limits.
+
+    `keywords` are passed to `json.loads`.
+    """
     limits.check_size(len(data), limits.MAX_MARKUP_BYTES, "This JSON file")
     check_limit(data.count(b","), limits.MAX_RECORD_VALUES, "values in this JSON file")
     check_limit(data.count(b"[") + data.count(b"{"), limits.MAX_RECORDS, "JSON lists and objects")

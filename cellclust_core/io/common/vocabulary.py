@@ -1,4 +1,4 @@
-"""Matching names and values against the words in known/names.toml."""
+"""Match column names and values against the words in known/names.toml."""
 
 import functools
 import re
@@ -8,7 +8,7 @@ from cellclust_core.io.known import known
 
 
 def folded(text: str) -> str:
-    """`text` without letter case, accents, full-width forms or runs of spaces."""
+    """Normalise text for comparison: remove letter case, accents, full-width forms and repeated spaces."""
     letters = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l").replace("ı", "i"))
     return " ".join("".join(letter for letter in letters if not unicodedata.combining(letter)).split())
 
@@ -19,7 +19,7 @@ def _words(name: str) -> tuple[str, ...]:
 
 
 def words(name: str) -> tuple[str, ...]:
-    """ "siteLat_2" gives site, lat and 2."""
+    """Split a name into lower-case words and numbers: "siteLat_2" gives "site", "lat" and "2"."""
     return _words(name[:80])
 
 
@@ -54,7 +54,11 @@ _KNOWN = LATITUDE | LONGITUDE | X | Y | POINT | STATION | USER | SIGNAL | ID | N
 
 
 def match(name: str, vocabulary: frozenset[str]) -> int:
-    """2 where the name is one of the words (units and the like aside), 1 where it contains one, else 0."""
+    """Score how well a name matches a set of words.
+
+    The score is 2 if the name is one of the words, ignoring qualifiers such as units. It is 1 if the name
+    contains one of the words, and 0 otherwise.
+    """
     parts = words(name)
     if (
         "".join(parts) in vocabulary
@@ -74,13 +78,17 @@ def is_known(name: str) -> bool:
 
 
 def kind_of(text: str) -> str | None:
-    """ "station" or "user", for a value or a sheet's name that says so."""
+    """Return "station" or "user" if a value or a name says which it is, and None otherwise."""
     station, user = match(text, STATION), match(text, USER)
     return None if station == user else "station" if station > user else "user"
 
 
 def technologies_in(text: str, short: bool = False) -> list[str]:
-    """ "LTE" for "4G" or "LTE800" and, with `short`, for "L800". The G of 2.4G is for gigahertz."""
+    """Return the radio technologies that a text names, such as "LTE" for "4G" or "LTE800".
+
+    With `short`, one-letter forms such as "L800" count too. The G of "2.4G" means gigahertz, so it does not
+    count.
+    """
     plain = folded(text[:200]).replace("_", " ")
     return [
         name

@@ -1,4 +1,4 @@
-"""What the reader knows, as tables of data: tools' formats, the names of columns, and the 3GPP bands."""
+"""Data tables for the reader: the formats of known tools, the names of columns, and the 3GPP bands."""
 
 import functools
 import tomllib

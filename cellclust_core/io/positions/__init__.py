@@ -1,1 +1,1 @@
-"""From cells to points, and from points to a network."""
+"""Read points from a table, and build a network from them."""

@@ -1,4 +1,4 @@
-"""From the points of one or two files to a network on a plane."""
+"""Build a network on a plane from the points of one or two files."""
 
 import numpy as np
 
@@ -16,7 +16,10 @@ _CUT_DOWN = "Filter or crop the data."
 
 
 class TooWideError(ChoiceError):
-    """The data needs cropping, and `window` would do."""
+    """The points are too many, too far apart or outside the window.
+
+    `window` is a suggested crop.
+    """
 
     def __init__(self, message: str, points: Positions) -> None:
         super().__init__(message, "crop", "filter")
@@ -30,7 +33,7 @@ def radius_m(lat_lon: Floats) -> float:
 def by_kind(
     stations: Positions, users: Positions | None, notes: list[Note]
 ) -> tuple[Positions, Positions | None]:
-    """The stations and the users, where a file may hold both."""
+    """Return the stations and the users separately, given files that may each contain both."""
     if users is not None and users.is_user is not None and not users.is_user.all():
         notes.append(
             Note(f"Left out the {counted(int((~users.is_user).sum()), 'station')} in the users' file.")
@@ -70,7 +73,10 @@ def assemble(
     notes: list[Note],
     most_stations: int = limits.MAX_STATIONS,
 ) -> Network:
-    """The network, cropped and projected. It has no users if no file gave any."""
+    """Crop the points to the window, project them onto a plane, and return them as a network.
+
+    The network has no users if no file contains any.
+    """
     stations, users = by_kind(stations, users, notes)
     if window is not None:
         stations = cropped(stations, window, "station", notes)

@@ -1,4 +1,8 @@
-"""Decide which columns hold the positions."""
+"""Decide which columns contain the positions.
+
+Columns that the user selected come first. Otherwise they are recognised by their names or their notation. In
+a table without a header, they are guessed from the numbers.
+"""
 
 import re
 from collections.abc import Sequence
@@ -40,11 +44,19 @@ class NoPositionsError(ChoiceError):
 @dataclass(frozen=True)
 class PositionColumns:
     style: str
-    """"lat-lon" or "x-y" as the names say, "unnamed" for two columns that say nothing, "geometry" for WKT
-    or GeoJSON (x before y), or "pair" for two numbers in one cell."""
+    """How the position is written.
+
+    - "lat-lon" or "x-y": in columns whose names say so.
+    - "unnamed": in two columns whose names give no hint.
+    - "geometry": as WKT or GeoJSON, with x before y.
+    - "pair": as two numbers in one cell.
+    """
     first: tuple[int, ...]
     second: tuple[int, ...] = ()
-    """Several columns for one coordinate are its degrees, minutes, seconds and hemisphere."""
+    """Columns of the second coordinate, or empty if `first` contains both coordinates.
+
+    If a coordinate has several columns, they are its degrees, minutes, seconds and hemisphere.
+    """
     doubt: bool = field(default=False, kw_only=True)
 
     def names(self, table: Table) -> tuple[str, ...]:
@@ -83,7 +95,7 @@ def _picked(table: Table, options: ReadOptions) -> PositionColumns | None:
             "geometry" if is_geometry(table.sample().block(columns[0])).any() else "pair", *columns
         )
     if tuple(given) == PICK[2:4] and columns[0] != columns[1]:
-        # Degrees that are given as x and y must not lose their minutes or hemispheres either.
+        # Columns that were selected as x and y may be degrees, with minutes or hemispheres beside them.
         lat, lon = completed(table.sample(), *columns[1], *columns[0])
         if len(lat) > 2 or (len(lat) == 2 and not np.isfinite(degrees(table.sample().column(lat[1]))).any()):
             return PositionColumns("lat-lon", lat, lon)
@@ -95,7 +107,7 @@ def _picked(table: Table, options: ReadOptions) -> PositionColumns | None:
 
 
 def named_columns(table: Table) -> PositionColumns | None:
-    """The columns that their names or their notation mark as positions."""
+    """Return the position columns that are recognised by their names or their notation, or None."""
     if table.geometry is not None:
         return PositionColumns("geometry", (table.geometry,))
     sample = table.sample()
@@ -121,7 +133,10 @@ def has_positions(table: Table) -> bool:
 
 
 def holds_positions(table: Table) -> bool:
-    """Whether some row has one."""
+    """Tell whether the table seems to have positions, judged by a sample of its rows.
+
+    Columns that are only a doubtful guess do not count. Several competing columns do count.
+    """
     try:
         where = position_columns(table, ReadOptions())
     except ChoiceError as error:
@@ -130,7 +145,10 @@ def holds_positions(table: Table) -> bool:
 
 
 def lat_lon_twins(names: Sequence[str]) -> tuple[Candidates, Candidates]:
-    """Names that differ only by "lat" and "lon" inside a word, such as Sitelat and Sitelng."""
+    """Return the latitude and longitude columns whose names differ only by "lat" and "lon".
+
+    These may be inside a word, as in Sitelat and Sitelng.
+    """
     rests = [
         {
             re.sub(axis, "/", folded(name)): at
@@ -144,7 +162,10 @@ def lat_lon_twins(names: Sequence[str]) -> tuple[Candidates, Candidates]:
 
 
 def _with_hemispheres(sample: Table) -> PositionColumns | None:
-    """Whatever their names, the one column of angles marked N or S and the one marked E or W."""
+    """Find the position by its hemisphere letters, whatever the columns are called.
+
+    There must be exactly one angle marked N or S, and one marked E or W.
+    """
     if split := before_hemispheres(sample):
         return PositionColumns("lat-lon", *split)
     columns = [sample.column(at) for at in range(min(len(sample.names), _WIDEST_LOOK))]
@@ -156,7 +177,7 @@ def _with_hemispheres(sample: Table) -> PositionColumns | None:
 
 
 def _are_angles(cells: Cells) -> bool:
-    """S1 and E2 would do as angles, but are names."""
+    """Tell whether most cells are angles with a fraction, unlike names such as S1 and E2."""
     return bool((degrees(cells).clip(-360, 360) % 1 > 0).mean() > 0.5)
 
 
@@ -165,7 +186,7 @@ def _axes(sample: Table, first: frozenset[str], second: frozenset[str]) -> tuple
 
 
 def _axis(sample: Table, own: frozenset[str], other: frozenset[str]) -> Candidates:
-    """The best candidates for one coordinate."""
+    """Return the best candidates for one coordinate: named by a word in `own`, and by none in `other`."""
     rank = {column: match(name, own) for column, name in enumerate(sample.names) if not match(name, other)}
     named = [column for column in rank if rank[column]][:_WIDEST_LOOK]
     parts = [
@@ -185,7 +206,7 @@ def _axis(sample: Table, own: frozenset[str], other: frozenset[str]) -> Candidat
 
 
 def _one(table: Table, candidates: Candidates) -> tuple[int, ...]:
-    """The fullest candidate, if the others say the same."""
+    """Return the candidate with the most values, or raise ChoiceError if the candidates disagree."""
     if len(candidates) > 1:
         values = [degrees(table.sample().block(columns)) for columns in candidates]
         if not _agree(values):
@@ -196,7 +217,7 @@ def _one(table: Table, candidates: Candidates) -> tuple[int, ...]:
 
 
 def _agree(angles: list[Floats]) -> bool:
-    """To a second of arc, in the rows that have both."""
+    """Tell whether the angles agree with the first array to a second of arc, ignoring missing values."""
     return not any((np.abs(angles[0].clip(-1e9, 1e9) - other) > 3e-4).any() for other in angles[1:])
 
 
@@ -206,7 +227,8 @@ def point_column(sample: Table) -> PositionColumns | None:
     named = np.array(
         [match(name, vocabulary.POINT | vocabulary.LATITUDE) > 0 for name in sample.names[:width]]
     )
-    # "800/900" is a pair too, so without a telling name it takes decimals or degree signs.
+    # "800/900" is a pair of numbers too. So unless the column is named like a position, a pair must have
+    # decimals or degree signs.
     precise = matches(cells, r"\d[.,]\d{3}.*\d[.,]\d{3}|°.*°").reshape(-1, width)
     pairs = is_pair(cells).reshape(-1, width) & (precise | named)
     most = pairs.sum(axis=0) > filled(cells).reshape(-1, width).sum(axis=0) / 2
@@ -222,7 +244,10 @@ def point_column(sample: Table) -> PositionColumns | None:
 
 
 def _unnamed(table: Table) -> PositionColumns | None:
-    """Without a header: the only two columns of numbers (a leading id aside), or of fractions."""
+    """Guess the position columns of a table without a header, or return None.
+
+    They are the only two columns of numbers, not counting a leading id, or else the only two with fractions.
+    """
     width, sample = len(table.names), table.sample()
     if table.has_header or width > _WIDEST_LOOK:
         return None
@@ -232,7 +257,7 @@ def _unnamed(table: Table) -> PositionColumns | None:
     fractional = numeric & (np.nan_to_num(values, posinf=0, neginf=0) % 1 != 0).any(axis=0)
     if numeric.sum() == 3 and not fractional[0] and (values[1:, 0] > values[:-1, 0]).all():
         numeric[0] = False
-    others = [at for at in range(width) if not numeric[at] and not _says_little(sample.column(at))]
+    others = [at for at in range(width) if not numeric[at] and not _is_empty_or_kind(sample.column(at))]
     for fits in (numeric, fractional):
         if fits.sum() == 2:
             first, second = np.flatnonzero(fits).tolist()
@@ -244,7 +269,7 @@ def _unnamed(table: Table) -> PositionColumns | None:
 
 
 def _lists_pairs(sample: Table, columns: list[int]) -> bool:
-    """Whether two columns name the same things in different rows, so that a row is a link and no point."""
+    """Tell whether two columns name the same things in different rows, so that each row is a link."""
     ids = [sample.column(at).to_pylist() for at in columns[:10]]
     return any(
         all(map(str.__ne__, one, other))
@@ -253,13 +278,17 @@ def _lists_pairs(sample: Table, columns: list[int]) -> bool:
     )
 
 
-def _says_little(cells: Cells) -> bool:
-    """Nothing, or only "station" and "user"."""
+def _is_empty_or_kind(cells: Cells) -> bool:
+    """Tell whether the cells are all empty, or contain only words for "station" and "user"."""
     return all(not text or (kind_of(text) and text.isalpha()) for text in distinct(cells)[0])
 
 
 def _like_a_place(pairs: Floats) -> bool:
-    """Huddled far from (0, 0), and either as fine as degrees are or as large as a map grid's metres."""
+    """Tell whether pairs of numbers look like the coordinates of one area.
+
+    They must lie close together and far from (0, 0). They must also have many decimals, as degrees do, or be
+    as large as the metres of a map grid.
+    """
     pairs = pairs[(np.abs(pairs) < 1e9).all(axis=1)]
     if len(pairs) == 0:
         return False

@@ -26,13 +26,13 @@ _HEMISPHERES = (({"s", "south"}, {"n", "north"}), ({"w", "west"}, {"e", "east"})
 
 @dataclass(frozen=True, eq=False)
 class _Columns:
-    """What is known of the two coordinates before their meaning is settled."""
+    """The two coordinates of a table, before their unit and order are decided."""
 
     style: str
     names: tuple[str, ...]
     cells: tuple[Cells, Cells]
     sample: Floats
-    """(n, 2), read as angles, and finite."""
+    """Finite sample of the coordinates, read as angles, of shape (n, 2)."""
     declared_degrees: bool
 
     @property
@@ -45,7 +45,10 @@ class _Columns:
 
     @property
     def units(self) -> list[str]:
-        """The unit of length in each name that has one. The m of "Lat M" is for minutes."""
+        """The unit of length in each name that has one.
+
+        The M of "Lat M" means minutes, and is ignored.
+        """
         found = ([word for word in words(name) if word in vocabulary.METRES_PER_UNIT] for name in self.names)
         return [units[-1] for units in found if units and len(self.names) <= 2]
 
@@ -58,15 +61,19 @@ class _Columns:
 def coordinates(
     table: Table, where: PositionColumns, options: ReadOptions, notes: list[Note]
 ) -> tuple[Floats, bool]:
-    """(n, 2) latitude and longitude and True, or x and y in metres and False. NaN where unreadable."""
+    """Return the coordinates of each row, and whether they are geographic.
+
+    The array has shape (n, 2). It contains latitude and longitude if the flag is True, and x and y in metres
+    otherwise. Unreadable values are NaN.
+    """
     first, second = where.cells(table)
     angles = np.column_stack([degrees(first), degrees(second)])
     readable = np.flatnonzero(np.isfinite(angles).all(axis=1))
     if len(readable) == 0:
         return angles, False
     some = readable[:: max(1, len(readable) // 2000)]
-    sample = angles[some].clip(-1e15, 1e15)  # So that no statistic of it overflows.
-    # A GeoJSON point in a cell of another table is in degrees too.
+    sample = angles[some].clip(-1e15, 1e15)  # Clipping keeps statistics of the sample from overflowing.
+    # A GeoJSON point is in degrees even if it is in a cell of another format, such as CSV.
     declared = where.style == "geometry" and (
         table.in_degrees or bool(matches(table.rows(some).block(where.first), r"^\{").any())
     )
@@ -100,7 +107,11 @@ def coordinates(
 def _system_for(
     columns: _Columns, table: Table, where: PositionColumns, options: ReadOptions, notes: list[Note]
 ) -> "CRS | None":
-    """The one that was given or declared, unless the columns plainly say otherwise."""
+    """Return the coordinate system that the options give or the file declares, or None.
+
+    A map grid is ignored if the columns are clearly degrees. A system in degrees is an error if the columns
+    name a unit of length.
+    """
     declared = None if options.crs else _declared_crs(table, where)
     system = named_system(options.crs) if options.crs else declared_system(declared) if declared else None
     if system is None:
@@ -110,7 +121,7 @@ def _system_for(
             f"{columns.title} are in {columns.units[0]}, but {quoted(system.name)} is in degrees.", "crs"
         )
     if system.is_projected and columns.style == "lat-lon" and columns.fit_degrees:
-        # One grid may have been named for two files, or for a file that also has degrees.
+        # The grid may have been given for another file too, or for other columns of this file.
         text = f"{columns.title} are degrees already, so {quoted(system.name)} was not applied."
         notes.append(Note(text, ("x_column", "y_column")))
         return None
@@ -148,7 +159,8 @@ def _in_degrees(columns: _Columns, options: ReadOptions, notes: list[Note]) -> b
     usual = columns.style in ("geometry", "pair") or not vocabulary.DEGREES.isdisjoint(columns.words)
     if marked or columns.declared_degrees or (usual and (size % 1 != 0).any()):
         return True
-    # Degrees have many decimals and huddle far from (0, 0); a small site in metres starts near it.
+    # Degrees have many decimals and lie close together, far from (0, 0). A small site in metres starts near
+    # (0, 0).
     low, high = np.percentile(columns.sample, [5, 95], axis=0)
     span, offset = (high - low).max(), np.abs(high + low).max() / 2
     precise = (np.abs(size.clip(max=1e9) * 100 - np.round(size.clip(max=1e9) * 100)) > 1e-6).mean() > 0.5
@@ -170,7 +182,7 @@ def _in_degrees(columns: _Columns, options: ReadOptions, notes: list[Note]) -> b
 
 
 def _latitude_first(columns: _Columns, options: ReadOptions, notes: list[Note]) -> bool:
-    """The order before any swap."""
+    """Tell whether the first coordinate is the latitude, before the `swap` option is applied."""
     if columns.style in ("lat-lon", "x-y", "geometry"):
         return columns.style == "lat-lon"
     if lettered(columns.cells[0], NORTH_SOUTH) or lettered(columns.cells[0], EAST_WEST):
@@ -209,7 +221,10 @@ def _check_order(lat_lon: Floats, columns: _Columns) -> None:
 
 
 def _scales(columns: _Columns) -> Floats:
-    """Metres in a unit of each coordinate. A unit that only one of them names holds for both."""
+    """Return the metres per unit of each coordinate.
+
+    If only one names a unit, it applies to both.
+    """
     return np.array([vocabulary.METRES_PER_UNIT[unit] for unit in (columns.units[0], columns.units[-1])])
 
 
@@ -233,12 +248,15 @@ def _in_metres(columns: _Columns, notes: list[Note]) -> Floats | float:
 
 
 def _in_grid_units(columns: _Columns, system: "CRS", notes: list[Note]) -> Floats | float:
-    """Without a unit in the header, the numbers are in the grid's own."""
+    """Return the factors that convert the coordinates to the map grid's unit.
+
+    If the header names no unit, the numbers are already in the grid's unit.
+    """
     if not columns.units:
         return 1.0
     axis = system.axis_info[0]
     factors = _scales(columns) / axis.unit_conversion_factor
-    # On a grid in US survey feet, "ft" means those.
+    # On a grid in US survey feet, "ft" means US survey feet.
     factors[np.abs(factors - 1) < 1e-4] = 1
     if (factors != 1).any():
         said = " and ".join(dict.fromkeys(columns.units))

@@ -1,4 +1,4 @@
-"""Map coordinate systems, by EPSG code or from a shapefile's projection, and the way from them to degrees."""
+"""Look up map coordinate systems by EPSG code or by definition, and convert from them to degrees."""
 
 import re
 from typing import TYPE_CHECKING
@@ -17,19 +17,19 @@ _CODE = re.compile(
 )
 _WKT = re.compile(r"(PROJCS|GEOGCS|COMPD_CS|PROJCRS|GEOGCRS)\s*\[")
 _OWN_CODE = re.compile(r'(?:AUTHORITY|ID)\["EPSG", *"?(\d+)"?\]\s*\]$')
-# PROJ's own notation, and these parts of WKT, can name files to open.
+# PROJ's own notation, and these parts of WKT, can make PROJ open files, so they are never passed to it.
 _NAMES_FILES = re.compile(r"(?i)=|EXTENSION|FILE|MODEL|REMARK")
 _MARGIN_DEGREES = 10
 
 
 def named_system(name: str) -> "CRS":
-    """The system with this EPSG code."""
+    """Return the coordinate system with this EPSG code, which may also be written as a URN or a URL."""
     code = _CODE.fullmatch("4326" if name.strip().endswith("CRS84") else name.strip())
     return _checked(f"EPSG:{code[1]}" if code else None, name)
 
 
 def declared_system(text: str) -> "CRS":
-    """The system that a file declares, by a code, as WKT or as PROJJSON."""
+    """Return the coordinate system that a file declares as a code, as WKT or as PROJJSON."""
     if not (_WKT.match(text) or text.startswith("{")):
         return named_system(text)
     if not _NAMES_FILES.search(text):
@@ -52,7 +52,7 @@ def _checked(definition: str | None, name: str) -> "CRS":
 
 
 def to_wgs84(xy: Floats, system: "CRS", notes: list[Note]) -> Floats:
-    """Latitude and longitude, from east and north in the system's own unit."""
+    """Convert east and north, in the system's own unit, to WGS 84 latitude and longitude."""
     from pyproj import Transformer
     from pyproj.exceptions import ProjError
 

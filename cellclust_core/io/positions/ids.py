@@ -1,4 +1,4 @@
-"""Decide which column holds the ids: one that is named like an id, and tells the rows apart."""
+"""Decide which column contains the ids: one that is named like an id, and differs between rows."""
 
 import pyarrow.compute as pc
 
@@ -28,7 +28,7 @@ def id_columns(table: Table, options: ReadOptions, position: set[int], kinds: in
     told = {at: _told_apart(head, at, kinds) for at in named[:_MOST_CANDIDATES]}
     others: list[int] = []
     if not any(told.values()):
-        # The id of something that we have no word for will do.
+        # As a fallback, accept any column with "id" in its name, even if its other words are unknown.
         others = [at for at in free if "id" in words(table.names[at])]
     if not table.has_header and 0 < told.get(0, 0) < _NEARLY * _places(head, position):
         # The first column names something larger than a site, such as a town.
@@ -48,7 +48,7 @@ def _places(table: Table, position: set[int]) -> int:
 def _merit(name: str, column: int) -> int:
     things = vocabulary.STATION | vocabulary.USER
     is_id, is_thing, is_name = (match(name, group) for group in (vocabulary.ID, things, vocabulary.NAME))
-    # "postal code" and "operator id" are ids of something else, so they count only in first place.
+    # "postal code" and "operator id" identify something else, so such names count only in the first column.
     tests = (
         is_id == 2,
         is_id and is_thing,
@@ -61,7 +61,10 @@ def _merit(name: str, column: int) -> int:
 
 
 def _told_apart(table: Table, column: int, kinds: int | None) -> int:
-    """How many rows the column tells apart: none if it is empty, a constant or a sector's number."""
+    """Return the number of different ids in a column.
+
+    Return 0 if the column is empty, constant, or contains only sector numbers or letters.
+    """
     given = table.rows(filled(table.column(column)))
     cells = given.column(column)
     # Stations and users may each be numbered from 1.

@@ -1,4 +1,4 @@
-"""Tell stations from users in a table that holds both."""
+"""Distinguish stations from users in a table that contains both."""
 
 import numpy as np
 
@@ -25,7 +25,10 @@ def _other(kind: str) -> str:
 
 
 def _kinds(name: str, texts: list[str]) -> list[str | None]:
-    """What each value of a column stands for: a word, an initial, or the answer to "is_station"."""
+    """Return "station", "user" or None for each of a column's different values.
+
+    A value may be a word, an initial, or a yes or no in a column such as "is_station".
+    """
     plain = [folded(text) for text in texts]
     if (asked := kind_of(name)) and words(name)[0] == "is" and set(plain) <= set(_ANSWERS):
         return [asked if _ANSWERS[text] else _other(asked) for text in plain]
@@ -35,7 +38,7 @@ def _kinds(name: str, texts: list[str]) -> list[str | None]:
 
 
 def kind_column(table: Table, options: ReadOptions, notes: list[Note]) -> int | None:
-    """The column whose values tell stations from users."""
+    """Return the index of the column that says whether a row is a station or a user, or None."""
     if options.kind_column:
         return next(iter(picked(table, options.kind_column, "kind_column")), None)
     sample, doubts = table.sample(), []
@@ -47,10 +50,10 @@ def kind_column(table: Table, options: ReadOptions, notes: list[Note]) -> int | 
         typed = match(name, vocabulary.TYPE) == 2 or words(name)[:1] == ("is",)
         if not said and not (len(texts) <= 2 and (typed or match(name, vocabulary.KIND))):
             continue
-        # The few stations of a long file may all have missed the sample.
+        # Look beyond the sample, which may have missed all of the few stations in a long file.
         texts = [text for text in distinct(table.column(column))[0][:50] if text]
         kinds = set(_kinds(name, texts))
-        # Among towers and rooftops, "Mobile" is a mast on wheels.
+        # Among values such as "Tower" and "Rooftop", "Mobile" means a mast on wheels and not a user.
         on_wheels = None in kinds and {folded(text) for text in texts if kind_of(text) == "user"} == {
             "mobile"
         }
@@ -66,7 +69,7 @@ def kind_column(table: Table, options: ReadOptions, notes: list[Note]) -> int | 
 
 
 def split_kinds(table: Table, column: int, notes: list[Note]) -> tuple[Table, Flags]:
-    """The rows that are a station or a user, and which are users."""
+    """Return the rows that are marked as a station or a user, and a mask of the users among them."""
     texts, which = distinct(table.column(column))
     kinds = _kinds(table.names[column], texts[:1000]) + [None] * (len(texts) - 1000)
     named = [kind for kind in kinds if kind]

@@ -1,4 +1,4 @@
-"""Points from a table."""
+"""Read the positions and ids of points from a table."""
 
 from dataclasses import dataclass, replace
 
@@ -29,21 +29,24 @@ class Positions:
     """Points as a file gives them, not yet projected."""
 
     values: Floats
-    """(n, 2): latitude and longitude if `geographic`, else x and y in metres."""
+    """Coordinates of shape (n, 2): latitude and longitude if `geographic`, else x and y in metres."""
     geographic: bool
     id_cells: Cells | None
     ordinals: Ints
-    """Each point's place among the rows of its kind, from 1. It names a point that has no id."""
+    """Each point's number among the stations or among the users, from 1.
+
+    It names a point without an id.
+    """
     is_user: Flags | None
-    """None where the file does not tell stations from users."""
+    """Mask of the points that are users, or None if the file does not distinguish stations from users."""
     columns: dict[str, tuple[str, ...]]
     """The names of the columns read as "position", "id" and "kind"."""
     notes: tuple[Note, ...]
     table: Table
-    """Each point's row, for what else the file says of it."""
+    """The table with one row for each point, which gives access to the file's other columns."""
     decimal: str | None = None
     words: tuple[str, ...] = ()
-    """Which part of the file this is."""
+    """Short phrases that describe which rows of the file were selected."""
 
     def __len__(self) -> int:
         return len(self.values)
@@ -104,7 +107,7 @@ def read_positions(table: Table, options: ReadOptions) -> Positions:
 
 
 def _gives_each_site_once(table: Table, where: PositionColumns, ids: Columns) -> bool:
-    """Tell whether only the first sector of each site has the position, going by ids such as A-1 and A-2."""
+    """Tell whether only the first sector of each site has a position, judged by ids such as A-1 and A-2."""
     head = table.rows(slice(_LOOK))
     placed = filled(joined(head, (*where.first, *where.second)))
     if len(ids) != 1 or not placed[0] or placed.mean() > 2 / 3 or placed.sum() < 3:
@@ -114,7 +117,11 @@ def _gives_each_site_once(table: Table, where: PositionColumns, ids: Columns) ->
 
 
 def _strays(points: Positions) -> list[Note]:
-    """A few points that lie over ten times as far out as nine in ten do: often a typing error."""
+    """Return a note that lists the points far from all the others, which are often typing errors.
+
+    A point is far if its distance from the median position is over `_STRAY_M`, and over ten times the 90th
+    percentile of these distances.
+    """
     if len(points) < 6:
         return []
     some = points.values[:: 1 + len(points) // 5000]

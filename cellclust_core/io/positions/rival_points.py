@@ -12,11 +12,14 @@ _SAME_PLACE_M, _SAME_REGION_M = 100.0, 100_000.0
 
 
 def best_position(table: Table, named: PositionColumns, notes: list[Note]) -> PositionColumns:
-    """Return the column of points if it locates more rows than `named`. Warn if the two disagree."""
+    """Return the column of points if it locates more rows than `named`.
+
+    Warn if the two disagree.
+    """
     sample = table.sample()
     try:
         points = point_column(sample) if named.style == "lat-lon" else None
-    except ChoiceError:  # There are several, so none of them is the row's own position.
+    except ChoiceError:  # There are several columns of points, so none of them is the row's own position.
         points = None
     if points is None:
         return named

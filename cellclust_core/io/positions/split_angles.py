@@ -1,4 +1,4 @@
-"""Angles that are spread over neighbouring columns: degrees, minutes, seconds and hemisphere."""
+"""Find angles that are split over neighbouring columns: degrees, minutes, seconds and hemisphere."""
 
 import numpy as np
 
@@ -9,7 +9,10 @@ from cellclust_core.io.tables.table import Table, filled
 
 Columns = tuple[int, ...]
 _LETTERS = ("^[NS]$", "^[EWO]$")
-"""O is east in German and west in French. It is taken along, so that the angle is refused and not misread."""
+"""Patterns for the hemisphere letters of a latitude and a longitude.
+
+O means east in German and west in French. It is included so that such an angle is rejected and not misread.
+"""
 _WIDEST_LOOK = 200
 
 
@@ -35,7 +38,10 @@ def _sixtieths(sample: Table, at: int) -> bool:
 
 
 def _numbers_from(sample: Table, start: int, other: int) -> Columns:
-    """Only a whole number can be followed by its sixtieths."""
+    """Return the column `start` and the columns of minutes and seconds after it, stopping before `other`.
+
+    Minutes or seconds can only follow a whole number.
+    """
     run = [start]
     while (
         len(run) < 3 and run[-1] + 1 != other and _whole(sample, run[-1]) and _sixtieths(sample, run[-1] + 1)
@@ -45,7 +51,10 @@ def _numbers_from(sample: Table, start: int, other: int) -> Columns:
 
 
 def completed(sample: Table, lat: int, lon: int) -> tuple[Columns, Columns]:
-    """The columns of a latitude and a longitude, with the parts that stand beside both."""
+    """Return all columns of the latitude and the longitude whose degrees are in `lat` and `lon`.
+
+    Neighbouring columns of minutes, seconds or hemispheres are added only if both coordinates have them.
+    """
     first, second = _numbers_from(sample, lat, lon), _numbers_from(sample, lon, lat)
     length = min(len(first), len(second))
     first, second = first[:length], second[:length]
@@ -56,12 +65,15 @@ def completed(sample: Table, lat: int, lon: int) -> tuple[Columns, Columns]:
 
 
 def before_hemispheres(sample: Table) -> tuple[Columns, Columns] | None:
-    """Whatever their names: the degrees, minutes and seconds before the one N or S, and the one E or W."""
+    """Find a split latitude and longitude by their hemisphere columns, whatever the columns are called.
+
+    There must be exactly one column of N or S and one of E or W, each after its degrees, minutes and seconds.
+    """
     width = min(len(sample.names), _WIDEST_LOOK)
     lat, lon = ([at for at in range(width) if _mostly(sample, at, letters)] for letters in _LETTERS)
     if len(lat) != 1 or len(lon) != 1:
         return None
-    # Where one follows the other, the gap between the letters gives the number of parts.
+    # If one coordinate directly follows the other, the gap between the letters gives the number of parts.
     length = abs(lon[0] - lat[0]) - 1
     if not 1 <= length <= min(3, *lat, *lon):
         return None

@@ -1,4 +1,4 @@
-"""Crop points to a square, and suggest a square worth cropping to."""
+"""Crop points to a square window, and suggest a window where they are densest."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ _BLOCK = 200_000
 @dataclass(frozen=True)
 class Window:
     centre: tuple[float, float]
-    """In the points' own terms: latitude and longitude, or x and y."""
+    """Centre of the window in the points' own coordinates: latitude and longitude, or x and y."""
     side_m: float
 
     def holds(self, values: Floats, geographic: bool) -> Flags:
@@ -28,13 +28,16 @@ class Window:
         if geographic:
             number(self.centre[0], "The window's latitude", -90, 90)
             number(self.centre[1], "The window's longitude", -180, 180)
-            return _by_blocks(values, lambda block: self._holds_degrees(block, half))
+            return _by_blocks(values, lambda block: self._contains_degrees(block, half))
         for value in self.centre:
             number(value, "The window's centre", -MAX_COORDINATE_M, MAX_COORDINATE_M)
         return _by_blocks(values, lambda block: np.all(np.abs(block - self.centre) <= half, axis=1))
 
-    def _holds_degrees(self, lat_lon: Floats, half: float) -> Flags:
-        """Only the points near an edge are projected, which is slow."""
+    def _contains_degrees(self, lat_lon: Floats, half: float) -> Flags:
+        """Return a mask of the points in the window, given their latitude and longitude.
+
+        Projection is slow, so only the points that may be near an edge are projected.
+        """
         distance = np.abs(lat_lon[:, 0] - self.centre[0]) * METRES_PER_DEGREE
         near = distance <= 1.5 * half
         distance[near] = distances_m(self.centre, lat_lon[near])
@@ -45,13 +48,13 @@ class Window:
 
 
 def _by_blocks(values: Floats, function: Callable[[Floats], ArrayLike]) -> np.ndarray:
-    """So that millions of points need no working copies of their own size."""
+    """Apply `function` to blocks of points, so that temporary arrays stay small for millions of points."""
     starts = range(0, max(len(values), 1), _BLOCK)
     return np.concatenate([function(values[start : start + _BLOCK]) for start in starts])
 
 
 def _squares(values: Floats, geographic: bool) -> np.ndarray:
-    """A number for the 2 km square that each point lies in."""
+    """Return, for each point, a number that identifies the 2 km square in which it lies."""
     if geographic:
         values = METRES_PER_DEGREE * np.column_stack(
             [values[:, 0], values[:, 1] * np.cos(np.radians(values[:, 0].round()))]
@@ -61,7 +64,11 @@ def _squares(values: Floats, geographic: bool) -> np.ndarray:
 
 
 def densest_window(values: Floats, geographic: bool) -> Window:
-    """The largest window round the busiest 2 km square whose points are still quick to compare."""
+    """Return a window around the 2 km square that has the most points.
+
+    Its side is the largest of `_SIDES_M` that leaves few enough points for a quick comparison, or else the
+    smallest.
+    """
     squares = _by_blocks(values, lambda block: _squares(block, geographic))
     keys, counts = np.unique(squares, return_counts=True)
     busiest = squares == keys[counts.argmax()]

@@ -1,1 +1,1 @@
-"""What a list of sites says beyond positions: antennas, operators and bands."""
+"""Read the antennas, operators and bands from a list of sites, which is also called a sector sheet."""

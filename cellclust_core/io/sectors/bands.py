@@ -1,4 +1,4 @@
-"""From the many ways to write a frequency to MHz, and from MHz to the band as engineers call it."""
+"""Convert the many notations for a frequency to MHz, and MHz to the band's common name."""
 
 import math
 import re
@@ -13,13 +13,16 @@ _MHZ_PER = {"hz": 1e-6, "khz": 1e-3, "mhz": 1.0, "ghz": 1e3, "g": 1e3, "hundreds
 _LOWEST_MHZ, _HIGHEST_MHZ = 30, 100_000
 _WIDEST_CHANNEL_MHZ = 400
 _FIRST_NR_CHANNEL = 100_000
-"""Above all of LTE's, and below those of 5G's lowest band."""
+"""Channel numbers from here up are 5G's.
+
+This is above all LTE channels, and below 5G's lowest band.
+"""
 _GENERATION = re.compile(r"(?<![\d.])[2-6] ?g(?!hz)")
 _TERM = re.compile(r"([a-z]*)[ _-]?(\d+(?:\.\d+)?) ?([kmg]?hz|g(?![a-z\d]))?")
 
 
 def megahertz(value: float, unit: str) -> float:
-    """NaN for what cannot be a carrier's frequency."""
+    """Convert a value in `unit` to MHz, or return NaN if it cannot be a carrier's frequency."""
     mhz = value * _MHZ_PER.get(unit, math.nan)
     if unit == "band" and value in _BANDS:
         mhz = sum(_BANDS[value][:2]) / 2
@@ -45,7 +48,7 @@ def is_mobile(mhz: float) -> bool:
 
 
 def channel_number(value: float) -> float:
-    """Channels are whole, so a point in one groups thousands."""
+    """Return a channel number as a whole number, reading a point as a thousands separator: 1.3 is 1300."""
     return round(1000 * value) if value % 1 > 0 else value
 
 
@@ -62,7 +65,7 @@ def carrier(value: float, unit: str, technology: str = "", american: bool = Fals
     if american and unit == "gsm-arfcn" and megahertz(value, "gsm-1900") > 0:
         unit = "gsm-1900"
     mhz = megahertz(value, unit)
-    # Bands overlap, and an LTE channel number says which one it is in.
+    # Bands overlap, but an LTE channel number identifies its band, so the name comes from that band.
     middle = megahertz(_lte_band(value), "band") if unit == "earfcn" else mhz
     return {band_name(middle): mhz} if mhz > 0 else {}
 
@@ -74,7 +77,10 @@ def _terms(text: str) -> list[tuple[str, float, str]]:
 
 
 def short_numbers(texts: Iterable[str]) -> str | None:
-    """What the numbers in names such as L18 are: "band", "hundreds", or None if they could be either."""
+    """Decide whether the numbers in names such as L18 are band numbers or hundreds of MHz.
+
+    Return "band" or "hundreds", or None if they could be either.
+    """
     terms = [term for text in texts for term in _terms(text)]
     numbers = {n for prefix, n, unit in terms if prefix in ("l", "u") and not unit and n in range(100)}
     if numbers - {*_TABLE["hundreds"], *_TABLE["either"]}:
@@ -91,7 +97,7 @@ def nr_in_hundreds(texts: Iterable[str]) -> bool:
 def named_frequencies(text: str, short: str | None = None, nr_hundreds: bool = False) -> list[float]:
     """Return the MHz of each band in "LTE 800", "L18", "n78", "LTE 20", "2.6G" or "800/1800".
 
-    Beside a band, a small number of MHz is the channel's width, as in "n78 (100MHz)", and is left out.
+    A small number of MHz next to a band is the channel's width, as in "n78 (100MHz)", and is left out.
     """
     found, short = [], short or short_numbers([text]) or "hundreds"
     in_hundreds = {*_TABLE["not_nr"], *(_TABLE["hundreds"] if nr_hundreds else ())}
@@ -116,9 +122,10 @@ def named_frequencies(text: str, short: str | None = None, nr_hundreds: bool = F
 
 
 def band_name(mhz: float) -> str:
-    """Such as "1900 MHz" for 1952.5."""
+    """Return the common name of the band that contains a frequency, such as "1900 MHz" for 1952.5."""
     low, high = _BANDS[28][:2]
-    # Band 28 reaches into band 20, whose carriers lie half a megahertz off its own steps.
+    # Band 28 overlaps band 20. Its carriers lie on steps of 2.5 MHz, and band 20's lie 0.5 MHz off those
+    # steps.
     mhz = low if low <= mhz < high and (mhz - low) % 2.5 == 0 else mhz
     usual = (float(name) for name, (low, high) in _TABLE["names"].items() if low <= mhz < high)
     return f"{next(usual, float(f'{mhz:.2g}')):.0f} MHz"

@@ -1,4 +1,4 @@
-"""Which columns of a sector sheet may hold what, by their names."""
+"""Find the columns of a sector sheet that may contain each quantity, by their names."""
 
 import re
 from collections.abc import Collection
@@ -24,7 +24,10 @@ def _free(table: Table, taken: Collection[str]) -> dict[int, str]:
 
 
 def candidates(table: Table, quantity: str, taken: Collection[str]) -> list[tuple[int, ...]]:
-    """The likeliest first. Each is one column, or those that go together."""
+    """Return the columns that may contain a quantity, the likeliest first, skipping the names in `taken`.
+
+    Each candidate is a tuple of one column, or of columns that are read together.
+    """
     if table.format and quantity in table.format.roles:
         listed = table.format.columns(quantity, table.names)
         return [columns for columns in listed if filled(table.column(columns[0])).any()]
@@ -47,13 +50,13 @@ def candidates(table: Table, quantity: str, taken: Collection[str]) -> list[tupl
 
 
 def omni_columns(table: Table) -> list[int]:
-    """Those that may mark an antenna as omnidirectional: an indicator, or a horizontal beam width."""
+    """Return the columns that may mark an antenna as omnidirectional: a flag, or a horizontal beam width."""
     names = _free(table, ())
     return [at for at, name in names.items() if _OMNI.search(name) and not re.search(_RECEIVING, name)]
 
 
 def other_heights(table: Table) -> list[int]:
-    """Those that give the height of the ground or of the mast, which is not the antenna's."""
+    """Return the columns that give the height of the ground or of the mast, and not of the antenna."""
     pattern = re.compile(r"\b(height|hauteur|alt|altitude|elevation)\b(?! angle)")
     found = [at for at, name in _free(table, ()).items() if pattern.search(name)]
     return [at for at in found if filled(table.column(at)).any()]

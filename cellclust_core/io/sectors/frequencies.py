@@ -1,4 +1,4 @@
-"""A sheet's column of frequencies, with its technologies, as the bands that are kept apart."""
+"""Group the rows of a sector sheet into bands, by their frequencies and technologies."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -25,18 +25,25 @@ NO_BAND = "no band given"
 
 @dataclass(eq=False)
 class Frequencies:
-    """The lists have an entry for each different pair of a frequency and a technology."""
+    """The frequencies of a sheet's rows.
+
+    Each list has an entry for each different pair of a frequency and a technology. `of_row` gives each row's
+    index into the lists.
+    """
 
     texts: list[str]
     technologies: list[list[str]]
     bands: list[dict[str, float]]
     of_row: Ints
     in_doubt: bool
-    """Whether its short names, such as L7, could be read in two ways."""
+    """Whether short names such as L7 could be either band numbers or hundreds of MHz."""
 
     @classmethod
     def named(cls, cells: Cells, technologies: Cells | None, options: SectorOptions) -> "Frequencies":
-        """With the bands of the cells that name theirs."""
+        """Read the cells that name their bands, such as "LTE 800".
+
+        `take_numbers` converts plain numbers.
+        """
         pairs, of_row = distinct(
             pc.binary_join_element_wise(cells, "" if technologies is None else technologies, "\0")
         )
@@ -54,7 +61,10 @@ class Frequencies:
         return cls(list(texts), kinds, bands, of_row, short is None)
 
     def take_numbers(self, values: Floats, unit: str, american: bool) -> bool:
-        """Set the bands of the cells that are numbers. Return whether `american` changed any of them."""
+        """Set the bands of the cells that are numbers.
+
+        Return whether `american` changed any of them.
+        """
         changed = False
         for at in np.flatnonzero(np.isfinite(values)):
             given = values[at], unit, "".join(self.technologies[at])
@@ -63,7 +73,11 @@ class Frequencies:
         return changed
 
     def groups(self) -> Groups:
-        """A band's name has a technology only where it holds several. LTE and 5G share their radios."""
+        """Return the rows grouped by band.
+
+        A band that several technologies use is split into a group for each, and only then does the name
+        include the technology. LTE and 5G count as one technology, because they share their radios.
+        """
         both = {"LTE", "NR"} <= {kind for kinds in self.technologies for kind in kinds}
         joint = dict.fromkeys(("LTE", "NR") * both, "LTE/NR")
         rows = [

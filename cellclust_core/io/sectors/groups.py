@@ -1,4 +1,4 @@
-"""Operators and bands, and the one of each that is worked on: in a list of sites or in a log."""
+"""Group the rows of a sector sheet or a log by operator and band, and choose one of each."""
 
 import re
 from collections.abc import Sequence
@@ -17,10 +17,13 @@ MOST_GROUPS = 2000
 
 @dataclass(frozen=True, eq=False)
 class Groups:
-    """The operators or the bands. A row may be in several bands, so rows point to sets of names."""
+    """The rows of a table, grouped by operator or by band.
+
+    A row may be in several bands, so `of_row` gives each row's index into a list of sets of names.
+    """
 
     sets: list[dict[str, float]]
-    """Each name with its frequency in MHz, or NaN."""
+    """Sets of group names, each as a dict from the name to its frequency in MHz, or to NaN."""
     of_row: Ints
 
     @classmethod
@@ -34,7 +37,7 @@ class Groups:
         return list(dict.fromkeys(name for names in self.sets for name in names))
 
     def firsts(self) -> Ints:
-        """Each row's first name, as an index into `names`."""
+        """Return each row's first group, as an index into `names`."""
         index = {name: at for at, name in enumerate(self.names)}
         return np.array([index[next(iter(names))] for names in self.sets])[self.of_row]
 
@@ -46,7 +49,10 @@ class Groups:
 
 
 def _key(name: str) -> str:
-    """Spellings that differ only in case, accents, a last point or in the zeros of a code are one name."""
+    """Return a key that is the same for different spellings of a name.
+
+    It ignores letter case, accents, a final full stop, and the leading zeros or ".0" of a numeric code.
+    """
     return folded(
         re.sub(r"(?<!\d)0+(?=\d)|\.0+\b", "", name) if re.fullmatch(r"[\d.-]+", name) else name.rstrip(".")
     )
@@ -54,12 +60,15 @@ def _key(name: str) -> str:
 
 @dataclass(frozen=True)
 class Choice:
-    """Among the operators, or among the chosen operator's bands."""
+    """A choice among the operators, or among the bands of the chosen operator."""
 
     counts: dict[str, int]
-    """The stations of each, or a log's readings, the most first. Empty if the file names none."""
+    """Number of stations (or a log's readings) in each group, largest first.
+
+    Empty if the file names none.
+    """
     chosen: str
-    """One of those, or `EVERY`."""
+    """Name of the chosen group, or `EVERY`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +78,7 @@ class Chosen:
     bands: Choice
     notes: list[Note]
     words: list[str]
-    """Short names for what was chosen."""
+    """Short phrases that describe the chosen operator and band."""
 
 
 def choose(
@@ -79,10 +88,13 @@ def choose(
     inside: Flags,
     any_order: bool = False,
 ) -> Chosen:
-    """The operator and band with the most stations among the rows `inside`, unless `options` name them.
+    """Choose an operator and a band, and return their rows among those marked `inside`.
 
-    Without `station`, the rows are a log's readings, and each counts. The first in the file wins a tie. With
-    `any_order`, the first by name does.
+    `given` contains the operators and the bands. Unless `options` name them, the pair with the most stations
+    is chosen. `station` gives each row's station. If it is None, the rows are a log's readings, and each one
+    counts.
+
+    A tie goes to the first in the file or, with `any_order`, to the first by name.
     """
     operators, bands = (each or Groups([{EVERY: np.nan}], np.zeros(len(inside), np.int64)) for each in given)
     owner, nouns = operators.firsts(), ("carrier", "reading") if station is None else ("band", "station")
@@ -99,7 +111,7 @@ def choose(
 
     in_band = {name: per_operator(inside & bands.holds(name)) for name in (*bands.names, EVERY)}
     wanted = _named(options.band, bands, "band") or bands.names
-    # The operator is the one with most in a band, whatever their technologies.
+    # Choose the operator with the most stations in one band, counting all technologies in that band together.
     usual = {name: name.partition(" MHz")[0] for name in wanted}
     whole = (
         np.any([bands.holds(name) for name in usual if usual[name] == band], axis=0)
@@ -146,7 +158,11 @@ def _with_counts(counts: dict[str, int], most: int = 12) -> str:
 
 
 def _named(given: str | None, groups: Groups, option: str) -> list[str]:
-    """The name that `given` is, or is the only beginning of. A band may stand for several."""
+    """Return the names of the groups that the user's text `given` refers to.
+
+    The text may be a name, or the beginning of exactly one name. A band or a technology may match several
+    groups.
+    """
     if given is None or folded(given) == EVERY:
         return [] if given is None else [EVERY]
     if groups.names == [EVERY]:

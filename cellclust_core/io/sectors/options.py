@@ -1,4 +1,7 @@
-"""What a person may say about a sector sheet. Whatever is left unset is worked out from the file."""
+"""Options for reading a sector sheet.
+
+An option that is not set is inferred from the file.
+"""
 
 from dataclasses import dataclass, fields
 
@@ -6,9 +9,9 @@ from cellclust_core.common.checks import one_of, whole_number
 
 QUANTITIES = ("azimuth", "height", "power", "tilt", "frequency", "technology", "operator")
 COMBINED = ("tilt", "operator")
-"""Several columns may make up one of these: tilts add up, and a country's code goes with a network's."""
+"""Quantities that may have several columns: tilts are added, and a country code joins a network code."""
 FOR_LOGS = ("operator", "band", "operator_column", "frequency_column", "technology_column")
-"""The options that a log takes too."""
+"""The options that also apply to a log of measurements."""
 EVERY = "all"
 UNITS = {
     "azimuth": {"degrees": "degrees clockwise from north", "radians": "radians clockwise from north"},
@@ -45,7 +48,10 @@ MOST_ASSUMED_SECTORS = 6
 
 @dataclass(frozen=True)
 class SectorOptions:
-    """A column is given by its name or its number from 1, or as "none"."""
+    """Options that select a sector sheet's columns, units, operator and band.
+
+    A column is given by its name, by its number from 1, or as "none".
+    """
 
     azimuth_column: tuple[str, ...] = ()
     height_column: tuple[str, ...] = ()
@@ -63,9 +69,15 @@ class SectorOptions:
 
     operator: str | None = None
     band: str | None = None
-    """Either may be `EVERY`. Unset, they are the pair with the most stations."""
+    """The band to use.
+
+    Like `operator`, it may be `EVERY`. By default the pair with most stations is used.
+    """
     assume_sectors: int | None = None
-    """How many sectors to give a station that has no azimuth. Unset or 1, it is omnidirectional."""
+    """Number of sectors to assume for a station without an azimuth.
+
+    None or 1 means omnidirectional.
+    """
 
     def __post_init__(self) -> None:
         for quantity, units in UNITS.items():

@@ -1,4 +1,4 @@
-"""Checks that what was read from a list of sites makes sense for a mobile network."""
+"""Check that the values read from a list of sites are plausible for a mobile network."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from cellclust_core.model.sites import spacing_m
 _FEWEST_ROWS = 6
 _HIGHEST_WIDE_AREA_MHZ = 7125.0
 _MILLIMETRE_WAVE_SPACING_M = 250.0
-"""Millimetre-wave cells are smaller than this."""
+"""Largest plausible distance between sites at millimetre-wave frequencies."""
 
 
 def has_one_azimuth(azimuths: Floats) -> bool:
@@ -30,7 +30,10 @@ def is_too_high(mhz: float, points: Positions) -> bool:
 
 
 def unit_of_megahertz(name: str, values: Floats, points: Positions) -> tuple[str, list[Note]]:
-    """Decide between MHz and LTE channel numbers, for finite values that are the size of MHz."""
+    """Decide whether finite values in the range of MHz are MHz or LTE channel numbers.
+
+    Return the unit and any warnings.
+    """
     different, median = np.unique(values), float(np.median(values))
     if len(different) > 200 or any(n % 1 or not megahertz(n, "earfcn") > 0 for n in different.tolist()):
         return "mhz", []

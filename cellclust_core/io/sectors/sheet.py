@@ -1,4 +1,8 @@
-"""Read each row's antenna, operator and band, and say from which columns and in what unit."""
+"""Read each row's antenna, operator and band from a sector sheet.
+
+Notes tell the user which columns and units were used. If a column's unit is unclear, the column is not used,
+and `Sheet.questions` asks for the unit.
+"""
 
 import re
 from collections.abc import Callable, Sequence
@@ -41,7 +45,7 @@ _POSSIBLE = {"azimuth": (-360, 360), "height": (1, 500), "power": (0, 80), "tilt
 _UNIT_IN_CELL = "(?i)[ \xa0\u202f]*(dbm|dbw|[mk]?w|ft|feet|m|deg)$"
 _COMPASS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
 _SECTOR_GAIN_DB, _OMNI_GAIN_DB, _DIPOLE_DB = 18.0, 10.0, 2.15
-"""The first two are the radio model's antennas at their peak."""
+"""Peak gains of the radio model's sector and omnidirectional antennas, and the gain of a dipole."""
 _LAST_GSM_CHANNEL = 1023
 _NO_OPERATOR = "no operator given"
 
@@ -50,25 +54,31 @@ _NO_OPERATOR = "no operator given"
 class Sheet:
     points: Positions
     antennas: dict[str, Floats] = field(default_factory=dict)
-    """Those of `ANTENNA` that were read, in degrees, metres and dBm. NaN where a row gives none."""
+    """Values of the `ANTENNA` quantities that were read, in degrees, metres and dBm.
+
+    NaN if missing.
+    """
     operators: Groups | None = None
     bands: Groups | None = None
     columns: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    """By quantity, the columns that were read or are in doubt."""
+    """Names of the columns that were read or have an unclear unit, keyed by quantity."""
     notes: list[Note] = field(default_factory=list)
     questions: list[Note] = field(default_factory=list)
-    """Columns that are not used until someone names their unit."""
+    """Warnings about columns with an unclear unit, which the user resolves by giving the unit."""
 
 
 def doubtful_columns(sheet: Sheet, points: Positions, options: SectorOptions, *used: str) -> list[Note]:
-    """Among `points`, which are some of the sheet's."""
+    """Return warnings about unused columns that may distinguish operators or bands.
+
+    Only `points` are examined, which are some of the sheet's rows. `used` names further columns to skip.
+    """
     some = points.only(np.arange(0, len(points), 1 + len(points) // LOOK))
     taken = {*used, *(name for names in (points.columns | sheet.columns).values() for name in names)}
     names = sheet.columns.get("frequency", ()) if sheet.bands else ()
     bands = [distinct(some.table.column(some.table.titles.index(name)))[1] for name in names]
 
     def splits(groups: Ints) -> bool:
-        # A column that only follows the band, such as the uplink's frequency, parts nothing further.
+        # A column that depends only on the band, such as the uplink frequency, adds no new groups.
         follows = any(np.unique(np.stack([of, groups]), axis=1).shape[1] == of.max() + 1 for of in bands)
         return not follows and mingle(some.values)(groups)
 
@@ -76,7 +86,10 @@ def doubtful_columns(sheet: Sheet, points: Positions, options: SectorOptions, *u
 
 
 def read_sheet(points: Positions, options: SectorOptions) -> Sheet:
-    """Read the rows that are on the air. The sheet's `points` are those rows."""
+    """Read the antennas, operators and bands of the rows that are on the air.
+
+    The sheet's `points` contain only those rows.
+    """
     notes: list[Note] = []
     off, status = off_the_air(points.table, notes)
     points = points.only(~off) if status else points
@@ -149,7 +162,10 @@ class _Reader:
         return first
 
     def _makes_sense(self, quantity: str, name: str, values: Floats) -> bool:
-        """Judge an azimuth or a height. A power or a tilt that is in doubt needs only its unit."""
+        """Tell whether the values are plausible as an azimuth or a height.
+
+        Other quantities always pass, because a doubtful power or tilt only needs its unit.
+        """
         if quantity not in ("azimuth", "height") or self.options.unit(quantity):
             return True
         guess = guess_unit(
@@ -158,7 +174,10 @@ class _Reader:
         return guess.unit is not None and not (quantity == "azimuth" and has_one_azimuth(values))
 
     def bands(self) -> None:
-        """Technologies that share a band are kept apart too."""
+        """Read each row's band into the sheet.
+
+        Technologies that share a band become separate groups.
+        """
         kinds, technologies = self._candidates("technology"), []
         told = next(
             (at for (at,) in kinds if any(map(technologies_in, distinct(self.table.column(at))[0][:50]))),
@@ -208,7 +227,7 @@ class _Reader:
 
     def operators(self) -> None:
         for columns in self._candidates("operator"):
-            # A "carrier" that is a number is a channel.
+            # A "carrier" column with numbers contains channels, not operators.
             channel = (
                 "carrier" in plain_name(self.table.names[columns[0]]) and not self.options.operator_column
             )
@@ -236,13 +255,18 @@ class _Reader:
         return found
 
     def _numbers(self, quantity: str, cells: Cells) -> Floats:
-        """Only a frequency reaches a thousand, so elsewhere 1,250 has a decimal comma."""
+        """Parse the cells of a quantity as numbers, ignoring a unit after the number.
+
+        Other cells give NaN.
+
+        Only a frequency reaches a thousand, so for other quantities 1,250 has a decimal comma by default.
+        """
         bare = pc.replace_substring_regex(cells, _UNIT_IN_CELL, "")
         values = numbers(
             bare, self.sheet.points.decimal or ("point" if quantity == "frequency" else "either")
         )
         if quantity == "power" and (several := matches(cells, r"\d *\| *\d")).any():
-            # One for each carrier of the sector, of which the strongest counts.
+            # Such a cell lists a power for each carrier of the sector. The strongest is used.
             parts = pc.split_pattern(cells.filter(several), "|")
             each = self._numbers(quantity, pc.utf8_trim_whitespace(parts.flatten()))
             values[several] = np.fmax.reduceat(each, parts.offsets.to_numpy()[:-1])
@@ -254,7 +278,11 @@ class _Reader:
         return np.where(np.isfinite(values), values, np.nan)
 
     def _in_own_units(self, quantity: str, column: int, values: Floats) -> tuple[Floats, str] | None:
-        """For cells that name different units. A bare number has the header's, or else the first."""
+        """Convert heights or powers whose cells name different units, and return them with words for a note.
+
+        A number without a unit takes the header's unit, or else the first unit in the column. Return None if
+        the units are not mixed, or if the user gave the unit.
+        """
         texts, of_row = distinct(self.table.column(column))
         own = [
             (found := re.search(_UNIT_IN_CELL, text[-20:])) and named_unit(quantity, found[1])
@@ -270,7 +298,11 @@ class _Reader:
     def _unit(
         self, quantity: str, columns: tuple[int, ...], values: Floats, told: bool = False
     ) -> tuple[str, str] | None:
-        """The unit and how to say it, or None after a question. `told` says if the technology is known."""
+        """Return the unit of a column, and words that describe it for a note.
+
+        If the unit is unclear, add a question to the sheet and return None. `told` says whether the rows'
+        technology is known.
+        """
         name, known = self.table.names[columns[0]], values[np.isfinite(values)]
         self.sheet.columns[quantity] = self._names(columns)
         if given := self.options.unit(quantity):
@@ -294,7 +326,11 @@ class _Reader:
         return None
 
     def _before_antenna(self, dbm: Floats, column: int) -> tuple[Floats, str]:
-        """A radiated power includes the antenna's gain, which the radio model would add again."""
+        """Subtract the antenna's gain from a radiated power (EIRP or ERP), and return words for a note too.
+
+        A radiated power includes that gain, which the radio model would add again. Other powers are
+        unchanged.
+        """
         radiated = re.search(
             r"\b(erp|effective radiated)|\b(eirp|pire|radiated)", plain_name(self.table.names[column])
         )
@@ -315,7 +351,7 @@ class _Reader:
             if "omni" not in plain_name(self.table.names[at]):
                 omni = omni | (numbers(cells, "either") == 360)
             else:
-                # Beside D for directional, N is non-directional; elsewhere it is no.
+                # N means non-directional in a column that also has D for directional. Otherwise it means no.
                 marks = "n|nd|o|omni.*" if matches(cells, "(?i)^d$").any() else "y|yes|true|1|o|omni.*"
                 omni = omni | matches(cells, f"(?i)^({marks})$")
         return omni

@@ -1,4 +1,7 @@
-"""Columns that nothing was made of, and that may tell operators or bands apart in a language we lack."""
+"""Warn about unused columns that may distinguish operators or bands.
+
+Such a column may be named in a language that the reader does not know, so it is recognised by its values.
+"""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -18,7 +21,7 @@ LOOK = 5000
 _WIDEST_LOOK, _MOST_GROUPS, _MOST_OFFERED = 200, 8, 3
 _TOO_FEW_TO_TELL = 30
 _NO_NAME = r"(?i)^(\d{4}[-./]\d\d.*|\d\d?[-./]\d\d?[-./]\d+|true|false|yes|no|[yn01]|)$"
-"""Dates and answers."""
+"""Pattern for values that cannot name an operator or a band: dates, yes or no, and empty cells."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,11 @@ def possible_splits(
     has: tuple[object, object],
     splits: Callable[[Ints], bool],
 ) -> list[Note]:
-    """`has` says whether the operator and the band are known. `splits` judges each row's group."""
+    """Return warnings about unused columns that divide the rows into a few groups.
+
+    `has` says whether the operator and the band are already known. `splits` takes each row's group, and tells
+    whether the groups behave like operators or bands.
+    """
     roles = {"operator": "operators", "frequency": "bands"}
     lacking = [
         role for role, known in zip(roles, has, strict=True) if not known and not options.columns(role)
@@ -56,7 +63,11 @@ def possible_splits(
 
 
 def _could_name(cells: Cells) -> bool:
-    """Numbers must look like MHz, channels or networks' codes, or like a low band beside a higher."""
+    """Tell whether the cells could be the names of operators or bands.
+
+    Numbers must look like MHz, channel numbers or network codes, or be band numbers that include a low and a
+    higher one.
+    """
     values = numbers(cells.filter(filled(cells)), "either")
     if np.isnan(values).any():
         return not matches(cells, _NO_NAME).all()
@@ -67,7 +78,11 @@ def _could_name(cells: Cells) -> bool:
 
 
 def mingle(places: Floats) -> Callable[[Ints], bool]:
-    """Whether groups of these points share an area. In districts, most neighbours are of one group."""
+    """Return a function that tells whether groups of these points are mixed over one area.
+
+    Operators and bands are mixed. Districts are not: there, most points are in the same group as their
+    nearest neighbour.
+    """
 
     def splits(groups: Ints) -> bool:
         own = np.unique(np.column_stack([places, groups]), axis=0)

@@ -1,4 +1,4 @@
-"""From a sheet's rows to stations: one operator, one band, and one station for the carriers of a sector."""
+"""Turn a sheet's rows into stations: select one operator and band, and merge each sector's carriers."""
 
 from dataclasses import dataclass, replace
 
@@ -24,17 +24,18 @@ class Selection:
     bands: Choice
     notes: list[Note]
     words: list[str]
-    """Short names for what was chosen or assumed."""
+    """Short phrases that describe what was chosen or assumed."""
     rows: Ints
-    """The sheet's rows of the chosen operator and band, before those of one sector were merged."""
+    """The sheet's rows for the chosen operator and band, before the rows of each sector were merged."""
 
 
 def select(
     sheet: Sheet, options: SectorOptions, inside: Flags | None = None, any_order: bool = False
 ) -> Selection:
-    """The stations among the rows that are `inside`.
+    """Return the stations of one operator and one band, among the rows marked `inside`.
 
-    The first in the file wins a tie. With `any_order`, the first by name or by value does.
+    A tie goes to the first in the file. With `any_order`, it goes to the first by name or by value, so that
+    the order of the rows does not matter.
     """
     count = len(sheet.points)
     inside = np.ones(count, bool) if inside is None else inside
@@ -63,7 +64,10 @@ def select(
 
 
 def _station_of_row(places: Floats, azimuth: Floats, owner: Ints) -> Ints:
-    """Rows are one station if they share the operator, the position and, to a degree, the azimuth."""
+    """Return the number of each row's station.
+
+    Rows are one station if they have the same operator, position and azimuth, rounded to a whole degree.
+    """
     keys = np.column_stack([places, np.nan_to_num(azimuth.round() % 360, nan=-1), owner])
     order = np.lexsort(keys.T)
     station = np.zeros(len(keys), np.int64)
@@ -78,13 +82,16 @@ def _by_value(rows: Ints, sheet: Sheet) -> Ints:
 
 
 def _strongest(rows: Ints, station: Ints, power_dbm: Floats) -> Ints:
-    """Each station's row with the most power, in the file's order."""
+    """Return the row with the highest power for each station, in the file's order."""
     rows = rows[np.argsort(-power_dbm[rows], kind="stable")]
     return np.sort(rows[np.unique(station[rows], return_index=True)[1]])
 
 
 def _with_assumed_sectors(selection: Selection, each: int) -> Selection:
-    """Each station without an azimuth as `each` sectors, the first facing north."""
+    """Replace each station that has no azimuth with `each` sectors, the first facing north.
+
+    If `each` is 1, such stations stay omnidirectional, and only a note is added.
+    """
     points, sectors = selection.points, selection.sectors or Sectors.of(len(selection.points))
     plain = np.isnan(sectors.azimuth_deg)
     if not plain.any():

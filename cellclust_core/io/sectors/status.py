@@ -15,10 +15,10 @@ _WIDEST_LOOK = 300
 
 
 def off_the_air(table: Table, notes: list[Note]) -> tuple[Flags, tuple[str, ...]]:
-    """Return the rows that a column such as "Active" or "Status" marks as off, and the names of such columns.
+    """Return a mask of the rows that are off the air, and the names of the columns that mark them.
 
-    A column that marks every row is ignored, since the user has then selected those rows. Rows that are only
-    planned may be wanted, so they stay, with a warning.
+    These are columns such as "Active" or "Status". A column that marks every row is ignored, because the user
+    has then selected those rows. Rows that are only planned may be wanted, so they stay, with a warning.
     """
     off, names = np.zeros(len(table), bool), list[str]()
     for kind in ("active", "status"):

@@ -1,4 +1,4 @@
-"""The unit of a column whose name gives none, judged by its values."""
+"""Guess the unit of a column from its values, if its name does not give one."""
 
 from typing import NamedTuple
 
@@ -7,17 +7,28 @@ import numpy as np
 from cellclust_core.common.arrays import Floats
 
 _TALL_M, _ALTITUDE_M = 100.0, 200.0
-"""For a median. Few networks stand above the first, and none above the second."""
+"""Thresholds for a network's median antenna height.
+
+Few exceed the first, and none exceeds the second.
+"""
 
 
 class Guess(NamedTuple):
     unit: str | None
-    """None where the values leave a doubt."""
+    """The guessed unit, or None if the values are ambiguous.
+
+    `doubt` then gives the reason.
+    """
     doubt: str = ""
 
 
 def guess_unit(quantity: str, name: str, values: Floats, named: str | None) -> Guess:
-    """`values` are finite, and at least one. A height is checked even where the name has a unit."""
+    """Guess the unit of a column.
+
+    `named` is the unit that its name gives, if any.
+
+    `values` must be finite and not empty. A height or a tilt is checked even if the name gives a unit.
+    """
     if quantity == "height":
         return _height(values, named)
     if quantity == "tilt":
@@ -45,7 +56,10 @@ def _height(values: Floats, named: str | None) -> Guess:
 
 
 def _power(values: Floats) -> Guess:
-    """Radios come in round watts, which are 43, 46 and 49 dBm. So round numbers may be either."""
+    """Accept powers as dBm only if they cannot easily be in another unit.
+
+    Radios have round powers in watts, which are 43, 46 and 49 dBm. So multiples of ten may be watts or dBm.
+    """
     median = np.median(values)
     if median > 70 or values.max() > 90:
         return Guess(None, "They may be watts, milliwatts or tenths of a dBm")
@@ -57,7 +71,10 @@ def _power(values: Floats) -> Guess:
 
 
 def _tilt(values: Floats, named: str | None) -> Guess:
-    """Nearly all antennas point down, so the commoner sign means down."""
+    """Guess which sign of a tilt means down.
+
+    Nearly all antennas point down, so it is the commoner sign.
+    """
     down, up = int((values > 0).sum()), int((values < 0).sum())
     if np.median(np.abs(values)) >= 20:
         return Guess(None, "They may be tenths of a degree")

@@ -1,1 +1,1 @@
-"""From cells to a measured signal matrix."""
+"""Read a matrix of measured signals from a table or an array."""

@@ -1,4 +1,4 @@
-"""Choose the operator and the carrier of a log that are taken as the network."""
+"""Choose which operator and carrier of a log form the network."""
 
 import math
 from dataclasses import replace
@@ -20,10 +20,11 @@ _MOST_TRIED = 10
 
 
 def choose_carrier(readings: Readings, sheet: SectorOptions, own_levels: bool, is_gsm: bool) -> Chosen:
-    """Choose the pair that `sheet` names, or else the pair with the most readings whose levels vary.
+    """Choose the operator and carrier that `sheet` names, or else the pair with the most readings.
 
-    `own_levels` says that each technology has its own column of levels. `is_gsm` says that the columns are
-    named as in a GSM log, for readings that do not name their technology.
+    A carrier whose level never varies is skipped if possible. `own_levels` says that each technology has its
+    own column of levels. `is_gsm` says that the columns are named as in a GSM log, which matters for readings
+    that do not name their technology.
     """
     operators, bands = None, None
     if filled(readings.operator).any():
@@ -39,7 +40,8 @@ def choose_carrier(readings: Readings, sheet: SectorOptions, own_levels: bool, i
     def is_stuck(chosen: Chosen) -> bool:
         return never_varies(numbers(readings.value.take(chosen.rows), "either"))
 
-    # A phone that changes technology along its way logs one kind of level, and no place hears both.
+    # A phone that changes technology along its route logs one kind of level, and no place has readings of two
+    # technologies. They are then taken as one network.
     if (
         bands
         and sheet.band is None

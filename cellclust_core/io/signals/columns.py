@@ -1,4 +1,4 @@
-"""Decide whether a table is a signal matrix, which columns are signals, and which way round it is."""
+"""Decide whether a table is a signal matrix, which columns are signals, and whether its rows are users."""
 
 import re
 from collections import Counter
@@ -48,25 +48,30 @@ def row_id_column(table: Table, options: ReadOptions) -> int | None:
 
 
 def _in_dbm(values: Floats) -> np.ndarray:
-    """For each column, whether it has negative values and most of them are as low as received power is."""
+    """Return a mask of the columns that look like dBm: most of their negative values are -20 or lower."""
     return (values <= -20).sum(axis=0) > ((values < 0) & (values > -20)).sum(axis=0)
 
 
 def _like_the_signals(values: Floats, dbm: Flags, family: Flags) -> Flags:
-    """For each column, whether it holds what the `dbm` columns do: received power, or their marker."""
+    """Return a mask of the columns that resemble the `dbm` columns.
+
+    Such a column mostly contains received power, or the same marker for "not heard". `family` marks the
+    columns with numbered names, such as AP1 and AP2.
+    """
     heard = (values <= -10) & (values > WEAKEST_DBM)
     others = values[:, dbm][~heard[:, dbm]]
     levels, counts = np.unique(others[np.isfinite(others)], return_counts=True)
     unheard = ~np.isfinite(values) | (values == (levels[counts.argmax()] if len(levels) else np.nan))
     alike = (~heard & ~unheard).sum(axis=0) <= heard.sum(axis=0) / 4
-    # Beside a family of stations that come and go, a column without a gap is something else: a coordinate.
+    # If the numbered stations are often not heard, a column without any gap is something else, such as a
+    # coordinate.
     if family.sum() >= 0.8 * dbm.sum() and len(values) >= 10 and unheard[:, family].mean() > 0.3:
         alike &= unheard.any(axis=0)
     return alike
 
 
 def signal_columns(table: Table, options: ReadOptions, ids: int | None) -> tuple[list[int], Floats]:
-    """The columns of a wide table that hold signals, and a sample of their values."""
+    """Return the indices of a wide table's signal columns, and a sample of their values."""
     sample, width = table.sample(), len(table.names)
     cells = sample.block(range(width))
     values = numbers(cells, "either").reshape(-1, width)
@@ -108,7 +113,7 @@ def is_matrix(table: Table, options: ReadOptions) -> bool:
     if table.format and not (table.format.log or options.orientation or options.picks_links):
         return False
     if options.picks_positions:
-        # They may be where a log's signals were measured.
+        # The selected positions may be the places where a log's signals were measured.
         links = link_columns(table, options)
         return links is not None and links.placed
     if options.orientation or options.picks_links or link_columns(table, options):
@@ -136,7 +141,10 @@ def is_matrix(table: Table, options: ReadOptions) -> bool:
 
 
 def holds_signals(table: Table) -> bool:
-    """Whether the table is signals on better evidence than being full of numbers."""
+    """Tell whether the table contains signals, judged by its names or by values that look like dBm.
+
+    This is stricter than `is_matrix`: being full of numbers is not enough.
+    """
     options = ReadOptions()
     try:
         if link_columns(table, options):
@@ -152,17 +160,20 @@ def holds_signals(table: Table) -> bool:
 def users_in_rows(
     table: Table, options: ReadOptions, ids: int | None, columns: list[int], notes: list[Note]
 ) -> bool:
-    """Worked out from names alone: a network may have more stations than users, so shape proves nothing."""
+    """Tell whether the rows are users, or raise ChoiceError if neither the options nor the names say.
+
+    The table's shape is not used, because a network may have more stations than users.
+    """
     if options.orientation:
         return options.orientation == "users-in-rows"
     across = kind_named([table.names[at] for at in columns])
     votes = {across == "station"} if across else set()
     if ids is not None:
-        # A corner such as "station/user" names the rows first.
+        # A top-left cell such as "station/user" names the rows first.
         corner = re.split(r"[/\\]", table.names[ids])[0]
         down = kind_named(table.column(ids)[:500].to_pylist()) or kind_of(corner)
         votes |= {down == "user"} if down else set()
-    # A survey notes when and where each row was measured.
+    # A survey records when and where each row was measured, so its rows are users.
     surveyed = vocabulary.SAMPLE | vocabulary.TIME | {"room", "floor"}
     if not votes and (any(match(name, surveyed) == 2 for name in table.names) or has_positions(table)):
         votes = {True}

@@ -1,4 +1,9 @@
-"""From the cells of a signal matrix to linear power: the unit, and what stands for "not heard"."""
+"""Convert the cells of a signal matrix to linear power.
+
+Unless the options give them, the unit and the marker for "not heard" are inferred. The unit comes from the
+column's name and the range of the values. In decibels, a marker is a value such as 100 that lies far from the
+real levels, or is far more common than they are.
+"""
 
 import re
 from collections.abc import Callable, Iterable
@@ -16,22 +21,31 @@ from cellclust_core.io.tables.table import Cells, distinct, filled
 
 STRONGEST_DBM = 60.0
 WEAKEST_DBM = -200.0
-"""No receiver reports this little, so a file that does means "not heard"."""
+"""Limit of real levels.
+
+No receiver reports so little power, so such a value means "not heard".
+"""
 _STRONGEST_GAIN_DB = 150.0
-"""A gain over the noise can be far higher than a power in dBm."""
+"""Highest accepted gain.
+
+A gain over the noise can be far higher than a power in dBm.
+"""
 _LEAST_LOSS_DB, _MOST_LOSS_DB = 30.0, 400.0
 _TINY_POWER = 0.01
-"""Values that are all below this cannot be decibels."""
+"""Threshold for linear power: positive values that are all below it cannot be decibels."""
 FEWEST_TO_JUDGE = 8
-"""The fewest levels for which it is unlikely to be chance that they are all alike."""
+"""Smallest number of levels that are unlikely to be all alike by chance."""
 _ENDS_IN_DB = re.compile(r"(dBm?|(?i:[\W_]dbm?))\W*$")
 
 Locate = Callable[[int], str]
-"""From a cell's index to where it is, in words."""
+"""A function that takes a cell's index and describes its row and column, for an error message."""
 
 
 def named_unit(names: Iterable[str]) -> str | None:
-    """Return the unit that a name implies: an option's value, "gain-db", or "db" for other decibels."""
+    """Return the unit that the first informative name implies, or None.
+
+    It is a value of the `unit` option, "gain-db", or "db" for other decibels.
+    """
     for name in names:
         if ending := _ENDS_IN_DB.search(name[-80:]):
             rest = words(name[-80:][: ending.start()])
@@ -50,7 +64,7 @@ def named_unit(names: Iterable[str]) -> str | None:
 def linear_power(
     given: Cells | Floats, options: ReadOptions, named_unit: str | None, locate: Locate, notes: list[Note]
 ) -> tuple[Floats, str]:
-    """Each cell's power, 0 where nothing is heard, and the unit that the cells were in."""
+    """Return each cell's linear power, which is 0 for "not heard", and the unit that the cells were in."""
     if isinstance(given, np.ndarray):
         values = given.copy()
         cells = pa.array(["", "NaN"]).take(np.isnan(values).astype(np.int8))
@@ -59,22 +73,22 @@ def linear_power(
     wordy = np.isnan(values) & filled(cells)
     marker = None if options.not_heard is None else folded(options.not_heard)
     if marker not in (None, "none"):
-        marked = (values == numbers(pa.array([marker]), "either")[0]) | _holding(cells, wordy, {marker})
+        marked = (values == numbers(pa.array([marker]), "either")[0]) | _containing(cells, wordy, {marker})
         if marker and not marked.any():
             raise ChoiceError(f"No signal is {quoted(options.not_heard or '')}.", "not_heard")
         values[marked], wordy[marked] = np.nan, False
     levels, counts = np.unique(values[np.isfinite(values)], return_counts=True)
     unit = options.unit or _unit(levels, counts, named_unit, notes)
 
-    def refuse(faulty: Flags, what: str, *settled_by: str) -> None:
+    def refuse(faulty: Flags, what: str, *resolved_by: str) -> None:
         if faulty.any():
             at = int(faulty.argmax())
             text = cells[at].as_py() or f"{given[at]:g}"
-            raise ChoiceError(f"{locate(at)} holds {quoted(text)}, {what}.", *settled_by)
+            raise ChoiceError(f"{locate(at)} holds {quoted(text)}, {what}.", *resolved_by)
 
     if unit == "linear":
-        refuse(_holding(cells, wordy, {"nan"}), "a NaN weight", "not_heard")
-    refuse(wordy & ~_holding(cells, wordy, MISSING), "which is not a number", "not_heard", "leave_out")
+        refuse(_containing(cells, wordy, {"nan"}), "a NaN weight", "not_heard")
+    refuse(wordy & ~_containing(cells, wordy, MISSING), "which is not a number", "not_heard", "leave_out")
     if wordy.any():
         notes.append(Note(f"{names_of(distinct(cells.filter(wordy))[0])} was read as not heard."))
     if unit == "linear":
@@ -104,7 +118,7 @@ def never_varies(decibels: Floats) -> bool:
     return bool(known.sum() >= FEWEST_TO_JUDGE and spread < 0.5)
 
 
-def _holding(cells: Cells, among: Flags, words: set[str] | frozenset[str]) -> Flags:
+def _containing(cells: Cells, among: Flags, words: set[str] | frozenset[str]) -> Flags:
     found = [text for text in distinct(cells.filter(among))[0] if folded(text) in words]
     return pc.is_in(cells, pa.array(found, pa.string())).to_numpy(zero_copy_only=False)
 
@@ -145,7 +159,11 @@ def _unit(levels: Floats, counts: np.ndarray, named: str | None, notes: list[Not
 
 
 def _markers(levels: Floats, counts: np.ndarray, sign: int, notes: list[Note]) -> list[float]:
-    """The levels, of those in rising order, that cannot be measurements."""
+    """Return the levels that are markers for "not heard", and not measurements.
+
+    `levels` are the different values in rising order, and `counts` says how often each occurs. `sign` is -1
+    if they are negated path losses.
+    """
     if len(levels) < 2:
         return []
     # Modems write -1 for a level that they do not know. It is a real level only if others come near it.
@@ -153,11 +171,11 @@ def _markers(levels: Floats, counts: np.ndarray, sign: int, notes: list[Note]) -
     high = np.flatnonzero(levels >= (-1 if minus_one else 0))
     found = [0] if levels[0] <= WEAKEST_DBM and levels[1] - levels[0] > 20 else []
     if len(high) and high[0] > 0:
-        # One value that stands apart above the signals, or is far commoner than they are.
+        # A marker is a value that lies well above the signals, or is far more common than they are.
         top = int(high[counts[high].argmax()])
         apart = levels[top] - levels[top - 1] >= 15 and top == len(levels) - 1
         if len(high) <= 3 and levels[high[0]] - levels[high[0] - 1] >= 15:
-            found += high.tolist()  # Surveys that were joined may each have a marker of their own.
+            found += high.tolist()  # Merged surveys may each have their own marker.
         elif apart or levels[top] > STRONGEST_DBM or counts[top] > 2 * np.delete(counts, top).max():
             found.append(top)
     if not found and counts[0] >= counts.sum() / 10 and counts[0] > counts[1:].max():

@@ -1,4 +1,4 @@
-"""Decide whether a table lists one link a row, and which columns say station, user and signal."""
+"""Decide whether a table has one link in each row, and find its station, user and signal columns."""
 
 import re
 
@@ -43,7 +43,7 @@ _NO_ROLE = vocabulary.LATITUDE | vocabulary.LONGITUDE | vocabulary.X | vocabular
 _GLUED_ID = re.compile("(id|addr|address|eui|mac|name)$")
 _LOOK = 50_000
 _JITTER_M = 50.0
-"""How far the fixes of a phone that stands still may lie apart."""
+"""Largest distance between the position fixes of a phone that is not moving."""
 
 
 def link_columns(table: Table, options: ReadOptions) -> LinkColumns | None:
@@ -59,7 +59,8 @@ def link_columns(table: Table, options: ReadOptions) -> LinkColumns | None:
     station, user, value = (found.get(role) for role in range(3))
     ends = ((station,), (user,)) if station is not None and user is not None else None
     surveyed = ends is not None and is_survey(head, *ends)
-    # Sector numbers and a site's "Location" repeat as a survey's ends do, but "User" says what it is.
+    # In a list of sites, sector numbers and a "Location" repeat as a survey's stations and users do. So
+    # repetition is enough only if the column has a name such as "User".
     sure = (
         asked
         or options.content
@@ -93,7 +94,10 @@ def link_columns(table: Table, options: ReadOptions) -> LinkColumns | None:
 
 
 def _is_equipment(table: Table, column: int) -> bool:
-    """Beside a position, a power of 46 is a station's own, and so are a few dB of gain or of cable loss."""
+    """Tell whether a column in a table with positions describes the station's equipment, not a signal.
+
+    Examples are a power of 46, and a few dB of gain or of cable loss.
+    """
     name = table.names[column]
     values = numbers(table.sample().column(column), "either")
     if match(name, vocabulary.TRANSMITTED | vocabulary.LINEAR | {"power", "tx", "dbm", "gain"}):
@@ -104,21 +108,21 @@ def _is_equipment(table: Table, column: int) -> bool:
 
 
 def _names_columns(table: Table, column: int) -> bool:
-    """Whether it says which of a wide table's stations was the best."""
+    """Tell whether a column's values name other columns, as the "best station" of a wide table does."""
     texts = [words(text) for text in distinct(table.sample().column(column))[0] if text]
     titles = {link_of(name) for name in table.names} - {()}
     return len(table.names) > 4 and sum(text in titles for text in texts) >= len(texts) / 2
 
 
 def _travels(table: Table, station: Columns, user: Columns, options: ReadOptions) -> bool:
-    """Whether the "user" is a phone that was carried about, so that each of its places is a user."""
+    """Tell whether the "user" is a phone that moved around, so that each of its positions is a user."""
     if not match(table.names[user[0]], vocabulary.USER):
         return False
     try:
         place = place_of(table, options)
-    except ChoiceError:  # Both ends have their positions.
+    except ChoiceError:  # There are several positions, such as one for each end of the link.
         return False
-    # Positions that stay with each station are the stations' own.
+    # If a station always has the same position, the positions are those of the stations.
     if 3 * variety(table, user) > variety(table, user + place) or not recur(table, station, place):
         return False
     xy = np.column_stack([*map(degrees, position_columns(table, options).cells(table))]).clip(-1e9, 1e9)
@@ -136,7 +140,10 @@ def _travels(table: Table, station: Columns, user: Columns, options: ReadOptions
 
 
 def _named(table: Table, options: ReadOptions) -> dict[int, int]:
-    """The column of each role that was picked, or that one name alone points to."""
+    """Return the column for each of the roles station, user and signal, where one is found.
+
+    It is the column that the user selected, or else the only one whose name fits the role best.
+    """
     given = {
         at: picked(table, getattr(options, name), name)
         for at, name in enumerate(LINK)
@@ -179,7 +186,10 @@ def _rank(name: str, group: frozenset[str]) -> int:
 
 
 def _of_three(table: Table, found: dict[int, int], asked: bool) -> dict[int, int]:
-    """Two columns of names and one of numbers are links, whatever the header says."""
+    """Complete the roles in `found` for a table of three columns.
+
+    Two columns of names and one of numbers are read as links, whatever the header says.
+    """
     sample = table.sample()
     ends = sample.block([0, 1])
     linking = filled(ends).all() and not is_value(ends).any() and is_value(sample.column(2)).mean() > 0.5

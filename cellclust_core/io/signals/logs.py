@@ -1,4 +1,11 @@
-"""Recognise the log of a drive test or a walk: in each row, a cell and the level at which it was received."""
+"""Recognise the log of a drive test or a walk test, and find its columns.
+
+Each row of a log names a radio cell and the level at which it was received. It may also list neighbouring
+cells. A `Slot` contains the columns for one of these cells. A log rarely names users, so the position of each
+measurement, or else its time, counts as a user.
+
+A log differs from a list of sites in that the same cell appears at several positions or times.
+"""
 
 import re
 from collections.abc import Sequence
@@ -33,44 +40,53 @@ _RSSI = VAGUE - 2
 
 
 class Slot(NamedTuple):
-    """The columns that say one thing of one cell in a row."""
+    """The columns that describe one radio cell in a row: the row's own cell, or a neighbour."""
 
     cell: Columns
-    """Several where it takes a site and a sector to name a cell."""
+    """Columns of the cell's id.
+
+    There are several if a site and a sector together identify the cell.
+    """
     value: Columns
-    """Several where technologies have their own, the best first."""
+    """Columns of the received level, the best first.
+
+    There are several if each technology has its own.
+    """
     local: Columns = ()
-    """An id such as the PCI, for a reading that lacks the cell's."""
+    """Column of a local id such as the PCI, which is used for a reading without the cell's full id."""
     technology: Columns = ()
     frequency: Columns = ()
 
 
 class LinkColumns(NamedTuple):
     slots: tuple[Slot, ...]
-    """The row's own cell, and then its neighbours."""
+    """The columns of the row's own cell, followed by those of each neighbour."""
     user: Columns
-    """Several where the place of a measurement stands for its user."""
+    """Columns that identify the user.
+
+    There may be several, such as the coordinates of the measurement.
+    """
     placed: bool = False
     """Whether `user` is a position."""
 
 
 def variety(table: Table, columns: Columns) -> int:
-    """How many different rows these columns have."""
+    """Count the different combinations of values in these columns."""
     return pc.count_distinct(joined(table, columns)).as_py()
 
 
 def is_survey(table: Table, station: Columns, user: Columns) -> bool:
-    """Whether stations reach several users and users hear several stations."""
+    """Tell whether stations reach several users, and users hear several stations."""
     return max(variety(table, station), variety(table, user)) <= 0.8 * variety(table, station + user)
 
 
 def recur(table: Table, these: Columns, among: Columns) -> bool:
-    """Whether the same value of `these` comes with several values of `among`."""
+    """Tell whether the same value in `these` columns tends to occur with several values in `among`."""
     return variety(table, these) <= 0.8 * variety(table, these + among)
 
 
 def _levels(table: Table) -> dict[int, int]:
-    """The columns whose names and values are those of received power, each with its rank."""
+    """Return the columns whose names and values look like received power, with their ranks (0 is best)."""
     sample, ranks, usual = table.sample(), {}, {}
     for at, name in enumerate(table.names[:_WIDEST_LOOK]):
         if (rank := level_rank(name)) is not None:
@@ -80,13 +96,14 @@ def _levels(table: Table) -> dict[int, int]:
                 ranks[at], usual[at] = rank, np.median(values[heard])
     if sorted(ranks.values()) == [_RSSI, VAGUE]:
         rssi, vague = sorted(ranks, key=ranks.__getitem__)
-        # A carrier's RSSI sums its cells and their subcarriers, so a level far below it is one cell's.
+        # A carrier's RSSI sums all its cells and their subcarriers, so a level far below it belongs to one
+        # cell.
         ranks[vague] = 0 if usual[vague] < usual[rssi] - 10 else VAGUE
     return ranks
 
 
 def received_levels(table: Table) -> list[int]:
-    """Those of the best quantity there is."""
+    """Return the columns of the best kind of received level in the table, such as RSRP before RSSI."""
     ranks = _levels(table)
     return [at for at in ranks if ranks[at] == min(ranks.values())]
 
@@ -96,14 +113,20 @@ def _is_own(name: str) -> bool:
 
 
 def own_level(table: Table, levels: Sequence[int]) -> int | None:
-    """The level of the row's own cell, as against a neighbour's, or one station's of many."""
+    """Return the column among `levels` that belongs to the row's own cell, or None.
+
+    It is not a neighbour's level, and not one of the many stations of a wide table.
+    """
     own = [at for at in levels if _is_own(table.names[at])]
     lone = [at for at in levels if len(levels) == 1 and stem_of(table.names[at]) is None]
     return next(iter(own or lone), None)
 
 
 def with_other_levels(table: Table, value: int, options: ReadOptions) -> Columns:
-    """And those that a technology without that level may have."""
+    """Return the column `value`, followed by the other level columns of the row's own cell, best first.
+
+    The others are used for technologies that have no level in `value`.
+    """
     ranks = {} if options.value_column else _levels(table)
     return value, *(
         at for at in sorted(ranks, key=ranks.__getitem__) if at != value and _is_own(table.names[at])
@@ -123,15 +146,22 @@ def _time_of(table: Table) -> Columns:
 
 
 def _names_a_cell(name: str) -> tuple[str, ...] | None:
-    """For the name of a cell's id, whose cell it is: ("n", "1") for "N1 PCI"."""
+    """Return the words of a column name that say which cell it identifies: ("n", "1") for "N1 PCI".
+
+    Return None if the name is not that of a cell's id.
+    """
     parts = words(name)
-    if "".join(part for part in parts if part not in _NAMING) in _CELL:  # Such as eNodeB ID.
+    if "".join(part for part in parts if part not in _NAMING) in _CELL:  # For example, "eNodeB ID".
         return ()
     return None if _CELL.isdisjoint(parts) else tuple(part for part in parts if part not in _CELL | _NAMING)
 
 
-def _fewest(table: Table, candidates: Sequence[int], named: int | None, gain: float) -> Columns:
-    """The column that tells most cells apart, with any other that tells `gain` times as many."""
+def _identifying_columns(table: Table, candidates: Sequence[int], named: int | None, gain: float) -> Columns:
+    """Return a small set of the `candidates` that together identify the cells.
+
+    Start with the column that distinguishes the most cells; `named` wins a tie. Add another column only if it
+    multiplies their number by more than `gain`.
+    """
 
     def count(columns: Columns) -> int:
         return pc.count_distinct(known_ids(table, columns)).as_py()
@@ -145,34 +175,41 @@ def _fewest(table: Table, candidates: Sequence[int], named: int | None, gain: fl
 
 
 def _identified(table: Table, columns: Sequence[int]) -> Table:
-    """The rows that have any of these ids, if some do. A neighbour's is often 0."""
+    """Return the rows that have an id in any of these columns, or all rows if none has.
+
+    0 does not count, because logs often write it for a neighbour's id.
+    """
     known = matches(known_ids(table, tuple(columns)), "[^0 .]") if columns else np.zeros(1, bool)
     return table.rows(known) if known.any() else table
 
 
 def _cell_of(table: Table, named: int | None, taken: Columns) -> tuple[Columns, Columns]:
-    """The columns of a cell's id, and that of its local id if it is another."""
+    """Return the columns of the cell's id, and the column of its local id if that is a different one."""
     owners = {
         at: _names_a_cell(name) for at, name in enumerate(table.names[:_WIDEST_LOOK]) if at not in taken
     }
     own = [at for at, owner in owners.items() if owner is not None and _SERVING.issuperset(owner)]
-    # "servingCell" says whether, and not which.
+    # A column such as "servingCell" may contain yes or no, which does not identify a cell.
     own = [at for at in own if not matches(table.sample().column(at), "(?i)^(true|false|yes|no)$").all()]
-    # Beside a LoRaWAN gateway, the node is the device that was heard.
+    # If a column names a LoRaWAN gateway, the "node" is the device that was heard, and not a cell.
     if any(match(table.names[at], _GATEWAY) for at in (*own, *([] if named is None else [named]))):
         own = [at for at in own if "node" not in words(table.names[at])]
-    # Names are typed by hand, so they count only where no id is more than a sector's number.
+    # Names are typed by people, so they are used only if no id column has long ids (five digits or more).
     typed = [at for at in own if re.search("name$", table.names[at], re.IGNORECASE)]
     if any(matches(table.sample().column(at), r"^\d{5}").any() for at in own if at not in typed):
         own = [at for at in own if at not in typed]
     local = [at for at in own if match(table.names[at], vocabulary.LOCAL_CELL)]
     rows = _identified(table, [at for at in own if local and at not in local])
-    cell = _fewest(rows, own or ([] if named is None else [named]), named, 1.1)
+    cell = _identifying_columns(rows, own or ([] if named is None else [named]), named, 1.1)
     return cell, tuple(local[:1] if set(local).isdisjoint(cell) else ())
 
 
 def _slots(table: Table, levels: Sequence[int]) -> list[Slot]:
-    """Pairs such as "N1 PCI" and "N1 RSRP", whose cell changes from row to row, with one kind of id."""
+    """Return a slot for each pair of columns such as "N1 PCI" and "N1 RSRP".
+
+    All slots use the same kind of id. The list is empty unless there are several slots, and the cell in at
+    least one of them changes from row to row.
+    """
     by_owner = {tuple(word for word in link_of(table.names[at]) if word not in _CELL): at for at in levels}
     by_kind: dict[frozenset[str], dict[int, Slot]] = {}
     channels = {
@@ -192,7 +229,10 @@ def _slots(table: Table, levels: Sequence[int]) -> list[Slot]:
 
 
 def known_log(table: Table, options: ReadOptions) -> LinkColumns | None:
-    """The links of a known tool's log. A column that was picked overrules the tool's."""
+    """Return the link columns of a known tool's log, or None.
+
+    A column that the user selected overrides the tool's usual column.
+    """
     entry = table.format
     if entry is None or not entry.log:
         return None
@@ -207,9 +247,10 @@ def known_log(table: Table, options: ReadOptions) -> LinkColumns | None:
         filled_ones("local")[:1],
         given.get(LINK[2]) or filled_ones("value"),
     )
-    cell = given.get(LINK[0]) or _fewest(_identified(table, ids), ids, None, 1) or local
+    cell = given.get(LINK[0]) or _identifying_columns(_identified(table, ids), ids, None, 1) or local
     slots = [Slot(cell, value, () if cell == local or LINK[0] in given else local)]
-    # Without the cells' own local ids, a cell would have a second identity as a neighbour.
+    # Neighbours are read only if the rows' own cells have local ids too. Otherwise one cell would become two
+    # stations: one under its full id, and one under its local id.
     for number in range(1, _MOST_NEIGHBOURS + 1) if slots[0].local and LINK[2] not in given else ():
         slot = Slot((), *(filled_ones(role, number)[:1] for role in Slot._fields[1:]))
         slots += [slot] if slot.value and slot.local else []
@@ -221,7 +262,10 @@ def known_log(table: Table, options: ReadOptions) -> LinkColumns | None:
 def log_columns(
     table: Table, options: ReadOptions, station: int | None, user: int | None, value: int | None
 ) -> LinkColumns | None:
-    """The links of a log, given the columns that were picked or that their names point to."""
+    """Return the link columns if the table is a log, and None otherwise.
+
+    `station`, `user` and `value` are the columns that the user selected or that were recognised by name.
+    """
     levels = received_levels(table)
     slots = [] if options.station_column or options.value_column else _slots(table, levels)
     cell: Columns
@@ -256,14 +300,17 @@ def log_columns(
 
 
 def users_of(table: Table, links: LinkColumns) -> Cells:
-    """Each row's user. One place is one user however it is written, and a row without a fix has none."""
+    """Return the id of each row's user.
+
+    A position is one user however it is written. A row without a position fix gets an empty id.
+    """
     texts = joined(table, links.user)
     if not links.placed or len(links.user) > 2:
         return texts
     cells = [table.column(at) for at in links.user]
     first, second = map(degrees, cells if len(cells) == 2 else halves(cells[0]))
     known = np.isfinite(first) & np.isfinite(second)
-    # Beside degrees, (0, 0) is what a receiver writes before it has a fix. On a floor plan it is a corner.
+    # In degrees, (0, 0) is what a receiver writes before it has a fix. On a floor plan it is a real corner.
     fixed = known & ((first != 0) | (second != 0))
     in_degrees = len(cells) == 1 or match(table.names[links.user[0]], vocabulary.LATITUDE)
     if in_degrees and (first[fixed] % 1 != 0).any():
@@ -291,7 +338,11 @@ def _subscriber_of(table: Table, cell: Columns, time: Columns) -> Columns:
 def _measured_at(
     table: Table, options: ReadOptions, cell: Columns, user: int | None, sure: bool, received: bool
 ) -> Columns:
-    """What stands for the user: the place of each measurement, or else its time. Empty if this is no log."""
+    """Return the columns that identify the user, or an empty tuple if the table is not a log.
+
+    A column that the user selected comes first. Otherwise it is usually the position of each measurement, or
+    else a subscriber's id or the time.
+    """
     if options.user_column and user is not None:
         return (user,)
     place, time = place_of(table, options), _time_of(table)
@@ -314,7 +365,7 @@ def _measured_at(
 
 
 def unused_levels(table: Table, options: ReadOptions) -> list[Note]:
-    """For a table that was read as positions: a note if these may be where something was measured."""
+    """Return a note if a table that was read as positions also has signal levels, and so may be a log."""
     named = received_levels(table)
     if options.content or not named:
         return []
@@ -335,7 +386,7 @@ def unused_levels(table: Table, options: ReadOptions) -> list[Note]:
 
 
 def _unnamed_stations(table: Table) -> str | None:
-    """Return the name of a column whose values behave like stations: each is heard at many of the places."""
+    """Return the name of a column whose values behave like stations, each heard at many places, or None."""
     head = table.rows(slice(2000))
     try:
         place = place_of(head, ReadOptions())

@@ -1,4 +1,4 @@
-"""A measured signal matrix from a table with a link in each row, on one operator's one carrier."""
+"""Read a signal matrix from a long table (one link in each row), for one operator and one carrier."""
 
 import re
 
@@ -32,7 +32,10 @@ _SURE = {
     "frequency": "arfcn",
     "technology": "",
 }
-"""Of the names that would do in a list of sites. A Wi-Fi survey's network or channel is only offered."""
+"""Patterns that a column's name must also match in a log, where fewer names count than in a list of sites.
+
+A Wi-Fi survey's "network" or "channel" column is not used automatically, but only offered to the user.
+"""
 _OF_GSM = frozenset(("bsic", "rxlev", "bcch"))
 _WIDEST_LOOK = 300
 
@@ -74,7 +77,7 @@ def read_long(
     named = filled(readings.user) & (filled(readings.cell) | filled(readings.local))
     if not named.any():
         raise InputError(f"No row has both a station in {station} and a user in {user}.")
-    # A log keeps its rows while the phone has no cell, and has room for more neighbours than it hears.
+    # A log also has rows for times when the phone had no cell, and more columns for neighbours than it fills.
     wanted = np.abs(numbers(readings.value, "either")) < 1000 if further else True
     if (lost := ~named & wanted & (readings.slot == 0)).any():
         notes.append(table.left_out(readings.row[lost], "without a station or a user"))
@@ -108,7 +111,10 @@ def read_long(
     whose, used = distinct(stations.take(some))[1], [name for name in roles if roles[name]]
 
     def keeps_to_stations(groups: Ints) -> bool:
-        """Each cell has one operator and one carrier, which it shares with others."""
+        """Tell whether the groups behave like operators or carriers.
+
+        Each cell is then in one group, and each group has several cells.
+        """
         return (
             2 * (groups.max() + 1) <= len(np.unique(whose * len(groups) + groups)) <= 1.2 * (whose.max() + 1)
         )
@@ -154,9 +160,10 @@ def _area_column(table: Table, cell: Columns) -> Columns:
 
 
 def _told_apart(readings: Readings, merged: bool) -> Cells:
-    """Return each reading's station. With `merged`, an id that two operators or channels use is two cells.
+    """Return the id of each reading's station.
 
-    That always applies to a cell that is known only by its local id.
+    With `merged`, an id that two operators or channels use becomes two stations. That always applies to a
+    cell that is known only by its local id.
     """
     stations, local = readings.stations(), ~filled(readings.cell)
     if not (merged or local.any()):
@@ -191,7 +198,7 @@ def _ends(cells: Cells, limit: int, what: str) -> tuple[tuple[str, ...], Ints]:
     texts, which = distinct(cells)
     limits.check_limit(len(texts), limit, what)
     ids = [clean_id(text) for text in texts]
-    # A column with gaps is often written as floats, and 501.0 there is the 501 of another column.
+    # A column with empty cells is often written as floats, so its 501.0 is the same id as 501 elsewhere.
     whole = {name for name in ids if name.isdecimal()}
     ids = [name[:-2] if name.endswith(".0") and name[:-2] in whole else name for name in ids]
     places: dict[str, int] = {}

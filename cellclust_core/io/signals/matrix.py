@@ -1,4 +1,8 @@
-"""A measured signal matrix from a table, wide or long, or from an array."""
+"""Read a matrix of measured signals from a wide table, a long table or an array.
+
+A wide table has a row for each user and a column for each station, or the reverse. A long table has a row for
+each link.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -136,7 +140,10 @@ def _wide(table: Table, ordinals: Ints, options: ReadOptions, notes: list[Note])
 
 
 def _other_rows(names: Sequence[str]) -> list[int]:
-    """Stations bear all sorts of names, such as "Long Street", so it takes more to leave out a row."""
+    """Return the indices of the rows that contain other data, in a matrix whose rows are stations.
+
+    Stations have all sorts of names, such as "Long Street", so the test is stricter than for columns.
+    """
     placed = coordinates_among(names)
     return [
         at

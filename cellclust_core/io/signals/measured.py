@@ -1,4 +1,4 @@
-"""What a file of measured signals gave."""
+"""The result of reading a file of measured signals."""
 
 from dataclasses import dataclass
 
@@ -13,12 +13,15 @@ class Signals:
     orientation: str
     unit: str
     roles: dict[str, str]
-    """Each column's, which is empty if it was not used."""
+    """Role of each column, keyed by its name.
+
+    The role is empty if the column was not used.
+    """
     notes: tuple[Note, ...]
     words: tuple[str, ...] = ()
-    """Which part of the file this is."""
+    """Short phrases that describe which rows of the file were selected."""
     choices: tuple[Choice, Choice] | None = None
-    """Of a long table: among its operators, and among that operator's carriers."""
+    """The choices of an operator and of one of its carriers, or None if the file is not a long table."""
 
     @property
     def left_out(self) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""Names that come in numbered families, such as WAP001 and WAP002."""
+"""Recognise families of numbered names, such as WAP001 and WAP002."""
 
 import re
 from collections import Counter
@@ -11,7 +11,10 @@ _MAC = re.compile(r"(?i)([0-9a-f]{2}[:-]){5}[0-9a-f]{2}")
 
 
 def stem_of(name: str) -> str | None:
-    """What numbered names share: "wap" for WAP001. None for a name without a number."""
+    """Return a name without its numbers, such as "wap" for WAP001, or None if it has no number.
+
+    All MAC addresses have the stem "mac".
+    """
     if _MAC.search(name):
         return "mac"
     parts = words(name)
@@ -19,7 +22,7 @@ def stem_of(name: str) -> str | None:
 
 
 def kind_named(names: Sequence[str]) -> str | None:
-    """ "station" for names like AP1, AP2, and "user" for names like UE1, UE2."""
+    """Return "station" for names like AP1 and AP2, "user" for names like UE1 and UE2, or else None."""
     if all(match(name, vocabulary.DBM) and kind_of(name) != "user" for name in names[:500]):
         return "station"
     stem, count = Counter(stem_of(name) or "" for name in names[:500]).most_common(1)[0]

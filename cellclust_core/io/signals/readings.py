@@ -1,4 +1,8 @@
-"""A log's readings, one for each cell that a row names: whose they are, and on which carrier."""
+"""Split a log into readings, one for each radio cell that a row names.
+
+Logs often omit a reading's operator, channel or full cell id. A missing value is copied from the nearest
+reading in the log that agrees in related fields (see `nearest`).
+"""
 
 from dataclasses import dataclass, replace
 
@@ -23,7 +27,10 @@ _FEWEST_IN_AN_AREA = 3
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """Each field has a cell for each reading, which is empty where that is not known."""
+    """The readings of a log, as arrays with one entry for each reading.
+
+    Unknown text values are empty.
+    """
 
     row: Ints
     slot: Ints
@@ -44,10 +51,10 @@ class Readings:
         )
 
     def in_areas(self, areas: Cells) -> "Readings":
-        """Tell apart GSM and UMTS cells that have the same id in different location areas.
+        """Return the readings with separate ids for GSM or UMTS cells that share an id across location areas.
 
-        `areas` has each table row's code. A phone may report the previous area for a moment after a handover,
-        so an area counts for a cell only if it comes with several readings.
+        `areas` contains the area code of each table row. A phone may report the previous area for a moment
+        after a handover, so an area counts for a cell only if it occurs in several readings.
         """
         area = areas.take(self.row)
         short = (numbers(self.cell, "point") <= _LARGEST_SHORT_ID) & ~matches(self.technology, "LTE|NR")
@@ -64,20 +71,27 @@ class Readings:
         return replace(self, cell=pc.if_else(shared, named, self.cell))
 
     def completed(self) -> "Readings":
-        """A neighbour often lacks its operator, and a cell its channel for a moment."""
+        """Return the readings with missing technologies, channels and operators filled in from nearby ones.
+
+        A neighbour often lacks its operator, and a cell may lack its channel for a moment.
+        """
         technology = nearest(self.technology, self.channel)
         channel = nearest(self.channel, technology, self.cell, self.local)
         operator = nearest(nearest(self.operator, channel, self.user), channel)
         return replace(self, technology=technology, channel=channel, operator=nearest(operator))
 
     def stations(self) -> Cells:
-        """A reading with only a local id is of the cell that had that id nearest to it in the log."""
+        """Return the id of each reading's station.
+
+        A reading with only a local id belongs to the cell that had this id nearest to it in the log. If there
+        is none, the station is named after the local id.
+        """
         cell = nearest(self.cell, self.local, self.channel, self.technology, self.operator)
         return pc.if_else(filled(cell), cell, pc.binary_join_element_wise("PCI", self.local, " "))
 
 
 def codes(*keys: Cells) -> Ints:
-    """A number for each different row of the keys."""
+    """Return an integer code for each row, which is equal for rows that agree in all `keys`."""
     found = np.zeros(len(keys[0]), np.int64)
     for key in keys:
         encoded = key.dictionary_encode()
@@ -88,7 +102,7 @@ def codes(*keys: Cells) -> Ints:
 
 
 def nearest(cells: Cells, *keys: Cells) -> Cells:
-    """Each empty cell takes the text of the nearest one that has the same keys."""
+    """Fill each empty entry with the text of the nearest filled entry that has the same `keys`."""
     given = filled(cells)
     if given.all() or not given.any():
         return cells
@@ -104,7 +118,7 @@ def nearest(cells: Cells, *keys: Cells) -> Cells:
 
 
 def readings_of(table: Table, links: LinkColumns, operator: Columns) -> tuple[Readings, Columns]:
-    """With the columns that gave the levels of the rows' own cells."""
+    """Return the readings of a log, and the columns that gave the levels of the rows' own cells."""
     own, count = links.slots[0], len(links.slots)
     check_limit(len(table) * count, limits.MAX_ROWS, "links in this log", limits.TRIM)
     blank = pa.repeat("", len(table))
@@ -150,7 +164,7 @@ def _has_level(table: Table, column: int) -> Flags:
 
 
 def _by_level(table: Table, columns: Columns) -> Cells:
-    """Without a column of technologies, the kind of a row's level tells it."""
+    """Infer each row's technology from which kind of level it has, for a log without a technology column."""
     kinds = {technology_of(table.names[at]): at for at in reversed(columns) if technology_of(table.names[at])}
     found = pa.repeat("", len(table))
     for kind, at in kinds.items() if len(kinds) > 1 else ():
@@ -159,7 +173,10 @@ def _by_level(table: Table, columns: Columns) -> Cells:
 
 
 def _levels(table: Table, columns: Columns, kinds: Cells) -> tuple[Cells, Columns]:
-    """Each technology's levels, from the first column that has any."""
+    """Return each row's level, and the columns that were used.
+
+    Each technology in `kinds` takes its levels from the first of `columns` that has any for it.
+    """
     levels, which, used = table.column(columns[0]), distinct(kinds)[1], [columns[0]]
     lacking = (
         np.bincount(which, _has_level(table, columns[0]))[which] == 0 if columns[1:] else np.zeros(1, bool)

@@ -16,7 +16,10 @@ _SMOOTH = 0.7
 
 
 def as_matrix(array: Array, options: ReadOptions) -> tuple[Array, ReadOptions]:
-    """Return the matrix to read. For a radio map, the options gain the orientation that it implies."""
+    """Return the matrix to read.
+
+    For a radio map, the options gain the orientation that it implies.
+    """
     values = array.values
     if not isinstance(values, np.ndarray) or values.ndim == 2:
         if options.stack or options.drop:

@@ -1,4 +1,4 @@
-"""Coordinates within one cell: degrees, minutes and seconds, pairs, WKT and GeoJSON points."""
+"""Parse the coordinates in one cell: degrees, minutes and seconds, pairs, and WKT or GeoJSON points."""
 
 import numpy as np
 import pyarrow.compute as pc
@@ -8,14 +8,14 @@ from cellclust_core.io.tables.numerals import matches, numbers
 from cellclust_core.io.tables.table import Cells, filled
 
 _PART = r"\d{1,3}(?:[.,]\d+)?"
-# The letter for the hemisphere stands first, last, or in place of the degree sign (52N13'47").
+# The hemisphere's letter comes first, last, or in place of the degree sign (52N13'47").
 _ANGLE = (
     rf"^(?P<first>[NSEW])? *(?P<sign>[-+])? *(?P<degrees>{_PART})"
     rf"(?:(?: *(?:°|d|deg|:|-|(?P<middle>[NSEW])) *| +)(?P<minutes>{_PART})"
     rf"(?:(?: *['m:-] *| +)(?P<seconds>{_PART}) *(?:\"|''|s)?| *['m])?| *°)? *(?P<last>[NSEWnew])?$"
 )
 _SIGNS = (("[−–]", "-"), ("[º˚]", "°"), ("[′’‘´`]", "'"), ("[″”“]", '"'), ("\xa0", " "))
-# Registers also write the digits without signs between them: 0083233E and 08E3233 are 8°32'33"E.
+# Official registers also write the digits without separators: 0083233E and 08E3233 are 8°32'33"E.
 _PACKED = (
     (r"^(\d{2,3})(\d\d)(\d\d(?:[.,]\d+)?) *([NSEW])$", r"\1 \2 \3 \4"),
     (r"^(\d{1,3})([NSEW])(\d\d)(\d\d(?:[.,]\d+)?)$", r"\1 \3 \4 \2"),
@@ -35,7 +35,7 @@ _PAIRS = (
     rf"{_OPEN}(?P<a>\d[^NSEW]*[NSEW])[,;/ ]*(?P<b>\d[^NSEW]*[NSEW]){_CLOSE}",
     rf"{_OPEN}(?P<a>[NSEW] *\d[^NSEW]*?)[,;/ ]*(?P<b>[NSEW] *\d[^NSEW]*){_CLOSE}",
     rf"{_OPEN}(?P<a>[-+]?\d+°[^;]*?) *(?:;|, | ) *(?P<b>[-+]?\d+°.*?){_CLOSE}",
-    r"\n\((?P<a>[-+]?\d+\.\d+), *(?P<b>[-+]?\d+\.\d+)\)$",  # Under an address.
+    r"\n\((?P<a>[-+]?\d+\.\d+), *(?P<b>[-+]?\d+\.\d+)\)$",  # A pair on the line below a street address.
 )
 
 NORTH_SOUTH, EAST_WEST = "[NSn]", "[EWew]"
@@ -48,10 +48,10 @@ def _plain_signs(cells: Cells) -> Cells:
 
 
 def degrees(cells: Cells) -> Floats:
-    """Each cell's angle in decimal degrees, or NaN."""
+    """Return each cell's angle in decimal degrees, or NaN if it has none."""
     values = numbers(cells, "either")
     if (np.abs(values) > 1e9).any():
-        values[matches(cells, r"^\d{1,3}E\d{4}$")] = np.nan  # East, and no exponent.
+        values[matches(cells, r"^\d{1,3}E\d{4}$")] = np.nan  # This E means east, and is not an exponent.
     rest = np.flatnonzero(np.isnan(values) & filled(cells))
     if len(rest) == 0:
         return values
@@ -72,7 +72,7 @@ def degrees(cells: Cells) -> Floats:
 
 
 def lettered(cells: Cells, letters: str) -> bool:
-    """Whether most cells name a hemisphere with one of `letters`."""
+    """Tell whether most filled cells name a hemisphere with one of `letters`."""
     pattern = rf"^{letters} *\d|\d.*{letters}$|^\d+{letters}(\d+['′]|\d{{4}})"
     return bool(matches(cells, pattern).sum() > filled(cells).sum() / 2)
 
@@ -82,7 +82,10 @@ def is_geometry(cells: Cells) -> Flags:
 
 
 def halves(cells: Cells) -> tuple[Cells, Cells]:
-    """The two coordinates in each cell, in the order written. Both are empty where there is no pair."""
+    """Split each cell into its two coordinates, in the order written.
+
+    Both are empty if it has no pair.
+    """
     texts = _plain_signs(cells)
     first = second = pc.if_else(False, cells, None)
     for pattern in (*_GEOMETRIES, *_PAIRS):
@@ -98,5 +101,5 @@ def is_pair(cells: Cells) -> Flags:
 
 
 def is_value(cells: Cells) -> Flags:
-    """A number, an angle or a point, as against a name."""
+    """Return a mask of the cells that contain a number, an angle or a point, and not a name."""
     return ~np.isnan(degrees(cells)) | is_pair(cells)

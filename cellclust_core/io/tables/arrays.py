@@ -1,4 +1,7 @@
-"""Matrices of numbers, from NumPy's .npy and .npz files. Nothing is ever unpickled."""
+"""Read matrices of numbers from NumPy's .npy and .npz files.
+
+Nothing is ever unpickled.
+"""
 
 import io
 import math
@@ -29,14 +32,20 @@ _SPARSE_PARTS = {"csr": ("indices", "indptr"), "csc": ("indices", "indptr"), "co
 
 @dataclass(frozen=True, eq=False)
 class Array:
-    """A matrix, or a stack of matrices, that a file stores as numbers. It has no names and no header."""
+    """A matrix, or a stack of matrices, that a file stores as numbers.
+
+    It has no names and no header.
+    """
 
     values: np.ndarray | sparse.coo_array
     name: str
-    """The variable's, which may tell its unit."""
+    """Name of the variable, which may indicate its unit."""
     notes: tuple[Note, ...] = ()
     from_matlab: bool = False
-    """MATLAB programs stack matrices along the last dimension, and NumPy programs along the first."""
+    """Whether the array comes from a MATLAB file.
+
+    MATLAB programs stack matrices along the last dimension, and NumPy programs along the first.
+    """
 
     @property
     def is_complex_vector(self) -> bool:
@@ -68,7 +77,10 @@ class Array:
 
 
 def pick_variable(shapes: Mapping[str, Shape | None], opening: Opening) -> str:
-    """The one asked for, or the only matrix. A shape of None is for what holds no numbers."""
+    """Return the name of the variable that the user selected, or else of the only matrix.
+
+    The shape is None for a variable that does not contain numbers.
+    """
     if not shapes:
         raise InputError("This file holds no variables.")
     matrices = [name for name, shape in shapes.items() if shape and sum(side > 1 for side in shape) > 1]
@@ -76,7 +88,7 @@ def pick_variable(shapes: Mapping[str, Shape | None], opening: Opening) -> str:
 
 
 def check_shape(shape: Shape, opening: Opening, *, dense: bool = True) -> None:
-    """Before the values are read."""
+    """Check an array's dimensions and size against the limits, before its values are read."""
     if len(shape) != 2 and sum(side > 1 for side in shape) not in ((2, 3) if dense else (2,)):
         found = " x ".join(f"{side:,}" for side in shape[:8]) or "1"
         advice = " Average the power over any antennas, and save one drop." if len(shape) > 3 else ""
@@ -94,7 +106,7 @@ def array_of(values: Any, name: str) -> Array:
         return Array(values if values.ndim == 2 else values.squeeze(), name)
     check_limit(values.nnz, library_limits.MAX_LINKS, "links")
     if values.format != "coo":
-        # SciPy's compiled code trusts the indices.
+        # SciPy's compiled code does not check the indices, so they are checked here.
         values.check_format(full_check=True)
         if (np.diff(values.indptr) < 0).any():
             raise ValueError("The index pointers fall.")
@@ -102,7 +114,7 @@ def array_of(values: Any, name: str) -> Array:
 
 
 def read_numpy(files: dict[str, bytes], opening: Opening) -> Array:
-    """`files` are .npy files, by the names of their arrays."""
+    """Read an array or a sparse matrix from the contents of .npy files, keyed by their arrays' names."""
     with damage_reported("NumPy file"):
         if {"format", "shape", "data"} <= files.keys():
             return array_of(_sparse(files, opening), "")
@@ -123,7 +135,7 @@ def _header(data: bytes) -> tuple[Shape, np.dtype]:
     file = io.BytesIO(data)
     read = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
     shape, _, dtype = read(file)
-    # NumPy sets aside what the header claims before it reads.
+    # NumPy allocates the size that the header claims before it reads the data.
     if min(shape, default=0) < 0 or (not dtype.hasobject and math.prod(shape) * dtype.itemsize > len(data)):
         raise ValueError("The header claims more than the file holds.")
     return shape, dtype
@@ -136,7 +148,7 @@ def _load(data: bytes, kinds: str = "fiubc") -> np.ndarray:
 
 
 def _sparse(files: dict[str, bytes], opening: Opening) -> Any:
-    """What scipy.sparse.save_npz wrote."""
+    """Load a sparse matrix from the files that `scipy.sparse.save_npz` writes."""
     form = _load(files["format"], "SU").astype(str).item()
     if form not in _SPARSE_PARTS:
         raise InputError("Of sparse matrices, Cellclust reads CSR, CSC and COO. Convert it with tocsr().")

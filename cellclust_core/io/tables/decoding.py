@@ -1,4 +1,4 @@
-"""From text in any usual encoding to UTF-8."""
+"""Detect the encoding of a text file, and convert it to UTF-8."""
 
 import codecs
 import re
@@ -37,7 +37,10 @@ codecs.register_error("cellclust-western", _as_western)
 
 
 def to_utf8(data: bytes, encoding: str | None, notes: list[Note]) -> bytes:
-    """`data` as valid UTF-8 without a byte-order mark or NULs."""
+    """Convert `data` to valid UTF-8 without a byte-order mark or NULs.
+
+    A missing `encoding` is detected.
+    """
     encoding = encoding or _wide_encoding(data)
     if encoding:
         data = _recoded(data, encoding)
@@ -72,7 +75,7 @@ def _blocks(data: bytes, encoding: str, errors: str = "strict") -> Iterator[str]
 
 def is_encoding(name: str) -> bool:
     try:
-        "a".encode(name)  # Refuses the codecs that are not for text, such as zlib.
+        "a".encode(name)  # This fails for codecs that are not text encodings, such as zlib.
     except (LookupError, ValueError):
         return False
     # These are for domain names, and take quadratic time.
@@ -89,7 +92,7 @@ def _recoded(data: bytes, encoding: str, errors: str = "strict") -> bytes:
 
 
 def _first_fault(data: bytes) -> int | None:
-    """About where `data` stops being UTF-8."""
+    """Return the approximate offset of the first byte that is not valid UTF-8, or None if all are valid."""
     done = 0
     try:
         for _ in () if data.isascii() else _blocks(data, "utf-8"):
@@ -118,12 +121,15 @@ def _from_code_page(data: bytes, fault: int, notes: list[Note]) -> bytes:
 
 
 def _code_page(sample: bytes, head: bytes) -> str:
-    """The one in which the header makes sense, else the likeliest. Only names depend on it, never numbers."""
+    """Return the code page in which the header has the most known names, or else the likeliest one.
+
+    The choice affects only names, never numbers.
+    """
     cells = [cell for cell in re.split(rb"[\r\n,;\t\"]+", head)[:200] if not cell.isascii()]
     sense = {page: sum(is_known(cell.decode(page, "replace")) for cell in cells) for page in CODE_PAGES}
     best = [page for page in CODE_PAGES if sense[page] == max(sense.values())]
     runs = re.findall(rb"[\x80-\xff]+", sample)
-    # Accents come one or two at a time among plain letters, whereas other scripts fill whole words.
+    # Accented Latin letters occur one or two at a time among ASCII letters. Other scripts fill whole words.
     western = sum(len(run) for run in runs if len(run) > 2) < sum(map(len, runs)) / 4
     if len(best) == 1 or (western and "cp1252" in best and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample)):
         return best[0]

@@ -1,4 +1,4 @@
-"""CSV and its relatives."""
+"""Read CSV and other text files whose cells are divided by a separator."""
 
 import csv
 import re
@@ -25,7 +25,10 @@ _NUMBER = re.compile(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d+)?")
 
 
 def read_delimited(text: bytes, separator: str | None) -> Table:
-    """The rows of UTF-8 `text`."""
+    """Split UTF-8 text into a table without column names.
+
+    A missing `separator` is detected.
+    """
     text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     n_rows = text.count(b"\n")
     check_limit(n_rows, limits.MAX_ROWS, "rows", limits.TRIM)
@@ -45,7 +48,7 @@ def read_delimited(text: bytes, separator: str | None) -> Table:
 
 
 def _pieces(text: bytes) -> Iterator[str]:
-    """Runs of whole lines, each without its last line end."""
+    """Yield the text in pieces of whole lines, each without the line break that divides it from the next."""
     start = 0
     while start < len(text):
         stop = start + limits.MAX_LINE_BYTES
@@ -58,7 +61,11 @@ def _pieces(text: bytes) -> Iterator[str]:
 
 
 def _split(text: bytes, mark: str) -> Iterator[Block]:
-    """Without quotation marks a separator always separates, and millions of rows need no Python objects."""
+    """Yield blocks of cells from text that has no quotation marks.
+
+    Every separator then ends a cell, so millions of rows can be split without creating Python objects for
+    them.
+    """
     done = 0
     for piece in _pieces(text):
         rows = pc.split_pattern(pc.split_pattern(pa.array([piece]), "\n").flatten(), mark)
@@ -67,10 +74,11 @@ def _split(text: bytes, mark: str) -> Iterator[Block]:
 
 
 def _has_stray_quote(lines: list[str], at: int, mark: str) -> bool:
-    """Tell whether a line opens a quotation that is plain text, as in programs that never quote a cell.
+    """Tell whether a line has an opening quotation mark that is only plain text.
 
-    That is so if the line has as many separators as its neighbours, and they close no quotation. A cell that
-    really spans several lines leaves them with fewer.
+    Programs that never quote a cell write such lines. The line then has as many separators as its neighbours,
+    and the next line does not close the quotation. A cell that really spans several lines leaves those lines
+    with fewer separators.
     """
     line = lines[at]
     if line.count('"') % 2 == 0 or not re.search(rf'(^|{re.escape(mark)}) *"[^"]*$', line):
@@ -82,7 +90,10 @@ def _has_stray_quote(lines: list[str], at: int, mark: str) -> bool:
 
 
 def _records(text: bytes, mark: str, strays: list[int]) -> Iterator[tuple[int, list[str]]]:
-    """Yield each record with the line that it starts on. `strays` gains those with a stray quotation mark."""
+    """Yield each record with the number of the line on which it starts.
+
+    The numbers of lines with a stray quotation mark are appended to `strays`.
+    """
     lines: list[str] = []
 
     def feed() -> Iterator[str]:
@@ -104,7 +115,8 @@ def _records(text: bytes, mark: str, strays: list[int]) -> Iterator[tuple[int, l
     try:
         for record in csv.reader(feed(), delimiter=mark, skipinitialspace=True):
             if len(lines) > 1:
-                # A stray quotation mark would swallow the rows after it, so here the rules apply in full.
+                # A stray quotation mark would pull the following rows into one cell. So a record of several
+                # lines must follow the CSV rules strictly.
                 next(csv.reader(lines, delimiter=mark, skipinitialspace=True, strict=True))
             yield number, record
             number += len(lines)
@@ -117,9 +129,10 @@ def _records(text: bytes, mark: str, strays: list[int]) -> Iterator[tuple[int, l
 
 
 def _separator(text: bytes) -> str:
-    """The one that brings out known column names, else the one that gives rows of equal length.
+    """Detect the separator: the one that reveals known column names, or else gives rows of equal length.
 
-    Among equals the comma comes late, since it also turns up in decimals and addresses.
+    In a tie, a tab, a semicolon or a bar wins over the comma, which also occurs in decimals and street
+    addresses.
     """
     head = next(_pieces(text.lstrip()), "").encode()
 

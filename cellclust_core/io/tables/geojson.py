@@ -1,4 +1,7 @@
-"""GeoJSON points, and JSON records, as a table. Rows are numbered as the features are."""
+"""Read GeoJSON points or JSON records as a table.
+
+Each row has the number of its feature or record.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -19,7 +22,7 @@ _AXES = ((vocabulary.LATITUDE, vocabulary.LONGITUDE), (vocabulary.X, vocabulary.
 
 def read_json(text: bytes) -> Table:
     if text.lstrip().startswith(b"{") and _NEXT_RECORD.search(text):
-        # One record a line. In a single document, a comma would stand between the braces.
+        # The file has one record on each line. A single document would have a comma between the braces.
         text = b"[" + _NEXT_RECORD.sub(b"},\n{", text) + b"]"
     # Numbers stay as written, like the cells of any other table.
     document = parse_json(text, parse_float=str, parse_int=str, parse_constant=str)
@@ -41,7 +44,11 @@ def read_json(text: bytes) -> Table:
 
 
 def _unwrapped(document: dict[str, Any]) -> Any:
-    """The records of an object: a list that it wraps, its own values by id, or those of an object inside."""
+    """Return the list of records in a JSON object, or None if none is found.
+
+    The records may be a list in the object, its columns, its values keyed by id, or the values of an object
+    inside it.
+    """
     lists = {key: value for key, value in document.items() if isinstance(value, list) and value}
     lists = {key: value for key, value in lists.items() if isinstance(value[0], dict)}
     if len(lists) == 1 or "features" in document:
@@ -49,7 +56,7 @@ def _unwrapped(document: dict[str, Any]) -> Any:
     if _has_axes(document):
         return _by_column(document)
     inner = {key: value for key, value in document.items() if _is_keyed(value) and not _has_axes(value)}
-    # Records by id have the same few fields, whereas groups of records have names of their own.
+    # Records keyed by id all have the same few fields, whereas groups of records each have different keys.
     if _is_keyed(document) and (not inner or len(inner) < len(document) / 2 or _same_fields(document)):
         return _by_id(document)
     groups = lists | {key: _by_id(value) for key, value in inner.items()}
@@ -79,7 +86,11 @@ def _has_axes(document: dict[str, Any]) -> bool:
 
 
 def _by_id(document: dict[str, Any]) -> list[dict[str, Any]]:
-    """A record's own collections by id would each bring new columns, so all but its antennas go."""
+    """Convert records that are keyed by id to a list of records that contain their ids.
+
+    A record's nested collections by id are dropped, except for its antennas, because each would add new
+    columns.
+    """
     return [
         {"key" if "id" in record else "id": key}
         | {name: value for name, value in record.items() if not _is_keyed(value) or _antennas(name, value)}
@@ -88,7 +99,10 @@ def _by_id(document: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def _by_column(document: dict[str, Any]) -> list[dict[str, Any]] | None:
-    """What pandas writes: each column as a list, or as an object by row."""
+    """Convert columns to records.
+
+    Each column is a list or an object keyed by row, as pandas writes them.
+    """
     rows: dict[Any, dict[str, Any]] = {}
     if len({len(column) for column in document.values() if isinstance(column, list)}) > 1:
         return None
@@ -100,7 +114,10 @@ def _by_column(document: dict[str, Any]) -> list[dict[str, Any]] | None:
 
 
 def _antennas(name: str, value: Any) -> dict[str, Any]:
-    """The members of a record's collection of antennas, by key or by number. Empty for any other value."""
+    """Return the antennas in a record's field, keyed by name or number.
+
+    Other fields give an empty dict.
+    """
     members = {str(n): one for n, one in enumerate(value, 1)} if isinstance(value, list) else value
     return members if _is_keyed(members) and is_antennas(name, next(iter(members.values()))) else {}
 
@@ -127,7 +144,10 @@ def site_records(items: Iterable[dict[str, Any]]) -> Iterator[Record]:
 
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    """A nested object gives columns such as "tags.operator". A GeoJSON geometry stays in one cell."""
+    """Flatten nested objects into keys such as "tags.operator".
+
+    A GeoJSON geometry stays one value.
+    """
     flat = {}
     for key, value in record.items():
         nested = isinstance(value, dict) and "coordinates" not in value
@@ -141,7 +161,10 @@ def _member(parent: Any, key: str) -> dict[str, Any]:
 
 
 def _features(features: list[dict[str, Any]]) -> Iterator[Record]:
-    """A record for each point, with its position as WKT. Any other shape leaves just its type there."""
+    """Yield a record for each point, with its position as WKT.
+
+    A feature of any other shape gives a record with only the shape's type in place of a position.
+    """
     for number, feature in enumerate(features, 1):
         bare = "coordinates" in feature or "geometries" in feature
         geometry = feature if bare else _member(feature, "geometry")
@@ -162,7 +185,7 @@ def _points(geometry: Any) -> list[list[Any]]:
 
 
 def _crs(document: Any) -> str | None:
-    """The coordinate system that ArcGIS, or GeoJSON from before RFC 7946, may name."""
+    """Return the coordinate system named by ArcGIS JSON or by GeoJSON from before RFC 7946, or None."""
     reference = _member(document, "spatialReference")
     if code := reference.get("latestWkid", reference.get("wkid")):
         return f"EPSG:{code}"

@@ -1,7 +1,7 @@
-"""A layer of a GeoPackage as a table.
+"""Read a layer of a GeoPackage as a table.
 
-A GeoPackage is an SQLite database, in which each geometry is WKB behind a short header. The database is
-opened in memory, and the work that its queries may do is limited, because a view in it can run without end.
+A GeoPackage is an SQLite database, in which each geometry is WKB after a short header. The database is opened
+in memory. The work that its queries may do is limited, because a view in it can run forever.
 """
 
 import sqlite3
@@ -50,7 +50,7 @@ def read_geopackage(data: bytes, opening: Opening) -> Table:
         table = table_of_records(_records(database, name, geometry, opening), features=bool(geometry))
         if not geometry:
             return table
-        # 0 stands for degrees on an unknown datum, and -1 for a plane.
+        # The system id 0 means degrees on an unknown datum, and -1 means a plane.
         return replace(table, crs=_system(database, system), in_degrees=system == 0)
 
 

@@ -1,4 +1,9 @@
-"""Find where a table's data starts and ends, and name its columns."""
+"""Find where a table's data starts and ends, and name its columns.
+
+A file may have titles above its header, units below it, and totals at the end. To find the header, the later
+rows of a sample show which columns contain values (numbers, angles or points). The header is an earlier row
+that has words in those columns, preferably known column names.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -31,7 +36,11 @@ def unique_names(names: Sequence[str]) -> tuple[str, ...]:
 
 
 def with_header(grid: Table, header_row: int | None, *, ragged: bool = False) -> Table:
-    """The data rows of `grid`, named. In a `ragged` grid, such as a sheet, a row's length means nothing."""
+    """Return the data rows of `grid`, with column names from its header.
+
+    `header_row` is the header's row number, 0 for no header, or None to detect it. In a `ragged` grid, such
+    as a workbook's sheet, the lengths of the rows are not checked.
+    """
     if len(grid) == 0:
         raise InputError("This file is empty.")
     notes = list(grid.notes)
@@ -75,7 +84,10 @@ def with_header(grid: Table, header_row: int | None, *, ragged: bool = False) ->
 
 
 def _find(grid: Table) -> tuple[int | None, int]:
-    """The header, if any, and the row after it. A header has words above the columns that hold values."""
+    """Return the index of the header row (None if there is none), and of the row where the data starts.
+
+    A header has words above the columns that contain values.
+    """
     head = grid.rows(slice(SAMPLE_ROWS))
     width = min(int(head.widths.max()), _WIDEST_LOOK)
     cells = head.block(range(width))
@@ -85,7 +97,7 @@ def _find(grid: Table) -> tuple[int | None, int]:
         np.array([folded(text) not in vocabulary.MISSING for text in texts])[which].reshape(-1, width)
         & ~value
     )
-    # Judged by the later rows, since titles and headers come first.
+    # The later rows show which columns contain values, because titles and headers come first.
     late = slice(len(head) // 2, None)
     valued = value[late].any(axis=0) & (value[late].sum(axis=0) >= word[late].sum(axis=0))
     if not valued.any():
@@ -99,7 +111,7 @@ def _find(grid: Table) -> tuple[int | None, int]:
         names = head.row(row)[:width]
         return (0, 0) if _is_units(names) else (sum(map(is_known, names)), len(set(names) - {""}))
 
-    # "Rows: 24" above a narrow table can pass for data, so known names further down overrule it.
+    # A title such as "Rows: 24" above a narrow table can look like data, so a later row of known names wins.
     named = [
         row for row in range(min(len(head) - 1, 30)) if not values[row] and words[row] and merit(row)[0] > 1
     ]
@@ -131,7 +143,7 @@ def _is_units(row: list[str]) -> bool:
 
 
 def _is_numbered_header(rows: Table, valued: Flags) -> bool:
-    """Whether the first row is whole-number ids, as above a matrix that pandas wrote."""
+    """Tell whether the first row is a header of whole-number ids, as pandas writes above a matrix."""
     corner, *ids = rows.row(0)[: len(valued)]
     if len(rows) < 2 or not ids or len(set(ids)) < len(ids) or not all(name.isdecimal() for name in ids):
         return False
@@ -144,7 +156,10 @@ def _is_numbered_header(rows: Table, valued: Flags) -> bool:
 
 
 def _aligned(body: Table, width: int, notes: list[Note]) -> Table:
-    """Without the rows that overflow the header, whose cells may have slipped into the wrong columns."""
+    """Remove the rows that are longer than the header, because their cells may be in the wrong columns.
+
+    Raise ChoiceError if most rows are too long, and add a note about rows that are too short.
+    """
     long = np.flatnonzero(body.widths > width)
     over = np.zeros(len(body), bool)
     if len(long):

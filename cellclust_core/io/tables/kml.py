@@ -1,4 +1,7 @@
-"""The placemarks of a KML file, as a table. Links to other files are never followed."""
+"""Read the placemarks of a KML file as a table.
+
+Links to other files are never followed.
+"""
 
 import re
 from collections.abc import Iterator
@@ -18,13 +21,13 @@ from cellclust_core.io.tables.records import GEOMETRY, Record, table_of_records,
 from cellclust_core.io.tables.table import Table
 
 KML = re.compile(rb"(?i)<(\w+:)?(kml|Placemark)[\s>]")
-"""Near the start of an XML file, this marks it as KML."""
+"""Pattern that identifies an XML file as KML if it occurs near the start."""
 _DECLARATION = re.compile(rb"\s*<\?xml[^>]*>")
 _OTHER_SHAPES = ("LineString", "Polygon", "Model", "Track")
 
 
 class _Placemarks(ContentHandler):
-    """Gathers a record for each point while the text streams by, so that no tree is built."""
+    """SAX handler that collects a record for each point, without building an XML tree."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -83,11 +86,14 @@ class _Placemarks(ContentHandler):
 
 
 def read_kml(text: bytes, notes: list[Note]) -> Table:
-    """`text` is UTF-8 by now, whatever its declaration says."""
+    """Read the placemarks in `text` as a table.
+
+    The text must be UTF-8, whatever its declaration says.
+    """
     limits.check_size(len(text), limits.MAX_MARKUP_BYTES, "This KML file")
     check_limit(text.count(b"<") // 2, limits.MAX_RECORD_VALUES, "elements in this KML file", limits.TRIM)
     placemarks = _Placemarks()
-    # Without namespaces, since many files use the prefix gx: and do not declare it.
+    # Namespaces are not processed, because many files use the prefix gx: without declaring it.
     parser = create_parser(forbid_dtd=True)
     parser.setContentHandler(placemarks)
     declaration = _DECLARATION.match(text)

@@ -1,7 +1,8 @@
-"""A matrix from a MATLAB .mat file.
+"""Read a matrix from a MATLAB .mat file.
 
-SciPy reads it, but its compiled reader trusts the types and sizes that a file claims, and a damaged one can
-crash the process. So it is given one variable only, unpacked within limits, whose layout has been checked.
+SciPy does the reading, but its compiled reader trusts the types and sizes that a file claims, and a damaged
+file can crash the process. So this module first selects one variable, unpacks it within the size limits and
+checks its layout. SciPy is given only that variable.
 """
 
 import io
@@ -38,7 +39,7 @@ class _Variable:
     name: str
     flags: int
     shape: Shape | None
-    """None if it holds no numbers."""
+    """Shape of the variable, or None if it does not contain numbers."""
     stored: Element
 
 
@@ -71,7 +72,7 @@ def read_matlab(data: bytes, opening: Opening) -> Array:
 
 
 def _elements(data: memoryview, order: str) -> Iterator[Element]:
-    """The type and the bytes of each."""
+    """Yield the type and the bytes of each MAT-file data element in `data`."""
     at = 0
     while at < len(data):
         kind, size = struct.unpack_from(f"{order}2I", data, at)
@@ -93,7 +94,8 @@ def _described(stored: Element, order: str) -> _Variable:
     if (kind, flags_kind, len(flag_bytes)) != (_MATRIX, _UINT32, 8):
         raise ValueError("This is no variable.")
     flags = struct.unpack_from(f"{order}I", flag_bytes)[0]
-    if flags & 0xFF == _OPAQUE:  # Such as a table or a string, whose name comes second.
+    # An opaque variable, such as a table or a string, has its name in the second element.
+    if flags & 0xFF == _OPAQUE:
         return _Variable(bytes(sides).decode("latin-1"), flags, None, stored)
     if sides_kind not in (_INT32, _UINT32) or not 8 <= len(sides) <= 128:
         raise ValueError("A variable has no dimensions.")
@@ -117,7 +119,11 @@ def _body(stored: Element, order: str, opening: Opening) -> memoryview:
 
 
 def _check_values(body: memoryview, variable: _Variable, order: str) -> None:
-    """After the flags, the shape and the name: a sparse matrix's indices, then real and imaginary parts."""
+    """Check that a variable has the expected parts, and that a dense matrix has the right number of values.
+
+    The parts follow the flags, the shape and the name: first a sparse matrix's indices, then the real values,
+    and then any imaginary values.
+    """
     is_sparse = variable.flags & 0xFF == _SPARSE
     parts = list(islice(_elements(body, order), 3, 8))
     counts = [len(values) / _NUMBER_BYTES[kind] for kind, values in parts]

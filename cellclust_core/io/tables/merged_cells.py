@@ -24,7 +24,7 @@ class Merged(NamedTuple):
 def is_unbroken(table: Table) -> bool:
     """Tell whether only empty rows are missing between the table's rows.
 
-    A row that was filtered out may have had the value that belongs to the rows below it.
+    If other rows were filtered out, one of them may have had the value that belongs to the rows below it.
     """
     steps = np.diff(table.numbers)
     if (steps < 1).any():
@@ -53,7 +53,10 @@ def with_gaps_filled(table: Table, columns: Sequence[int], options: tuple[str, .
 
 
 def with_merged_cells(table: Table, ranges: Sequence[Merged]) -> Table:
-    """Copy the top cell of each range to the rows below it. Ranges that start above the data are ignored."""
+    """Copy the top cell of each range to the rows below it.
+
+    Ranges that start above the data are ignored.
+    """
     column, first_row, last_row = np.array(ranges, np.int64).reshape(-1, 3).T
     top = np.searchsorted(table.numbers, first_row).clip(max=len(table) - 1)
     below = np.searchsorted(table.numbers, last_row, side="right") - top - 1
@@ -65,7 +68,8 @@ def with_merged_cells(table: Table, ranges: Sequence[Merged]) -> Table:
     of_range = np.repeat(np.arange(len(top)), below)
     rows = top[of_range] + 1 + np.arange(len(of_range)) - (below.cumsum() - below)[of_range]
 
-    # Rows share one array of cells and may be too short, so each changed row is written anew at its end.
+    # All rows share one array of cells, and a row may be too short. So each changed row is appended to that
+    # array as a new copy.
     changed, place = np.unique(rows, return_inverse=True)
     width = max(int(table.widths[changed].max()), int(column.max()) + 1)
     check_count(len(changed) * width, limits.MAX_WORKBOOK_CELLS, "cells in this sheet")

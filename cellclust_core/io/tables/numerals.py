@@ -1,4 +1,4 @@
-"""Numbers as people write them: decimal commas, grouped thousands, other minus signs, a unit behind."""
+"""Parse numbers as people write them: with decimal commas, grouped thousands, other minus signs or units."""
 
 import numpy as np
 import pyarrow as pa
@@ -38,7 +38,10 @@ def _reading(cells: Cells, decimal: str, group: str) -> Floats:
 
 
 def _check_points(cells: Cells, values: Floats) -> None:
-    """Among 513 and 870, a 2.018 is as likely to be two thousand as two."""
+    """Raise ChoiceError if the points in the numbers may be thousands separators.
+
+    Among values such as 513 and 870, the text 2.018 is as likely to mean two thousand as two.
+    """
     cells, size = cells[:_LOOK], np.abs(values[:_LOOK])
     pointed = matches(cells, r"\.")
     grouped = pointed.any() and matches(cells, r"^-?[1-9]\d{0,2}\.\d{3}$")[pointed].all()
@@ -55,10 +58,11 @@ def _two_readings(text: str, one: float, other: float) -> ChoiceError:
 
 
 def numbers(cells: Cells, decimal: str | None = None) -> Floats:
-    """Each cell's number, or NaN.
+    """Return the number in each cell, or NaN if it has none.
 
-    1,234 has two readings. `decimal` settles it: "point" or "comma", or "either" where no number reaches a
-    thousand. Without it the other cells settle it, and if they cannot, that is an error.
+    A text such as 1,234 is ambiguous. `decimal` names the decimal mark: "point", "comma", or "either" if no
+    number reaches a thousand. Without `decimal`, the other cells decide. If they cannot, ChoiceError is
+    raised.
     """
     if decimal != "comma":
         try:

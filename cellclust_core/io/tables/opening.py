@@ -1,4 +1,4 @@
-"""One attempt to open a file: what was asked for, the memory that it may take, and what has been found."""
+"""The state of one attempt to open a file: its options, its memory limit and what has been found so far."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -9,27 +9,36 @@ from cellclust_core.io.common.options import TableOptions
 from cellclust_core.io.tables.table import index_of
 
 _PARTS = {"member": "file", "sheet": "sheet", "variable": "variable", "layer": "layer"}
-"""The options that pick a part of a file, and what such a part is called."""
+"""The options that select a part of a file, each with the word for such a part in messages."""
 
 
 @dataclass(eq=False)
 class Opening:
     options: TableOptions = field(default_factory=TableOptions)
     role: str | None = None
-    """"station" or "user". It picks among a workbook's sheets by name."""
+    """The file's role, "station" or "user".
+
+    A sheet or a layer that is named for this role is preferred.
+    """
     max_bytes: int = limits.MAX_BYTES
     before_use: Callable[[int], object] = lambda n_bytes: None
-    """Told each size before memory is spent on it, so that a caller can wait for its turn."""
+    """Callback that gets each size in bytes before it is allocated, so that a caller can wait first."""
     notes: list[Note] = field(default_factory=list)
     parts: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    """What there is to pick from, by option. It is filled in even if the attempt then fails."""
+    """Names of the file's parts, keyed by the option that selects one.
+
+    Filled in even if opening fails.
+    """
 
     def admit(self, n_bytes: int, what: str, limit: int = limits.MAX_BYTES) -> None:
         limits.check_size(n_bytes, min(limit, self.max_bytes), what)
         self.before_use(n_bytes)
 
     def pick(self, option: str, names: Sequence[str], likely: Callable[[], Sequence[str]]) -> str:
-        """The part that `option` names, or else the only one of the `likely` ones."""
+        """Return the part of the file that `option` selects, or else the only `likely` one.
+
+        Raise ChoiceError if the selected part does not exist, or if several are likely.
+        """
         self.parts[option] = tuple(names)
         noun, wanted = _PARTS[option], getattr(self.options, option)
         if wanted is not None:
@@ -51,7 +60,10 @@ class Opening:
         return candidates[0]
 
     def others(self) -> tuple[str, tuple[str, ...]]:
-        """For a refusal: a sentence on the parts that were not asked for, and the options that pick them."""
+        """Return a sentence for an error that lists the file's parts, and the options that select them.
+
+        Only the options that the user has not set, and that have several parts to choose from, are included.
+        """
         open_to = [
             option
             for option, names in self.parts.items()
@@ -62,11 +74,11 @@ class Opening:
 
 
 def file_names(names: Sequence[str]) -> list[str]:
-    """Each name without its folders, where that still tells it from the others."""
+    """Return each name without its folders, unless that would make it ambiguous."""
     short = [name.rpartition("/")[2] for name in names]
     return [own if short.count(own) == 1 else name for own, name in zip(short, names, strict=True)]
 
 
 def _listing(names: Sequence[str]) -> str:
-    """Uncut, since a person must be able to type one back."""
+    """List the names for a message, with room for long ones, because the user must be able to type them."""
     return names_of(file_names(names), 30, 255)

@@ -1,4 +1,4 @@
-"""A Parquet file as a table, with the points and the coordinate system of GeoParquet.
+"""Read a Parquet file as a table, including the points and the coordinate system of GeoParquet.
 
 Nested columns are read as in JSON: a struct gives columns such as "owner.operator", and a site's list of
 antennas gives a row for each. Any other list is an empty column, so that it is reported as not used.
@@ -43,7 +43,8 @@ def read_parquet(data: bytes, opening: Opening) -> Table:
         antennas = next((field.name for field in schema if _lists_antennas(field)), None)
         if antennas:
             check_limit(values, limits.MAX_RECORD_VALUES, "values in this file", limits.TRIM)
-        # Texts stay in their dictionaries until their size is known: a few bytes can stand for gigabytes.
+        # Texts stay dictionary-encoded until their size is known, because a few bytes can expand to
+        # gigabytes.
         leaves = [head.schema.column(at).path for at in range(about.num_columns)]
         file = ParquetFile(pa.BufferReader(data), read_dictionary=leaves)
 

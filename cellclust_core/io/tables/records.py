@@ -1,4 +1,4 @@
-"""From records with named values, as JSON, KML and shapefiles hold them, to a table."""
+"""Build a table from records with named values, as found in JSON, KML and shapefiles."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -12,7 +12,7 @@ from cellclust_core.io.tables.header import unique_names
 from cellclust_core.io.tables.table import Table, blocks_of, table_of
 
 Record = tuple[int, dict[str, Any]]
-"""Its number in the file, and its values."""
+"""A record's number in the file, and its values keyed by name."""
 GEOMETRY = "geometry"
 
 
@@ -21,7 +21,11 @@ def wkt_point(coordinates: Sequence[Any]) -> str:
 
 
 def table_of_records(records: Iterable[Record], *, features: bool) -> Table:
-    """Each of a map's `features` has its position under `GEOMETRY`: a WKT point, or its type of shape."""
+    """Build a table with a row for each record and a column for each key.
+
+    With `features`, the records are map features. Each has a WKT point, or else its type of shape, under the
+    key `GEOMETRY`.
+    """
     kept: list[Record] = []
     keys: dict[str, Any] = {}
     for number, record in records:

@@ -1,4 +1,4 @@
-"""Keep the rows that a filter asks for, and turn cells into ids."""
+"""Filter the rows of a table, and turn cells into ids."""
 
 import re
 import unicodedata
@@ -18,14 +18,18 @@ from cellclust_core.io.tables.table import Cells, Table, distinct, filled
 
 
 def commonest(cells: Cells, most: int) -> dict[str, int]:
-    """Up to `most` values, each with its count, the commonest first."""
+    """Return up to `most` values with their counts, the most common first."""
     values, counts = cells.value_counts().flatten()
     top = np.argsort(-counts.to_numpy(), kind="stable")[:most]
     return dict(zip(values.take(top).to_pylist(), counts.take(top).to_pylist(), strict=True))
 
 
 def filtered(table: Table, options: ReadOptions, notes: list[Note], users: Flags | None = None) -> Flags:
-    """The rows that pass every filter. A column that is empty for all `users` filters only the others."""
+    """Return a mask of the rows that pass every filter.
+
+    `users` marks the rows that are users. A filter on a column that is empty for all users does not apply to
+    them.
+    """
     keep = np.ones(len(table), bool)
     for name, values in options.filter:
         index = table.find(name, "filter")
@@ -51,7 +55,7 @@ def filtered(table: Table, options: ReadOptions, notes: list[Note], users: Flags
 
 
 def filter_words(options: ReadOptions, table: Table) -> tuple[str, ...]:
-    """For the record of which part of a file was taken."""
+    """Return a short phrase for each filter, to record which rows of the file were selected."""
     titles = (printable(table.titles[table.find(name, "filter")]) for name, _ in options.filter)
     return tuple(
         f"only {title} {names_of(values, 6)}"
@@ -60,7 +64,7 @@ def filter_words(options: ReadOptions, table: Table) -> tuple[str, ...]:
 
 
 def picked(table: Table, name: str, option: str) -> Columns:
-    """The column that was picked for a role, or none."""
+    """Return the index of the column that the user selected as a tuple, which is empty for "none"."""
     return () if name == NO_COLUMN and name not in table.titles else (table.find(name, option),)
 
 
@@ -69,7 +73,7 @@ def joined(table: Table, columns: Columns) -> Cells:
 
 
 def known_ids(table: Table, columns: Columns) -> Cells:
-    """The columns joined, without the parts that stand for an id that is not known."""
+    """Join these columns into one id for each row, leaving out placeholders for unknown ids, such as -1."""
 
     def blanked(cells: Cells) -> Cells:
         encoded = cells.dictionary_encode()
@@ -84,13 +88,16 @@ def known_ids(table: Table, columns: Columns) -> Cells:
 
 
 def clean_id(text: str) -> str:
-    """An id without what was added to carry it through a spreadsheet."""
+    """Return an id in Unicode NFC form, without the escaping that protected it in a spreadsheet."""
     if text.startswith('="') and (wrapped := re.fullmatch(r'="([^"]*)"', text)):
         text = wrapped[1]
     return unicodedata.normalize("NFC", restored(text))
 
 
 def ids_of(cells: Cells | None, prefix: str, ordinals: Ints) -> tuple[str, ...]:
-    """Each cell as an id. A row without one gets `prefix` and its ordinal."""
+    """Return each cell as an id.
+
+    A row without an id gets `prefix` followed by its ordinal.
+    """
     texts = [""] * len(ordinals) if cells is None else cells.to_pylist()
     return tuple(clean_id(text) or f"{prefix}{n}" for text, n in zip(texts, ordinals.tolist(), strict=True))

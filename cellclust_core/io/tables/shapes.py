@@ -1,4 +1,4 @@
-"""A shapefile of points, with its attributes and its projection, as a table."""
+"""Read a shapefile of points as a table, with its attributes and its projection."""
 
 import io
 import re
@@ -25,14 +25,14 @@ _SHORTEST_POINT_BYTES = 16
 
 
 def read_shapefile(files: dict[str, bytes], opening: Opening) -> Table:
-    """`files` go by their endings."""
+    """Read a shapefile from the contents of its files, which are keyed by extension, such as ".shp"."""
     import shapefile
 
-    # pyshp warns of padding and lengths that it can cope with. What it cannot, it raises.
+    # pyshp warns about padding and lengths that it can handle. It raises an error for real faults.
     warnings.filterwarnings("ignore", module="shapefile")
     check_limit(len(files[".shp"]) // _SHORTEST_POINT_BYTES, limits.MAX_RECORD_VALUES, "points", limits.TRIM)
     with damage_reported("shapefile"), ExitStack() as stack:
-        # Only streams are passed on: pyshp would fetch a name that is an address.
+        # pyshp gets only streams, never names, because it would download a name that is a URL.
         streams: dict[str, Any] = {
             end[1:]: stack.enter_context(io.BytesIO(files[end]))
             for end in (".shp", ".shx", ".dbf")
@@ -71,7 +71,10 @@ def _records(reader: Any, described: bool) -> Iterator[Record]:
 
 
 def _declared_encoding(cpg: bytes) -> str | None:
-    """ArcGIS writes "1252", "ANSI 1252" or "88591" for what Python calls cp1252 and iso8859-1."""
+    """Return Python's name for the encoding in a .cpg file, or None if it is unknown.
+
+    ArcGIS writes "1252" or "ANSI 1252" for cp1252, and "88591" for iso8859-1.
+    """
     name = re.sub(r"(?i)^(ansi|oem) *", "", cpg[:40].decode("ascii", "ignore").strip())
     name = re.sub(r"^8859-?", "iso8859-", name)
     name = "utf-8" if name == "65001" else f"cp{name}" if name.isdigit() else name

@@ -1,4 +1,9 @@
-"""Rows of text cells. A cell stays text until a column's meaning is known, so ids keep their zeros."""
+"""The table of text cells that the file readers produce.
+
+A cell stays text until its column's meaning is known, so ids keep their leading zeros. All cells are stored
+in one Arrow array, row after row, and each row is a start and a width in that array. Selecting rows therefore
+copies no cells.
+"""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -19,7 +24,7 @@ from cellclust_core.io.common.vocabulary import folded
 
 Cells: TypeAlias = pa.StringArray
 Block = tuple[Cells, Ints, Ints]
-"""The cells of some rows, one row after another; how many each row has; and each row's number in the file."""
+"""A group of rows: their cells in row order, each row's width, and each row's number in the file."""
 
 SAMPLE_ROWS = 200
 _BLOCK_CELLS = 200_000
@@ -28,10 +33,16 @@ _PADDING = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff\x1a\0"
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Rows may differ in length, and a selection of rows shares the cells of the whole."""
+    """Rows of text cells.
+
+    Rows may differ in length, and a selection of rows shares the original's cells.
+    """
 
     cells: Cells
-    """Ends with an empty cell, which stands in for those that a short row lacks."""
+    """All cells, row after row.
+
+    The last is empty, and is used for the cells that a short row lacks.
+    """
     starts: Ints
     widths: Ints
     numbers: Ints
@@ -40,7 +51,7 @@ class Table:
     has_header: bool = True
     notes: tuple[Note, ...] = ()
     parts: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    """The file's members and sheets, by the option that picks one."""
+    """Names of the file's parts, such as members and sheets, keyed by the option that selects one."""
     other_parts: tuple[str, tuple[str, ...]] = ("", ())
     """A sentence that names the file's other sheets or members, and the options that pick one."""
     crs: str | None = None
@@ -50,7 +61,7 @@ class Table:
     geometry: int | None = None
     """The column that the format itself declares to be the position."""
     own_names: tuple[str, ...] = ()
-    """The names as the file has them, if `without` has blanked some."""
+    """The original column names, if `without` has blanked some of `names`."""
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -64,7 +75,10 @@ class Table:
         return format_of(self.titles)
 
     def without(self, columns: Collection[int]) -> "Table":
-        """With those columns nameless, so that no role falls to them. They can still be picked by name."""
+        """Return the table with these columns' names blanked, so that no role is found for them.
+
+        The user can still select them by name.
+        """
         names = tuple("" if at in columns else name for at, name in enumerate(self.names))
         return replace(self, names=names, own_names=self.titles) if columns else self
 
@@ -74,11 +88,11 @@ class Table:
         )
 
     def sample(self) -> "Table":
-        """Rows from all over the table."""
+        """Return evenly spaced rows: at least `SAMPLE_ROWS` of them, or all rows of a smaller table."""
         return self.rows(slice(None, None, max(1, len(self) // SAMPLE_ROWS)))
 
     def block(self, columns: Sequence[int] | Ints) -> Cells:
-        """The cells of these columns, one row after another."""
+        """Return the cells of these columns as one flat array, row after row."""
         at = np.asarray(columns, dtype=np.int32)
         return self.cells.take(
             np.where(at < self.widths[:, None], self.starts[:, None] + at, len(self.cells) - 1).ravel()
@@ -91,7 +105,10 @@ class Table:
         return self.cells.slice(self.starts[index], self.widths[index]).to_pylist()
 
     def find(self, name: str, option: str) -> int:
-        """The column of this name or, failing that, this number."""
+        """Return the index of the column with this name, or else with this number (from 1).
+
+        If there is none, raise a ChoiceError that points to `option`.
+        """
         index = index_of(name, self.titles)
         if index is None:
             raise ChoiceError(
@@ -116,7 +133,7 @@ def index_of(name: str, names: Sequence[str]) -> int | None:
 
 
 def distinct(cells: Cells) -> tuple[list[str], Ints]:
-    """The different texts in order of appearance, and which of them each cell holds."""
+    """Return the different texts in order of appearance, and each cell's index into them."""
     encoded = cells.dictionary_encode()
     return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
 
@@ -126,14 +143,14 @@ def filled(cells: Cells) -> Flags:
 
 
 def cell_text(value: Any) -> str:
-    """A value from a typed format, as a person would have written it."""
+    """Convert a typed value to text as a person would write it: 5.0 becomes "5", and None becomes ""."""
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
         value = int(value)
     return "" if value is None else str(value)
 
 
 def blocks_of(rows: Iterable[tuple[int, Sequence[str]]]) -> Iterator[Block]:
-    """Numbered rows, gathered so that only a few at a time exist as Python objects."""
+    """Group numbered rows into blocks, so that only one block at a time exists as Python objects."""
     batch: list[Sequence[str]] = []
     numbers: list[int] = []
     size = 0
@@ -152,7 +169,7 @@ def blocks_of(rows: Iterable[tuple[int, Sequence[str]]]) -> Iterator[Block]:
 
 
 def table_of(blocks: Iterable[Block]) -> Table:
-    """A table without names, with its cells trimmed and its empty rows gone."""
+    """Build a table without column names from blocks, trimming the cells and dropping empty rows."""
     parts, rows, n_cells, n_bytes = [], [np.empty((3, 0), np.int32)], 0, 0
     for cells, widths, numbers in blocks:
         check_limit(int(widths.max()), limits.MAX_COLUMNS, "columns", limits.TRIM)

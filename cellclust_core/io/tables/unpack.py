@@ -1,4 +1,4 @@
-"""Undo gzip, bzip2, xz and zip, within limits."""
+"""Unpack gzip, bzip2, xz and zip files, within the size limits."""
 
 import bz2
 import gzip
@@ -33,12 +33,15 @@ class Bundle:
     """Files that are read together."""
 
     kind: str
-    """"shapefile", whose files go by their endings, or "npz", whose files go by their arrays' names."""
+    """The kind of bundle: "shapefile" (files keyed by extension) or "npz" (files keyed by array name)."""
     files: dict[str, bytes]
 
 
 def unpacked(data: bytes, opening: Opening) -> bytes | Bundle:
-    """What is inside `data`, or `data` itself. A workbook stays packed, but its size is checked."""
+    """Return the unpacked content of `data`, or `data` itself if it is not packed.
+
+    A workbook stays packed, but its unpacked size is checked.
+    """
     opening.admit(len(data), "This file")
     with damage_reported("compressed file"):
         for depth in range(limits.MAX_PACKING_DEPTH + 1):
@@ -94,7 +97,8 @@ def _member(names: list[str], opening: Opening) -> str:
     groups = ([name for name in names if name.lower().endswith(ends)] for ends in _LIKELIEST_FIRST)
     likely = next(filter(None, groups), names)
     if "member" in opening.parts or (len(names) == 1 and opening.options.member is None):
-        # The one choice there is has gone to the outer archive, or is kept for an inner one.
+        # The `member` option can select in only one archive. Either the outer archive has used it, or it is
+        # left for an inner one.
         if len(likely) > 1:
             raise InputError(f"The archive in this archive holds {names_of(likely)}. Unpack the outer one.")
         return likely[0]
@@ -110,7 +114,7 @@ def _bundle(kind: str, archive: zipfile.ZipFile, members: dict[str, str], openin
 
 
 def _read(opener: Opener, opening: Opening) -> bytes:
-    # A first pass keeps nothing, so a small file that unpacks to a huge one costs no memory.
+    # The first pass only measures the size, so a small file that unpacks to a huge one uses no memory.
     size = 0
     with opener() as file:
         while block := file.read(limits.MB):

@@ -1,4 +1,4 @@
-"""Excel workbooks, xlsx and xls."""
+"""Read Excel workbooks (xlsx and xls)."""
 
 import io
 import re
@@ -35,9 +35,12 @@ Sheets = dict[str, _Sheet]
 
 
 def read_workbook(data: bytes, opening: Opening, usable: Callable[[Table], bool]) -> Table:
-    """One sheet, with its header. `usable` says whether a sheet's first rows are positions or signals."""
+    """Read one sheet of a workbook as a table with column names.
+
+    `usable` tells whether a sheet's first rows contain positions or signals. It helps to choose the sheet.
+    """
     limits.check_size(len(data), limits.MAX_WORKBOOK_BYTES, "This workbook")
-    # openpyxl warns of styles and extensions that it drops, none of which hold data.
+    # openpyxl warns about styles and extensions that it drops, none of which contain data.
     warnings.filterwarnings("ignore", module="openpyxl")
     with damage_reported("workbook"):
         sheets = _xlsx(data) if data.startswith(XLSX) else _xls(data)
@@ -49,16 +52,20 @@ def read_workbook(data: bytes, opening: Opening, usable: Callable[[Table], bool]
 
 
 def _likely(sheets: Sheets, opening: Opening, usable: Callable[[Table], bool]) -> list[str]:
-    """The sheets with positions or signals, or else with numbers; of those, the one named for the role."""
+    """Return the names of the sheets that probably contain the data.
+
+    These are the sheets with positions or signals, or else those with numbers, or else the first sheet. If
+    exactly one of them is named for the file's role, only that one is returned.
+    """
     with_data, good = [], []
     for name, sheet in sheets.items():
         head = _table(islice(sheet.rows(), SAMPLE_ROWS))
-        if _holds_data(head):
+        if _has_data(head):
             with_data.append(name)
             with suppress(InputError):
                 if usable(with_header(head, opening.options.header_row, ragged=True)):
                     good.append(name)
-    # The users' sheet may only lack telling names, and the stations' must not stand in for it.
+    # The users' sheet may just lack known column names. The stations' sheet must not be read in its place.
     own = [name for name in with_data if opening.role and kind_of(name) == opening.role]
     good = [name for name in good if not own or kind_of(name) in (None, opening.role)]
     likely = good or with_data or list(sheets)[:1]
@@ -78,7 +85,7 @@ def _table(rows: Rows) -> Table:
     return table_of(blocks_of(checked()))
 
 
-def _holds_data(head: Table) -> bool:
+def _has_data(head: Table) -> bool:
     values = is_value(head.cells).cumsum()
     in_row = values[head.starts + head.widths - 1] - values[head.starts] + is_value(head.column(0))
     return bool((in_row > 1).any() or is_pair(head.cells).any())
@@ -108,7 +115,7 @@ def _xlsx(data: bytes) -> Sheets:
 
     reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     reader.archive = archive = CountedArchive(io.BytesIO(data))
-    # Charts, which bring pictures with them, and the theme hold no data.
+    # Skip the theme and the charts, which would load pictures too. They contain no data.
     reader.read_chartsheet = reader.read_theme = lambda *part: None
     reader.read()
     check_limit(len(reader.wb.worksheets), limits.MAX_ARCHIVE_MEMBERS, "sheets")

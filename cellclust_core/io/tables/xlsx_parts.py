@@ -1,7 +1,8 @@
-"""Keep the XML inside a workbook within limits.
+"""Enforce size limits on the XML inside a workbook.
 
-openpyxl builds a whole row, and the whole of every other part, before it hands anything over. So each part is
-counted as openpyxl reads it, and reading stops before the tree grows large.
+openpyxl builds the XML tree of a whole row, and of every other part of the file, before it returns anything.
+So the elements of each part are counted while openpyxl reads it, and reading stops before the tree grows
+large.
 """
 
 import io
@@ -28,7 +29,7 @@ class CountedArchive(zipfile.ZipFile):
         return _CountedPart(super().open(name, *arguments, **keywords))
 
     def count_cells(self, name: str) -> int:
-        """Roughly, and a hundred times as fast as reading them."""
+        """Estimate the number of cells in a sheet, about a hundred times as fast as reading them."""
         with super().open(name) as part:
             blocks = iter(lambda: part.read(limits.MB), b"")
             return sum(block.count(tag) for block in blocks for tag in (b"<c ", b"<c>", b"<c/"))
@@ -53,7 +54,7 @@ class _CountedPart(io.RawIOBase):
         self._part = part
         self._held = self._released = 0
         self._open: list[int] = []
-        """For each element that is open, how many were held before it."""
+        """Number of elements that were in memory at the start of each XML element that is still open."""
         self._parser = expat.ParserCreate()
         self._parser.StartElementHandler, self._parser.EndElementHandler = self._start, self._end
         self._parser.StartDoctypeDeclHandler = self._doctype
@@ -64,7 +65,7 @@ class _CountedPart(io.RawIOBase):
 
     def _end(self, name: str) -> None:
         before = self._open.pop()
-        # openpyxl lets go of what is in a row, or in a shared string, once it has read it.
+        # openpyxl frees the content of a row, or of a shared string, once it has read it.
         if name.endswith(("row", "si")) and name.rpartition(":")[2] in ("row", "si"):
             self._held = before
             self._released += 1
