@@ -17,7 +17,7 @@ QUESTIONS = {
 DOES_NOT_APPLY = "This question does not apply."
 
 Gesture = dict[str, Any]
-"""What the browser sends for a click. A chart's points have theirs as `customdata`."""
+"""The message that the browser sends for a click. A chart's points carry theirs in `customdata`."""
 Offer = tuple[str, Gesture]
 """A button's text and its gesture."""
 
@@ -32,7 +32,7 @@ Detail = str | Table | Figure
 @dataclass(frozen=True)
 class Answer:
     lead: str
-    """The answer itself, which is shown in bold."""
+    """The sentence that answers the question. It is shown in bold."""
     rest: str = ""
     chart: Figure | None = None
     offer: Offer | None = None

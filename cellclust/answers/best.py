@@ -1,4 +1,7 @@
-"""How far from the best? Both sides, the best clustering that a search finds, and a proven lower bound."""
+"""The answer to "How far from the best?".
+
+It compares both sides with the best clustering that a search finds, and with a proven lower bound.
+"""
 
 from cellclust.answers.answer import DOES_NOT_APPLY, Answer, Detail, chart, free_side, opening
 from cellclust.figures.comparison import Comparison

@@ -29,7 +29,10 @@ class CardFigure(NamedTuple):
 
 
 def card(comparison: Comparison, side: str, check: Check | None = None) -> list[CardFigure]:
-    """Return a side's figures. The rate of new users is "…" until there is a `check`."""
+    """Return the figures on a side's card.
+
+    The rate of new users is shown as "…" until `check`, the validation on new users, is ready.
+    """
     result = comparison.results.get(side)
     if result is None:
         return [CardFigure("tinf", "Interference score, tinf", "–", "", _SCORE)]

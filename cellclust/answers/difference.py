@@ -1,4 +1,4 @@
-"""Why do they differ? Each cluster's size, and its part of tinf."""
+"""The answer to "Why do they differ?", from each cluster's size and its share of tinf."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ _LARGE_CLUSTERS = (
 _CLEARLY_LARGER = 1.25
 _MOST_BARS, _MOST_SIZES = 200, 24
 _ROW = 1.6
-"""The distance between the two rows of bars, in heights of the highest bar."""
+"""The distance between the two rows of bars, as a multiple of the highest bar's height."""
 _NOTE = (
     "A cluster's part of the score is the signal that crosses its border, divided by the signal inside it. "
     "The parts add up to tinf. A cluster that serves no users has no part."
@@ -81,21 +81,21 @@ def _chart(comparison: Comparison, pick: Pick | None) -> Figure:
     highest = max(float(each.terms.ratio.max()) for each in results.values()) or 1.0
     columns = min(max(each.serving for each in results.values()), _MOST_BARS)
     traces: list[Trace] = []
-    floors = dict(zip(results, (_ROW * highest, 0.0), strict=True))
+    bottoms = dict(zip(results, (_ROW * highest, 0.0), strict=True))
     for side, result in results.items():
-        terms, floor = result.terms, floors[side]
+        terms, bottom = result.terms, bottoms[side]
         order = np.argsort(-terms.stations, kind="stable")
         order = order[terms.weight[order] > 0][:_MOST_BARS].tolist()
         chosen, places = pick.cluster(comparison, side) if pick else None, list(range(len(order)))
         outline = {"color": INK, "width": [2 * (label == chosen) for label in order]}
         every = len(order) // (_MOST_SIZES + 1) + 1
         traces += [
-            rule([-0.5, columns - 0.5], [floor] * 2),
+            rule([-0.5, columns - 0.5], [bottom] * 2),
             {
                 "type": "bar",
                 "x": places,
                 "y": terms.ratio[order].round(6),
-                "base": floor,
+                "base": bottom,
                 "marker": {"color": colours[side], "line": outline},
                 "hovertext": [_hover(result, label) for label in order],
                 "hoverinfo": "text",
@@ -105,20 +105,20 @@ def _chart(comparison: Comparison, pick: Pick | None) -> Figure:
             },
             labels(
                 places[::every],
-                [floor - 0.14 * highest] * len(places[::every]),
+                [bottom - 0.14 * highest] * len(places[::every]),
                 [str(size) for size in terms.stations[order[::every]]],
                 MUTED,
             ),
             labels(
                 [-0.5],
-                [floor + 1.14 * highest],
+                [bottom + 1.14 * highest],
                 [f"<b>{hover_text(result.title)}</b>"],
                 colours[side],
                 "middle right",
             ),
         ]
     ticks = {
-        "tickvals": [f + h for f in floors.values() for h in (0, highest)],
+        "tickvals": [f + h for f in bottoms.values() for h in (0, highest)],
         "ticktext": ["0", f"{highest:.2g}"] * 2,
     }
     return chart(

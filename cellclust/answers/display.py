@@ -21,18 +21,18 @@ Content = dict[str, Any]
 
 
 class Evidence(NamedTuple):
-    """All that a verdict or a caption may rest on."""
+    """The results on which a verdict or a caption is based."""
 
     comparison: Comparison
     check: Check | str = VALIDATING
-    """The validation on new users, or a sentence on why there is none."""
+    """The validation on new users, or a sentence that says why there is none."""
     survey: Survey | None = None
 
 
 def maps_content(
     comparison: Comparison, layer: str, sides: Iterable[str], pick: Pick | None = None
 ) -> Content:
-    """Return the maps of `sides` and the words around them."""
+    """Return the maps of `sides`, with their remarks, warnings, legend and explanation."""
     shared, placed = SharedParts(), isinstance(comparison.scenario.network, Network)
 
     def side_of(side: str) -> Content:

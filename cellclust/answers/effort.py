@@ -1,4 +1,7 @@
-"""Which computations are quick enough to start without asking, in the app and for an offline file."""
+"""Rules for which computations are quick enough to start without asking.
+
+Both the app and the offline file use them.
+"""
 
 from cellclust_core.evaluation.comparable import needs_rates
 from cellclust_core.evaluation.headroom import SEARCH
@@ -7,11 +10,11 @@ from cellclust_core.scenario import Scenario
 from cellclust_core.settings import Settings
 
 ASK_ABOVE_STATIONS, ASK_ABOVE_USERS = 1_000, 10_000
-"""Past either limit, spectral clustering and thorough refining wait to be asked."""
+"""Above either limit, spectral clustering and thorough refining start only when the visitor asks."""
 NETWORKS, FEWER_NETWORKS = 100, 30
 _SMALL_STATIONS, _SMALL_USERS = 300, 1_500
 _MOST_WORK_FOR_ALL_NETWORKS = 200_000
-"""Points x M x restarts. The default settings have 60,000."""
+"""The largest value of points x M x restarts that gets all `NETWORKS`. The default settings have 60,000."""
 
 
 def is_small(scenario: Scenario) -> bool:
@@ -29,7 +32,7 @@ def is_thorough(scenario: Scenario, method: str) -> bool:
 
 
 def repeats_are_quick(scenario: Scenario) -> bool:
-    """Tell whether the two sides' methods can be run many times."""
+    """Tell whether both sides' methods are quick enough to run many times."""
     methods = scenario.settings.left, scenario.settings.right
     return is_small(scenario) and not any(is_thorough(scenario, name) for name in methods)
 

@@ -1,4 +1,4 @@
-"""Is this typical? The two methods on many networks with the same settings."""
+"""The answer to "Is this typical?", from running both methods on many networks with the same settings."""
 
 import math
 from collections import Counter
@@ -13,9 +13,12 @@ from cellclust_core.evaluation.survey import DROPS, Survey, Trial, lead_of
 from cellclust_core.methods import OWN, traits_of
 
 _SIMILAR_COUNTS = 0.2
-"""An edited network is still compared with random ones if its counts differ by at most this share."""
+"""The most that an edited network may differ from the settings and still be compared with random ones.
+
+It is a share of the number of stations, and of the number of users.
+"""
 _NOTABLE = 0.05
-"""A lead that is this far from the median is worth a remark."""
+"""The answer points out a lead that differs from the median lead by at least this much."""
 _BIN_WIDTHS = (0.0025, 0.005, 0.01, 0.02, 0.04, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0)
 _MOST_BINS, _HIGHEST_BLOCK = 24, 12
 _LARGEST_DRAWN = 20.0
@@ -111,7 +114,10 @@ def _details(survey: Survey, titles: list[str]) -> list[Detail]:
 
 
 class _DotPlot:
-    """Stacks a dot for each trial. Leads of the left method lie on the left."""
+    """The layout of a dot plot with one dot for each trial, stacked in bins by the size of the lead.
+
+    Trials in which the left method is ahead lie on the left.
+    """
 
     def __init__(self, survey: Survey) -> None:
         places = [t.lead and -min(max(t.lead, -_LARGEST_DRAWN), _LARGEST_DRAWN) for t in survey.trials]
@@ -122,7 +128,7 @@ class _DotPlot:
         room = 0.45 * max(spread, 12 * width)
         self.low, self.high = min(min(ends), -room) - width, max(max(ends), room) + width
         self.aside = self.high + 2 * width
-        """Where the trials without a lead begin."""
+        """The x position at which the dots of trials without a lead begin."""
         self.unplaced = places.count(None)
         self.sides = [None if not place else SIDES[place > 0] for place in places]
         self.dots: list[tuple[float, int]] = []

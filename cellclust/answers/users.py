@@ -1,4 +1,7 @@
-"""What do users get? The upload of the slowest new users, against the cooperation that it takes."""
+"""The answer to "What do users get?".
+
+It compares the upload rate of the slowest new users with the cooperation that the clusters need.
+"""
 
 from html import escape
 
@@ -22,7 +25,10 @@ _CURVES_NOTE = (
 
 
 def users(comparison: Comparison, check: Check, curves: Tradeoff | None, detailed: bool = False) -> Answer:
-    """Answer from a validation on new users. Without `curves`, the chart has only the validation's points."""
+    """Return the answer from `check`, the validation on new users.
+
+    Without `curves`, the chart has only the points of the validation.
+    """
     details = _details(comparison, check) if detailed else []
     if not check.sides[0].drops:
         return Answer("", check.notes[0], experience_figure(comparison, titled=False), details=details)
@@ -152,7 +158,7 @@ def _hover(title: str, point: Point, with_m: bool) -> str:
 def _labels(
     ends: dict[str, Point], colours: dict[str, str], widest: float, highest: float, curves: Tradeoff
 ) -> list[Trace]:
-    """Name the curves at the right edge, and single points beside them. Overlapping names move down."""
+    """Label the curves at the right edge, and single points beside them. Overlapping labels move down."""
     traces, ceiling = [], highest
     for method, point in sorted(ends.items(), key=lambda item: -item[1].edge_mbps):
         height = min(point.edge_mbps, ceiling)

@@ -39,7 +39,7 @@ class Verdict:
     """The opening sentence."""
     rest: str = ""
     badges: dict[str, str] = field(default_factory=dict)
-    """For the side that is ahead, a few words on by how much."""
+    """A few words on the size of the lead, keyed by the side that is ahead."""
 
     @property
     def text(self) -> str:
@@ -47,7 +47,11 @@ class Verdict:
 
 
 def leads_with_rates(comparison: Comparison) -> bool:
-    """Tell whether new users' rates decide: on uploaded sites, and where tinf cannot rank a method."""
+    """Tell whether the verdict uses the rates of new users instead of tinf.
+
+    It does so for uploaded sites, and for methods that tinf cannot rank. Both cases need positions and at
+    least one valid result.
+    """
     scenario = comparison.scenario
     wanted = scenario.source == "imported" or needs_rates(getattr(scenario.settings, side) for side in SIDES)
     return (
@@ -56,7 +60,10 @@ def leads_with_rates(comparison: Comparison) -> bool:
 
 
 def verdict(comparison: Comparison, check: Check | str = VALIDATING, survey: Survey | None = None) -> Verdict:
-    """Return the verdict. If it needs a `check` that is not ready, pass the words that say why instead."""
+    """Return the verdict.
+
+    `check` is the validation on new users or, if that is not ready, a sentence that says why.
+    """
     results = list(comparison.by_method.values())
     valid = [each for each in results if each.valid]
     failures = [f"{each.title} failed: {each.reason}" for each in results if not each.valid]
@@ -85,7 +92,7 @@ def explanation(comparison: Comparison, layer: str) -> str:
 
 
 def possessive(title: str) -> str:
-    """Return the words before "score", such as "Spectral's" or "Your clustering's"."""
+    """Return the possessive form of a title, such as "Spectral's" or "Your clustering's"."""
     return f"{title}'" if title.endswith("s") else f"{title}'s"
 
 
@@ -134,7 +141,7 @@ def _on_other_networks(survey: Survey, winner: int, loser: Result) -> str:
 
 
 def gain_text(gap: Difference) -> str:
-    """Write the size of a gain: a percentage, a multiple, or Mbit/s if it is measured from 0."""
+    """Format a gain as a percentage or a multiple, or in Mbit/s if the rate that it starts from is 0."""
     if gap.base == 0:
         return f"{mbps_text(gap.mbps)} Mbit/s faster"
     share = gap.mbps / gap.base

@@ -1,1 +1,5 @@
-"""Figures as plain dicts in Plotly's form, which cost far less than its objects. ../web paints them."""
+"""Charts and maps, as plain dicts in Plotly's format.
+
+Plain dicts are much cheaper to build than Plotly's figure objects. The JavaScript in `cellclust/web` draws
+them.
+"""

@@ -23,18 +23,22 @@ from cellclust_core.scoring.experience import CELL_EDGE_PERCENTILE, distribution
 
 _DASHES = ("solid", "dash")
 _FAILURES_AT = (0.97, 0.92)
-"""Each method's row of crosses, as a share of the chart's height."""
+"""The height of each method's row of crosses (its invalid results), as a share of the chart's height."""
 
 
 def curves_figure(curves: Curves, comparison: Comparison) -> Figure:
-    """The paper's figure 1b, with the lower bound beneath and rings on the maps' own results."""
+    """Draw tinf against M for each method, as in the paper's figure 1b.
+
+    The chart also has the lower bound, and rings that mark the results shown on the maps.
+    """
     traces, paints = [], looks(curves.points)
     for (method, growing), dash, height in zip(curves.points.items(), _DASHES, _FAILURES_AT, strict=False):
         points, colour = list(growing), paints[method][0]
         hover = "M = %{x}: tinf %{y:.4g}, %{customdata} serving"
         traces.append(_curve(method, colour, dash, [(p.clusters, p.tinf, p.serving) for p in points], hover))
         if failed := [point.clusters for point in points if point.tinf is None]:
-            # An invalid result has no tinf, so its cross is on an axis of its own, far from the best place.
+            # An invalid result has no tinf. Its cross is drawn on a separate axis near the top of the chart,
+            # so that it cannot be mistaken for a low (good) score.
             cross = {"symbol": "x-thin", "size": 8, "color": colour, "line": {"color": colour, "width": 2}}
             name, hover = f"{traits_of(method).title} invalid", "M = %{x}: no tinf"
             traces.append(
@@ -52,7 +56,7 @@ def curves_figure(curves: Curves, comparison: Comparison) -> Figure:
         "tinf (a sum of ratios)",
         "tinf against M",
         xaxis={"range": [0, last]} | whole_ticks(last),
-        # The crosses keep clear of the curves.
+        # Leave room above the curves for the crosses.
         yaxis={"range": [0, 1.15 * highest]} if highest and any("yaxis" in trace for trace in traces) else {},
         yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},
     )
@@ -89,7 +93,7 @@ def experience_figure(comparison: Comparison, titled: bool = True) -> Figure:
         "upload rate (Mbit/s)",
         "users at or below (%)",
         "What the users on the map get" if titled else "",
-        # A few users beside a station would squeeze all others to the left.
+        # Cut off the highest rates. A few users next to a station would squeeze all others to the left.
         xaxis={"range": [0, float(np.nanpercentile(together, 99)) * 1.05]},
         yaxis={"range": [0, 101]},
         shapes=[edge],

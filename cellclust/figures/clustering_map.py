@@ -1,8 +1,9 @@
 """The map of one side of a comparison.
 
-The figure lists the network's points once, under "points". Its marker traces name a kind of point and, with
-"only" or "without", some rows of that list. They take their clusters from the trace of the territories. So
-a change of M changes little more than the labels. `expansion.py` and web/figure.js fill the positions in.
+The figure lists the network's points once, under "points". A marker trace has no positions of its own. It
+names a kind of point (stations or users), and may select rows of that list with "only" or "without". Each
+marker takes its cluster from the labels in the territories trace. A change of M therefore changes little more
+than those labels, which keeps the update small. `expansion.py` and web/figure.js fill in the positions.
 """
 
 from typing import Any
@@ -39,8 +40,8 @@ _DETAILS = {
     "Interference to others %{facts[1]:.1f} {unit}",
 }
 _NAME_ON_MAP = 14
-_KEYED = ("rate", "sinr", "gains")
-"""The layers that have a key to their colours."""
+_LAYERS_WITH_KEY = ("rate", "sinr", "gains")
+"""The layers that have a colour key."""
 
 
 def clustering_map(comparison: Comparison, side: str, layer: str = "clusters") -> Figure:
@@ -70,7 +71,7 @@ def clustering_map(comparison: Comparison, side: str, layer: str = "clusters") -
         details = _DETAILS[kind].replace("{unit}", unit)
         return _markers(kind, marker, "Cluster %{cluster}", details=details, **rows)
 
-    colours = None if layer in (*_KEYED, SLOW) else BY_CLUSTER
+    colours = None if layer in (*_LAYERS_WITH_KEY, SLOW) else BY_CLUSTER
     dots = members("users", user_marker(colours, len(served) * crowding), without=out_of_range)
     masts = [members("stations", station_marker(colours, size), without=absent)]
     if layer == "moves" and changes:
@@ -97,8 +98,8 @@ def clustering_map(comparison: Comparison, side: str, layer: str = "clusters") -
     if layer == "sinr":
         ground, extras["key"] = sinr_layer(comparison, result)
         areas.insert(0, ground)
-    if layer in _KEYED:
-        # Only the key's colours may show.
+    if layer in _LAYERS_WITH_KEY:
+        # Draw the stations without cluster colours, so that the key explains every colour on the map.
         masts[0]["marker"] |= {"size": size * 0.8, "color": PAPER}
     traces = [*areas, dots, *masts, *_exceptions(network, result, out_of_range, absent, size)]
     return map_figure(traces, comparison.frame, network.origin) | extras
@@ -115,13 +116,15 @@ def point_facts(comparison: Comparison, side: str, kind: str) -> Floats:
 
 
 def all_facts(comparison: Comparison, side: str) -> dict[str, Floats]:
-    """Return the hover numbers of every point, for a map that has no workspace to ask."""
+    """Return the hover numbers of every point, for a map that cannot fetch them from a workspace."""
     return {kind: point_facts(comparison, side, kind) for kind in comparison.points}
 
 
 def _territories(comparison: Comparison, side: str, layer: str) -> Trace:
     result, areas = comparison.results[side], comparison.territories[side]
-    trace = territory_trace(areas, comparison.colours[side], result.idle, layer not in (*_KEYED, SLOW))
+    trace = territory_trace(
+        areas, comparison.colours[side], result.idle, layer not in (*_LAYERS_WITH_KEY, SLOW)
+    )
     if layer == "clusters" and side in comparison.borders:
         trace["red"] = red_borders(areas, comparison.borders[side].widths_m, comparison.span_m)
     if result.cluster_names:
@@ -144,7 +147,10 @@ def _markers(kind: str, marker: dict[str, Any], label: str = "", **more: Any) ->
 
 
 def _crowding(comparison: Comparison, territories: Territories) -> float:
-    """Return by how much to shrink the marks, since real sites often fill a small part of their frame."""
+    """Return a factor from 1 to 4 for how densely the points lie, which makes the markers smaller.
+
+    Real sites often fill only a small part of their frame.
+    """
     if comparison.scenario.square:
         return 1.0
     share = territories.cells.land.area / shapely.box(*comparison.frame).area
@@ -154,7 +160,7 @@ def _crowding(comparison: Comparison, territories: Territories) -> float:
 def _exceptions(
     network: Network, result: Result, out_of_range: Ints, absent: Ints, size: float
 ) -> list[Trace]:
-    """Mark the points that take no part, and the users that make the result invalid."""
+    """Mark the points that belong to no cluster, and the users that make the result invalid."""
     traces, off = [], result.switched_off
     unheard = np.setdiff1d(absent, off) if len(off) else absent
     for kind, rows, name, symbol, extent in (

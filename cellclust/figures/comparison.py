@@ -1,4 +1,4 @@
-"""What the maps, charts and reports of two results are drawn from."""
+"""The data from which the maps, charts and reports of two results are drawn."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -30,23 +30,29 @@ MOST_USERS_DRAWN = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Both sides' results for one scenario. A side that has no result is in none of the dicts."""
+    """The results of both sides for one scenario.
+
+    The dicts are keyed by side. A side that has no result is missing from all of them.
+    """
 
     scenario: Scenario
     frame: Bounds
     W: sparse.csr_array | None
     results: dict[str, Result] = field(default_factory=dict)
     territories: dict[str, Territories] = field(default_factory=dict)
-    """Empty for a measured matrix."""
+    """The territories of each side. The dict is empty for a measured matrix, which has no positions."""
     colours: dict[str, Ints] = field(default_factory=dict)
-    """Each label's index into CLUSTER_COLOURS."""
+    """The colour of each label on each side, as an index into CLUSTER_COLOURS."""
     warnings: Sequence[Caution] = ()
     gaps: Sequence[str] = ()
-    """For an export: a sentence on each side that it has no result for."""
+    """Sentences that explain, in an export, why a side has no result."""
 
     @classmethod
     def of(cls, results: Sequence[Result], frame: Bounds, before: Sequence[Ints | None] = ()) -> "Comparison":
-        """Compare one result or two. The first is on the left. `before` is as in `colour_maps`."""
+        """Build a comparison of one or two results, with the first on the left.
+
+        `before` has the points' earlier colours, as in `colour_maps`.
+        """
         scenario, W, by_side = results[0].scenario, results[0].W, dict(zip(SIDES, results, strict=False))
         areas = [territories_of(scenario, frame, each.station_labels, each.user_labels) for each in results]
         colours = colour_maps([each.labels for each in results], areas, len(CLUSTER_COLOURS), before)
@@ -88,14 +94,14 @@ class Comparison:
 
     @lazy
     def borders(self) -> dict[str, Borders]:
-        """Each map's red borders. There are none if a map has too many clusters."""
+        """The red borders of each map, or an empty dict if a map has too many clusters."""
         maps = [(self.results[side], areas) for side, areas in self.territories.items()]
         found = borders_of(self.W, maps, self.span_m) if maps else None
         return dict(zip(self.territories, found or (), strict=False))
 
     @lazy
     def changes(self) -> Changes | None:
-        """From the left to the right, if both have a result."""
+        """The changes from the left result to the right one, or None unless both sides have a result."""
         return Changes(*map(self.results.__getitem__, SIDES)) if len(self.results) == 2 else None
 
     @lazy
@@ -108,7 +114,7 @@ class Comparison:
 
     @lazy
     def references(self) -> dict[str, Floats]:
-        """Each user's Mbit/s with no cooperation, and with all that there can be."""
+        """Each user's rate in Mbit/s in two reference cases: no cooperation, and full cooperation."""
         settings = self.scenario.settings
         both = reference_rates(self.W, self.scenario.rate_noise, settings.antennas)
         names = ("Every station alone", "All in one cluster")
@@ -116,7 +122,11 @@ class Comparison:
 
     @property
     def by_method(self) -> dict[str, Result]:
-        """Two sides with one method count once, unless they have titles of their own."""
+        """The distinct results, keyed by method.
+
+        Two results with the same title count as one. If two results share a method but have different titles,
+        the dict is keyed by title instead.
+        """
         distinct = {result.title: result for result in self.results.values()}
         shared = len({result.method for result in distinct.values()}) < len(distinct)
         return distinct if shared else {result.method: result for result in distinct.values()}

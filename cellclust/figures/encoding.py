@@ -13,11 +13,14 @@ from cellclust_core.maps.cells import Cells
 from cellclust_core.maps.territories import outlines
 
 _STEPS_PER_SPAN = 256_000_000
-"""Sites are sent as whole numbers of such steps. The far corners, at four spans, still fit in 32 bits."""
+"""The number of steps in one span of the diagram. Site positions are sent as whole numbers of steps.
+
+The farthest corners are four spans away, and still fit in 32 bits.
+"""
 
 
 class Packed:
-    """Whole numbers that are sent as base64, in the smallest type that they fit in."""
+    """An integer array that is sent as base64, in the smallest integer type that fits its values."""
 
     def __init__(self, values: Ints) -> None:
         largest = int(np.abs(values).max(initial=0))
@@ -58,7 +61,7 @@ def _mesh(cells: Cells) -> dict[str, Any] | None:
 
 
 class SharedParts:
-    """Collects the points and cells that several maps have in common, so that each is sent once."""
+    """A list of the points and cells that several maps have in common, so that each is sent only once."""
 
     def __init__(self) -> None:
         self.parts: list[Any] = []

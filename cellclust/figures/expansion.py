@@ -15,11 +15,14 @@ from cellclust_core.maps.frames import Bounds
 from cellclust_core.maps.territories import Polygons, Territories, outlines, roomiest
 
 _MOST_AVOIDED = 1000
-"""Users that a cluster's number stays clear of. More are specks."""
+"""The largest number of users that a cluster's number avoids covering. More users are drawn as tiny dots."""
 
 
 def expanded(figure: Figure) -> Figure:
-    """Return the figure with only traces that have positions of their own, and with its "numbers"."""
+    """Return a copy of the figure in which every trace has its own positions.
+
+    If the clusters are numbered, the texts and positions of the numbers are added under "numbers".
+    """
     traces, extras, colours = [], {}, None
     for trace in figure["data"]:
         if trace["type"] == "territories":
@@ -39,7 +42,7 @@ def expanded(figure: Figure) -> Figure:
 
 
 def _outlines(trace: Trace, polygons: Polygons) -> list[Trace]:
-    """Return one trace for each colour."""
+    """Return the outlines of the territories, with one trace for each colour."""
     xy, labels = outlines(polygons)
     paints, traces = trace["colours"].values[labels], []
     for colour in np.unique(paints).tolist():

@@ -1,4 +1,4 @@
-"""The answers of the Inspect tool: what to light up on each side, and what to say of it."""
+"""The answers of the Inspect tool: what to highlight on each side, and the text that describes it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,8 +19,11 @@ from cellclust_core.model.network import Network
 from cellclust_core.scoring.experience import decibels
 
 Lit = dict[str, Any]
-"""A `title` and `lines` of plain text, and `traces` to draw on top. On a map, all outside `spotlight` fades,
-and the text keeps clear of the place `at`. On a matrix it goes to the `edge` named."""
+"""A highlight: a `title` and `lines` of plain text, and `traces` to draw on top of the figure.
+
+On a map, everything outside `spotlight` fades, and the text avoids the position `at`. On a matrix, the text
+is placed at the `edge` that is named.
+"""
 
 _MOST_NAMED = 3
 _MOST_LINKS = 16
@@ -30,7 +33,7 @@ _LONGEST_NAME = 24
 @dataclass(frozen=True)
 class Pick:
     kind: str
-    """Of "cluster", "stations" and "users"."""
+    """The kind of thing that was picked: "cluster", "stations" or "users"."""
     index: int
     side: str
 
@@ -44,7 +47,7 @@ class Pick:
         return self.index < counts.get(self.kind, 0)
 
     def cluster(self, comparison: Comparison, side: str) -> int | None:
-        """The label whose bar lights up on `side`."""
+        """Return the label of the cluster to highlight on `side`, or None if there is none."""
         if side not in comparison.results or (self.kind == "cluster" and side != self.side):
             return None
         result = comparison.results[side]
@@ -110,7 +113,7 @@ def _cluster(comparison: Comparison, side: str, label: int) -> Lit:
 
 
 def _elsewhere(comparison: Comparison, side: str, pick: Pick) -> Lit | None:
-    """What this side's method made of the stations of a cluster that was picked on the other."""
+    """Describe how this side groups the stations of a cluster that was picked on the other side."""
     picked, result = comparison.results[pick.side], comparison.results[side]
     here = result.station_labels[picked.station_labels == pick.index]
     labels, counts = np.unique(here[here >= 0], return_counts=True)

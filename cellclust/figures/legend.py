@@ -1,4 +1,4 @@
-"""The key to a comparison's maps."""
+"""The legend of a comparison's maps."""
 
 from cellclust.figures.comparison import Comparison
 from cellclust.figures.layers import possible_layer
@@ -8,9 +8,10 @@ from cellclust_core.model.network import Network
 
 
 def legend(comparison: Comparison, layer: str) -> list[tuple[str, str, str]]:
-    """Return a mark, its colour and its meaning for all that the line of explanation does not cover.
+    """Return the legend's entries, each as a symbol, a colour and a meaning.
 
-    No character looks like a sector, so its mark is "".
+    The legend has only the marks that the maps' line of explanation does not cover. No character looks like a
+    sector, so the symbol of a sector is "".
     """
     network, results = comparison.scenario.network, comparison.results.values()
     entries = []

@@ -1,4 +1,4 @@
-"""The parts that maps are made of."""
+"""The traces and marker styles from which maps are built."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -27,7 +27,7 @@ from cellclust_core.maps.projection import Origin, mercator_fit
 from cellclust_core.maps.territories import Territories
 
 WEBGL_FROM = 1500
-"""Points in one trace of a chart. A map needs no WebGL."""
+"""The number of points from which a chart's trace uses WebGL. Maps are drawn without WebGL."""
 FILL_OPACITY = 0.3
 _SPECKS_FROM = 800
 _TINY_STATIONS_FROM = 4_500
@@ -39,7 +39,10 @@ _HATCHING = {"shape": "/", "fgcolor": GREY, "bgcolor": PAPER, "size": 6}
 
 
 def colour_scale(colours: Sequence[str]) -> list[list[Any]]:
-    """Numbers on a scale are smaller to send, and faster to draw, than a colour for each point."""
+    """Return a Plotly colour scale with the colours evenly spaced.
+
+    Numbers on a scale are smaller to send, and faster to draw, than a colour for each point.
+    """
     return [[round(index / (len(colours) - 1), 4), colour] for index, colour in enumerate(colours)]
 
 
@@ -47,9 +50,9 @@ _SCALE = colour_scale(_COLOURS)
 
 
 def map_figure(traces: Sequence[Trace], frame: Bounds, origin: Origin | None = None) -> Figure:
-    """A map of `frame`, which the browser lets people zoom and pan.
+    """Return a map of the area `frame`, which can be zoomed and panned in the browser.
 
-    With an `origin` it has a place name, and says how a street map lies under it.
+    With an `origin`, the figure also has a place name and the data that aligns a street map with it.
     """
     plan = {"xaxis": {"title": {"text": "metres east"}}, "yaxis": {"title": {"text": "metres north"}}}
     figure: Figure = {"data": list(traces), "layout": plan, "frame": frame}
@@ -59,7 +62,7 @@ def map_figure(traces: Sequence[Trace], frame: Bounds, origin: Origin | None = N
 
 
 def path(pieces: Sequence[Floats]) -> dict[str, Floats]:
-    """The `x` and `y` of a trace that draws several lines, with gaps between them."""
+    """Return the `x` and `y` of a trace that draws several lines, with gaps between them."""
     gap = np.full((1, 2), np.nan)
     xy = np.vstack([part for piece in pieces for part in (piece, gap)] or [gap]).round(2)
     return {"x": xy[:-1, 0], "y": xy[:-1, 1]}
@@ -93,7 +96,10 @@ def territory_trace(
 
 
 def red_borders(territories: Territories, widths_m: Floats, span_m: float) -> dict[str, Any]:
-    """Return the "red" of a territory trace: rows of two labels and their border's width in whole steps."""
+    """Return the "red" entry of a territory trace.
+
+    Each of its rows has the labels of two neighbouring clusters, and their border's width in whole steps.
+    """
     steps = np.round(widths_m / (WIDEST * span_m) * _WIDTH_STEPS).astype(int)
     rows = np.column_stack([territories.neighbours, steps])[steps > 0]
     return {"color": ALERT, "step": WIDEST / _WIDTH_STEPS, "rows": Packed(rows)}
@@ -117,7 +123,10 @@ def station_size(count: float) -> float:
 
 
 def station_marker(colours: Ints | str | None, size: float) -> dict[str, Any]:
-    """Style stations. `colours` is an index into CLUSTER_COLOURS for each (-1 is grey), or BY_CLUSTER."""
+    """Return the marker style of stations.
+
+    `colours` has an index into CLUSTER_COLOURS for each station (-1 is grey), or is BY_CLUSTER.
+    """
     line = {"color": INK, "width": min(1.0, size / 12)}
     return {"symbol": "triangle-up", "size": size, "line": line} | _coloured(colours)
 
@@ -126,7 +135,8 @@ def user_marker(colours: Ints | str | None, count: float) -> dict[str, Any]:
     """Style users as dots whose size suits `count` of them. `colours` is as in `station_marker`."""
     size = min(max(80 / math.sqrt(count + 1), 3.6 if count < _SPECKS_FROM else 1.8), 8.0)
     outlined = {"line": {"color": INK, "width": min(0.6, size / 9)}} | _coloured(colours)
-    # A speck has no room for an outline, and would vanish in its territory's colour.
+    # A tiny dot has no room for an outline. Without one, its cluster's colour would not show against the
+    # territory, so it is drawn in the text colour.
     return {"size": size} | (outlined if size > 3 else {"color": INK, "opacity": 0.3})
 
 
@@ -158,7 +168,7 @@ def mark_trace(xy: Floats, name: str, symbol: str, colour: str, size: float, **m
 
 
 def ring_traces(xy: Floats, name: str, colour: str) -> list[Trace]:
-    """Rings with a rim, which show on any territory."""
+    """Draw rings with a rim in the background colour, so that they are visible on any territory."""
     rings = [mark_trace(xy, name, "circle-open", paint, 17) for paint in (PAPER, colour)]
     for ring, width in zip(rings, (6, 3), strict=True):
         ring["marker"]["line"]["width"] = width
@@ -166,7 +176,7 @@ def ring_traces(xy: Floats, name: str, colour: str) -> list[Trace]:
 
 
 def lines_trace(pieces: Sequence[Floats], colour: str, width: float, **style: Any) -> Trace:
-    """Several lines in one trace, with no hover."""
+    """Draw several lines as one trace, without hover labels."""
     return _lines(path(pieces), colour, width, **style)
 
 
@@ -176,6 +186,6 @@ def _lines(xy: dict[str, Floats], colour: str, width: float, **style: Any) -> Tr
 
 
 def link_trace(starts: Floats, ends: Floats, colour: str, width: float = 1.0, dash: str = "solid") -> Trace:
-    """A straight line from each start to its end."""
+    """Draw a straight line from each start to its end."""
     x, y = np.stack(np.broadcast_arrays(starts, ends, np.nan), axis=1).reshape(-1, 2)[:-1].T.round(2).copy()
     return _lines({"x": x, "y": y}, colour, width, dash=dash)

@@ -25,23 +25,26 @@ from cellclust_core.scoring.objective import ClusterTerms
 MOST_LINKS_DRAWN = 20_000
 _WEBGL_FROM = 4_000
 _INTERFERING = "#f0908f"
-"""Paler than the red that marks a stranded user."""
+"""The colour of interfering links. It is paler than the red that marks a stranded user."""
 
 
 def ranks(labels: Ints) -> Ints:
-    """Each point's place in order of cluster. Those that take no part come last."""
+    """Return each point's position when the points are sorted by cluster.
+
+    Points that belong to no cluster come last.
+    """
     return np.argsort(np.argsort(np.where(labels < 0, labels.max() + 1, labels), kind="stable"))
 
 
 def blocks(terms: ClusterTerms, labels: Ints) -> list[Floats]:
-    """The outline of each of those clusters."""
+    """Return the outline of the block of each cluster in `labels`."""
     x, y = (np.cumsum([0, *sizes]) - 0.5 for sizes in (terms.users, terms.stations))
     across, down = np.array([[0, 1, 1, 0, 0], [0, 0, 1, 1, 0]])
     return [np.column_stack([x[label + across], y[label + down]]) for label in labels]
 
 
 def matrix_figure(comparison: Comparison, side: str) -> Figure:
-    """A dot for each link. Those outside the blocks are interference."""
+    """Draw the matrix with a dot for each link. Dots outside the clusters' blocks are interference."""
     assert comparison.W is not None
     network, result = comparison.scenario.network, comparison.results[side]
     terms, links = result.terms, comparison.W.tocoo()
@@ -87,7 +90,10 @@ def matrix_figure(comparison: Comparison, side: str) -> Figure:
 
 
 def _stranded(W: sparse.csr_array, result: Clustering, x: Ints, y: Ints, height: float) -> list[Trace]:
-    """A red line down the column of each user that its cluster cannot hear, and a ring on its best link."""
+    """Mark each user that its own cluster cannot hear.
+
+    The user's column gets a red line, and its strongest link gets a ring.
+    """
     users = result.terms.stranded_users
     heard = W[:, users].multiply((result.station_labels >= 0)[:, None]).tocsc()
     best = np.column_stack([x[users], y[heard.argmax(axis=0)]]).astype(float)

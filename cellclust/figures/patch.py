@@ -17,7 +17,7 @@ Path = tuple[str | int, ...]
 Patch = list[tuple[Any, ...]]
 
 _FEW = 16
-"""An array is sent whole if more than one of so many of its numbers have changed."""
+"""An array is sent whole if more than 1 in `_FEW` of its numbers have changed."""
 
 
 def difference(old: Any, new: Any) -> Patch:

@@ -1,4 +1,4 @@
-"""Each cluster's part in tinf, as bars."""
+"""A bar chart of each cluster's share of tinf."""
 
 import numpy as np
 
@@ -10,7 +10,10 @@ _MOST_TICKS = 25
 
 
 def shares_figure(comparison: Comparison, side: str, lit: int | None = None) -> Figure:
-    """Each serving cluster's term of tinf, largest first, in the map's colours. All but `lit` may fade."""
+    """Draw a bar for each serving cluster's term of tinf, largest first, in the map's colours.
+
+    If `lit` is a cluster's label, that bar is highlighted and the others fade.
+    """
     result = comparison.results[side]
     terms = result.terms
     order = np.argsort(-terms.ratio, kind="stable")
@@ -42,7 +45,7 @@ def shares_figure(comparison: Comparison, side: str, lit: int | None = None) -> 
         xaxis={"type": "category", "showgrid": False, **ticks},
         yaxis={"range": [0, highest * 1.05 or 1]},
         margin={"l": 52, "r": 12, "t": 32, "b": 44},
-        # A whole column answers, since a bar may be too low to hit.
+        # Hovering works over the whole column, because a bar may be too low to point at.
         hovermode="x",
     )
     return {"data": [bars], "layout": plan}

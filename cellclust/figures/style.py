@@ -7,15 +7,18 @@ from typing import Any
 
 Trace = dict[str, Any]
 Figure = dict[str, Any]
-"""{"data": [traces], "layout": {...}} as Plotly.js reads it. NumPy arrays may stand for lists."""
+"""A figure in Plotly.js's format: {"data": [traces], "layout": {...}}. NumPy arrays may replace lists."""
 
-# The browser puts the theme's colours in place of these.
+# Placeholders, which the browser replaces with the colours of the current theme.
 INK, PAPER, GRID, BORDER, MUTED = "$ink", "$paper", "$grid", "$border", "$muted"
 BY_CLUSTER = "$cluster"
-"""As a marker's colour: each point has the colour of its cluster."""
+"""A placeholder for a marker's colour, which gives each point the colour of its cluster."""
 
 CLUSTER_COLOURS = ("#3f7fe0", "#f0a01c", "#12a594", "#8a63e0", "#79b53a", "#d873b6", "#35b4e6", "#a9825a")
-"""Red is left out: it means interference. Borders, not hues, separate clusters for colour-blind viewers."""
+"""The colours of clusters. Red is left out, because it means interference.
+
+Colour-blind viewers tell clusters apart by their borders, so they need not rely on these hues.
+"""
 GREY = "#8b919c"
 ALERT = "#e0282e"
 _METHOD_LOOKS = {
@@ -32,7 +35,10 @@ _OTHER_COLOURS = ("#a08a1c", "#d6455d", "#1fa5bd")
 
 
 def looks(methods: Iterable[str]) -> dict[str, tuple[str, str]]:
-    """Return the colour and the dashes of each method. Those that are not ours get colours of their own."""
+    """Return the colour and the dash style of each method.
+
+    A method without a predefined look gets a solid line in one of the spare colours.
+    """
     others = cycle(_OTHER_COLOURS)
     return {name: _METHOD_LOOKS.get(name) or (next(others), "solid") for name in dict.fromkeys(methods)}
 
@@ -54,12 +60,18 @@ def axis(title: str, **more: Any) -> dict[str, Any]:
 
 
 def whole_ticks(span: float) -> dict[str, Any]:
-    """What an axis adds if it counts things. Left alone, a short one has ticks at halves."""
+    """Return the axis options that keep ticks at whole numbers, for an axis that counts things.
+
+    By default, Plotly puts ticks at halves on a short axis.
+    """
     return {"dtick": 1} if span < 8 else {}
 
 
 def layout(x_title: str, y_title: str, title: str = "", **more: Any) -> dict[str, Any]:
-    """A chart's layout. `xaxis` and `yaxis` in `more` add to the axes; other keys replace."""
+    """Return a chart's layout.
+
+    `xaxis` and `yaxis` in `more` are merged into the default axes. Other keys replace the defaults.
+    """
     return {
         "title": {"text": title, "x": 0, "y": 1, "yanchor": "top", "pad": {"t": 4}, "font": {"size": 15}},
         "xaxis": axis(x_title, **more.pop("xaxis", {})),
@@ -77,7 +89,7 @@ def line(x: Any, y: Any, name: str, colour: str, dash: str = "solid", **more: An
 
 
 def dotted_rule(name: str, at: float) -> dict[str, Any]:
-    """A shape right across a chart, where the axis `name` ("x" or "y") has the value `at`."""
+    """Return a dotted line across a chart, where the axis `name` ("x" or "y") has the value `at`."""
     other = "y" if name == "x" else "x"
     ends = {f"{name}0": at, f"{name}1": at, f"{other}ref": "paper", f"{other}0": 0, f"{other}1": 1}
     return {"type": "line", "line": {"color": GREY, "dash": "dot", "width": 1}, **ends}
@@ -101,7 +113,7 @@ def round_ticks(low: float, high: float, most: int = 7) -> list[float]:
 
 
 def rule(x: Any, y: Any) -> Trace:
-    """Draw a thin grey line that is no data."""
+    """Draw a thin grey guide line, without hover labels."""
     return {
         "type": "scatter",
         "mode": "lines",

@@ -1,4 +1,4 @@
-"""Numbers as people read them, and names made safe for a figure."""
+"""Formatting of numbers and phrases for display, and escaping of names for figures."""
 
 import html
 import math
@@ -13,20 +13,23 @@ _LONGEST_HOVER = 60
 
 
 def hover_text(text: str, longest: int = _LONGEST_HOVER) -> str:
-    """`text` for a Plotly label, which reads some HTML. "$" would start a formula or a theme colour."""
+    """Shorten and escape `text` for a Plotly label.
+
+    Plotly interprets some HTML, and a "$" would start a formula or a theme colour.
+    """
     short = text if len(text) <= longest else text[: longest - 1] + "…"
     return html.escape(short, quote=False).replace("$", "&#36;")
 
 
 def hover_texts(names: Sequence[str]) -> Sequence[str]:
-    # Most lists have no name that needs changing, and one look at the whole list shows that.
+    # Most lists have no name that needs changing. Checking the whole list at once is faster.
     if _MARKUP.search("".join(names)) or max(map(len, names), default=0) > _LONGEST_HOVER:
         return [hover_text(name) for name in names]
     return names
 
 
 def shortened(name: str, longest: int) -> str:
-    """Names often differ only at their end, so the middle goes."""
+    """Shorten a name by cutting out its middle, because names often differ only at their end."""
     half = longest // 2
     return name if len(name) <= longest else f"{name[: half - 1]}…{name[-half:]}"
 
@@ -38,14 +41,17 @@ def described(scenario: Scenario) -> str:
 
 
 def tinf_text(value: float) -> str:
-    """Four decimals, and at least three significant digits."""
+    """Format tinf with four decimals (two from 100), or three significant digits if it is tiny or huge."""
     if not 1e-2 <= abs(value) < 1e6:
         return f"{value:.3g}"
     return f"{value:,.{4 if abs(value) < 100 else 2}f}"
 
 
 def short_tinf(value: float) -> str:
-    """Two decimals, or three digits where those would say too little, as under a 3GPP model."""
+    """Format tinf briefly: with two decimals (none from 1,000), or three significant digits below 1.
+
+    Such small values are common with a 3GPP model, and two decimals would say too little about them.
+    """
     return f"{value:,.{2 if value < 1000 else 0}f}" if value >= 1 or value == 0 else f"{value:#.3g}"
 
 
@@ -57,9 +63,10 @@ def duration(seconds: float) -> str:
 
 
 def mbps_text(value: float, closely: bool = False) -> str:
-    """A rate, without its unit. An estimate has no more than three digits that count.
+    """Format a rate without its unit. Rates are estimates, so about three digits are enough.
 
-    With `closely`, a low rate has all three, so that it agrees with a share that stands beside it.
+    With `closely`, a rate from 1 to 10 gets three digits instead of two, so that it agrees with a percentage
+    that is shown beside it.
     """
     if closely and 1 <= value < 9.995:
         return f"{value:.2f}"
@@ -69,7 +76,7 @@ def mbps_text(value: float, closely: bool = False) -> str:
 
 
 def percent(share: float) -> str:
-    """Write a share as a percentage that never rounds to 0% or 100% unless it is that."""
+    """Format a share as a percentage that shows 0% or 100% only if the share is exactly that."""
     if 0 < share < 0.001:
         return "less than 0.1%"
     return (

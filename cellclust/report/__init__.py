@@ -1,1 +1,1 @@
-"""A comparison in words, and as files: the verdict, pictures and the report."""
+"""Exports of a comparison: the report, the offline file, pictures and the other downloads."""

@@ -1,4 +1,4 @@
-"""What a report's figures rest on: the network, the model and the settings, as tables of text."""
+"""The assumptions behind a report's numbers: the network, the model and the settings, as tables of text."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ Rows = dict[str, str]
 
 
 def assumptions(scenario: Scenario) -> dict[str, Rows]:
-    """Each table by its heading."""
+    """Return the tables of assumptions, keyed by their headings."""
     settings = scenario.settings
     return {
         "The network": _network(scenario),
@@ -89,7 +89,7 @@ def _model(scenario: Scenario) -> Rows:
 
 
 def _given(values: Floats, source: str, assumed: str) -> str:
-    """The span of the values that stations have, and what stands in for the others."""
+    """Describe the range of the stations' known values, and the value assumed for the others."""
     known = values[~np.isnan(values)]
     if not len(known):
         return f"{assumed}, assumed"

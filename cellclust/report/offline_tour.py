@@ -1,4 +1,4 @@
-"""Compute all that an offline file of some scenes needs: results, other values of M, and the four answers."""
+"""Computation of everything in an offline file: the results, other values of M, and the four answers."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
@@ -28,22 +28,26 @@ from cellclust_core.scoring.reach import heard_stations
 T = TypeVar("T")
 
 _HIGHEST_M = 60
-"""Where the slider ends if it has every M, as on the first screen."""
+"""The highest M of a slider that offers every value, as on the app's first screen."""
 _SOME_FACTORS = (0.25, 0.4, 0.55, 0.75, 1.3, 1.7, 2.2, 3.0)
 _FEW_FACTORS = (0.5, 0.75, 1.4, 2.0)
 _FEWEST_FACTORS = (0.6, 1.6)
 _ALWAYS_INSPECTED = 500
-"""The scenes of a tour share `MOST_INSPECTED`, but each has answers for at least this many points."""
+"""The least limit on the points of one scene that can be inspected.
+
+The scenes of a tour divide `MOST_INSPECTED` among them, but no scene's limit falls below this.
+"""
 _SHARE_AT_OWN_M = 0.35
-"""The part of a scene's progress that its own M and its answers take."""
+"""The share of a scene's progress bar that covers its results at its own M, and its answers."""
 
 
 def offline_html(
     scenes: Sequence[Scene], progress: Progress = no_progress, shown: Comparison | None = None
 ) -> str:
-    """Return the scenes as one page.
+    """Return the scenes as one HTML page.
 
-    With `shown`, the one scene is no tour but the view that Compare has now. It takes its colours and gaps.
+    Pass `shown` to export Compare's current view instead of a tour. There is then one scene, which takes its
+    colours and its notes on missing results from `shown`.
     """
     builder, stored = _Builder(shown, max(_ALWAYS_INSPECTED, MOST_INSPECTED // len(scenes))), []
     for place, scene in enumerate(scenes):
@@ -79,13 +83,16 @@ def slider_counts(scene: Scene, comparison: Comparison) -> list[int]:
 
 
 class _Builder:
-    """Stores scenes in one pool. Scenes that differ only in their view share their results."""
+    """A builder of stored scenes, which all use one pool.
+
+    Scenes that differ only in their view share their results.
+    """
 
     def __init__(self, shown: Comparison | None, most_points: int) -> None:
         self.pool, self._shown, self._most_points = Pool(), shown, most_points
         self._cache: dict[Hashable, Any] = {}
         self._colours: dict[Hashable, Ints] = {}
-        """By network and method, the colour of each point in the last scene that had them."""
+        """The colour of each point in the latest scene, keyed by network and method."""
         if shown:
             self._remember_colours(shown)
 
@@ -160,7 +167,7 @@ class _Builder:
 
 
 def _key(scene: Scene) -> Hashable:
-    """Return all that a scene's results depend on."""
+    """Return a cache key of everything that a scene's results depend on."""
     scenario = scene.scenario
     return (
         scenario.network,

@@ -1,4 +1,4 @@
-"""A comparison as one HTML file with no scripts and nothing to fetch."""
+"""The report: a comparison as one self-contained HTML file without scripts."""
 
 import base64
 from datetime import date
@@ -37,7 +37,7 @@ _MOST_IDS = 40
 
 
 def report_html(comparison: Comparison, check: Check | None = None) -> str:
-    """Without a `check`, it makes one."""
+    """Return the report as HTML. If `check` is None, run the validation on new users first."""
     scenario, network = comparison.scenario, comparison.scenario.network
     if check is None and comparison.results:
         check = checked(list(comparison.by_method.values()), no_progress)

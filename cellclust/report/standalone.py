@@ -1,4 +1,4 @@
-"""Stored scenes as one HTML file, with the app's own JavaScript. It asks for nothing outside."""
+"""The offline file: stored scenes and the app's JavaScript in one HTML file that needs no network."""
 
 import base64
 import gzip
@@ -60,7 +60,10 @@ def standalone_html(scenes: Sequence[StoredScene], pool: Pool, tour: str) -> str
 
 
 def _modules(name: str, found: dict[str, str]) -> dict[str, str]:
-    """Add a module and its imports to an import map, which is how modules in data URLs name each other."""
+    """Add a JavaScript module, and all that it imports, to the import map `found`.
+
+    The modules are embedded as data URLs, so they can import each other only through such a map.
+    """
     if f"cellclust/{name}" not in found:
         code = (_WEB / f"{name}.js").read_text("utf-8")
         text = base64.b64encode(_IMPORT.sub(r'from "cellclust/\1"', code).encode()).decode()
@@ -71,5 +74,5 @@ def _modules(name: str, found: dict[str, str]) -> dict[str, str]:
 
 
 def _packed(content: dict[str, Any]) -> str:
-    """Compress the content, and encode it as base64, so that no user's text can end its script element."""
+    """Compress the content and encode it as base64, so that no user's text can close the script element."""
     return base64.b64encode(gzip.compress(to_json(content).encode(), 6, mtime=0)).decode()

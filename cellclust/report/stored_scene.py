@@ -1,7 +1,8 @@
 """A scene with everything that web/viewer.js needs in order to answer without a server.
 
-A scene has one whole screen, at its own M and layer. Every other pair of M and layer is a patch to that
-screen, which is mostly labels. So the viewer has a working M slider, although it cannot cluster.
+A scene stores one complete screen, for its own M and layer. Every other combination of M and layer is stored
+as a patch to that screen, and consists mostly of labels. The viewer therefore has a working M slider,
+although it cannot compute clusters.
 """
 
 from dataclasses import replace
@@ -23,14 +24,17 @@ from cellclust.tour.staging import scene_content
 from cellclust_core.model.network import Network
 
 MOST_INSPECTED = 3_000
-"""The most stations, and users, that have an answer of their own. Others show that of their cluster."""
+"""The largest number of stations, or of users, for which each gets its own Inspect answer.
+
+Above it, a point shows the answer of its cluster.
+"""
 LARGE_LAYERS = ("links", "sinr")
-"""These are stored only at a scene's own M, unless the scene opens with them."""
+"""Layers that are stored only at a scene's own M, unless the scene opens with them."""
 _MATRIX_INCHES = 4.6, 4.4
 
 
 class Pool:
-    """Stores each large part once, as JSON, which the viewer parses only when it is needed."""
+    """A store that has each large part once, as JSON. The viewer parses a part only when it needs it."""
 
     def __init__(self) -> None:
         self._places: dict[str, int] = {}
@@ -92,7 +96,7 @@ class StoredScene:
             if self._placed:
                 own["map"]["ground"] = None
             else:
-                # Plotly would make the file several times as large.
+                # Store a picture, because including Plotly would make the file several times as large.
                 own["picture"] = picture_url(matrix_figure(comparison, side), "png", _MATRIX_INCHES)
                 own["matrix"] = None
         gaps = [("gap", text, "") for text in comparison.gaps]

@@ -1,4 +1,4 @@
-// The dialog that adds the present view to the visitor's own tour.
+// The dialog that adds the current view to the visitor's own tour.
 import { button, element } from "./plotting.js";
 
 const LONGEST = { title: 100, caption: 300 };

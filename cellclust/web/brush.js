@@ -1,4 +1,4 @@
-// Painting stations into a cluster: the bar that picks the cluster, and a map that has nothing but that.
+// Painting stations into a cluster: the bar that picks the cluster, and a map whose only tool is Paint.
 import { groupOf } from "./group.js";
 import { MapView } from "./map.js";
 import { button, element, write } from "./plotting.js";
@@ -10,7 +10,9 @@ const HINTS = {
 };
 
 export class Brush {
-  /** Each is [name, colour, label on the map], and the last may be new. Empty while there is nothing to paint. */
+  /**
+   * The clusters, each as [name, colour, label on the map]. The last may be new. Empty if there is nothing to paint.
+   */
   clusters = [];
 
   constructor(parent, group) {
@@ -25,7 +27,7 @@ export class Brush {
     group.brush = this;
   }
 
-  /** `actions` are buttons, each a text and its gesture. `side` names the map that shows the clusters. */
+  /** Update the bar. `actions` are buttons, each a text and its gesture. `side` names the map with the clusters. */
   show(data) {
     if (JSON.stringify(data) === this.shown) return;
     const { clusters, fresh, actions, side } = data;
@@ -47,7 +49,7 @@ export class Brush {
     this.swatch.style.background = this.colour ?? "";
   }
 
-  /** Take up the cluster of the point that is nearest to a place. */
+  /** Choose the cluster of the point that is nearest to a place. */
   pickAt(place) {
     const map = [...this.group.members].find((member) => member instanceof MapView && member.side === this.side);
     const members = map?.points.filter((point) => point.trace?.labels?.[point.at] >= 0) ?? [];
@@ -56,7 +58,7 @@ export class Brush {
     this.choose(this.clusters.find((cluster) => found && cluster[2] === label)?.[0] ?? this.name);
   }
 
-  /** The gesture that paints these points. With nothing to paint on, it starts from the clusters of `side`. */
+  /** Return the gesture that paints these points or, if there are no clusters yet, that starts from those of `side`. */
   gesture(points, side) {
     if (!this.clusters.length) return { action: "start", side };
     return { action: "paint", value: this.name, points: points.map(({ x, y, azimuth }) => [x, y, azimuth]) };

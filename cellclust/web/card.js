@@ -1,4 +1,4 @@
-// The Inspect tool's answer, in words, over a map or a chart.
+// The card that shows the Inspect tool's text over a map or a chart.
 import { button, element } from "./plotting.js";
 
 export class Card {

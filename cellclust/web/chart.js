@@ -76,7 +76,7 @@ export class ChartView {
     this.pointAt(this.cursorX);
   }
 
-  /** On the page a chart is see-through, which a picture must not be. */
+  /** Download the chart as a picture. It gets a background, because on the page it is transparent. */
   save(name = "chart") {
     const { data, layout } = this.plot;
     if (!data) return;
@@ -103,7 +103,10 @@ export class ChartView {
     this.purgeIfGone();
   }
 
-  /** Plotly fails if a chart is purged while it draws. It also redraws for its margins without telling, hence the timer. */
+  /**
+   * Free a destroyed chart. Plotly fails if a chart is purged while it is drawing. It also redraws for its margins
+   * without any event, so the purge waits for a timer.
+   */
   purgeIfGone() {
     if (this.destroyed && !this.drawing) setTimeout(() => Plotly?.purge(this.plot));
   }

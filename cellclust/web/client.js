@@ -1,6 +1,6 @@
-// The browser's end of the conversation with a workspace, which workspace/protocol.py describes.
-// One message is under way at a time. Gestures that are made meanwhile go together in the next, and of the
-// positions that a drag passes through, only the latest is previewed.
+// The browser's end of the message exchange with a workspace, which workspace/protocol.py describes. Only one message
+// is under way at a time. Gestures that are made meanwhile are sent together in the next. Of the positions that a drag
+// passes through, only the latest is previewed.
 import { patched } from "./patch.js";
 
 const NAME = Math.random().toString(36).slice(2);
@@ -33,7 +33,7 @@ export class Client {
   #timer;
   #notify;
 
-  /** `notify(event, detail)` is told of "pendingChanged", "heldChanged" and "replyArrived". */
+  /** `notify(event, detail)` is called for the events "pendingChanged", "heldChanged" and "replyArrived". */
   constructor(notify) {
     this.#notify = notify;
   }
@@ -43,7 +43,7 @@ export class Client {
     return !this.pending.length && !this.#wanted.screen && (!this.#request || Boolean(this.#request.preview));
   }
 
-  /** Talk over `connection`, which has `send(message)`, `live` and `giveUp()`. Null ends the conversation. */
+  /** Send messages over `connection`, which has `send(message)`, `live` and `giveUp()`. Null disconnects. */
   connect(connection) {
     this.#connection = connection;
     this.held = this.preview = null;
@@ -63,11 +63,11 @@ export class Client {
     this.#notify("pendingChanged");
   }
 
-  /** Preview a gesture that is not finished, or with null stop previewing. */
+  /** Preview a gesture that is not finished. Null stops the preview. */
   hold(gesture) {
     if (JSON.stringify(gesture) === JSON.stringify(this.held)) return;
     [this.held, this.#resting, this.#wanted.preview] = [gesture, false, Boolean(gesture)];
-    // The preview of a finished drag stays until its screen comes. That of a cancelled one goes at once.
+    // The preview of a finished drag stays until the new screen arrives. That of a cancelled drag is removed at once.
     if (!gesture && !this.pending.length) {
       this.preview = null;
       this.#wanted.screen ||= Boolean(this.#connection?.live);
@@ -99,7 +99,7 @@ export class Client {
     return this.#facts.get(name);
   }
 
-  /** Take the message that is under way as lost, and ask again. */
+  /** Treat the message that is under way as lost, and ask again. */
   resend() {
     clearTimeout(this.#timer);
     this.#wanted.screen ||= Boolean(this.#request || this.preview) || this.#busy;
@@ -136,7 +136,7 @@ export class Client {
     return Object.keys(this.progress).length > 0;
   }
 
-  /** Follow a job's progress. A side that is too slow for a drag starts when the drag pauses. */
+  /** Schedule the next request, to follow a job's progress or to start a slow side when the drag pauses. */
   #askAgainLater() {
     clearTimeout(this.#timer);
     const sides = Object.values((this.held && this.preview?.sides) || {});

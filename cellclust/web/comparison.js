@@ -1,5 +1,5 @@
-// Two maps with all that stands around them: the title, the sliders, the cards, the tools and the verdict.
-// It draws a screen from workspace/screen.py, or one that an offline file has stored.
+// Two maps with everything around them: the title, the sliders, the cards, the tools and the verdict. It draws a screen
+// from workspace/screen.py, or one that an offline file has stored.
 import { Brush } from "./brush.js";
 import { Footer } from "./footer.js";
 import { groupOf } from "./group.js";
@@ -41,7 +41,7 @@ export class ComparisonView {
     document.fonts.ready.then(() => root.isConnected && this.refit(true));
   }
 
-  /** Draw a whole screen. The maps change their size only if `mayMove`, so that they stand still during edits. */
+  /** Draw a whole screen. The maps change their size only if `mayMove`, so that they do not shift during edits. */
   show(state, mayMove) {
     const { screen, pending = [] } = state;
     this.screen = screen;
@@ -104,7 +104,7 @@ export class ComparisonView {
     this.refit(true);
   }
 
-  /** Give the maps the height that is left. The footer is measured again only if they `mayMove`. */
+  /** Give the maps the height that is left. The footer is measured again only if `mayMove` is true. */
   refit(mayMove = false) {
     const { root, sides, group, screen } = this;
     if (!screen || !root.isConnected || group.client.held) return;
@@ -114,7 +114,7 @@ export class ComparisonView {
     this.shape = shape;
     const { aspect } = group;
     const count = Object.keys(screen.sides).length;
-    // A scene with one map has its words beside it, if the window is wide enough.
+    // A scene with one map has its text beside the map, if the window is wide enough.
     const single = Boolean(this.enlarged) || (Boolean(screen.tour) && count === 1 && width > height);
     const facts = { width, height: height - EDGE_PX, aspect, single, sides: count };
     // The parts around the maps are measured in the layout that they will have.

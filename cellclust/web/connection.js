@@ -106,7 +106,7 @@ export class ScreenConnection extends Connection {
     this.#client = client;
   }
 
-  /** Take what a Streamlit run has sent: a reply, or the news that the run may have changed the workspace. */
+  /** Handle the data of a Streamlit run: a reply, or a signal that the run may have changed the workspace. */
   update(data, setStateValue) {
     const client = this.#client;
     this.useStreamlit(setStateValue);

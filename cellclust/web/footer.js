@@ -1,4 +1,4 @@
-// The words below the maps: any warnings, the verdict, the remarks on each map, and the legend.
+// The text below the maps: any warnings, the verdict, the remarks on each map, and the legend.
 import { showLegend } from "./margins.js";
 import { button, element, write } from "./plotting.js";
 
@@ -23,7 +23,7 @@ export class Footer {
 
   show(content) {
     const { verdict, warnings, sides } = content;
-    // A verdict needs both sides, so the last one stays, dimmed.
+    // A verdict needs both sides. While one is behind, the last verdict stays, dimmed.
     if (Object.values(sides).some((side) => side.behind)) return;
     const { lead, rest, problem = false, waiting = false, offer } = verdict;
     write(this.lead, lead);

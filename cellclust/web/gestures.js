@@ -7,7 +7,7 @@ const BRUSH_PX = { mouse: 9, touch: 14 };
 const MOST_IN_STROKE = 1000;
 const NUMBER_PX = 8;
 const DOUBLE_CLICK_MS = 500;
-/** A finger this near to the edge of a mark is surely meant to drag it. */
+/** A touch within this distance of a mark's edge is taken as meant to drag the mark. */
 const FIRM_PX = 3;
 
 /** On a phone the open sidebar lies over the page, and a tap beside it closes it. */
@@ -22,7 +22,7 @@ export class Gestures {
     plot.addEventListener("pointerup", (event) => this.up(event));
     plot.addEventListener("pointercancel", () => this.end());
     plot.addEventListener("pointerleave", (event) => event.pointerType === "touch" || this.hover(null));
-    // With many points, most touches are near one. Those that are not right on it may still scroll the page.
+    // With many points, most touches are near one. Only a touch right on a point stops the page from scrolling.
     plot.addEventListener("touchstart", (event) => this.press?.firm && event.preventDefault(), { passive: false });
     plot.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
   }
@@ -44,7 +44,7 @@ export class Gestures {
     return movable ? pointNear(points.filter((point) => point.kind), place, lens, GRAB_PX[device]) : undefined;
   }
 
-  /** Label what is under the pointer: by default where it last was, since the map may have changed under it. */
+  /** Label what is under the pointer. By default, use its last position, since the map may have changed under it. */
   hover(event = this.hovering) {
     const { map } = this;
     this.hovering = event;
@@ -120,7 +120,7 @@ export class Gestures {
     if (tool === "look") this.hover(event);
   }
 
-  /** Whether a click is the second half of a double click. */
+  /** Tell whether a click is the second half of a double click. */
   repeats({ timeStamp, clientX, clientY }, { device }) {
     const { last, map } = this;
     this.last = { timeStamp, clientX, clientY, tool: map.tool };
@@ -128,7 +128,7 @@ export class Gestures {
     return near && last.tool === map.tool && timeStamp - last.timeStamp < DOUBLE_CLICK_MS;
   }
 
-  /** A cluster's number stands for its land, whatever specks lie under it. */
+  /** Return what a click inspects. A click on a cluster's number means its territory, even over small dots. */
   inspected({ place, point, lens }) {
     const distance = ([right, down]) => Math.hypot(right - lens.right(place.x), down - lens.down(place.y));
     const onPoint = point && distance(lens.centre(point)) < Math.min(3, lens.markerSize(point.trace ?? { marker: {} }) / 2);
@@ -144,7 +144,7 @@ export class Gestures {
     if (dragged) this.map.group.hold(null);
   }
 
-  /** A plain wheel scrolls the page. A pinch on a touchpad arrives with Ctrl. */
+  /** Zoom with Ctrl and the wheel, which is also how a touchpad's pinch arrives. A plain wheel scrolls the page. */
   wheel(event) {
     if (!this.map.lens || this.map.ownTool === "move" || !(event.ctrlKey || event.metaKey)) return;
     event.preventDefault();

@@ -22,7 +22,7 @@ class Group {
   frame = null;
   view = null;
 
-  /** A presentation hides the tools, so there a click must change nothing. */
+  /** The tool that is in effect. A presentation hides the tools, so a click there must change nothing. */
   get activeTool() {
     return this.presenting && this.tool !== "move" ? "inspect" : this.tool;
   }
@@ -47,7 +47,10 @@ class Group {
     return open;
   }
 
-  /** A new frame, as another network has, ends the zoom. Nor has the visitor agreed to show it to a tile server. */
+  /**
+   * Set the map's frame. A new frame resets the zoom. It also turns the street map off, because the visitor has not
+   * agreed to reveal this area to a tile server.
+   */
   setFrame(frame) {
     if (String(frame) === String(this.frame)) return;
     this.frame = frame;
@@ -70,7 +73,7 @@ class Group {
     if (this.frame) this.look(0, 0, Infinity);
   }
 
-  /** Show `span` metres from west to east round (x, y), as far as the frame allows. */
+  /** Show a view `span` metres wide, centred on (x, y) as far as the frame allows. */
   look(x, y, span) {
     const [west, south, east, north] = this.frame;
     span = Math.min(this.wholeSpan, Math.max(span, this.wholeSpan / 5000, 2));

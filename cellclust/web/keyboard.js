@@ -1,11 +1,11 @@
-// Working a map with the keyboard: a ring goes from point to point, and keys act on the one that has it.
+// Keyboard control of a map: a ring moves from point to point, and keys act on the point inside it.
 import { HeldArrows } from "./arrows.js";
 import { element } from "./plotting.js";
 import { named, samePoint } from "./points.js";
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 const ADDS = { s: "stations", u: "users" };
-const STEP = 1 / 50; // Of the view.
+const STEP = 1 / 50; // A share of the view's width.
 const HINTS = {
   look: "Arrows or Page Up and Down: go to a point. + and −: zoom.",
   move: "Arrows: go to a point. Shift+arrows: move it.",
@@ -58,7 +58,7 @@ export class Keyboard {
     if (!active) this.map.label();
   }
 
-  /** Returns whether the key means something here. */
+  /** Handle a key, and return whether it has a meaning here. */
   press({ key, shiftKey }) {
     const { map, point, mode } = this;
     const { group, lens } = map;
@@ -128,7 +128,7 @@ export class Keyboard {
     return cheapest(this.points, (point) => Math.hypot(point.x - x, point.y - y));
   }
 
-  /** The next point in a direction. One straight ahead counts as nearer than one to the side. */
+  /** Return the next point in a direction. A point straight ahead counts as nearer than one to the side. */
   towards(from, [east, north]) {
     const { lens } = this.map;
     const start = lens.centre(from);

@@ -38,7 +38,7 @@ export class LayerMenu {
     if (String(Object.keys(layers)) !== String(this.radios?.map(({ value }) => value))) {
       this.layers.replaceChildren();
       const onchange = ({ target }) => this.group.push({ action: "layer", layer: target.value });
-      // A click ends the choice. The arrow keys also click, with no pointer, and go on browsing.
+      // A click closes the menu. The arrow keys also fire a click, without a pointer, and must leave it open.
       const onclick = ({ detail }) => detail > 0 && this.root.hidePopover();
       this.radios = Object.entries(layers).map(([value, title]) => choice(this.layers, title, { type: "radio", name: "cc-layer", value, onchange, onclick }));
     }

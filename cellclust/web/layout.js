@@ -6,7 +6,7 @@ const TOOLS_PX = { column: 76, row: 50, labelled: 420 };
 
 /**
  * Return the layout's `name`, the greatest height of a map (`room`), and the form of the `tools`.
- * `around` is the height of all that stands above and below a row of maps, which includes one `card`.
+ * `around` is the height of everything above and below a row of maps, which includes one `card`.
  */
 export function layoutFor({ width, height, aspect, around, card, single, sides }) {
   const limited = (room) => Math.min(Math.max(room, ROOM_PX.least), ROOM_PX.most);

@@ -1,4 +1,4 @@
-// The component's entry: keeps one view alive in each mounted element, and hands it each new data.
+// The component's entry point. It maintains one view in each mounted element, and passes new data to that view.
 import { PaintingView } from "./brush.js";
 import { ChartView } from "./chart.js";
 import { MapView } from "./map.js";
@@ -27,7 +27,7 @@ export async function update({ parentElement, data, setStateValue }, folder, plo
   // A screen that has left the page must give up the socket before the next one opens it.
   for (const [parent, { root }] of mounted) if (!root.isConnected) unmount(parent);
   let entry = mounted.get(parentElement);
-  // Streamlit may hand the same element to another component.
+  // Streamlit may reuse the same element for another component.
   if (entry && entry.key !== data.key) entry = unmount(parentElement);
   if (!entry) {
     const root = element("div", `cc-${data.kind}`, parentElement);
@@ -45,7 +45,8 @@ function unmount(parent) {
   root.remove();
 }
 
-// Streamlit's clean-up hook also fires on mounted components, and nothing reports a new theme or a lower window.
+// Poll for removed components, because Streamlit's clean-up hook also fires on mounted ones. Poll for a new theme or a
+// change in the window's height too, because nothing reports those.
 setInterval(() => {
   for (const [parent, entry] of mounted) {
     if (!entry.root.isConnected) {

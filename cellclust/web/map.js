@@ -60,7 +60,7 @@ export class MapView {
   }
 
   /**
-   * Show one side of a screen. `answer` is the Inspect tool's. For a preview, `saved` is the figure of the
+   * Show one side of a screen. `answer` is the Inspect tool's answer. During a preview, `saved` is the figure of the
    * workspace's own scenario. `mapOf(side)` returns either side's figure.
    */
   showSide({ figure, answer, saved, mapOf }) {
@@ -89,7 +89,7 @@ export class MapView {
     this.render();
   }
 
-  /** The width of what stands beside the picture: the key to its colours, and its zoom buttons. */
+  /** The width of the parts beside the map: its colour key and its zoom buttons. */
   get keyWidth() {
     return (this.figure?.key ? KEY_WIDTH : 0) + (this.zoom ? ZOOM_WIDTH : 0);
   }
@@ -99,7 +99,9 @@ export class MapView {
     return this.tool === "inspect" ? this.ownTool === "toolbar" && !this.group.locked : ["stations", "users", "move", "delete"].includes(this.tool);
   }
 
-  /** "stations" and "users" add one; then there are "inspect", "move", "delete", "paint", "pick" and "look". */
+  /**
+   * The current tool: "stations" or "users" (which add one), "inspect", "move", "delete", "paint", "pick" or "look".
+   */
   get tool() {
     return this.ownTool === "toolbar" ? this.group.activeTool : (this.ownTool ?? "look");
   }
@@ -120,7 +122,7 @@ export class MapView {
     cancelAnimationFrame(this.frameRequest);
     this.frameRequest = 0;
     const { figure, group, root } = this;
-    // Asking for the size would lay the page out again at each step of a drag.
+    // Reading the size would force a new page layout at each step of a drag.
     if (!this.previewing) this.size = null;
     if (!this.size) this.size = [root.clientWidth, root.clientHeight];
     const [width, height] = this.size;
@@ -136,7 +138,7 @@ export class MapView {
     showScale(this.scale, lens);
     this.card.root.dataset.edge = this.lit?.at?.[1] > lens.view.y ? "bottom" : "top";
     this.root.dataset.zoomed = lens.zoom > 1;
-    // What is shown, for scripts that read the page, under the names that a Plotly chart has.
+    // Expose what is shown to scripts that read the page, under the same names as a Plotly chart.
     const [low, high] = [lens.place(0, lens.height), lens.place(lens.width, 0)];
     const layout = { xaxis: { range: [low.x, high.x] }, yaxis: { range: [low.y, high.y] } };
     Object.assign(this.plot, { data: figure.data, layout, numbers: this.numbers, lit: this.lit });
@@ -166,16 +168,16 @@ export class MapView {
     pen.restore();
   }
 
-  /** The place under a pointer. */
+  /** Return the place under a pointer. */
   placeOf({ clientX, clientY }) {
-    // The map stands still during a drag, and measuring it would lay the page out at each step.
+    // The map does not move during a drag, and measuring it would force a new page layout at each step.
     if (!this.group.client.held || !this.box) this.box = this.overlay.getBoundingClientRect();
     const { box } = this;
     const [right, down] = [clientX - box.left, clientY - box.top];
     return { ...this.lens.place(right, down), inside: Math.min(right, down) >= 0 && right <= box.width && down <= box.height };
   }
 
-  /** The nearest place in the frame, to the centimetre. */
+  /** Return the nearest place inside the frame, rounded to the centimetre. */
   inFrame({ x, y }) {
     const [west, south, east, north] = this.group.frame;
     const within = (value, low, high) => Math.min(Math.floor(high * 100), Math.max(Math.ceil(low * 100), Math.round(value * 100))) / 100;
@@ -186,7 +188,9 @@ export class MapView {
     return Boolean(this.saved);
   }
 
-  /** The points as the server will have them. A preview may show the dragged one anywhere on its way. */
+  /**
+   * The points as they will be after the pending gestures. They ignore a preview, whose dragged point may be anywhere.
+   */
   get points() {
     return pointsOf(this.saved ?? this.figure, this.group.client.pending);
   }
@@ -206,7 +210,7 @@ export class MapView {
     return label === undefined ? "" : `Cluster ${territories.hovernames?.[label] ?? label}`;
   }
 
-  /** Show a label beside a point or a place, or with no text hide it. */
+  /** Show a label beside a point or a place. Without a text, hide the label. */
   label(text = "", point = null) {
     const { tip, lens, overlay, root } = this;
     if (!text) return tip.remove();
@@ -245,7 +249,9 @@ export class MapView {
     if (active) this.label(point && !this.lit && !held ? this.describe(point) : "", point);
   }
 
-  /** Each mark is a kind, a point and perhaps a colour. The elements are reused, since a drag moves them often. */
+  /**
+   * Draw marks, each a kind, a point and optionally a colour. The elements are reused, since a drag moves them often.
+   */
   showMarks(marks) {
     const { children } = this.marks;
     while (children.length > marks.length) this.marks.lastChild.remove();

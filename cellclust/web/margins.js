@@ -4,7 +4,7 @@ import { button, element, write } from "./plotting.js";
 export const KEY_WIDTH = 60;
 export const ZOOM_WIDTH = 28;
 
-/** The largest of 1, 2, 5, 10, 20, ... that is at most `limit`. */
+/** Return the largest of 1, 2, 5, 10, 20, ... that is at most `limit`. */
 function roundBelow(limit) {
   const power = 10 ** Math.floor(Math.log10(limit));
   return power * [5, 2, 1].find((factor) => factor === 1 || factor * power <= limit);
@@ -39,7 +39,7 @@ export function showScale(holder, lens) {
   holder.style.width = `${metres * lens.scale}px`;
 }
 
-/** The marks' meanings, and a line on the network. */
+/** Show the meanings of the marks, and a line that describes the network. */
 export function showLegend(holder, { legend, census }) {
   if (holder.shown !== String(legend)) {
     holder.shown = String(legend);

@@ -17,7 +17,7 @@ export class Merges {
     comparison.group.members.add(this);
   }
 
-  /** `entering` says that the scene has just begun. */
+  /** Update the button, and start playing if that is due. `entering` is true if the scene has just begun. */
   show(scene, entering) {
     this.frames = scene?.frames;
     this.#due = Boolean(scene?.merges) && (entering ? !prefersStillness() : this.#due);
@@ -60,7 +60,7 @@ export class Merges {
     if (this.#timer && frames !== this.frames) this.stop();
   }
 
-  /** A drag or a click is about the scene itself, and not about a frame. */
+  /** Stop playing, because a drag or a click applies to the scene itself and not to a frame. */
   heldChanged() {
     this.stop();
   }

@@ -27,7 +27,7 @@ export function placeNumbers({ mesh, labels, rings, land, names }, frame) {
   return numbers;
 }
 
-/** By label, a sample of places that lie inside its cells. `clear` is a place's distance to the nearest point. */
+/** Return a sample of places inside each label's cells. `clear` is a place's distance to the nearest point. */
 function candidates(geometry, labels, farthest) {
   const { sites, corners, centres } = geometry;
   const [at, found] = [cornerLabels(geometry, labels), new Map()];

@@ -1,9 +1,9 @@
-// Paints a map's traces on a canvas. It reads the part of Plotly's format that maps use, in a small part of
-// the time that Plotly takes, and adds sectors, which Plotly does not have.
+// Paints a map's traces on a canvas. It reads the part of Plotly's format that maps use, and is much faster than
+// Plotly. It also draws sectors, which Plotly cannot.
 const TURN = 2 * Math.PI;
 const DASHES = { dot: [1, 2], dash: [4, 2.5], longdash: [7, 3], dashdot: [4, 2, 1, 2] };
 const LARGEST_PX = { stations: 15, users: 8 };
-const SECTOR = { length: 1.2, shoulder: 0.66, halfWidth: 0.29 }; // In marker sizes.
+const SECTOR = { length: 1.2, shoulder: 0.66, halfWidth: 0.29 }; // In multiples of the marker's size.
 const USUAL_MAP_PX = 500;
 const LABEL_PX = 16;
 const SPECK_PX = 3;
@@ -25,7 +25,7 @@ const SYMBOLS = {
   "x-thin": shaped([-1, -1], [1, 1], [0, 0], [1, -1], [-1, 1], [0, 0]),
 };
 
-/** A kite that points away from its mast. */
+/** Outline a sector as a kite that points away from its mast. */
 function sector(pen, x, y, size, azimuth) {
   const [east, north] = [Math.sin((azimuth * TURN) / 360), Math.cos((azimuth * TURN) / 360)];
   const corner = (ahead, aside) => [ahead * east + aside * north, aside * east - ahead * north];
@@ -33,7 +33,7 @@ function sector(pen, x, y, size, azimuth) {
   polygon(pen, x, y, [[0, 0], corner(shoulder, -halfWidth), corner(length, 0), corner(shoulder, halfWidth)], size);
 }
 
-/** How a `view` of the plane, in metres, lies on `width` by `height` pixels. */
+/** Converts between metres in a `view` of the plane and pixels on a canvas of `width` by `height`. */
 export class Lens {
   constructor(view, width, height, wholeSpan) {
     Object.assign(this, { view, width, height, scale: width / view.span, zoom: wholeSpan / view.span });
@@ -53,12 +53,12 @@ export class Lens {
     return { x: view.x + (right - width / 2) / scale, y: view.y - (down - height / 2) / scale };
   }
 
-  /** Marks grow with the map. Stations and users that are small for lack of room also grow with the zoom. */
+  /** Return a mark's size. It grows with the map. Small stations and users also grow with the zoom. */
   markerSize({ marker: { size = 6 }, meta }) {
     return this.markScale * Math.max(size, Math.min(size * this.zoom ** 0.6, LARGEST_PX[meta] ?? 0));
   }
 
-  /** The pixel in the middle of a point's mark, which for a sector is in front of its mast. */
+  /** Return the pixel in the middle of a point's mark, which for a sector is in front of its mast. */
   centre({ x, y, azimuth = null, trace }) {
     const ahead = azimuth === null ? 0 : SECTOR.shoulder * (trace ? this.markerSize(trace) : 12);
     const angle = (azimuth * TURN) / 360;
@@ -69,7 +69,7 @@ export class Lens {
 /** Replace "$ink" and the like by the theme's colour. */
 const inTheme = (colour, theme) => (colour[0] === "$" ? theme[colour.slice(1)] : colour);
 
-/** `fade` scales the opacity of all that covers the ground, so that a street map shows through. */
+/** Paint the traces. `fade` scales the opacity of all that covers the ground, so that a street map shows through. */
 export function paintTraces(pen, traces, lens, theme, fade = 1) {
   for (const trace of traces) {
     pen.save();
@@ -131,7 +131,7 @@ function paintTerritories(pen, trace, lens, theme, fade) {
   }
 }
 
-/** Complete an outline along the edge of the land. The clips leave half of that line's width. */
+/** Complete an outline along the edge of the land. Clipping removes half of the line's width, so it is doubled. */
 function paintShore(pen, outline, lens, theme) {
   clipTo(pen, outline, lens);
   stroke(pen, pathOf(outline.land, lens), { ...outline.line, width: 2 * outline.line.width }, theme);
@@ -209,7 +209,7 @@ export function paintSpotlight(pen, trace, lens, { paper }) {
   pen.restore();
 }
 
-/** The clusters' numbers that have room at this zoom, as {text, right, down}. */
+/** Return the clusters' numbers that have room at this zoom, as {text, right, down}. */
 export function fittingNumbers({ text = [], x, y, room } = {}, lens) {
   return text
     .map((label, at) => ({ text: String(label), right: lens.right(x[at]), down: lens.down(y[at]) }))

@@ -1,4 +1,4 @@
-// Applies the patches that figures/patch.py makes. What a patch leaves alone keeps its identity, so a view
+// Applies the patches that figures/patch.py makes. A part that a patch does not change stays the same object, so a view
 // can tell with === which parts of the screen have changed.
 const TYPES = { i1: Int8Array, i2: Int16Array, i4: Int32Array };
 const decoded = new WeakMap();

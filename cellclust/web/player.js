@@ -5,7 +5,7 @@ import { MapView } from "./map.js";
 import { button, element, themeOf, themed } from "./plotting.js";
 
 const SPEEDS = [0.5, 1, 2, 4];
-/** Where each player stood, for when it comes back to the page. */
+/** The position of each player, so that it can continue when it comes back to the page. */
 const places = new Map();
 
 export class PlayerView {

@@ -6,7 +6,7 @@ export function setPlotlyFolder(folder) {
   plotlyFolder = folder;
 }
 
-/** Load Plotly, once. It is large, and maps do without it. */
+/** Load Plotly, once and only when needed. It is large, and maps do not use it. */
 export function loadPlotly() {
   return (plotlyLoading ??= new Promise((resolve, reject) => {
     const script = element("script", "", document.head);

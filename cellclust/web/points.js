@@ -7,10 +7,10 @@ const listed = new WeakMap();
 export const samePoint = (one, other) =>
   one.kind === other.kind && one.x === other.x && one.y === other.y && one.azimuth === (other.azimuth ?? null);
 
-/** What the server needs in order to find a point. */
+/** Return the fields that the server needs in order to find a point. */
 export const named = ({ kind, x, y, azimuth }) => ({ kind, x, y, azimuth });
 
-/** The stations, users and other points with a label, as they will be once the `pending` gestures are done. */
+/** Return the stations, users and other labelled points, as they will be after the `pending` gestures. */
 export function pointsOf(figure, pending = []) {
   if (!listed.has(figure)) {
     const pointsIn = (trace) =>
@@ -30,8 +30,8 @@ export function pointsOf(figure, pending = []) {
 }
 
 /**
- * The point nearest to a place, within `reach` pixels.
- * With `sparing`, small marks reach less far, so that the land between them can still be hit.
+ * Return the point nearest to a place, within `reach` pixels.
+ * With `sparing`, small marks have a shorter reach, so that the land between them can still be clicked.
  */
 export function pointNear(points, { x, y }, lens, reach, sparing = false) {
   const [right, down] = [lens.right(x), lens.down(y)];
@@ -46,7 +46,7 @@ export function pointNear(points, { x, y }, lens, reach, sparing = false) {
   return best;
 }
 
-/** The points within `reach` pixels of the straight way between two places. */
+/** Return the points within `reach` pixels of the straight line between two places. */
 export function pointsAlong(points, from, to, lens, reach) {
   const [start, end] = [from, to].map(({ x, y }) => [lens.right(x), lens.down(y)]);
   const [across, down] = [end[0] - start[0], end[1] - start[1]];
@@ -57,7 +57,7 @@ export function pointsAlong(points, from, to, lens, reach) {
   });
 }
 
-/** Plotly's "%{name[index]:format}", for the formats that maps use. */
+/** Fill in a template with Plotly's "%{name[index]:format}" fields, for the formats that maps use. */
 function filled(template, values) {
   return template.replace(/<extra>.*<\/extra>/, "").replace(/%\{(\w+)(?:\[(\d+)\])?(?::(,?)\.(\d)f)?\}/g, (...found) => {
     const [, name, index, comma, digits] = found;
@@ -77,7 +77,7 @@ export function labelOf({ x, y, azimuth, trace, at }, facts) {
   return filled(trace.hovertemplate + (facts ? trace.details : ""), values);
 }
 
-/** The label of a place on a layer that covers the ground. */
+/** Return the hover label of a place on a layer that covers the ground. */
 export function groundLabel(figure, { x, y }) {
   const grid = figure.data.find((trace) => trace.type === "heatmap");
   const cell = (along, value) => Math.round(((value - along[0]) / (along.at(-1) - along[0])) * (along.length - 1));

@@ -3,7 +3,7 @@ import { ChartView } from "./chart.js";
 import { groupOf } from "./group.js";
 import { button, element, write } from "./plotting.js";
 
-/** A question that only peeps over the edge of the window shows nothing yet. */
+/** A question counts as in view only once 40 pixels of it are inside the window. */
 const VIEW_MARGIN = "0px 0px -40px 0px";
 
 export class Questions {
@@ -77,7 +77,7 @@ class Question {
     if (gesture.action !== "ask") this.owner.onOpen();
   }
 
-  /** Without an `answer`, the question is out of view. What it showed may be outdated, so that is dimmed. */
+  /** Show an answer. Without one, the question is out of view, and its old content is dimmed as possibly outdated. */
   show(answer, progress) {
     this.root.ariaBusy = !answer || Boolean(progress);
     this.root.dataset.outdated = !answer;

@@ -7,7 +7,7 @@ const FADE_MS = 450;
 
 export const prefersStillness = () => matchMedia("(prefers-reduced-motion: reduce)").matches;
 
-/** Return 1 or -1 if a key changes the scene, and otherwise 0. A focused slider or map has the arrows for itself. */
+/** Return 1 or -1 if a key changes the scene, and otherwise 0. A focused slider or map uses the arrow keys itself. */
 export function sceneStep({ key, target, altKey, ctrlKey, metaKey, shiftKey }) {
   if (altKey || ctrlKey || metaKey || shiftKey) return 0;
   const usesArrows = target.closest?.('input, select, .cc-map[data-keyboard="true"]');

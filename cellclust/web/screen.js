@@ -86,7 +86,10 @@ export class ScreenView {
     this.present.title = presenting ? "Back to the whole page (Esc)" : "Show only the maps and their controls, large";
   }
 
-  /** Esc ends the innermost thing: a drag, a menu, an answer, an enlarged map, then the tour or the presentation. */
+  /**
+   * Handle Esc by ending the first of these that is active: a drag, a menu, an Inspect answer, an enlarged map, the
+   * tour, or the presentation.
+   */
   escape({ target }) {
     const { group, comparison } = this;
     if (group.client.held) return group.tell("cancel");

@@ -13,7 +13,7 @@ export class Side {
     this.root.dataset.side = name;
     this.card = element("div", "cc-score-card", this.root);
     this.chooser = Object.assign(element("button", "cc-chooser", this.card), { type: "button", onclick: choose });
-    // The list itself is invisible, and lies over a face with two lines.
+    // The select element is invisible, and lies over a two-line label that is shown in its place.
     const method = element("div", "cc-method", this.card);
     [this.title, this.tagline] = ["b", "small"].map((tag) => Object.assign(element(tag, "", method), { ariaHidden: true }));
     this.methods = Object.assign(element("select", "", method), { ariaLabel: `Method on the ${name}` });
@@ -32,7 +32,7 @@ export class Side {
     this.holder = element("div", "cc-holder", this.root);
   }
 
-  /** Show this side of a screen or, unless the side is too slow for it, of a preview. */
+  /** Show this side of the preview. Without a preview, or if the side is too slow for it, show the screen. */
   show({ screen, preview, pending = [] }) {
     this.root.hidden = !screen.sides[this.name];
     if (this.root.hidden) return;
@@ -61,7 +61,7 @@ export class Side {
     }
   }
 
-  /** Without a list of `methods`, the method cannot be changed. */
+  /** Show the choice of method. Without a list of `methods`, the method cannot be changed. */
   showMethods(methods, method, pending) {
     this.methods.hidden = !methods;
     if (!methods) return;
@@ -77,7 +77,7 @@ export class Side {
     write(this.why, unasked);
   }
 
-  /** The `badge` stands beside the first figure. */
+  /** Show the card's figures, with the `badge` beside the first. */
   showFigures(figures, badge) {
     const entries = this.figures.children;
     while (entries.length > figures.length) this.figures.lastChild.remove();

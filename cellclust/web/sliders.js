@@ -67,7 +67,7 @@ class Slider {
     else touch.scrolls = true;
   }
 
-  /** An offline file has only some `values`. The slider then steps through those. */
+  /** Update the slider. An offline file has only some `values`, and the slider then steps through those. */
   show({ value, span, values, limits: [min, max] }) {
     Object.assign(this, { value, values });
     if (!this.held) this.showValue(value, values ? { min: 0, max: values.length - 1, step: 1 } : span);
@@ -106,7 +106,7 @@ class Slider {
     else if (touch && !touch.scrolls) this.set(touch.tapped);
   }
 
-  /** The server says what is wrong with a value, and its answer puts the old one back. */
+  /** Send a new value. If it is invalid, the server says why, and its reply restores the old value. */
   set(value) {
     const { group, name, held } = this;
     this.held = this.typing = false;

@@ -1,4 +1,4 @@
-// A map in several stages, between which its points travel. Every stage has the same traces, at other places.
+// A map in several stages, between which its points are animated. Every stage has the same traces, at other positions.
 import { expanded } from "./figure.js";
 import { MapView } from "./map.js";
 import { button, element, write } from "./plotting.js";

@@ -1,4 +1,4 @@
-// Street tiles under a map. Only those in view are asked for, and only while the switch is on.
+// Street tiles under a map. Only the tiles in view are requested, and only while the street map is switched on.
 import { element } from "./plotting.js";
 
 const TILE_PX = 256;
@@ -31,7 +31,7 @@ export class Tiles {
       tile.state = state;
       this.onNews();
     };
-    // Tile servers want to know the site. The rest of the page's address may hold a whole network.
+    // Tile servers want to know the site. Send only the origin, since the rest of the URL may contain a whole network.
     Object.assign(tile.image, { referrerPolicy: "origin", onload: () => end("loaded"), onerror: () => end("failed") });
     tile.image.src = address;
     this.byAddress.set(address, tile);
@@ -39,7 +39,7 @@ export class Tiles {
   }
 }
 
-/** Where a place lies on Web Mercator's unit square, by the figure's polynomials. */
+/** Return a place's position on Web Mercator's unit square, using the figure's polynomials. */
 function mercator({ ground, frame: [west, south, east, north] }, { x, y }) {
   const [a, b] = [(2 * x - west - east) / (east - west), (2 * y - south - north) / (north - south)];
   const horner = (terms, at) => terms.reduceRight((sum, term) => sum * at + term, 0);
@@ -58,7 +58,7 @@ export class Street {
     clearTimeout(this.timer);
     this.canvas.hidden = this.credit.hidden = this.note.hidden = true;
     if (!tiles || !figure.ground) return false;
-    // The two projections differ by a turn and a stretch that change slowly, so small patches are flat.
+    // The two projections differ by a rotation and a stretch that change slowly, so each small patch maps linearly.
     const cut = (size) => Array.from({ length: PATCHES + 1 }, (_, n) => Math.round((n * size) / PATCHES));
     const [rights, downs] = [cut(lens.width), cut(lens.height)];
     const grid = downs.map((down) => rights.map((right) => mercator(figure, lens.place(right, down))));
@@ -78,7 +78,7 @@ export class Street {
         states.add(tile?.state ?? "loading");
       }
     }
-    // A zoom or a drag passes many views that nobody looks at.
+    // Wait before fetching, because a zoom or a drag passes through many views that nobody looks at.
     if (wanted.length) this.timer = setTimeout(() => wanted.forEach((address) => tiles.fetch(address)), SETTLE_MS);
     const pixels = (corner) => corner.map((value, axis) => (value * 2 ** zoom - [west, north][axis]) * TILE_PX);
     this.warp(mosaic.canvas, rights, downs, grid.map((row) => row.map(pixels)));
@@ -123,7 +123,7 @@ export class Street {
   }
 }
 
-/** A tile or, until it comes, the part of a wider one that is here already. */
+/** Paint a tile or, until it arrives, part of a loaded tile of a lower zoom. Return whether anything was painted. */
 function paintTile(pen, tiles, zoom, column, row, corner) {
   for (let up = 0; up <= Math.min(zoom, 4); up++) {
     const tile = tiles.byAddress.get(tiles.address(zoom - up, column >> up, row >> up));

@@ -1,4 +1,4 @@
-// The tools between the maps. They stand outside the maps, so that they cover no point.
+// The tools between the maps. They are outside the maps, so that they cover no point.
 import { icon } from "./icons.js";
 import { LayerMenu } from "./layer-menu.js";
 import { zoomButtons } from "./margins.js";

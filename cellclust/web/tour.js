@@ -8,7 +8,7 @@ export class TourBar {
   /** The visitor's own tool, zoom and enlarged map, while a tour is shown. */
   #before = null;
 
-  /** Without `canLeave`, as in an offline file, there is nothing to go back to. */
+  /** `canLeave` is false if there is nothing to go back to, as in an offline file. */
   constructor(parent, comparison, canLeave) {
     const { group } = comparison;
     const root = Object.assign(element("nav", "cc-tour", parent), { ariaLabel: "Tour", hidden: true });
@@ -26,7 +26,7 @@ export class TourBar {
     this.exit = Object.assign(button(root, "Leave", "Back to your own work (Esc)", () => this.leave()), { hidden: !canLeave });
 
     this.listening = new AbortController();
-    // Capturing lets a remote's keys work even while the slider or a map has the focus.
+    // Capturing lets the keys of a presenter's remote work even while the slider or a map has the focus.
     const options = { capture: true, signal: this.listening.signal };
     addEventListener("keydown", (event) => this.keyPressed(event), options);
     parent.addEventListener("pointerdown", (event) => (this.touch = event.pointerType === "touch" ? event : null), options);
@@ -37,7 +37,7 @@ export class TourBar {
     return this.root.offsetHeight;
   }
 
-  /** Call `draw`, which shows `screen` in the comparison, and change the scene around that call. */
+  /** Show a screen by calling `draw`. If the scene has changed, run the transition before and after that call. */
   show(screen, draw) {
     const { tour, scene } = screen;
     const { comparison, group } = this;

@@ -44,7 +44,7 @@ export class ToyView {
     const { screen, preview } = this.group.client;
     const { map, formula, sentence } = preview ?? screen;
     this.map.showSide({ figure: map, saved: preview && screen.map });
-    // The server writes the formula from numbers and its own words alone.
+    // This is safe, because the server builds the formula only from numbers and its own words.
     this.formula.innerHTML = formula;
     write(this.sentence, sentence);
   }

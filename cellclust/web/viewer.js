@@ -73,7 +73,7 @@ class Viewer {
     queueMicrotask(() => this.group.client.receive({ ...reply, version: this.#version }));
   }
 
-  /** Return the maps and their words at `m`. A layer that is not stored there falls back to the scene's own. */
+  /** Return the maps and their text at `m`. A layer that is not stored there falls back to the scene's own. */
   contentAt(m) {
     const layers = this.scene.variants[m];
     return patched(this.base, this.part(layers[this.layer] ?? layers[this.scene.layer]));

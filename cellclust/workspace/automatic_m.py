@@ -1,4 +1,7 @@
-"""While a visitor builds a small network from nothing, M grows with it until they set M themselves."""
+"""Automatic choice of M for a small network that a visitor builds from nothing.
+
+M grows with the network until the visitor sets M.
+"""
 
 import math
 

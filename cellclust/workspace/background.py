@@ -28,10 +28,10 @@ def in_background(
     wanted: bool,
     scenario: Scenario | None,
 ) -> Pending[T]:
-    """Return the state of `compute` for `inputs`. It starts only if it is `wanted`, but then runs to its end.
+    """Return the state of a background computation of `compute` for `inputs`.
 
-    The result is shared with other visitors if `scenario` allows that. None stands for a result that depends
-    on no network.
+    The computation starts only if it is `wanted`. Once started, it runs to its end. The result is shared with
+    other visitors if `scenario` allows that. Pass None as `scenario` for a result that depends on no network.
     """
     key = slot, inputs
     finished = recall(key)
@@ -40,13 +40,13 @@ def in_background(
         return finished
 
     def run(progress: Progress) -> T | InputError:
-        return or_error(lambda: shared(scenario, key, lambda: compute(_sparing(progress))))
+        return or_error(lambda: shared(scenario, key, lambda: compute(_throttled(progress))))
 
     job = workspace.job(slot, inputs, run, low_priority=True)
     return job.result() if job.done() else job
 
 
-def _sparing(progress: Progress) -> Progress:
+def _throttled(progress: Progress) -> Progress:
     due = 0.0
 
     def report(done: float) -> None:

@@ -11,13 +11,16 @@ T = TypeVar("T")
 
 
 class Cache:
-    """Named slots, each with one value and the inputs that it came from. This bounds a visitor's memory."""
+    """Named slots, each with one value and the inputs that it was computed from.
+
+    A new value replaces the old one in its slot, which limits the memory that a visitor uses.
+    """
 
     def __init__(self, present: Callable[[], bool]) -> None:
         self.present = present
-        """Tells whether the visitor is still connected."""
+        """A function that tells whether the visitor is still connected."""
         self.lock = threading.RLock()
-        """Guards the whole workspace. The socket, jobs and Streamlit's reruns each have their own thread."""
+        """The lock of the whole workspace. The socket, jobs and Streamlit's reruns use different threads."""
         self._stored: dict[str, Any] = {}
         self._slots: dict[str, tuple[object, Any]] = {}
 

@@ -37,7 +37,10 @@ class _Memory:
         self.painted: deque[_Painted] = deque(maxlen=_REMEMBERED)
         self.previewed: list[_Painted] = []
         self.by_station: dict[str, int] = {}
-        """By id, the last colours on the visitor's own network. An edit repaints as few as it can."""
+        """The latest colour of each station of the visitor's own network, keyed by id.
+
+        After an edit, it lets as many stations as possible stay in the same colour.
+        """
 
 
 def share_colours(workspace: Workspace, other: Workspace) -> None:
@@ -53,10 +56,12 @@ def cluster_colours(
 ) -> list[Ints]:
     """Choose each label's index into CLUSTER_COLOURS, for each clustering of `network`.
 
-    A clustering is its labels (of the stations, and then of the users if wanted) and its territories. One
-    that was coloured before gets those colours again, whatever its labels are called.
+    Each entry of `maps` is a clustering: its labels (of the stations, optionally followed by the users) and
+    its territories. A clustering that was coloured before gets the same colours again, even if its clusters
+    are numbered differently.
 
-    For a preview, `on_screen` has each map's colours of the same points. Only the latest is remembered.
+    For a preview, pass `on_screen`: the colours that the same points now have on each map. Only the latest
+    preview is remembered.
     """
     if not maps:
         return []
@@ -96,7 +101,10 @@ def cluster_colours(
 
 
 def _grouping(labels: Ints, stations: int) -> bytes:
-    """Which stations are together. Clusters of users alone make the users count too."""
+    """Return a key for which stations are grouped together, whatever the clusters' numbers are.
+
+    If a cluster has only users, the key covers the users too.
+    """
     points = labels[:stations] if np.isin(labels[labels >= 0], labels[:stations]).all() else labels
     _, first, inverse = np.unique(points, return_index=True, return_inverse=True)
     return np.where(points < 0, -1, first[inverse]).tobytes()
@@ -111,7 +119,7 @@ def _recalled(labels: Ints, past: _Painted) -> Ints:
 
 
 def _like(labels: Ints, territories: Territories | None, model: _Painted) -> Ints:
-    """Each cluster has the colour of its match in `model`, unless a neighbour does."""
+    """Give each cluster the colour of its match in `model`, unless a neighbour already has that colour."""
     shared = min(len(labels), len(model.labels))
     matched = match_labels(model.labels[:shared], labels[:shared]) == model.labels[:shared]
     before = np.full(len(labels), -1)

@@ -56,7 +56,10 @@ def apply_gesture(workspace: Workspace, gesture: Gesture) -> None:
 
 
 def scenario_after(workspace: Workspace, gesture: Gesture) -> Scenario:
-    """Return the scenario after an edit or a setting. The end of a drag reuses that of its last preview."""
+    """Return the scenario after a gesture that edits the network or changes a setting.
+
+    The result is cached, so the end of a drag reuses the scenario of its last preview.
+    """
     return workspace.memo(
         "after gesture", (workspace.scenario, gesture), lambda: _changed(workspace.scenario, gesture)
     )

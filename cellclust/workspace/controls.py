@@ -15,7 +15,7 @@ from cellclust_core.settings import SETTINGS
 MAIN_SETTINGS = ("alpha", "dist_min", "dist_max", "ghz", "indoor_share")
 """The most important settings of the signal models."""
 SLIDERS = ("clusters", *MAIN_SETTINGS)
-"""The settings that have a slider beside the maps, which update live."""
+"""The settings that have a slider beside the maps. The maps update live while one is dragged."""
 
 
 def _methods() -> dict[str, tuple[str, str]]:
@@ -37,9 +37,9 @@ def controls(workspace: Workspace) -> Content:
             "canUndo": workspace.can_undo,
             "canRedo": workspace.can_redo,
             "editable": isinstance(network, Network),
-            # One stray drag must not change someone's own data.
+            # Uploaded points start locked, so that an accidental drag cannot change the visitor's data.
             "locked": imported,
-            # A new name resets the tool and the zoom.
+            # When this name changes, the browser resets the tool and the zoom.
             "network": repr((origin, frame) if imported else scenario.settings.values("network")),
             "lacks": "stations" if not network.station_ids else "" if network.user_ids else "users",
             "layers": LAYERS,
@@ -56,7 +56,7 @@ def _slider_names(scenario: Scenario) -> list[str]:
 
 
 def _slider(workspace: Workspace, name: str) -> Content:
-    """Describe a slider over the values that suit this network. Any value within "limits" can be typed."""
+    """Describe a slider whose range suits this network. Any value within "limits" can still be typed."""
     setting, value = SETTINGS[name], getattr(workspace.settings, name)
     stations, across = len(workspace.scenario.network.station_ids), workspace.frame[2] - workspace.frame[0]
     step = 10 ** math.floor(math.log10(across / 100))

@@ -12,7 +12,10 @@ from cellclust_core.evaluation.check import Check
 from cellclust_core.methods import traits_of
 
 LONGEST_WAIT_S = 120.0
-"""A browser gives up on a download after three minutes, and a report needs time of its own."""
+"""How long a download waits for results.
+
+A browser gives up on a download after three minutes, and making the report also takes time.
+"""
 _LOOK_AGAIN_S = 0.5
 
 
@@ -33,7 +36,7 @@ def finished_comparison(workspace: Workspace) -> tuple[Comparison, Check | None]
 
 
 def gaps(runs: Runs) -> list[str]:
-    """Return a sentence on each side that has no result."""
+    """Return a sentence for each side that has no result, saying why."""
     sentences = []
     for side, state in runs.unfinished.items():
         title = traits_of(getattr(runs.comparison.scenario.settings, side)).title

@@ -1,4 +1,4 @@
-"""What people do on maps and with the controls around them."""
+"""Gestures: what visitors do on the maps and with the controls around them."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -49,9 +49,9 @@ class Gesture:
     """The kind of point. The Inspect tool also takes "land", a "cluster" by its `index`, or "nothing"."""
     at: tuple[float, float] = (0.0, 0.0)
     to: tuple[float, float] = (0.0, 0.0)
-    """Where a move ends."""
+    """The position at which a move ends."""
     azimuth_deg: float | None = None
-    """Which of a mast's sectors is meant."""
+    """The azimuth of the sector that is meant, if a mast has several."""
     side: str = "left"
     index: int | None = None
     """A cluster's label or, on a matrix, a user's column."""
@@ -61,10 +61,13 @@ class Gesture:
     """The action's argument, which is not yet validated: a setting's value, several settings to open, whether
     to present, the cluster to paint into, or a new scene's words and zoom."""
     stroke: tuple[tuple[float, float, float | None], ...] = ()
-    """The place and the azimuth of each station that is painted."""
+    """The position and the azimuth of each station that is painted."""
 
     def row_in(self, network: Network) -> int | None:
-        """Find the point at the gesture's place. Among a mast's sectors, it is the one with its azimuth."""
+        """Return the row of the point at the gesture's position, or None if there is no such point.
+
+        Among a mast's sectors, the gesture's azimuth decides.
+        """
         return next(iter(rows_at(network, self.kind, self.at, self.azimuth_deg).tolist()), None)
 
     def painted(self, scenario: Scenario) -> Scenario:

@@ -24,7 +24,8 @@ def homework_values(workspace: Workspace) -> dict[str, Any]:
     view = workspace.view
     if view["homework"] != "on" or view.page == "How it works":
         return {}
-    # The answer would be read as one for the link's network.
+    # If the visitor has left the homework's network, leave out the answer. It would be read as an answer for
+    # the network in the link.
     names = (
         ("homework",) if has_left_homework(workspace) else ("lesson_network", "answer", "copied", "homework")
     )

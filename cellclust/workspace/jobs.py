@@ -23,9 +23,9 @@ SLOTS = min(max(os.cpu_count() or 2, 2), 4)
 SLICE_S = 3.0
 MOST_LONG = 4
 ABANDONED_AFTER_S = 90.0
-"""A job is cancelled if no page has asked about it for this long. A hidden tab asks once a minute."""
+"""Seconds after which a job is cancelled if no page has asked about it. A hidden tab asks once a minute."""
 GONE_AFTER_S = 3.0
-"""The same limit for a visitor whose connection has closed."""
+"""The limit that replaces `ABANDONED_AFTER_S` when the visitor's connection has closed."""
 _LOW_PRIORITY_DELAY_S = 0.2
 _DRAG_PAUSE_S = 0.5
 _WORTH_TELLING_S = 0.4
@@ -52,7 +52,7 @@ class _Restart(Exception):
 def foreground() -> Iterator[None]:
     """Let one page render at a time, and pause low-priority jobs while it does.
 
-    Side by side, thirty pages would spend most of their time passing the GIL round.
+    If thirty pages rendered at once, they would spend most of their time competing for the GIL.
     """
     done = threading.Event()
     _in_foreground.add(done)
@@ -68,9 +68,10 @@ def foreground() -> Iterator[None]:
 
 
 class Job(Generic[T]):
-    """Runs `work(progress)` in a thread. `work` must call `progress` often, and must not use Streamlit.
+    """A computation that runs `work(progress)` in a thread.
 
-    A low-priority job starts after a short delay, in case the next edit makes it unnecessary.
+    `work` must call `progress` often, and must not use Streamlit. A low-priority job starts after a short
+    delay, in case the next edit makes it unnecessary.
     """
 
     def __init__(
@@ -131,7 +132,7 @@ class Job(Generic[T]):
         now = time.monotonic()
         ready = [job for job in _jobs if (job._long or job._worked_s < SLICE_S) and job._paused_until <= now]
         ready.sort(key=lambda job: (job._worked_s // SLICE_S, job._low_priority))
-        # Low-priority work has the GIL much of the time, so at most one such job runs.
+        # Low-priority work uses the GIL much of the time, so at most one such job runs.
         allowed = [job for job in ready if job._low_priority][: 0 if _in_foreground else 1]
         return [job for job in ready if not job._low_priority or job in allowed][:SLOTS]
 

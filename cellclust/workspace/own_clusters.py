@@ -17,9 +17,9 @@ from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.clustering import at_one_price
 
 _OTHER = dict(zip(SIDES, reversed(SIDES), strict=True))
-_PRICED = "priced"
+_MATCHED_SLOT = "priced"
 _TRIED_UNDER_S = 1.0
-"""A method that takes longer is not run several times while the visitor waits."""
+"""The longest run time of a method that may be run several times while the visitor waits."""
 
 Offer = tuple[str, dict[str, Any]]
 """A button's text and its gesture."""
@@ -32,7 +32,10 @@ def _copied(workspace: Workspace, side: str) -> Labels:
 
 
 def show_on(workspace: Workspace, side: str) -> None:
-    """A visitor who has none starts from what that side showed."""
+    """Show the visitor's own clusters on `side`.
+
+    If the visitor has none yet, they start as a copy of the clusters that this side showed.
+    """
     labels = workspace.scenario.labels
     workspace.take(workspace.scenario.with_labels(labels or _copied(workspace, side)).replace(**{side: OWN}))
     if labels is None:
@@ -40,7 +43,11 @@ def show_on(workspace: Workspace, side: str) -> None:
 
 
 def start(workspace: Workspace, side: str, afresh: bool) -> None:
-    """From the clusters on `side`, which stay there to compare with. Only `afresh` replaces earlier ones."""
+    """Show the visitor's own clusters opposite `side`, starting from a copy of the clusters on `side`.
+
+    `side` stays as it is, for comparison. If the visitor already has clusters, the copy replaces them only if
+    `afresh` is true.
+    """
     scenario = workspace.scenario
     labels = _copied(workspace, side) if afresh or scenario.labels is None else scenario.labels
     workspace.take(scenario.with_labels(labels, _OTHER[side]))
@@ -49,7 +56,10 @@ def start(workspace: Workspace, side: str, afresh: bool) -> None:
 
 
 def take_uploaded(workspace: Workspace, scenario: Scenario) -> None:
-    """Go to the current network with uploaded clusters. The M and cap that they set end with that network."""
+    """Switch to `scenario`, which is the current network with uploaded clusters.
+
+    The M and the cap that those clusters set apply only to this network.
+    """
     with workspace.lock:
         workspace.take(scenario.displacing(workspace.own_settings))
 
@@ -59,7 +69,7 @@ def _own_side(comparison: Comparison) -> str | None:
 
 
 def brush(comparison: Comparison) -> dict[str, Any]:
-    """For web/brush.js."""
+    """Return the Paint tool's clusters and buttons, as data for web/brush.js."""
     labels, side = comparison.scenario.labels, _own_side(comparison)
     actions: list[Offer] = [
         (f"Start from {result.title.lower()}", {"action": "start", "side": each, "value": True})
@@ -86,7 +96,7 @@ def _unequal(comparison: Comparison) -> tuple[Result, Result] | None:
 
 def price_offer(workspace: Workspace, comparison: Comparison) -> Offer | None:
     """Return the button that equalises cooperation, or None if no other M would bring the sides closer."""
-    if _unequal(comparison) is None or workspace.is_cached(_PRICED, comparison.scenario.key("rates")):
+    if _unequal(comparison) is None or workspace.is_cached(_MATCHED_SLOT, comparison.scenario.key("rates")):
         return None
     return "Compare at equal cooperation", {"action": "price"}
 
@@ -100,7 +110,7 @@ def match_price(workspace: Workspace) -> None:
     )
     scenario = at_price_of(own, other.method, roughly)
     workspace.suggest(scenario)
-    workspace.memo(_PRICED, scenario.key("rates"), lambda: True)
+    workspace.memo(_MATCHED_SLOT, scenario.key("rates"), lambda: True)
     after = scenario.settings
     cap = f" The cap is now {after.max_stations:,}, as in your largest cluster."
     pairs = counted(own.pairs, "station pair")

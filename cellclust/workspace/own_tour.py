@@ -38,11 +38,11 @@ class OwnTour:
         self._workspace = workspace
         self.scenes: list[Scene] = []
         self.stamp = ""
-        """A random name for this version of the tour. The browser's copy starts with it."""
+        """A random name for this version of the tour. The browser's copy starts with this name."""
         self.unsaved = ""
         """The text that the browser must store. It is empty if this version came from the browser."""
         self.deleted: tuple[int, Scene] | None = None
-        """The place and the scene of the last deletion, until any other change."""
+        """The index and the scene of the last deletion. Any other change clears it."""
 
     @classmethod
     def of(cls, workspace: Workspace) -> "OwnTour":
@@ -64,7 +64,7 @@ class OwnTour:
         )
 
     def add_file(self, data: bytes) -> int:
-        """Add the scenes of a tour file after those that are here, and return how many it had."""
+        """Append the scenes of a tour file, and return how many it had."""
         scenes = _loaded(data)
         self._become([*self.scenes, *scenes])
         return len(scenes)
@@ -91,7 +91,7 @@ class OwnTour:
             self._become([*self.scenes[:place], scene, *self.scenes[place:]])
 
     def restore(self, stored: str) -> None:
-        """Take the browser's copy: after a reload, or after a change in another tab."""
+        """Replace the tour with the browser's copy, after a reload or a change in another tab."""
         stamp, _, packed = stored.partition(".")
         with self._workspace.lock:
             # Taking the stamp first stops the browser from offering a damaged copy again.

@@ -29,12 +29,12 @@ from cellclust_core.common.errors import InputError
 Reply = dict[str, Any]
 
 MOST_GESTURES = 500
-"""In one message. The browser sends any others with the next."""
+"""The most gestures in one message. The browser sends the rest with the next message."""
 
 
 @dataclass(frozen=True)
 class Message:
-    """What a browser sends. The default asks for the whole screen."""
+    """A message from the browser. The default message asks for the whole screen."""
 
     id: int = 0
     client: str = ""
@@ -56,7 +56,7 @@ class Message:
 
     @classmethod
     def read(cls, data: object) -> "Message | None":
-        """Return the message in decoded JSON, or None if no page of ours would send it."""
+        """Build a message from decoded JSON, or return None if the app's own pages would never send it."""
         match data:
             case {
                 "id": int(id),
@@ -88,7 +88,7 @@ def _watched(message: dict[Any, Any]) -> tuple[str, ...]:
 
 
 class Inbox:
-    """Applies each gesture of a browser once, in order."""
+    """The receiver of a browser's gestures, which applies each one once and in order."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
@@ -121,7 +121,7 @@ class Inbox:
 
 
 class Session:
-    """The conversation about one of a workspace's screens."""
+    """The exchange of messages about one of a workspace's screens."""
 
     def __init__(self, workspace: Workspace, screen: str) -> None:
         self._workspace, self._inbox = workspace, Inbox(workspace)

@@ -40,7 +40,7 @@ def ask(workspace: Workspace, name: str) -> None:
 
 
 class Questions:
-    """Builds the answers for one screen, and lists the jobs that they are waiting for."""
+    """A builder of one screen's answers, which also lists the jobs that they are waiting for."""
 
     def __init__(
         self, workspace: Workspace, studies: Studies, comparison: Comparison, watching: Collection[str]
@@ -48,7 +48,7 @@ class Questions:
         self._workspace, self._studies, self._comparison = workspace, studies, comparison
         self._watching = watching
         self.awaited: dict[str, tuple[Job[Any], str]] = {}
-        """By question, the job that it is waiting for, and the text of its progress bar."""
+        """The job that each question is waiting for, and the text of its progress bar."""
 
     def content(self, pick: Pick | None) -> Content:
         """Return each question's answer, or None for one that is out of view."""

@@ -1,4 +1,4 @@
-"""All that Compare shows of the workspace, as data for web/screen.js."""
+"""Everything that Compare shows of the workspace, as data for web/screen.js."""
 
 import math
 from collections.abc import Collection
@@ -47,7 +47,7 @@ _UNASKED = (
 
 
 class Screen:
-    """Builds one visitor's screen. The caller must have the workspace's lock."""
+    """The builder of one visitor's screen. The caller must have the workspace's lock."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
@@ -56,7 +56,7 @@ class Screen:
         self._seconds: dict[str, float] = {}
         self._colours: dict[str, Ints] = {}
         self.evidence = Evidence(Comparison(workspace.scenario, workspace.frame, None))
-        """What the last screen or preview was made from."""
+        """The results from which the last screen or preview was made."""
 
     def now(self, watching: Collection[str] = ()) -> Content:
         """Return the whole screen. `watching` names the questions whose answers are wanted."""
@@ -99,7 +99,7 @@ class Screen:
         return self._results(runs, None, previewing=True) | self._verdict_and_cards(runs, None, _LATER)
 
     def _results(self, runs: Runs, pick: Pick | None, previewing: bool) -> Content:
-        """Return the maps and the words around them, with the state of each side that has no result."""
+        """Return the maps and their texts, with the state of each side that has no result."""
         comparison, states, sides = runs.comparison, runs.unfinished, self._workspace.sides
         behind = [
             side
@@ -121,7 +121,10 @@ class Screen:
         return content
 
     def _verdict_and_cards(self, runs: Runs, check: Pending[Check], meanwhile: str) -> Content:
-        """Return the parts of the screen that wait for the validation. `meanwhile` stands in for it."""
+        """Return the verdict and the score cards, which may depend on the validation on new users.
+
+        `meanwhile` is the sentence to show until the validation is ready.
+        """
         comparison, finished = runs.comparison, check if isinstance(check, Check) else None
         failure = f"The test on new users failed. {check}" if isinstance(check, InputError) else ""
         self.evidence = Evidence(comparison, finished or failure or meanwhile, known_survey(runs))
@@ -170,7 +173,7 @@ def _colours(comparison: Comparison) -> dict[str, Ints]:
 
 
 def _problem(runs: Runs, text: str) -> Content:
-    """Return the verdict for a scenario that cannot be clustered, with a way out."""
+    """Return the verdict for a scenario that cannot be clustered, with advice on how to fix it."""
     scenario, W = runs.comparison.scenario, runs.comparison.W
     advice = ""
     if isinstance(scenario.network, Network) and W is not None and W.nnz == 0:

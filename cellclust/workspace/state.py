@@ -18,7 +18,7 @@ from cellclust_core.settings import Settings
 
 UNDO_STEPS = 100
 _UNDO_VALUES = 1_000_000
-"""The most points or measured links in the history, apart from its newest step."""
+"""The most points and measured links that the Undo history may contain, not counting its newest step."""
 
 _generated: WeakValueDictionary[tuple[object, ...], Network] = WeakValueDictionary()
 
@@ -43,7 +43,7 @@ class Workspace(Cache):
     def __init__(self, scenario: Scenario, present: Callable[[], bool] = lambda: True) -> None:
         super().__init__(present)
         self.id = secrets.token_hex(4)
-        """Tells a browser that the server has restarted, and that this is a new workspace."""
+        """A random id, from which a browser can tell that the server has restarted with a new workspace."""
         self.view = View()
         self.sides: tuple[str, ...] = SIDES
         """The sides that are computed and shown. A scene of a tour may have only the left one."""
@@ -67,7 +67,7 @@ class Workspace(Cache):
 
     @property
     def own_settings(self) -> Settings:
-        """The settings for the next network, without those that we chose for this one."""
+        """The settings for the next network, without the values that the app chose for this one."""
         scenario = self.scenario
         if scenario.source != "edited" or not m_is_automatic(scenario):
             return scenario.own_settings
@@ -88,7 +88,7 @@ class Workspace(Cache):
         return bool(self._future)
 
     def replace(self, scenario: Scenario) -> None:
-        """Start on another scenario. Undo brings this one back."""
+        """Switch to another scenario. Undo brings the current one back."""
         with self.lock:
             old = self.scenario
             same = scenario.network is old.network and scenario.provenance == old.provenance
@@ -96,12 +96,15 @@ class Workspace(Cache):
             self._step(scenario, frame_of(scenario), base)
 
     def suggest(self, scenario: Scenario, **chosen: Any) -> None:
-        """Go to a scenario whose settings we chose, apart from those that the visitor has just `chosen`."""
+        """Switch to a scenario whose settings the app chose, except the ones the visitor has `chosen`."""
         with self.lock:
             self.replace(scenario.displacing(self.own_settings.replace(**chosen)))
 
     def arrive(self, scenario: Scenario, base: Scenario, undoable: bool) -> None:
-        """Go to the scenario of a link, unless it is the current one."""
+        """Switch to the scenario of a link, unless it is the current one.
+
+        If `undoable` is false, the Undo history is cleared.
+        """
         with self.lock:
             if not scenario.holds_same(self.scenario):
                 self._step(scenario, frame_of(scenario), base)
@@ -109,12 +112,12 @@ class Workspace(Cache):
                 self._past = []
 
     def edit(self, network: Network) -> None:
-        """Take a changed copy of the network."""
+        """Replace the network with an edited copy."""
         with self.lock:
             self.take(self.scenario.edited(network))
 
     def take(self, scenario: Scenario) -> None:
-        """Go to a scenario that the visitor made by editing the current one."""
+        """Switch to a scenario that the visitor made by editing the current one."""
         with self.lock:
             if not scenario.holds_same(self.scenario):
                 self._step(scenario, self.frame_for(scenario), self._now.base)
@@ -124,11 +127,11 @@ class Workspace(Cache):
         return frame_around(network, self.frame) if isinstance(network, Network) else self.frame
 
     def change(self, **values: Any) -> None:
-        """Change settings. Those that describe a random network make a new one."""
+        """Change settings. Changing one that describes a random network generates a new network."""
         with self.lock:
             old, settings = self.scenario, self.settings.replace(**values)
             changed = {name for name in values if getattr(settings, name) != getattr(old.settings, name)}
-            # A seed also drives the methods, so it alone does not cost anyone their own points.
+            # The methods also use the seed, so a new seed alone must not replace edited or uploaded points.
             if changed & {"layout", "stations", "users"} or (
                 changed & {"seed", "side"} and old.source == "generated"
             ):

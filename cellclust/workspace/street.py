@@ -1,4 +1,4 @@
-"""Where the street map's tiles come from: a setting of the server. Only the browser asks for them."""
+"""The source of the street map's tiles, which is a setting of the server. Only the browser fetches tiles."""
 
 import os
 from urllib.parse import urlsplit
@@ -15,7 +15,10 @@ _DEFAULT_CREDIT = {
 
 
 def street_source(origin: Origin, frame: Bounds) -> dict[str, str] | None:
-    """The `template`, its `host` and whom to `credit`, or a `problem`. None if the setting is empty."""
+    """Return the tiles' URL `template`, its `host` and the `credit` to show, or else a `problem`.
+
+    Return None if the server's setting is empty, which turns the street map off.
+    """
     template = os.environ.get(URL_VARIABLE, DEFAULT_URL).strip()
     if not template:
         return None

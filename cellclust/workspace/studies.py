@@ -35,7 +35,7 @@ def known_survey(runs: Runs) -> Survey | None:
 
 
 class Studies:
-    """Looks up or starts the studies of one comparison.
+    """The studies of one comparison, which are looked up or started on request.
 
     A study that could take minutes starts only if the visitor has `asked` for it. `wanted` says whether its
     result would be shown now.
@@ -74,7 +74,7 @@ class Studies:
             self._workspace.forget("survey")
             return None
         compute = partial(survey, settings, survey_size(settings))
-        # The answer line uses the count, so it is wanted even if the chart is out of view.
+        # The verdict quotes the survey, so the survey is wanted even if its chart is out of view.
         wanted = asked or survey_is_quick(self._scenario)
         return in_background(self._workspace, "survey", _survey_inputs(settings), compute, wanted, None)
 
@@ -89,7 +89,7 @@ class Studies:
         return self._start("tradeoff", self._comparison_inputs, compute, wanted)
 
     def curves(self, wanted: bool) -> Pending[Curves]:
-        """Return the state of tinf against M."""
+        """Return the state of the study of tinf against M."""
         scenario, methods = self._scenario, [name for name in dict.fromkeys(self._methods) if name != OWN]
         counts = cluster_counts(scenario.settings.clusters, self._runs.most_clusters)
         inputs = *(scenario.key("rates", name, without="clusters") for name in methods), *counts

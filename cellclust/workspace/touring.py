@@ -1,4 +1,4 @@
-"""Plays a tour on the Compare page.
+"""Playback of a tour on the Compare page.
 
 Each scene gets a workspace of its own, so it can be dragged like any network while the visitor's own work
 stays as it was. The next scenes are computed in the background, so that a change of scene does not wait.
@@ -27,7 +27,7 @@ from cellclust_core.common.checks import one_of
 from cellclust_core.common.worker import Progress
 
 _AHEAD = 2
-"""How many of the following scenes are computed beforehand."""
+"""The number of following scenes that are computed in advance."""
 
 
 def guided_tour() -> list[Scene]:
@@ -56,7 +56,7 @@ class SceneScreen(Screen):
     def now(self, watching: Collection[str] = ()) -> Content:
         workspace, scene, script = self.workspace, self.scene, self.scene.script
         with workspace.lock:
-            # Whoever saved a scene has asked for its slow methods.
+            # Saving a scene counts as asking for its slow methods to run.
             run_both(workspace, asked=scene.sides)
             content = self._staged(super().now())
             changed = workspace.view["layer"] != scene.layer or not workspace.scenario.holds_same(
@@ -96,13 +96,13 @@ class SceneScreen(Screen):
 
 
 class Touring:
-    """Chooses the screen that a visitor sees: that of their own work, or that of a scene."""
+    """The choice of the screen that a visitor sees: their own work, or a scene of a tour."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._own_screen = workspace, Screen(workspace)
         self._intro: list[Scene] = []
         self._screens: dict[Scene, SceneScreen] = {}
-        """The present scene and its neighbours."""
+        """The screens of the current scene and its neighbours."""
 
     def _scenes(self) -> list[Scene]:
         name = self._workspace.view["tour"]

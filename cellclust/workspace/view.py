@@ -49,7 +49,7 @@ def as_number(text: str, kind: Callable[[str], object]) -> object:
 class PageValue:
     page: str
     default: Any
-    """A list stands for a list of whole numbers."""
+    """The default value. If it is a list, the value is a list of whole numbers."""
     choices: tuple[Any, ...] = ()
     low: Any = 0
     high: Any = 0
@@ -114,7 +114,7 @@ PAGE_VALUES = {
     "departures": _live(0.002, (0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1)),
     "steps": _live(100, low=10, high=300),
     "walk_seed": _live(0, low=0, high=MAX_SEED),
-    # By their places in the list of stations, since ids may come from a file.
+    # Stations are given by their positions in the list, because ids may come from an uploaded file.
     "failing": _live([], low=1, high=MAX_STATIONS),
     "failing_at": _live(50, low=0, high=100),
     "sweep": _sweep("preview", ("preview", "figure2", "figure3")),
@@ -138,12 +138,12 @@ PAGE_VALUES = {
 
 
 class View:
-    """One visitor's page values. They outlast a page switch, and follow Back and Forward."""
+    """One visitor's page values. They survive a page switch, and follow the browser's Back and Forward."""
 
     def __init__(self) -> None:
         self.page = "Compare"
         self.selection: tuple[Gesture | Pick, Scenario] | None = None
-        """The last use of the Inspect tool or a scene's selection, with its scenario. No link has it."""
+        """The last use of the Inspect tool, or a scene's selection, with its scenario. Links omit it."""
         self.usual_alpha = Settings.alpha
         """The α of the network that the lesson shows, before its slider changes it."""
         self.homework: Scenario | None = None
@@ -167,5 +167,5 @@ class View:
         return {name: self[name] for name in own if self[name] != PAGE_VALUES[name].default}
 
     def open(self, page: str, given: Mapping[str, Any]) -> None:
-        """Take the values of a link to `page`."""
+        """Reset the values of `page` to their defaults, and then apply the values `given` in a link."""
         self._values |= {name: PAGE_VALUES[name].default for name in self.changed(page)} | dict(given)

@@ -1,4 +1,7 @@
-"""A link's query. It lists what differs from the defaults, so no default may ever change."""
+"""Reading and writing of a link's query.
+
+A link lists only the values that differ from the defaults, so no default may ever change.
+"""
 
 import re
 from collections.abc import Mapping
@@ -21,27 +24,33 @@ from cellclust_core.scenario import Scenario
 from cellclust_core.settings import SETTINGS, Settings, checked, names
 
 LONGEST_EDITS, LONGEST_LABELS = 4000, 3000
-"""Characters. Common servers and proxies take an address of 8,000, which leaves room for all the rest."""
+"""The most characters that a link's edits and labels may take.
+
+Common servers and proxies accept a URL of 8,000 characters, which leaves room for everything else.
+"""
 _MOST_UNPACKED = 1032 * LONGEST_EDITS
-"""Bytes. No text of that length unpacks to more."""
+"""The most bytes that a text of `LONGEST_EDITS` characters can unpack to."""
 _TRACKING = re.compile(r"(utm|mtm|pk|mc|_hs|_g|hsa|gad)\w+|\w+clid|[gw]braid|igshid|mkt_tok|srsltid|ref|si")
-"""What mail programs, course sites and social networks add to a link."""
+"""The tracking parameters that mail programs, course sites and social networks add to a link."""
 
 
 @dataclass
 class Link:
     settings: Settings = field(default_factory=Settings)
     values: dict[str, Any] = field(default_factory=dict)
-    """Those of `PAGE_VALUES` that it gives."""
+    """The page values (see `PAGE_VALUES`) that the link contains."""
     edits: str | None = None
     """A hand-edited network, from `packed_edits`."""
     local: str | None = None
     """The random name of a network that only the visitor's own browser has."""
     labels: str | None = None
-    """Its owner's clusters, from `pack_labels`."""
+    """The visitor's own clusters, from `pack_labels`."""
 
     def query(self) -> dict[str, str]:
-        """The edits come last: a link that is cut short then fails their check."""
+        """Return the parameters of the link's query.
+
+        The edits come last, so that a link that was cut short fails their checksum.
+        """
         values = self.settings.changed() | self.values
         query = {"local": self.local, **{name: as_text(values[name]) for name in values}}
         query |= {"labels": self.labels, "edits": self.edits}
@@ -49,7 +58,7 @@ class Link:
 
 
 def read_link(query: Mapping[str, str]) -> tuple[Link, list[str]]:
-    """What can be used, and a sentence on each part that cannot."""
+    """Return the usable part of a query as a link, and a sentence about each part that is not usable."""
     link, problems = Link(edits=query.get("edits"), local=query.get("local"), labels=query.get("labels")), []
     for name, text in query.items():
         try:
@@ -65,7 +74,7 @@ def read_link(query: Mapping[str, str]) -> tuple[Link, list[str]]:
 
 
 def may_be_linked(base: Scenario) -> bool:
-    """Whether a network, and so what is made of it by hand, is free of uploaded data."""
+    """Tell whether `base` contains no uploaded data, so that it and its edits may go into a link."""
     network = base.network
     if not isinstance(network, Network) or base.source == "imported":
         return False
@@ -73,7 +82,8 @@ def may_be_linked(base: Scenario) -> bool:
         return False
     if base.source == "edited":
         return True
-    # A scenario file can call any points generated. Another computer's may differ by rounding.
+    # A scenario file can claim that any points were generated, so generate them again and compare. Points
+    # that were generated on another computer may differ by rounding.
     made = generated(base.settings).network
     assert isinstance(made, Network)
     return made is network or all(_alike(made, network, kind) for kind in KINDS)
@@ -86,7 +96,10 @@ def _alike(one: Network, other: Network, kind: str) -> bool:
 
 
 def packed_edits(network: Network, base: Settings) -> str | None:
-    """`network` as edits of the one that `base` generates. None if that is too long for a link."""
+    """Pack `network` as edits of the network that `base` generates.
+
+    Return None if the text is too long for a link.
+    """
     start = generated(base).network
     assert isinstance(start, Network)
     text = pack(
@@ -96,7 +109,7 @@ def packed_edits(network: Network, base: Settings) -> str | None:
 
 
 def unpacked_edits(text: str, settings: Settings) -> tuple[Scenario, Scenario]:
-    """The edited scenario, and the generated one that it began as."""
+    """Unpack a link's edits. Return the edited scenario, and the generated one that it started from."""
     if len(text) > LONGEST_EDITS:
         raise InputError(f"They take {len(text):,} characters, and a link holds {LONGEST_EDITS:,} at most.")
     edits = Edits.read(text, _MOST_UNPACKED)
@@ -108,7 +121,10 @@ def unpacked_edits(text: str, settings: Settings) -> tuple[Scenario, Scenario]:
 
 
 def labelled(scenario: Scenario, text: str | None) -> Scenario:
-    """With the clusters of a link. A link that has none cannot show them."""
+    """Return the scenario with the clusters that a link's `text` contains.
+
+    If `text` is None, the scenario gets no clusters. That is an error if a side is set to show them.
+    """
     if text is None:
         if OWN in (scenario.settings.left, scenario.settings.right):
             raise InputError("It has none.")
@@ -119,7 +135,10 @@ def labelled(scenario: Scenario, text: str | None) -> Scenario:
 
 
 def scenario_in(url: str) -> Scenario:
-    """For the command line, which refuses what a page would leave out. Nothing is fetched."""
+    """Return the scenario that a link describes, for the command line. Nothing is downloaded.
+
+    A page leaves out the parts of a link that it cannot use. This function refuses the link instead.
+    """
     if not re.match(r"https?://|\w+=|[^?]*\?", url):
         raise InputError(f"{url!r:.80} is not a link. Copy link, in the app, gives one.")
     query = url.partition("#")[0].rpartition("?")[2] if "?" in url or "://" not in url else ""
@@ -132,7 +151,8 @@ def scenario_in(url: str) -> Scenario:
         if not problems:
             base = unpacked_edits(link.edits, link.settings)[0] if link.edits else generated(link.settings)
             if not values.get("answer"):
-                # In the game, clusters that were painted on Compare are not on the student's screen.
+                # The homework game does not show the student any clusters that were painted on Compare, so
+                # they do not count as an answer.
                 in_game = values.get("step") == 7 and values.get("homework") == "on"
                 return base.with_labels(None) if in_game else labelled(base, link.labels)
             played = (None if small else playable(base)) or generated(SMALL)

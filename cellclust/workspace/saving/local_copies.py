@@ -1,9 +1,11 @@
-"""Networks that no link may hold, as parts for the visitor's browser to keep.
+"""Copies of networks that cannot go into a link, which the visitor's browser stores.
 
-A network is one part, its base as a scenario file, and after a hand edit a second, its edits. Its
-owner's clusters are a further part, once they or the network have changed. So an edit of a large upload
-sends little. Each part has a random name and never changes, which is why no tab
-can overwrite another's work.
+A copy has up to three parts. The first is the base: the scenario as it was opened, in the form of a scenario
+file. After a hand edit, a second part has the edits. A further part has the visitor's own clusters, once they
+or the network have changed. An edit of a large upload therefore sends little data.
+
+Each part has a random name and never changes, so no tab can overwrite another tab's work. The URL contains
+only the names of the parts, joined by dashes.
 """
 
 import re
@@ -23,9 +25,9 @@ from cellclust_core.scenario import Scenario
 from cellclust_core.settings import Settings
 
 LONGEST_PART = 20_000_000
-"""Characters. Streamlit takes a message of 25 MB from a browser."""
+"""The most characters in one part. Streamlit accepts a message of up to 25 MB from a browser."""
 MOST_LINKS = 1_000_000
-"""Of a measured matrix. Packing more would hold the page up for many seconds."""
+"""The most links of a measured matrix that is stored. Packing more would block the page for many seconds."""
 _MOST_UNPACKED = 100_000_000
 _NAME = re.compile(r"[0-9a-f]{12}(-[0-9a-f]{12}){0,2}")
 _FORMS = {(Scenario,), (Scenario, Network), (Scenario, Labels), (Scenario, Network, Labels)}
@@ -37,19 +39,22 @@ def is_name(text: str) -> bool:
 
 
 class LocalCopies:
-    """One visitor's names. A name is forgotten here once the history no longer holds its network."""
+    """The names of one visitor's stored parts.
+
+    The references are weak, so a name is forgotten once the Undo history no longer contains its network.
+    """
 
     def __init__(self) -> None:
         self._name_of: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
         self._named: WeakValueDictionary[str, Any] = WeakValueDictionary()
         self.sent: WeakKeyDictionary[Any, bool] = WeakKeyDictionary()
-        """The bases and networks that the browser should have by now."""
+        """The parts that the browser should have received by now."""
 
     def _parts(self, state: State) -> list[Any]:
         scenario, base = state.scenario, state.base
         edits = [] if scenario.network is base.network else [scenario.network]
-        anew = scenario.labels is not None and (edits or scenario.labels is not base.labels)
-        return [base, *edits, *([scenario.labels] if anew else [])]
+        has_new_labels = scenario.labels is not None and (edits or scenario.labels is not base.labels)
+        return [base, *edits, *([scenario.labels] if has_new_labels else [])]
 
     def _register(self, part: Any, name: str) -> None:
         self._name_of[part], self._named[name] = name, part
@@ -61,7 +66,7 @@ class LocalCopies:
         return "-".join(self._name_of[part] for part in self._parts(state))
 
     def unsent(self, state: State) -> list[dict[str, str | None]]:
-        """The parts that the browser has yet to get. One that is too large to keep has no text."""
+        """Return the parts that the browser does not have yet. A part too large to store has no text."""
         names = self.name(state).split("-")
         return [
             {"name": name, "group": group, "text": _text(part, state.base), "label": _label(state.scenario)}
@@ -80,17 +85,20 @@ class LocalCopies:
                 self.sent.pop(part, None)
 
     def recalled(self, name: str, settings: Settings) -> tuple[Scenario, Scenario] | None:
-        """The scenario of that name and its base, if the history still holds them."""
+        """Return the scenario called `name` and its base, or None if they are no longer in memory."""
         parts = [self._named.get(part) for part in name.split("-")]
         if tuple(map(type, parts)) not in _FORMS:
             return None
         scenario, base = _put_together(parts, settings)
-        # An address can pair any two names.
+        # A URL can combine any two names, so the clusters may belong to another network.
         fits = scenario.labels is None or scenario.labels.fits(scenario.network)
         return (scenario, base) if fits else None
 
     def restored(self, name: str, texts: object, settings: Settings) -> tuple[Scenario, Scenario]:
-        """As `recalled`, from what the browser sent. That is checked as any file is."""
+        """Rebuild the scenario called `name` and its base from the `texts` that the browser sent.
+
+        The texts are validated like any uploaded file.
+        """
         names = name.split("-")
         if not isinstance(texts, list) or [type(text) for text in texts] != [str] * len(names):
             raise InputError(_OTHER_PARTS)

@@ -1,6 +1,15 @@
-"""A network as its differences from another, and its clusters, as text for a URL. See docs/links.md.
+"""Packing of a network and its clusters as text for a URL. See also docs/links.md.
 
-Links hold this text, so every later release must still read what this one writes.
+A network is stored as its differences from a base network, which the reader already has or can generate
+again. The stations and the users each get a list of runs. A run is three numbers: write this many new points,
+skip this many points of the base, and copy this many. Only new or changed points are written out, with their
+ids and one list for each column. Clusters are stored as their JSON document.
+
+The JSON is compressed with deflate, followed by its CRC-32 checksum, and encoded as URL-safe base64. The
+first character of the text is the format's version. The checksum reveals a link that was damaged or cut
+short.
+
+Existing links contain this text, so every later release must still read what this one writes.
 """
 
 import base64
@@ -32,7 +41,7 @@ _DAMAGED = "They are damaged or cut short."
 def to_text(data: bytes, effort: int = 9) -> str:
     packed = zlib.compress(data, effort, wbits=-15) + zlib.crc32(data).to_bytes(4)
     text = base64.urlsafe_b64encode(packed).decode().rstrip("=")
-    # Mail and chat programs leave a last dash or underscore out of a link.
+    # Mail and chat programs leave a final dash or underscore out of a link, so add padding after one.
     return VERSION + text + ("AA" if text.endswith(("-", "_")) else "")
 
 
@@ -63,7 +72,7 @@ def unpacked_labels(text: str, network: Network | MeasuredNetwork, most_bytes: i
 
 
 def table_of(network: Network, kind: str) -> Floats:
-    """A row for each point: x, y and, for stations that have them, the antenna's values."""
+    """Return a table with a row for each point: x, y and, if the stations have them, the antenna values."""
     xy = getattr(network, kind).xy
     sectors = network.sectors if kind == "stations" else None
     columns = [] if sectors is None else [getattr(sectors, name) for name in _ANTENNA]
@@ -71,7 +80,10 @@ def table_of(network: Network, kind: str) -> Floats:
 
 
 def pack(network: Network, base: Network, about_base: dict[str, Any]) -> str:
-    """`about_base` is for the reader, who must find `base` again."""
+    """Pack `network` as its differences from `base`.
+
+    `about_base` is stored with them, and tells the reader how to get `base` again.
+    """
     parts = [_differences(network, base, kind) for kind in _LETTERS]
     return to_text(json.dumps([about_base, *parts], separators=(",", ":")).encode())
 
@@ -93,7 +105,11 @@ def _differences(network: Network, base: Network, kind: str) -> list[Any]:
 
 
 def _runs(wanted: list[Any], base: list[Any]) -> tuple[list[int], list[int]]:
-    """Triples (write this many new points, skip this many of the base, copy this many), and the new rows."""
+    """Describe `wanted` as runs over `base`, and return the runs and the rows of the new points.
+
+    The runs are a flat list of triples: write this many new points, skip this many points of the base, and
+    copy this many.
+    """
     place_of = {key: place for place, key in enumerate(base)}
     runs, new, cursor = [0, 0, 0], [], 0
     for row, key in enumerate(wanted):
@@ -111,7 +127,11 @@ def _runs(wanted: list[Any], base: list[Any]) -> tuple[list[int], list[int]]:
 
 
 def _short(value: float) -> int | float | None:
-    """Clicks land on whole centimetres, which are written as whole numbers of them."""
+    """Return a value in its short form for JSON.
+
+    Clicks land on whole centimetres, so a whole number of hundredths is written as an integer. NaN becomes
+    None, and any other value stays a float.
+    """
     if value != value:
         return None
     hundredths = round(value * 100)
@@ -124,7 +144,10 @@ def _number_in(name: str, letter: str) -> int:
 
 
 def _short_id(name: str, previous: str, letter: str) -> int | str:
-    """An id such as S7 is written as its step from the one before, which is nearly always 1."""
+    """Return an id such as S7 as its difference from the previous id, which is nearly always 1.
+
+    An id of any other form is returned unchanged.
+    """
     own = _number_in(name, letter)
     return own - _number_in(previous, letter) if own else name
 
@@ -168,7 +191,7 @@ class Edits:
 
 
 def _rows(runs: list[Any], n_old: int, n_new: int, most: int) -> list[int]:
-    """Each point's row in a table of the base's points followed by the new ones."""
+    """Expand the runs into each point's row in a table of the base's points followed by the new ones."""
     if len(runs) % 3 or len(runs) > 3 * (most + 1):
         raise InputError(_DAMAGED)
     rows: list[int] = []

@@ -1,7 +1,8 @@
-"""One visitor's URL: what a link opens, and which link the work has now.
+"""One visitor's URL: opening a link, and making the link for the current work.
 
-The browser writes the URL itself. The link reaches it with Compare's screen and with each Streamlit run, and
-these can overtake each other. So each new link has a higher revision, and the browser ignores older ones.
+The browser writes the URL itself. It gets the link by two routes, with Compare's screen and with each
+Streamlit run, and these can arrive out of order. Each new link therefore has a higher revision number, and
+the browser ignores older ones.
 """
 
 import secrets
@@ -36,20 +37,20 @@ _OUTGROWN = "This network is now too large for a link. The button at the top sha
 
 
 class Url:
-    """Translates between a workspace and its URL."""
+    """The translation between a workspace and its URL."""
 
     def __init__(self, workspace: Workspace) -> None:
         self.copies = LocalCopies()
         self.awaited: Link | None = None
         """A link that was opened, while its network is being fetched from the browser."""
         self.request = ""
-        """Tells the fetch for `awaited` from every other."""
+        """A random id that distinguishes the fetch for `awaited` from every other fetch."""
         self._revision = 0
         self._query: str | None = None
         self._workspace = workspace
         self._undoable = True
         self._problems: list[str] = []
-        self._troubled: Scenario | None = None
+        self._problem_scenario: Scenario | None = None
         self._outgrown = self._left_homework = False
 
     @classmethod
@@ -59,14 +60,14 @@ class Url:
     @property
     def problem(self) -> str:
         """What was wrong with the link that was opened, until the visitor changes something."""
-        return " ".join(self._problems) if self._troubled is self._workspace.scenario else ""
+        return " ".join(self._problems) if self._problem_scenario is self._workspace.scenario else ""
 
     def link(self) -> Link:
         workspace = self._workspace
         with workspace.lock:
             state = workspace.state
             inputs = state.scenario.network, state.scenario.labels, state.base
-            parts = workspace.memo("link", inputs, lambda: self._whereabouts(state))
+            parts = workspace.memo("link", inputs, lambda: self._link_parts(state))
             had_left, self._left_homework = self._left_homework, has_left_homework(workspace)
             if self._left_homework and not had_left:
                 workspace.notices.append(LEFT_HOMEWORK)
@@ -81,7 +82,10 @@ class Url:
             return {"query": query, "revision": self._revision, "label": _label(self._workspace.scenario)}
 
     def take_unsent_parts(self) -> list[dict[str, str | None]]:
-        """Return what the browser must store for the current link. It asks again for a part that is lost."""
+        """Return the parts that the browser must store for the current link, and mark them as sent.
+
+        If a part is lost, the browser asks for it again.
+        """
         with self._workspace.lock:
             state = self._workspace.state
             if not self.link().local:
@@ -90,7 +94,7 @@ class Url:
             self.copies.mark_sent(state)
             return parts
 
-    def _whereabouts(self, state: State) -> tuple[str | None, str | None, str | None]:
+    def _link_parts(self, state: State) -> tuple[str | None, str | None, str | None]:
         """Return the link's edits, local name and labels."""
         scenario, base = state.scenario, state.base
         if self._workspace.memo("may be linked", base, lambda: may_be_linked(base)):
@@ -106,7 +110,7 @@ class Url:
         return None, self.copies.name(state), None
 
     def open(self, query: Mapping[str, str], undoable: bool = True) -> None:
-        """Show what `query` says. If only the browser has its network, `awaited` is set instead."""
+        """Show what `query` describes. If only the browser has its network, set `awaited` instead."""
         link, problems = read_link(query)
         with self._workspace.lock:
             self._undoable = undoable and (self.awaited is None or self._undoable)
@@ -148,7 +152,7 @@ class Url:
             self.awaited, self.request = link, secrets.token_hex(4)
 
     def receive(self, texts: object) -> None:
-        """Take the browser's answer for `awaited`: the parts of its network, or none."""
+        """Accept the browser's answer for `awaited`: the parts of its network, or an empty list."""
         with self._workspace.lock:
             link, self.awaited = self.awaited, None
             if link is None or link.local is None:
@@ -167,7 +171,7 @@ class Url:
 
     def _show(self, scenario: Scenario, base: Scenario) -> None:
         self._workspace.arrive(scenario.with_labels(scenario.labels), base, self._undoable)
-        self._troubled, view = self._workspace.scenario, self._workspace.view
+        self._problem_scenario, view = self._workspace.scenario, self._workspace.view
         if view["homework"] == "on" and view.homework is None:
             view.homework = self._workspace.scenario
 
