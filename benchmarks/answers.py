@@ -1,6 +1,7 @@
-"""What the four answers cost, beside the two methods: python benchmarks/answers.py
+"""Measure the time of the four answers, relative to the two methods: python benchmarks/answers.py.
 
-Each study runs on the default settings, in processor time on one thread. The tight bound is listed apart.
+Each study runs with the default settings, and is measured in processor time on one thread. The tight lower
+bound is listed separately.
 """
 
 import statistics
@@ -36,7 +37,7 @@ def _seconds(work: Callable[[], object]) -> float:
 
 
 def _ratios(seed: int) -> dict[str, float]:
-    """Return each answer's time on one network, over the time of the two methods on that network."""
+    """Return each answer's time on one network, divided by the time of the two methods on that network."""
     scenario = generate_scenario(seed=seed)
     settings, results = scenario.settings, [evaluate(scenario, method) for method in _METHODS]
     comparison = Comparison.of(results, frame_of(scenario))

@@ -16,7 +16,7 @@ class Drop(NamedTuple):
     nearest_m: float
     gain_db: tuple[float, float, float]
     sinr_db: tuple[float, float, float]
-    """Those two are what 3GPP's companies found, at PERCENTILES."""
+    """The SINR that 3GPP's member companies found, at PERCENTILES. `gain_db` has their gains."""
 
 
 DROPS = {
@@ -26,20 +26,26 @@ DROPS = {
 
 
 def hexagonal_sectors(rings: int, spacing_m: float) -> tuple[Floats, Floats]:
-    """Positions and azimuths. Each of a site's three sectors faces a neighbouring site."""
+    """Return the positions and azimuths of the sectors on a hexagonal grid of sites.
+
+    Each of a site's three sectors faces a neighbouring site.
+    """
     q, r = np.mgrid[-rings : rings + 1, -rings : rings + 1].reshape(2, -1)
     sites = spacing_m * np.column_stack([q + r / 2, r * np.sqrt(3) / 2])[abs(q + r) <= rings]
     return np.repeat(sites, 3, axis=0), np.tile([90.0, 210.0, 330.0], len(sites))
 
 
 def best_and_sinr_db(W: sparse.csr_array, noise: float) -> tuple[Floats, Floats]:
-    """For each user, its strongest link in dBm, and its SINR there."""
+    """Return each user's strongest link in dBm, and the SINR of that link in dB."""
     best = W.max(axis=0).toarray().ravel()
     return 10 * np.log10(best), 10 * np.log10(best / (W.sum(axis=0) - best + noise))
 
 
 def calibrate(name: str, seed: int, tries: int = 20_000) -> tuple[Floats, Floats]:
-    """The gain to the serving sector and the SINR at PERCENTILES, in the middle cell of 19 sites."""
+    """Return the gain to the serving sector and the SINR, at PERCENTILES.
+
+    The users are in the middle cell of 19 sites.
+    """
     drop, model = DROPS[name], RadioModel(name)
     stations, azimuths = hexagonal_sectors(2, drop.spacing_m)
     users = drop.spacing_m * np.random.default_rng(seed).uniform(-0.6, 0.6, (tries, 2))

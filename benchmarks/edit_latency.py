@@ -1,4 +1,7 @@
-"""Clicks and drags until both maps are painted, beside another version: python benchmarks/edit_latency.py"""
+"""Measure how long clicks and drags take to show on both maps, compared with another version.
+
+Run it as: python benchmarks/edit_latency.py
+"""
 
 import argparse
 import tempfile
@@ -18,9 +21,9 @@ _NETWORKS = {
     "100 / 200 / 20": ("", 16),
     "2,000 / 20,000 / 200": ("stations=2000&users=20000&side=3000&clusters=200", 6),
 }
-"""Each one's link, and how many clicks it gets."""
+"""The link's query and the number of clicks, for each network."""
 
-# Each time ends after the frame that shows the change has been painted.
+# This script times a click. Each time ends after the frame that shows the change has been painted.
 _STOPWATCH = """() => {
     const painted = async (shows) => {
         do await new Promise(requestAnimationFrame); while (!shows());
@@ -37,7 +40,7 @@ _STOPWATCH = """() => {
     }, { once: true }));
 }"""
 
-# The times at which a frame showed new figures on both maps.
+# This script returns the times at which a frame showed new figures on both maps.
 _DRAG = """async (seconds) => {
     const plots = [...document.querySelectorAll(".cc-map .cc-plot")];
     const [painted, end] = [[], performance.now() + 1000 * seconds];
@@ -53,7 +56,10 @@ _DRAG_S = 6
 
 
 def _drag(browser: Browser, url: str) -> Floats:
-    """The seconds between painted updates, while a station of the default network is led in circles."""
+    """Return the seconds between painted updates, while a station is dragged in circles.
+
+    The network is the default one.
+    """
     with browser.new_page(viewport={"width": 1366, "height": 768}) as page:
         page.set_default_timeout(_PATIENCE_MS)
         page.goto(url)
@@ -71,23 +77,23 @@ def _drag(browser: Browser, url: str) -> Floats:
         return np.diff(page.evaluate("window.drawn")) / 1000
 
 
-def _clicks(browser: Browser, address: str, edits: int) -> Floats:
-    """For each click, the seconds until its marker and until both maps."""
+def _clicks(browser: Browser, url: str, edits: int) -> Floats:
+    """Return the seconds from each click until its marker is painted, and until both maps are."""
     rng, times = np.random.default_rng(0), []
     with browser.new_page(viewport={"width": 1366, "height": 768}) as page:
         page.set_default_timeout(_PATIENCE_MS)
-        page.goto(address)
+        page.goto(url)
         page.locator('[data-key="map-right"][data-pending]').wait_for()
         page.get_by_role("button", name="Add station").click()
         for x, y in rng.uniform(0.1, 0.9, (edits + 1, 2)):
-            # Pauses of all lengths, so that some clicks meet what the last one set off.
+            # Vary the pauses, so that some clicks arrive while the last one's work is still running.
             page.wait_for_timeout(rng.uniform(300, 2000))
             box = page.locator(".cc-overlay").first.bounding_box()
             assert box
             page.evaluate(_STOPWATCH)
             page.mouse.click(box["x"] + x * box["width"], box["y"] + y * min(box["height"], 760 - box["y"]))
             times.append(page.evaluate("window.timed"))
-    return np.array(times[1:]) / 1000  # The first click may meet compilation.
+    return np.array(times[1:]) / 1000  # The first click may have to wait for compilation.
 
 
 def main() -> None:

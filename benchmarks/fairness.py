@@ -1,4 +1,4 @@
-"""Whether slow work is bounded and fair: python benchmarks/fairness.py"""
+"""Check that slow work is limited and shared fairly between visitors: python benchmarks/fairness.py."""
 
 import asyncio
 import contextlib
@@ -32,7 +32,7 @@ def _running(visitor: Visitor) -> int:
 
 
 async def _wait_until(url: str, query: str, holds: Callable[[Visitor], object]) -> str:
-    """How long it took, in words."""
+    """Open a link, wait until `holds` is true, and return the time that it took as text."""
     began = time.monotonic()
     async with connected(url, query=query) as visitor:
         try:
@@ -41,7 +41,7 @@ async def _wait_until(url: str, query: str, holds: Callable[[Visitor], object]) 
             return f"over {_LONGEST_S} s"
         if visitor.errors:
             raise RuntimeError(visitor.errors[0])
-        # Before hanging up, which can take ten seconds while messages lie unread.
+        # Measure before disconnecting, which can take ten seconds if there are unread messages.
         return f"{time.monotonic() - began:.1f} s"
 
 
@@ -107,7 +107,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as logs:
         for case in (_beside_long_runs, _short_visits, _refusal, _interrupt):
             with served(log := Path(logs, "log")) as (url, server):
-                asyncio.run(_short_run(url, 0))  # It compiles.
+                asyncio.run(_short_run(url, 0))  # Warm up: the first run compiles.
                 print(asyncio.run(case(url, server)), flush=True)
             if "Traceback" in log.read_text():
                 print(f"The server said:\n{log.read_text()}")

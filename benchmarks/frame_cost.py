@@ -1,7 +1,7 @@
-"""What one frame of a drag costs the server, in time and in bytes: python benchmarks/frame_cost.py
+"""Measure the server's time and bytes for one frame of a drag: python benchmarks/frame_cost.py.
 
-The limit is the time of W and the two methods alone, which no design can go below. The frames and the limit
-take turns, so that a busy spell of the machine slows both.
+The limit is the time that W and the two methods take alone, which no design can beat. Frames and the limit
+are measured in alternation, so that a busy period on the machine slows both.
 """
 
 import statistics

@@ -1,4 +1,4 @@
-"""What keeping the address up to date adds to an edit, and how many clicks fit in a link."""
+"""Measure the time that updating the URL adds to an edit, and how many clicks fit in a link."""
 
 import numpy as np
 

@@ -1,4 +1,7 @@
-"""What each re-clustering policy gives and costs, over seeds, speeds and thresholds. Prints Markdown."""
+"""Measure the gains and costs of each re-clustering policy, and print them as Markdown.
+
+The measurement covers several seeds, speeds and thresholds.
+"""
 
 import argparse
 from typing import Any

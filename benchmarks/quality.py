@@ -1,6 +1,6 @@
-"""Each method's tinf, and what users get from it, against dot-product on the same networks. Prints Markdown.
+"""Compare each method's tinf and user rates with dot-product's on the same networks, and print Markdown.
 
-The settings of refined and throughput were chosen on seeds from 100 up, and this measures from seed 0.
+The settings of refined and throughput were tuned on seeds from 100 up. This benchmark uses seeds from 0.
 """
 
 import argparse
@@ -58,7 +58,7 @@ def variants(largest: int, tightest: int) -> dict[str, dict[str, Any]]:
 
 
 def measure(scenario: Scenario) -> Iterator[dict[str, Any]]:
-    """One record for each variant."""
+    """Yield one record of measurements for each variant of the methods."""
     W, M, base = scenario.W, scenario.settings.clusters, evaluate(scenario)
     n_stations = int((base.station_labels >= 0).sum())
     chosen = {
@@ -132,7 +132,8 @@ def against_brute_force(seeds: Iterable[int]) -> None:
 
 
 def report_tinf(seeds: range, melbourne: Scenario | None, small: int) -> None:
-    list(measure(generate_scenario(stations=12, users=40, side=300, clusters=4)))  # First calls compile.
+    # Warm up: the first calls compile.
+    list(measure(generate_scenario(stations=12, users=40, side=300, clusters=4)))
     for title, values in SETUPS.items() if seeds else ():
         settings = dict(zip(("stations", "users", "clusters", "alpha", "layout"), values, strict=True))
         report(title, rate_quality.generated(settings, seeds))

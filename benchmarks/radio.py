@@ -1,6 +1,6 @@
-"""The 3GPP models: calibration, what keeping W sparse costs in accuracy, and time and memory.
+"""Measure the 3GPP models: their calibration, the accuracy lost by a sparse W, and time and memory.
 
-python benchmarks/radio.py
+Run it as: python benchmarks/radio.py
 """
 
 import resource
@@ -48,7 +48,7 @@ def sparsity() -> None:
 
 
 def timed(name: str, sectors: int, users: int, repeats: int) -> tuple[float, sparse.csr_array]:
-    """The least processor time, on a district at the model's usual spacing."""
+    """Return the shortest processor time to compute W, and W, for a district at the model's usual spacing."""
     side = SPACINGS_M[name] * np.sqrt(sectors / 3 * np.sqrt(3) / 2)
     network = generated_network(sectors, users, layout="district", side=side)
     model, times = RadioModel(name, indoor_share=0.5, sectors=network.sectors), []

@@ -1,4 +1,4 @@
-"""The part of quality.py that judges clusterings by the rates of users, above all those they never saw."""
+"""The part of quality.py that judges clusterings by the users' rates, above all those of new users."""
 
 import math
 import tracemalloc
@@ -31,7 +31,7 @@ class Setup:
     title: str
     settings: dict[str, Any]
     in_full: bool = False
-    """With spectral, thorough effort, and the methods that go by tinf."""
+    """Whether to also run spectral, thorough effort, and the other methods that minimise tinf."""
 
 
 SETUPS = {
@@ -59,7 +59,7 @@ def _results(scenario: Scenario, in_full: bool) -> dict[str, Result]:
 
 
 def _measure(scenario: Scenario, in_full: bool) -> Iterator[dict[str, Any]]:
-    """One record for each variant. Dot-product's comes first."""
+    """Yield one record of measurements for each variant of the methods, starting with dot-product."""
     results = _results(scenario, in_full)
     sides = dict(zip(results, checked(list(results.values()), no_progress).sides, strict=True))
     for name, side in sides.items():
@@ -105,7 +105,7 @@ def report(setup: Setup, scenarios: list[Scenario]) -> None:
 
 
 def report_sites(paths: Sequence[str], rounds: int) -> None:
-    """Each list's suggested plan, and what its check costs."""
+    """Report on the suggested plan for each list of sites, and on the time that its validation takes."""
     for path in paths:
         scenario = read_scenario(path, suggest=True)
         report(Setup(Path(path).name, {}), [scenario])

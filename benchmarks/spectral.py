@@ -1,6 +1,8 @@
-"""Spectral and the lower bound, beside scikit-learn and another version: python benchmarks/spectral.py
+"""Compare spectral clustering and the lower bound with scikit-learn and with another version.
 
-It times both, and counts the networks on which a seed gives the same clusters in both versions.
+Run it as: python benchmarks/spectral.py
+
+It measures their times, and counts the networks on which a seed gives the same clusters in both versions.
 """
 
 import argparse
@@ -50,7 +52,7 @@ def _small_networks(method: str, seeds: int) -> list[list[int] | None]:
 
 
 def _measurements(networks: int, seeds: int) -> dict[str, Any]:
-    """Of the version that this process imports."""
+    """Return the times and the results of the version of Cellclust that this process imports."""
     seconds: dict[str, float] = {}
 
     def timed(title: str, work: Callable[..., Any], cases: list[Any], *arguments: Any) -> list[Any]:
@@ -63,7 +65,7 @@ def _measurements(networks: int, seeds: int) -> dict[str, Any]:
     small = [signal_matrix(*random_network(100, 200, seed=seed)) for seed in range(30)]
     side = 1000 * math.sqrt(10)
     large = [signal_matrix(*random_network(2000, 5000, side=side, seed=seed)) for seed in range(networks)]
-    lower_bound(large[0], 1), solve(small[0], 20)  # Load what they need.
+    lower_bound(large[0], 1), solve(small[0], 20)  # Warm up: load what they need.
     timed("spectral, 100 / 200 / 20", solve, small, 20, "spectral")
     results = timed(_LARGE, solve, large, 400, "spectral")
     labels[_LARGE] = [_labels(result) for result in results]

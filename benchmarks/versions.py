@@ -1,4 +1,4 @@
-"""This checkout and another version of Cellclust, to be measured in one run."""
+"""Checkouts of the current version of Cellclust and of another one, to measure both in one run."""
 
 import argparse
 import contextlib
@@ -27,7 +27,10 @@ def add_against(parser: argparse.ArgumentParser, default: str = RELEASE) -> None
 
 @contextlib.contextmanager
 def checkouts(against: str) -> Iterator[dict[str, Path]]:
-    """By name, the other version's folder and then this one. Python run in such a folder imports from it."""
+    """Yield the folders of the other version and of this one, in that order, keyed by name.
+
+    Python imports Cellclust from such a folder when it is run there.
+    """
     if against == "none":
         yield {NOW: ROOT}
     elif Path(against, "cellclust_core").is_dir():

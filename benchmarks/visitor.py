@@ -1,7 +1,8 @@
-"""A visitor without a browser: it speaks Streamlit's protocol, so that a hundred fit beside the server.
+"""A simulated visitor that speaks Streamlit's protocol without a browser.
 
-It sends what Chromium sends, as tests/pages/test_visitor.py checks: every widget's value, the fragment
-that a widget belongs to, the hashes of the messages that it holds, and the reruns that timers ask for.
+It is light enough that a hundred can run beside the server. It sends what Chromium sends, which
+tests/pages/test_visitor.py verifies: every widget's value, the fragment that a widget belongs to, the hashes
+of its cached messages, and the reruns that timers ask for.
 """
 
 import asyncio
@@ -22,7 +23,7 @@ from websockets.asyncio.client import ClientConnection, connect
 
 PATIENCE_S, PROGRESS_S = 180, 0.4
 _CACHE_RUNS = 2
-"""A browser forgets a message that so many runs have not used."""
+"""A browser drops a cached message after this many runs have not used it."""
 
 
 @dataclass
@@ -42,12 +43,12 @@ class Component:
 class Visitor:
     def __init__(self, socket: ClientConnection, page: str = "", query: str = "") -> None:
         self.components: dict[str, Component] = {}
-        """By key, the latest of each map, chart and other component."""
+        """The latest state of each map, chart and other component, by key."""
         self.errors: list[str] = []
         self.screen: Any = None
-        """Compare's screen, as the replies that came through Streamlit have left it."""
+        """Compare's screen, with the replies that came through Streamlit applied to it."""
         self.has_socket = False
-        """Whether something else follows the screen, so that this need not ask for progress."""
+        """Whether a socket follows the screen, so that this visitor need not ask for progress."""
         self.runs = 0
         self._message: dict[str, Any] = {"id": 0, "client": "visitor", "preview": None}
         self.running = False
@@ -68,7 +69,7 @@ class Visitor:
         return bool(self._timers)
 
     def elements(self, kind: str) -> list[Any]:
-        """Those of one kind, such as "button", that are on the page now."""
+        """Return the elements of one kind, such as "button", that are on the page now."""
         elements = (shown.element for shown in self._shown.values())
         return [getattr(element, kind) for element in elements if element.WhichOneof("type") == kind]
 
@@ -86,12 +87,12 @@ class Visitor:
         self._outbox.put_nowait(message.SerializeToString())
 
     def press(self, label: str) -> None:
-        """The first button whose label holds `label`."""
+        """Press the first button whose label contains `label`."""
         shown = next(s for s in self._shown.values() if label.lower() in s.element.button.label.lower())
         self.rerun(shown.fragment, trigger=WidgetState(id=shown.element.button.id, trigger_value=True))
 
     def set_state(self, key: str, name: str, value: Any) -> None:
-        """What `setStateValue` does in a component's script."""
+        """Do what `setStateValue` does in a component's script."""
         component = self.components[key]
         self._values[component.id] = WidgetState(id=component.id, json_value=json.dumps({name: value}))
         self.rerun(component.fragment)
@@ -114,7 +115,7 @@ class Visitor:
             asyncio.get_running_loop().call_later(PROGRESS_S, self.ask)
 
     async def until(self, holds: Callable[[], object]) -> None:
-        """Ends early on an error. Waiting too long is one."""
+        """Wait until `holds()` is true, or there is an error. A timeout is recorded as an error."""
         try:
             async with asyncio.timeout(PATIENCE_S):
                 while not (holds() or self.errors):
@@ -253,7 +254,7 @@ def unpacked(numbers: Any) -> list[Any]:
 
 
 def _first_value(element: Element) -> WidgetState | None:
-    """What a browser reports for a widget that nobody has touched."""
+    """Return the state that a browser reports for a widget that nobody has touched."""
     kind = element.WhichOneof("type")
     widget: Any = getattr(element, kind) if kind else None
     value: dict[str, Any]
@@ -279,7 +280,7 @@ def _first_value(element: Element) -> WidgetState | None:
 
 @contextlib.asynccontextmanager
 async def connected(url: str, page: str = "", query: str = "") -> AsyncIterator[Visitor]:
-    """A visitor that has asked for its page."""
+    """Connect a visitor to the server, request its page, and yield the visitor."""
     address = f"{url.replace('http', 'ws')}/_stcore/stream"
     async with connect(
         address, max_size=None, proxy=None, ping_interval=None, open_timeout=PATIENCE_S

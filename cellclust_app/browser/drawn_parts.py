@@ -1,4 +1,7 @@
-"""Decides when a gesture needs a Streamlit rerun: only if it changes something that Streamlit has drawn."""
+"""The decision whether a gesture needs a Streamlit rerun.
+
+It does only if it changes something that Streamlit has drawn.
+"""
 
 from collections.abc import Callable
 
@@ -22,9 +25,10 @@ class DrawnParts:
             self._parts.clear()
 
     def watch(self, name: str, read: Callable[[], object] | None) -> None:
-        """Call this just before drawing a part. `read` returns what it shows, and must not use Streamlit.
+        """Record what a part shows. Call this just before drawing the part.
 
-        None means that the part shows nothing of the workspace at present.
+        `read` returns what the part shows, and must not use Streamlit. Pass None if the part currently shows
+        nothing of the workspace.
         """
         with self._workspace.lock:
             self._parts.pop(name, None)

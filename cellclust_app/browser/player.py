@@ -16,17 +16,18 @@ class Panel:
     frames: Sequence[Sequence[Trace]] = ()
     """Each frame's own traces."""
     cursor: Sequence[float] = ()
-    """For a chart, the x of a vertical line in each frame."""
+    """The x position of a chart's vertical line in each frame."""
     titles: Sequence[str] = ()
     """A line of plain text above the panel in each frame."""
     height: int = 200
-    """Of a chart, in pixels."""
+    """The height of a chart, in pixels."""
 
 
 def film(panels: Sequence[Panel], captions: Sequence[str], seconds_per_frame: float = 0.2) -> str:
-    """All that the player needs, with one plain-text caption a frame. A trace that repeats is sent once.
+    """Return an animation as JSON for the player, with one plain-text caption for each frame.
 
-    One map has the charts beside it. Several maps stand in a row, above the charts.
+    A trace that repeats is sent only once. A single map has the charts beside it. Several maps are placed in
+    a row above the charts.
     """
     pool: dict[str, int] = {}
     shared = SharedParts()
@@ -44,8 +45,9 @@ def film(panels: Sequence[Panel], captions: Sequence[str], seconds_per_frame: fl
 
 
 def show_player(spec: str, *, key: str, story: str | None = None) -> None:
-    """Show a `film`, with play, pause, step, reset and a scrubber. Keep the film between reruns.
+    """Show a `film`, with play, pause, step, reset and a position slider.
 
-    The player keeps its place while the film is the same, or is of the same `story`.
+    The caller should cache the film between reruns. The player stays at its frame as long as the film is the
+    same, or has the same `story`.
     """
     mount("player", spec, key, story=story)

@@ -38,7 +38,10 @@ def _form(option: Option) -> dict[str, Any]:
 
 
 def add_file_flags(parser: argparse.ArgumentParser, roles: Sequence[str] = ()) -> None:
-    """With `roles`, each flag also comes as --stations-FLAG and --users-FLAG, for that file alone."""
+    """Add the flags for reading files.
+
+    With `roles`, each flag also exists as --stations-FLAG and --users-FLAG, which apply to that file only.
+    """
     about = "Only needed where the file leaves doubt. Give a column by its name or its number."
     if roles:
         about += " For one of two files, write --stations-sheet, --users-swap and so on."
@@ -83,7 +86,10 @@ def is_given(args: argparse.Namespace, name: str) -> bool:
 
 
 def refuse_flags(args: argparse.Namespace, names: Iterable[str], situation: str) -> None:
-    """A flag that would do nothing is a misunderstanding, and better said than ignored."""
+    """Raise an error if any of the flags `names` was given.
+
+    A flag that would do nothing shows a misunderstanding, so it is better to report it than to ignore it.
+    """
     for name in names:
         if is_given(args, name):
             raise InputError(f"{name} does not apply {situation}.")
@@ -104,7 +110,7 @@ def worded(note: Note, role: str | None = None) -> str:
 
 @contextmanager
 def explained(path: str | None = None, role: str | None = None) -> Iterator[None]:
-    """Add to an error the file that it is about, and the flags that resolve it."""
+    """Extend an input error with the file that it is about, and the flags that resolve it."""
     try:
         yield
     except InputError as error:
@@ -137,9 +143,9 @@ def _filters(terms: Iterable[str] | None) -> dict[str, tuple[str, ...]]:
 
 
 def read_files(args: argparse.Namespace, paths: dict[str, str], placed: bool = False) -> dict[str, InputFile]:
-    """Read each role's file. A plain --filter applies to the files that have its column.
+    """Read each role's file. A --filter without a prefix applies to the files that have its column.
 
-    With `placed`, flags have said that the files contain positions.
+    `placed` means that the flags have already said that the files contain positions.
     """
     files = {}
     for role, path in paths.items():
@@ -174,7 +180,7 @@ def labels_file(args: argparse.Namespace) -> InputFile | None:
 
 
 def show(report: dict[str, Any], lines: dict[str, str], as_json: bool) -> None:
-    """Print the report for a program, or its lines and notes for a person."""
+    """Print the report as JSON, or else print `lines` and the report's notes as text."""
     if as_json:
         print(json.dumps(report, allow_nan=False))
         return

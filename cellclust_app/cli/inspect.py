@@ -1,4 +1,4 @@
-"""`cellclust inspect`: say what a data file holds, and what was assumed in reading it."""
+"""`cellclust inspect`: say what a data file contains, and what was assumed in reading it."""
 
 import argparse
 from dataclasses import asdict
@@ -35,8 +35,8 @@ from cellclust_core.model.network import MeasuredNetwork
 from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.experience import decibels
 
-_LOOK = 50_000
-"""Rows, by which the roles of a longer list are judged."""
+_MOST_SAMPLED_ROWS = 50_000
+"""The roles of the columns are judged from an evenly spaced sample of at most this many rows."""
 Report = tuple[dict[str, Any], dict[str, str]]
 """The facts as JSON, and as labelled lines."""
 
@@ -63,7 +63,8 @@ def run(args: argparse.Namespace) -> None:
             points = cropped(content, window, "point", said) if window else content
             report, lines = _positions(points, said)
             sheet = read_sheet(
-                points.only(np.arange(0, len(points), 1 + len(points) // _LOOK)), sheet_options(args)
+                points.only(np.arange(0, len(points), 1 + len(points) // _MOST_SAMPLED_ROWS)),
+                sheet_options(args),
             )
             said += [
                 *sheet.notes,

@@ -1,4 +1,4 @@
-"""The scenario that a command line stands for: from files, or generated."""
+"""The scenario that the command line's flags describe, read from files or generated."""
 
 import argparse
 from dataclasses import replace

@@ -59,7 +59,10 @@ def add_sheet_flags(add: Callable[..., object]) -> None:
 
 
 def refuse_plan_flags(args: argparse.Namespace, content: Content, situation: str) -> None:
-    """For a file that is no list of sites. A log has operators and bands too."""
+    """Refuse the plan's flags for a file that is not a list of sites.
+
+    A measurement log has operators and bands too, so the flags for those are allowed with one.
+    """
     taken = [*map(flag, FOR_LOGS)] if isinstance(content, Signals) and content.choices else []
     refuse_flags(args, (name for name in PLAN_FLAGS if name not in taken), situation)
 

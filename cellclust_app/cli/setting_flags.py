@@ -1,4 +1,4 @@
-"""The flag for a setting, as its declaration describes it."""
+"""Command-line flags for settings, built from the settings' declarations."""
 
 import argparse
 from collections.abc import Iterable
@@ -11,7 +11,10 @@ from cellclust_core.settings import SETTINGS, Settings, checked, kind_of, names
 
 
 def add_setting_flags(group: Any, settings: Iterable[str]) -> None:
-    """`group` is a parser or one of its groups. A flag that is not given is None."""
+    """Add a flag for each setting to `group`, which is a parser or one of its groups.
+
+    The value of a flag that is not given is None.
+    """
     for name in settings:
         setting, kind, default = SETTINGS[name], kind_of(name), getattr(Settings, name)
         if default is None:

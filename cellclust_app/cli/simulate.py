@@ -87,7 +87,10 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _failures(term: str, ids: tuple[str, ...]) -> list[tuple[int, int]]:
-    """Ids may repeat, and then all the stations with that id fail."""
+    """Parse a --fail value into (station index, step) pairs.
+
+    Ids may repeat, and then all the stations with that id fail.
+    """
     name, _, step = term.rpartition("@")
     if not (name and step.isdecimal() and len(step) < 20):
         raise InputError(f"--fail takes a station's id and a step, as in S7@40, not {term!r:.40}.")

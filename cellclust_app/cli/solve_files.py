@@ -47,7 +47,10 @@ def check_network(args: argparse.Namespace, scenario: Scenario) -> None:
 
 
 def write_outputs(args: argparse.Namespace, result: Result, saved: Scenario | None) -> None:
-    """Everything is made before anything is written, so that a refusal leaves no part of the output."""
+    """Write the files that the flags ask for.
+
+    All contents are made before any file is written, so that a refusal leaves no partial output.
+    """
     scenario, named, files = result.scenario, {result.method: result}, {}
     if args.assignments:
         files[args.assignments] = assignments_csv(scenario, named).encode("utf-8-sig")
@@ -55,7 +58,7 @@ def write_outputs(args: argparse.Namespace, result: Result, saved: Scenario | No
         files[args.geojson] = territories_geojson(scenario, named).encode()
     if args.save_scenario:
         if result.method not in (OWN, *METHODS):
-            # A scenario file holds no code, so it gets what the code gave.
+            # A scenario file cannot contain a user's own method, so it gets that method's clusters.
             scenario = scenario.with_labels(result.as_labels(with_users=True)).replace(left=OWN)
         files[args.save_scenario] = dump_scenario(_for_the_app(scenario, saved))
     for path, data in files.items():

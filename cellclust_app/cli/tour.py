@@ -54,7 +54,7 @@ def _read(path: Path, output: Path) -> list[Scene]:
 
 
 class _ProgressBar:
-    """Draws on standard error, if that is a terminal."""
+    """A progress bar on standard error, which is drawn only if that is a terminal."""
 
     def __init__(self) -> None:
         self._percent = -1

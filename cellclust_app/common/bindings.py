@@ -1,9 +1,9 @@
-"""Widgets whose values live outside Streamlit, so that they outlast a page switch and follow an undo.
+"""Widgets whose values are stored outside Streamlit, so that they survive a page switch and follow Undo.
 
-A value that changes behind its widget's back gets a widget with a new key. What a browser still reports of
-the old widget then cannot pass for a new choice.
+When something other than its widget changes a value, the widget gets a new key. A late report from the
+browser about the old widget then cannot be mistaken for a new choice.
 
-Callbacks would be simpler, but one is lost when a second change cuts its rerun short.
+Callbacks would be simpler, but a callback is lost when a second change interrupts its rerun.
 """
 
 import secrets
@@ -21,7 +21,10 @@ _ABSENT = object()
 
 
 def fresh_key(name: str) -> str:
-    """Random, because a browser still holds its widgets' values when the server restarts."""
+    """Return a new widget key.
+
+    The key is random, because a browser still has its widgets' values after the server restarts.
+    """
     return f"{name}-{secrets.token_hex(6)}"
 
 
@@ -38,7 +41,10 @@ class Bindings:
         self._lock = threading.RLock()
 
     def key(self, name: str, value: Any, store: Callable[[Any], object]) -> str:
-        """The key for a widget that shows `value`. `store` must not use Streamlit."""
+        """Return the key for a widget that shows `value`.
+
+        `store` is called with the new value when the visitor changes the widget. It must not use Streamlit.
+        """
         with self._lock:
             if name not in self._bound or self._bound[name].shown != value:
                 self._bound[name] = _Binding(fresh_key(name), value, store)

@@ -1,4 +1,7 @@
-"""Components whose JavaScript is a folder of plain modules, whose main.js exports `update`."""
+"""Streamlit components whose JavaScript is a folder of plain modules.
+
+The folder's main.js must export `update`.
+"""
 
 import hashlib
 from collections.abc import Callable
@@ -22,13 +25,14 @@ _by_server: WeakKeyDictionary[object, dict[str, Declared]] = WeakKeyDictionary()
 
 
 def declared(name: str, code: Path, **libraries: tuple[str, Path]) -> Declared:
-    """The component, and the names under which `code` and each library (a version and a folder) are served.
+    """Return the component, and the names under which `code` and each library are served.
 
-    Declaring is slow, so a server does it once.
+    A library is given as its version and its folder. Declaring a component is slow, so each server does it
+    only once.
     """
     known = _by_server.setdefault(server(), {})
     if name not in known:
-        # The fingerprint is part of the files' address, so that no browser keeps those of another release.
+        # The fingerprint is part of the files' URL, so that no browser uses cached files of another release.
         fingerprint = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(code.iterdir())))
         folders = {"code": (fingerprint.hexdigest()[:12], code), **libraries}
         # Declaring a folder as an old-style component makes Streamlit serve it.

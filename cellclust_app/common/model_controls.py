@@ -11,10 +11,10 @@ from cellclust_core.model.provenance import assumed_stations
 
 
 def model_controls(workspace: Workspace, widgets: SettingWidgets) -> None:
-    """The chosen model's main settings, which on Compare are sliders above the maps."""
+    """Show the widgets for the chosen model's main settings. Compare has sliders above the maps instead."""
     if not isinstance(workspace.scenario.network, Network):
         return
-    # One container, so that what follows keeps its place, and an open expander stays open.
+    # With one container, the elements that follow stay in place, and an open expander stays open.
     with st.container():
         if workspace.settings.model == PAPER:
             widgets.show("alpha")
@@ -27,7 +27,7 @@ def model_controls(workspace: Workspace, widgets: SettingWidgets) -> None:
 
 
 def more_model_controls(workspace: Workspace, widgets: SettingWidgets) -> None:
-    """For "More settings": the choice of model and the rest of its settings."""
+    """Show the choice of model and the model's remaining settings, for "More settings"."""
     network = workspace.scenario.network
     with st.container():
         if isinstance(network, Network):

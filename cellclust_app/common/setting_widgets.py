@@ -1,4 +1,4 @@
-"""The widget for a setting, as its declaration describes it."""
+"""Widgets for settings, built from the settings' declarations."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -24,7 +24,10 @@ def setting_widget(
     span: tuple[float, float] | None = None,
     **more: Any,
 ) -> None:
-    """Shows `values[name]`. A setting whose None means "as is usual for the model" shows that value."""
+    """Show the widget for the setting `name`, with the value `values[name]`.
+
+    For some settings, None means the model's usual value. The widget then shows that value.
+    """
     setting = SETTINGS[name]
     usual = getattr(DEPLOYMENTS[values["model"]], name) if getattr(Settings, name) is None else None
     value: Any = usual if values[name] is None else values[name]
@@ -47,7 +50,10 @@ def setting_widget(
 
 
 class SettingWidgets:
-    """Those of the visitor's scenario. They follow it when undo, an example or a file changes it."""
+    """The widgets for the settings of the visitor's scenario.
+
+    They follow the scenario when Undo, an example or a file changes it.
+    """
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
@@ -56,7 +62,10 @@ class SettingWidgets:
 
     @classmethod
     def read(cls, workspace: Workspace) -> "SettingWidgets":
-        """Take what the visitor changed into the workspace, as one step. Call it before anything is drawn."""
+        """Apply the visitor's changes to the workspace as one Undo step, and return the widgets.
+
+        Call this before anything is drawn.
+        """
         self = workspace.stored("setting widgets", lambda: cls(workspace))
         self._bindings.take_changes()
         with workspace.lock:

@@ -1,4 +1,4 @@
-"""Names the paper, and says in a few lines what the app is."""
+"""The About text: a reference to the paper, and a short description of the app."""
 
 import streamlit as st
 

@@ -73,6 +73,6 @@ PRESETS = (
 
 
 def preset_of(scenario: Scenario) -> Preset | None:
-    """The example that `scenario` is, if it is one."""
+    """Return the example that `scenario` matches, or None."""
     matches = (preset for preset in PRESETS if preset.settings == scenario.settings)
     return next(matches, None) if scenario.source == "generated" and scenario.labels is None else None

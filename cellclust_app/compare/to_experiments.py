@@ -1,4 +1,4 @@
-"""Take Compare's settings to Experiments, to see whether what one network shows is typical."""
+"""The button that takes Compare's settings to Experiments, to see whether one network's result is typical."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ from cellclust_core.settings import Settings
 
 
 def sweep_values(settings: Settings) -> dict[str, Any]:
-    """Its seed picks the set of networks."""
+    """Return the page values of a sweep with these settings. The seed picks the set of networks."""
     methods = dict.fromkeys(name for name in (settings.left, settings.right) if name != OWN)
     own = {
         "methods": ",".join(methods) or Settings.left,

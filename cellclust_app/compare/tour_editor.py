@@ -45,7 +45,10 @@ def _attempt(change: Callable[..., object], *arguments: Any) -> None:
 
 
 def _row(tour: OwnTour, place: int) -> None:
-    """Show one scene. A box's key contains its text, so that the box is renewed when the scenes move."""
+    """Show the row of one scene.
+
+    A text box's key contains its text, so that the box is replaced when the scenes are reordered.
+    """
     scene, number = tour.scenes[place], place + 1
     title_key, caption_key = (
         f"scene {place} {part} {text}" for part, text in (("title", scene.title), ("caption", scene.caption))

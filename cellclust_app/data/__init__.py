@@ -1,1 +1,1 @@
-"""Bringing files into the app: the Data page's parts, and the short way in on Compare."""
+"""Importing files into the app: the parts of the Data page, and the quick upload on Compare."""

@@ -1,4 +1,4 @@
-"""An import in the making. The visitor's scenario is not touched until its preview is accepted."""
+"""An import in progress. The visitor's scenario does not change until the preview is accepted."""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -31,13 +31,16 @@ class Draft:
     area: Area = field(default_factory=Area)
     widgets: Bindings = field(default_factory=Bindings)
     in_uploader: dict[str, str | None] = field(default_factory=dict)
-    """The token of the file that was in each of the Data page's uploaders when it was last looked at."""
+    """The token of the file that each of the Data page's uploaders had when it was last read."""
     labels: Upload | None = None
     """A clusters file that has not been accepted yet."""
     labels_target: bool | None = None
-    """True if the visitor said that it is for the uploaded network, and False for the one on Compare."""
+    """The network that the visitor said the clusters file is for.
+
+    True means the uploaded network, False the one on Compare, and None that the visitor has not said.
+    """
     asked: bool = False
-    """Whether a click waits for the preview to be accepted."""
+    """Whether the visitor has pressed the accept button, and the press has not been handled yet."""
     _made: tuple[tuple[Any, ...], Preview] | None = None
     _accepted: _Accepted | None = None
 
@@ -63,12 +66,16 @@ class Draft:
 
     @property
     def unkept(self) -> bool:
-        """Whether a reload would lose work: only what was accepted is stored in the browser."""
+        """Whether a reload would lose work. The browser stores only what has been accepted."""
         return self.waiting or self.labels is not None
 
     @property
     def labels_are_for_upload(self) -> bool:
-        """Once the uploaded network is on Compare, a clusters file belongs there, with any edits."""
+        """Whether the clusters file is for the uploaded network, rather than the one on Compare.
+
+        Unless the visitor chooses, it is so only until the upload is accepted. After that, the file is for
+        the network on Compare, including any edits made there.
+        """
         return STATIONS in self.uploads and (
             self.waiting if self.labels_target is None else self.labels_target
         )
@@ -78,7 +85,10 @@ class Draft:
         return self.area, {role: upload.version for role, upload in self.uploads.items()}
 
     def preview(self, settings: Settings) -> Preview | None:
-        """Return None while the main file is missing or has an error. `settings` are the visitor's own."""
+        """Return the preview of the import, or None if the main file is missing or a file has an error.
+
+        `settings` are the visitor's own settings.
+        """
         files = dict(self.uploads)
         for upload in files.values():
             upload.refresh()
@@ -102,14 +112,14 @@ class Draft:
         if accepted is None or scenario.labels or now.labels is None:
             return scenario
         same_file = accepted.files[STATIONS][0] == self.uploads[STATIONS].token
-        # Clusters that came from a column end when the visitor deselects that column.
+        # Clusters that came from a column are dropped when the visitor deselects that column.
         of_column = accepted.area.labels_column and accepted.scenario.labels is now.labels
         if same_file and not of_column and descends_from(workspace, accepted.scenario):
             return with_clusters_of(now, scenario)
         return scenario
 
     def accept(self, workspace: Workspace, preview: Preview) -> None:
-        """Go to the previewed scenario, as one step that Undo takes back."""
+        """Switch the workspace to the previewed scenario, as one Undo step."""
         assert preview.scenario is not None
         scenario = self.outcome(workspace, preview.scenario)
         if preview.plan and preview.plan.suggests:
@@ -123,7 +133,7 @@ class Draft:
             self.put(LABELS, None)  # Its clusters are in the scenario now.
 
     def adopt(self, other: "Draft") -> None:
-        """Take the other draft's network files and choices, in place of these."""
+        """Replace this draft's network files and choices with those of `other`."""
         self.uploads, self.area = other.uploads, other.area
         self._made, self._accepted = other._made, other._accepted
 

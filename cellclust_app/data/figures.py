@@ -1,4 +1,4 @@
-"""Pictures of what a file holds, drawn before anything is clustered."""
+"""Charts of what a file contains, drawn before anything is clustered."""
 
 import math
 
@@ -14,14 +14,14 @@ from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.experience import decibels
 
 MOST_POINTS = 5000
-"""The most stations, and the most users, in a preview. It shows an even sample of more."""
+"""The most stations, and the most users, in a preview. Above it, an evenly spaced sample is drawn."""
 _SMALLEST_MARK_PX = 3.5
 
 
 def points_figure(
     stations: Floats, users: Floats, geographic: bool, ids: tuple[tuple[str, ...], ...] = ((), ())
 ) -> Figure:
-    """Points as a file gives them: latitude and longitude, or x and y."""
+    """Draw points in the file's own coordinates: latitude and longitude, or x and y."""
     traces = []
     for values, names, draw, colour in ((users, ids[1], user_trace, 1), (stations, ids[0], station_trace, 0)):
         step = max(1, math.ceil(len(values) / MOST_POINTS))
@@ -33,10 +33,11 @@ def points_figure(
             if geographic
             else "%{text}<br>%{x:.1f}, %{y:.1f} m",
         )
-        # A map rounds to millimetres, which in degrees would be a hundred metres.
+        # A map's traces round to three decimals, which in degrees would be a hundred metres.
         trace |= {"x": xy[:, 0].round(6), "y": xy[:, 1].round(6)}
         trace["marker"]["color"] = CLUSTER_COLOURS[colour]
-        # There is no coloured land here, so the faint specks that a map draws for many users would vanish.
+        # This chart has no coloured territories, so the faint dots that a map uses for many users would be
+        # invisible.
         trace["marker"] |= {"opacity": 1, "size": max(trace["marker"]["size"], _SMALLEST_MARK_PX)}
         traces += [trace] if len(xy) else []
     stretch = 1.0
@@ -63,7 +64,10 @@ def network_figure(scenario: Scenario) -> Figure:
 
 
 def _levels_figure(network: MeasuredNetwork) -> Figure:
-    """A marker that was taken for a signal shows here as a lone spike."""
+    """Draw a histogram of the signal levels.
+
+    A code for "not heard" that was mistaken for a signal shows up as a single spike.
+    """
     levels, counts = np.unique(decibels(network.W.data).round(), return_counts=True)
     bars = {
         "type": "bar",

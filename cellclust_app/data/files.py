@@ -1,4 +1,4 @@
-"""The Data page's uploaders, each with what was read from its file and the ways to change that."""
+"""The Data page's uploaders, each with what was read from its file and controls to change the reading."""
 
 from collections.abc import Iterable
 
@@ -51,11 +51,11 @@ def show_notes(notes: Iterable[Note]) -> None:
 
 
 def take_changes(draft: Draft) -> None:
-    """Bring the draft up to date with the page's widgets. Call it before anything is drawn."""
+    """Update the draft from the page's widgets. Call this before anything is drawn."""
     for widgets in (draft.widgets, *(upload.widgets for role in _LABELS if (upload := draft.get(role)))):
         widgets.take_changes()
     for role in _LABELS:
-        # An uploader that is new to the page is empty, though nobody took its file away.
+        # An uploader that has just appeared on the page is empty, although nobody removed its file.
         file = st.session_state.get(f"{role}-file", False)
         token = file.file_id if file else None
         if file is not False and token != draft.in_uploader.get(role):
@@ -64,7 +64,10 @@ def take_changes(draft: Draft) -> None:
 
 
 def uploader(draft: Draft, role: str) -> Upload | None:
-    """Draw an uploader. It forgets its file on a page switch, so a line then names the draft's file."""
+    """Draw an uploader, and return the draft's file for `role`.
+
+    An uploader forgets its file on a page switch. A line of text then names the file instead.
+    """
     file = st.file_uploader(_LABELS[role], key=f"{role}-file", help=_HELP.get(role))
     with st.container():
         if (upload := draft.get(role)) and file is None:
@@ -81,7 +84,7 @@ def file_panel(draft: Draft, role: str) -> None:
             return
         with st.spinner("Reading the file"):
             upload.refresh()
-        # One element whatever there is to say, so that the controls below keep their place and stay open.
+        # Always use one container, so that the controls below stay in place and stay open.
         with st.container():
             if isinstance(upload.error, ChoiceError):
                 st.warning(plain(f"{upload.error} Choose below."))
@@ -95,7 +98,10 @@ def file_panel(draft: Draft, role: str) -> None:
 
 
 def _swap_and_filter(upload: Upload, asked: bool) -> None:
-    """Draw those of the two controls that the reader has asked for, or else those that it has not."""
+    """Draw the swap and filter controls.
+
+    With `asked`, draw only the ones that the reader has asked for. Otherwise draw only the others.
+    """
     content, table = upload.content, upload.table
     swappable = isinstance(content, Positions) or "swap" in (*upload.asked, *upload.choices)
     if ("swap" in upload.asked) == asked and swappable and not holds_matrix(upload):
@@ -129,7 +135,7 @@ def what_was_read(upload: Upload, plan: Plan | None) -> None:
 
 
 def reading_controls(upload: Upload) -> None:
-    """Draw the folded controls that change how a file is read."""
+    """Draw the collapsed controls that change how a file is read."""
     table = upload.table
     if isinstance(upload.content, Scenario) or (table is None and not other_options(upload)):
         return
@@ -146,7 +152,10 @@ def reading_controls(upload: Upload) -> None:
 
 
 def first_rows(table: Table) -> pd.DataFrame:
-    """Of a wide table, the first and the last columns: that is where ids and coordinates stand."""
+    """Return the first rows of a table, for display.
+
+    A wide table is cut down to its first and last columns, where ids and coordinates usually are.
+    """
     head, width, half = table.rows(slice(_SHOWN_ROWS)), len(table.names), _SHOWN_COLUMNS // 2
     shown = [at for at in range(width) if at < half or at >= width - half]
     cells = {table.names[at]: [printable(text, 80) for text in head.column(at).to_pylist()] for at in shown}

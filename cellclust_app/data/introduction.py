@@ -29,7 +29,7 @@ _EXAMPLES = {
 
 def heading(has_unsaved_files: bool) -> None:
     st.html(_STYLE)
-    # While this key is on the page, the browser asks before it leaves.
+    # While this key is on the page, the browser asks for confirmation before leaving.
     st.container(key="unkept-draft" if has_unsaved_files else None).html(_HEADER)
 
 

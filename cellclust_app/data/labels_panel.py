@@ -1,4 +1,4 @@
-"""The Data page's ways to bring your own clusters: a column of the stations' file, or a clusters file."""
+"""The Data page's two ways to import clusters: a column of the stations' file, or a clusters file."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -30,7 +30,10 @@ _COLUMNS = {"id_column": "The column of station ids", OPTION: "The column of clu
 
 
 def accept_clusters_if_asked(workspace: Workspace, draft: Draft) -> None:
-    """Give the clusters to the network on Compare. Call it before anything is drawn."""
+    """Apply the clusters file to the network on Compare, if its button was pressed.
+
+    Call this before anything is drawn.
+    """
     if not (st.session_state.get(_ACCEPT) and draft.labels):
         return
     imported = clusters_for_compare(workspace, draft.labels)
@@ -60,14 +63,14 @@ def _column(
     store: Callable[[str | None], None],
     empty: str,
 ) -> None:
-    # Streamlit takes None for a box that has been cleared, so "" stands for no column.
+    # Streamlit uses None for a box that has been cleared, so "" stands for no column.
     options, shown = list(dict.fromkeys(["", *names, chosen or ""])), chosen or ""
     key = widgets.key(f"labels{hash((label, *options))}", shown, lambda name: store(name or None))
     st.selectbox(label, options, options.index(shown), lambda name: name or empty, key)
 
 
 def labels_panel(workspace: Workspace, draft: Draft) -> None:
-    """Draw the uploader of a clusters file, with all that there is to say about that file."""
+    """Draw the uploader of a clusters file, with that file's messages and controls."""
     with st.container(key="labels-panel"):
         if (file := uploader(draft, LABELS)) is None:
             return

@@ -1,4 +1,4 @@
-"""The reader's options as controls."""
+"""Widgets for the file reader's options."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
@@ -59,7 +59,10 @@ def holds_matrix(upload: Upload) -> bool:
 
 
 def first_options(upload: Upload) -> list[str]:
-    """Those that stay in view: which part of the file, and whatever the reader has asked for."""
+    """Return the options that are always visible.
+
+    These choose the part of the file to read, or are options that the reader has asked for.
+    """
     wanted = [option for option, names in upload.parts.items() if len(names) > 1] + upload.asked
     if isinstance(upload.opened, Array) and upload.opened.values.ndim == 3:
         wanted += ["stack", "drop"]
@@ -81,7 +84,7 @@ def other_options(upload: Upload) -> list[str]:
         options = (*(_FOR_MATRIX if holds_matrix(upload) else _FOR_POSITIONS), "content", "decimal", *options)
         if isinstance(upload.content, Signals) and upload.content.choices:
             options = (*_FOR_LOGS, *options)
-    # A choice that has been made can always be taken back.
+    # Always show an option that has been set, so that the visitor can unset it.
     every = dict.fromkeys([*options, *(option for option in upload.choices if option in _LABELS)])
     return [option for option in every if option not in first_options(upload)]
 
@@ -105,7 +108,7 @@ def _control(upload: Upload, option: str) -> None:
     pending = value is None and upload.error is not None and option in upload.asked
 
     def key(shown: Any, meant: Callable[[Any], Any]) -> str:
-        # A browser sends back an entry's label, so a list whose first label changes must be a new widget.
+        # The browser sends back an entry's label, so a list whose first label changes needs a new widget.
         name = f"{option}-pending" if pending else option
         return upload.widgets.key(name, shown, lambda given: upload.choose(option, meant(given)))
 
@@ -145,13 +148,13 @@ def _control(upload: Upload, option: str) -> None:
 
 
 def group_control(widgets: Bindings, label: str, choice: Choice, store: Callable[[str], object]) -> None:
-    """Picks one operator, band or carrier."""
+    """Draw a list from which to pick one operator, band or carrier."""
 
     def title(name: str) -> str:
         return "All, as one network" if name == EVERY else f"{name} ({choice.counts[name]:,})"
 
     names = [*choice.counts, EVERY]
-    # A browser sends back an entry's label, so a list whose counts change must be a new widget.
+    # The browser sends back an entry's label, so a list whose counts change needs a new widget.
     key = widgets.key(f"group{hash((label, *choice.counts.items()))}", choice.chosen, store)
     st.selectbox(label, names, names.index(choice.chosen), title, key)
 
@@ -168,7 +171,10 @@ def log_controls(upload: Upload, operators: Choice, carriers: Choice) -> None:
 
 
 def split_controls(upload: Upload, notes: Iterable[Note], use: Callable[[str, tuple[str]], object]) -> None:
-    """Asks what each column is that may be an operator or a band. `use` gives it such a role."""
+    """Ask about each column that may contain an operator or a band.
+
+    `use` is called with the option and the column if the visitor gives the column one of those roles.
+    """
     answers = {"": "(choose)", "operator_column": "The operator", "frequency_column": "The band"}
     answers["leave_out"] = "Something else"
 
@@ -192,7 +198,7 @@ def swap_control(upload: Upload, geographic: bool) -> None:
 
 
 def filter_controls(upload: Upload, columns: Sequence[str]) -> None:
-    """A column that is picked filters nothing until it has a value."""
+    """Draw the controls that filter rows. A chosen column filters nothing until a value is chosen too."""
     picked: dict[str, tuple[str, ...]] = upload.choices.get("picked", {})
 
     def store(new: dict[str, tuple[str, ...]]) -> None:

@@ -22,8 +22,8 @@ _ANGLES = {"latitude": 90.0, "longitude": 180.0}
 
 
 def choose(draft: Draft, plan: Plan, **options: Any) -> None:
-    """Change how the sheet is read. That must not turn the suggestion on or off."""
-    # A frequency that was typed is that of one band.
+    """Change the options for reading the sector sheet, without turning the suggested plan on or off."""
+    # A frequency that the visitor typed belongs to one band, so drop it when the band changes.
     given = {
         name: value for name, value in draft.area.given.items() if name != "ghz" or "band" not in options
     }

@@ -1,4 +1,4 @@
-"""The Data page's preview: what the files add up to, where it lies, and the button that accepts it."""
+"""The Data page's preview: the network that the files give, its map, and the button that accepts it."""
 
 from functools import partial
 
@@ -36,7 +36,10 @@ _CONTROLS = {
 
 
 def accept_if_asked(workspace: Workspace, draft: Draft) -> None:
-    """Act on the main button. Call it before anything is drawn, so that no rerun can interrupt the click."""
+    """Accept the preview if its button was pressed.
+
+    Call this before anything is drawn, so that no rerun can interrupt the handling of the click.
+    """
     if st.session_state.get(_ACCEPT) and draft.is_on_compare(workspace):
         st.switch_page("pages/compare.py")
     draft.asked = draft.asked or any(st.session_state.get(key) for key in (_ACCEPT, _RESTART))

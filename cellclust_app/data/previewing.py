@@ -1,4 +1,4 @@
-"""Work out what the Data page's files and choices would give, within the app's limits."""
+"""Computation of the network that the Data page's files and choices give, within the app's limits."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
@@ -28,7 +28,10 @@ _ELSEWHERE_M = 50_000.0
 
 @dataclass(frozen=True)
 class Area:
-    """What to make of positions once they are read. None stands for the usual, as in `Request`."""
+    """The choices of how to turn the positions that were read into a network.
+
+    None stands for the default, as in `Request`.
+    """
 
     crop: bool | None = None
     window: Window | None = None
@@ -42,7 +45,7 @@ class Area:
 
 @dataclass(eq=False)
 class Preview(Imported):
-    """What accepting would give."""
+    """The result that accepting the import would give."""
 
     links: int | None = None
     suspended: str = ""
@@ -108,7 +111,7 @@ def _attempt(files: dict[str, Upload], area: Area, settings: Settings) -> Previe
         check_scenario(scenario)
         if not isinstance(files[STATIONS].content, Scenario):
             _check_room(scenario, area.given)
-            preview.notes += _staying(settings, scenario, area.given)
+            preview.notes += _notes_on_own_settings(settings, scenario, area.given)
             preview.links = scenario.W.nnz
     except InputError as error:
         return replace(preview, scenario=None, error=error.with_traceback(None), failed=None)
@@ -135,8 +138,8 @@ def _check_room(scenario: Scenario, given: Collection[str]) -> None:
         )
 
 
-def _staying(own: Settings, scenario: Scenario, given: Collection[str]) -> list[Note]:
-    """The visitor's earlier choices that shape this network too."""
+def _notes_on_own_settings(own: Settings, scenario: Scenario, given: Collection[str]) -> list[Note]:
+    """Return a note that lists the visitor's earlier settings that also apply to this network, if any."""
     stages = ("clustering", "rates", *(["signal"] if isinstance(scenario.network, Network) else []))
     kept = {name: value for name, value in scenario.settings.values(*stages).items() if name not in given}
     said = [

@@ -23,11 +23,12 @@ def descends_from(workspace: Workspace, accepted: Scenario) -> bool:
 
 
 def started_from(workspace: Workspace, accepted: Scenario) -> bool:
-    """Tell whether Compare started from this very import, and not from an earlier one of the same files."""
+    """Tell whether Compare started from this exact import, and not from an earlier one of the same files."""
     base = workspace.state.base
     if base.network is accepted.network:
         return True
-    # A warning's button makes the edited network the new base, so only its description is left to go by.
+    # A warning's button makes the edited network the new base. Then only its provenance shows where it came
+    # from.
     same_part = base.provenance.selection == accepted.provenance.selection
     return base.origins.edited and same_part and descends_from(workspace, accepted)
 
@@ -56,7 +57,10 @@ def work_that_is_lost(old: Scenario, new: Scenario) -> str:
 
 
 def side_for_clusters(workspace: Workspace) -> str:
-    """Return the side that will show uploaded clusters. It spares a method that the visitor has picked."""
+    """Return the side that will show uploaded clusters.
+
+    If possible, it is not the side whose method the visitor has picked.
+    """
     now, own = workspace.settings, workspace.own_settings
     if OWN in (now.left, now.right):
         return "left" if now.left == OWN else "right"

@@ -1,4 +1,4 @@
-"""What the Data page read of antennas, operators and bands, and the controls that overrule it."""
+"""The Data page's controls for how antennas, operators and bands are read from a sector sheet."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ def _doubts(preview: Preview) -> dict[str, Note]:
 
 
 def unit_questions(draft: Draft, preview: Preview) -> None:
-    """Ask for each unit that the values leave in doubt."""
+    """Ask for each unit that cannot be told from the values."""
     if preview.plan is not None:
         for quantity, question in _doubts(preview).items():
             st.warning(plain(question.text))

@@ -1,4 +1,4 @@
-"""The column beside the Data page's map: what was read, the main choices, more files, and folded details."""
+"""The column beside the Data page's map: what was read, the main choices, more files, and details."""
 
 import streamlit as st
 
@@ -18,7 +18,10 @@ from cellclust_core.scenario import Scenario
 
 
 def side_panel(workspace: Workspace, draft: Draft, preview: Preview | None) -> None:
-    """Each part has its own container, since Streamlit rebuilds an element whose place changes."""
+    """Draw the column beside the map.
+
+    Each part has its own container, because Streamlit rebuilds an element whose position changes.
+    """
     main, plan = draft.get(STATIONS), preview.plan if preview else None
     content = main.content if main else None
     with st.container():

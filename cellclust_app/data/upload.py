@@ -1,4 +1,4 @@
-"""An uploaded file, with the choices that its owner has made about how to read it."""
+"""An uploaded file, with the visitor's choices of how to read it."""
 
 import threading
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ _POSITION_WAYS = (PICK[:2], PICK[2:4], PICK[4:])
 _OFFERED_VALUES = 300
 _LARGE_BYTES = 5 * limits.MB
 _MOST_LABELS_BYTES = 20 * limits.MB
-"""Room for the assignments of the largest network that the app takes."""
+"""The size limit of a clusters file. It fits the assignments of the largest network that the app accepts."""
 # Reading takes several times a file's unpacked size in memory, so large files are read one at a time.
 _large_files = threading.Lock()
 
@@ -39,10 +39,10 @@ def fallbacks(choices: dict[str, Any]) -> Iterator[tuple[dict[str, None], str]]:
 
 @dataclass(eq=False)
 class Upload(InputFile):
-    """After `refresh`, it has either `content` or `error`."""
+    """An uploaded file. After `refresh`, it has either `content` or an `error`."""
 
     token: str = ""
-    """Tells this upload from every other."""
+    """An id that distinguishes this upload from every other."""
     asked: list[str] = field(default_factory=list)
     """The options that the reader has asked for so far."""
     error: InputError | None = None
@@ -66,16 +66,16 @@ class Upload(InputFile):
 
     @property
     def version(self) -> tuple[str, dict[str, Any]]:
-        """Identifies the file together with the way in which it is read."""
+        """A value that identifies the file together with the way in which it is read."""
         return self.token, dict(self.choices)
 
     def choose(self, option: str, value: Any) -> None:
-        """Set an option. None leaves it to the reader again."""
+        """Set an option, and drop the choices that it makes invalid. None lets the reader decide again."""
         kept = self.choices
         if option == "member":
-            kept, self.asked = {}, []  # It is another file altogether.
+            kept, self.asked = {}, []  # Another member of an archive is a different file.
         elif option in TABLE_OPTIONS:
-            # The columns may now be others, so choices among them no longer apply.
+            # The columns may be different now, so choices of columns no longer apply.
             kept = {name: kept[name] for name in TABLE_OPTIONS if name in kept}
         elif any(option in way for way in _POSITION_WAYS):
             rivals = [name for way in _POSITION_WAYS if option not in way for name in way]
@@ -98,7 +98,7 @@ class Upload(InputFile):
         return self.content
 
     def refresh(self) -> None:
-        """Bring `content` up to date with the choices."""
+        """Read the file again if the choices have changed, and update `content` and `error`."""
         with self._lock:
             if (choices := dict(self.choices)) == self._tried:
                 return
@@ -139,6 +139,6 @@ class Upload(InputFile):
         # A traceback would keep the reader's working copies of the file alive.
         error.__context__ = error.__cause__ = None
         self.error, self.content = error.with_traceback(None), None
-        # A control that is in use stays where it is.
+        # If the visitor already uses one of these controls, do not move it on the page.
         if isinstance(error, ChoiceError) and set(error.options).isdisjoint(self.choices):
             self.asked += [option for option in error.options if option not in self.asked]

@@ -36,14 +36,14 @@ STEPS = {
     7: ("Beat the algorithm", game.show),
     8: ("Speed", speed.show),
 }
-"""By the number that links hold, so a new step goes last."""
+"""The title and the function of each step, by number. Links contain the number, so a new step goes last."""
 _GAME = 7
 STYLE = Path(__file__).with_name("lesson.css")
 _NETWORKS = {"own": "Yours, from Compare", "small": "A small one"}
 
 
 def take_gestures(workspace: Workspace) -> None:
-    """Apply what was done to the small pictures, and have the page rerun when their slider changes α."""
+    """Apply the gestures on the small pictures, and make the page rerun when their slider changes α."""
     for name in TOYS:
         apply_gestures(workspace, name)
     parts = DrawnParts.of(workspace)
@@ -52,7 +52,10 @@ def take_gestures(workspace: Workspace) -> None:
 
 
 def choose_subject(workspace: Workspace) -> Subject:
-    """Show the sidebar, and return the visitor's network where that will do, or else the small one."""
+    """Show the sidebar, and return the lesson's subject.
+
+    That is the visitor's network if it is chosen and suitable, and otherwise the small one.
+    """
     view, aside = workspace.view, ""
     with st.sidebar:
         index, key = list(_NETWORKS).index(view["lesson_network"]), view_key(view, "lesson_network")
@@ -82,7 +85,7 @@ def choose_subject(workspace: Workspace) -> Subject:
         )
         if any(view[f"lesson_{name}"] is not None for name in LESSON_SETTINGS):
             st.button("Reset the sliders", on_click=_reset_sliders, args=(workspace,))
-    # For phones, which hide the sidebar.
+    # Repeat the note on the page for phones, which hide the sidebar.
     with st.container(key="lesson-aside"):
         if aside:
             st.caption(aside)

@@ -48,7 +48,7 @@ _KEPT_GAMES = 4
 class Game:
     subject: Subject
     history: list[Scenario]
-    """The last is in play."""
+    """The states of the game, for Undo. The last one is the current state."""
 
     @classmethod
     def on(cls, subject: Subject) -> "Game":
@@ -66,7 +66,10 @@ class Game:
 
     @property
     def linked(self) -> tuple[str, str]:
-        """The answer and the method that it was copied from, as a link has them. The start is no answer."""
+        """The answer and the method that it was copied from, in the form that a link stores.
+
+        The starting colours do not count as an answer, and give "".
+        """
         start = starting_colours(self.subject.scenario)
         fresh = not self.labels.origin and np.array_equal(self.labels.stations, start)
         return "" if fresh else answer_text(self.labels.stations), self.labels.origin
@@ -94,7 +97,7 @@ class Game:
 
 @dataclass
 class Games:
-    """A visitor's latest games, by their networks."""
+    """A visitor's latest games, keyed by network."""
 
     games: dict[Hashable, Game] = field(default_factory=dict)
     linked: tuple[str, str] = ("", "")
@@ -121,7 +124,7 @@ class Games:
         return game
 
     def _game(self, workspace: Workspace, subject: Subject) -> Game:
-        """Return the game on `subject` if that suits it, and otherwise the one on the small network."""
+        """Return the game on `subject` if that network is playable, or else the game on the small network."""
         if workspace.memo("playable", subject, lambda: playable(subject.scenario)) is None:
             subject = small_subject(workspace)
         key, homework = game_key(subject.scenario), workspace.view.homework
@@ -138,7 +141,7 @@ class Games:
 
 
 def link_answer(workspace: Workspace, subject: Subject) -> None:
-    """Make the link's answer that of the lesson's network. Any step can change that network."""
+    """Put the answer for the lesson's current network into the link. Any step can change that network."""
     with workspace.lock:
         workspace.stored("games", Games).on(workspace, subject)
 
@@ -220,7 +223,10 @@ def _standing(mark: Mark, game: Game) -> str:
 
 
 def _scores(yours: float, counts: bool, rival: Clustering, refined: Clustering) -> Figure:
-    """A clustering that does not count gets no bar: it would be the shortest."""
+    """Draw a bar for the tinf of the visitor, of dot-product and of refined.
+
+    An answer that does not count gets no bar, because its bar would be the shortest and look the best.
+    """
     values = [refined.tinf, rival.tinf, yours if counts else None]
     bars = {
         "type": "bar",
@@ -240,7 +246,7 @@ def _scores(yours: float, counts: bool, rival: Clustering, refined: Clustering) 
 
 def _map(played: Subject, result: Result) -> Figure:
     network = played.network
-    # A result's numbers have no gaps, but the player's colours may.
+    # A result numbers its clusters without gaps, but the player may have left some colours unused.
     colours = np.array([*map(COLOURS.index, result.cluster_names), -1])
     station_labels, user_labels = colours[result.station_labels], colours[result.user_labels]
     areas = territories(network, station_labels, user_labels, played.scenario.reach_m, played.edge)

@@ -14,7 +14,7 @@ from cellclust_core.evaluation.flattening import flattened
 from cellclust_core.scoring.spectrum import spectrum
 
 _FILLED = 0.9
-"""The share of the map's shorter side that the embedding takes."""
+"""The share of the map's shorter side that the embedding fills."""
 
 
 def journey(shown: Subject) -> str:

@@ -103,7 +103,7 @@ def _film(subject: Subject, stages: list[Stage]) -> str:
 
 
 def _station_names(subject: Subject) -> Figure:
-    """On a crowded map, they show once it is zoomed."""
+    """Return the stations' names for the map. On a dense map, they appear only after zooming in."""
     xy, (west, _, east, _) = subject.network.stations.xy[list(subject.stations)], subject.frame
     room = (east - west) / np.sqrt(len(xy)) * (1 if len(xy) <= 30 else 0.12)
     names = [printable(name, 12).replace("$", "＄") for name in subject.stations.values()]
@@ -123,7 +123,7 @@ def _cluster_name(subject: Subject, stage: Stage, label: int) -> str:
 
 
 def _table(subject: Subject, stage: Stage) -> Trace:
-    """Show each pair once. The highest similarity is the next merge."""
+    """Draw the table of similarities, with each pair of clusters once. The highest is the next merge."""
     rho = cluster_similarities(subject.W, stage.station_labels)
     np.fill_diagonal(rho, -1)
     shown = np.sort(np.argsort(-rho.max(axis=1), kind="stable")[:_MOST_IN_TABLE])
@@ -166,7 +166,11 @@ def _cell_texts(pairs: Floats) -> list[list[str]]:
 
 
 def _frames(subject: Subject, stages: list[Stage]) -> list[list[Trace]]:
-    """Coloured from the end backwards, so that the last frame has the colours of the other steps."""
+    """Return the map's traces for each stage of merging.
+
+    The frames are coloured from the last to the first, so that the last has the same colours as the lesson's
+    other steps.
+    """
     stations, bearings = subject.network.stations.xy, azimuths(subject.network)
     painted, frames = subject.point_colours, []
     for stage in reversed(stages):

@@ -43,14 +43,17 @@ class Choice:
 
 
 def choice(workspace: Workspace, subject: Subject, label: str, names: dict[int, str], first: int) -> Choice:
-    """Call it before the step's inbox opens, so that a click builds on what was picked from the list."""
+    """Return the step's choice, updated from its list widget.
+
+    Call this before opening the step's inbox, so that a click is applied after the pick from the list.
+    """
     made = workspace.memo(f"choice {label}", (subject.network, names), lambda: Choice(label, names, first))
     made.bindings.take_changes()
     return made
 
 
 def panes() -> tuple[DeltaGenerator, DeltaGenerator, DeltaGenerator]:
-    """Places for a step's task, its picture and its working. lesson.css arranges them."""
+    """Return containers for a step's task, its picture and its calculation. lesson.css arranges them."""
     with st.container(key="lesson"):
         return st.container(), st.container(), st.container()
 
@@ -80,7 +83,7 @@ def clusters_slider(workspace: Workspace, subject: Subject) -> None:
 
 
 def zoom_to(subject: Subject, xy: Floats) -> Zoom:
-    """Return the zoom that shows these places, with a margin."""
+    """Return the zoom that shows the positions `xy`, with a margin."""
     west, south, east, north = subject.frame
     (x, y), (width, height) = (xy.min(axis=0) + xy.max(axis=0)) / 2, np.ptp(xy, axis=0)
     needed = 1.2 * max(width, height * (east - west) / (north - south))
@@ -90,7 +93,10 @@ def zoom_to(subject: Subject, xy: Floats) -> Zoom:
 def links_by_strength(
     subject: Subject, pairs: Ints, colour: str, strongest: float, dash: str = "solid"
 ) -> list[Trace]:
-    """Draw links, given as rows of a station and a user. One as strong as `strongest` is thickest."""
+    """Draw links, given as rows of a station and a user.
+
+    Stronger links are thicker, measured against the signal `strongest`.
+    """
     if not len(pairs):
         return []
     stations, users = subject.network.stations.xy, subject.network.users.xy

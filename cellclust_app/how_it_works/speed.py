@@ -44,7 +44,7 @@ class Switches:
     subject: Subject
     labels: Ints
     refused: int | None = None
-    """The station that the last click could not switch off."""
+    """The station that the last click could not switch off, if any."""
 
     def set(self, labels: Ints) -> None:
         self.labels, self.refused = labels, None
@@ -97,12 +97,15 @@ def show(workspace: Workspace, subject: Subject) -> None:
         for method in (_FITTED, RIVAL):
             compile_first(method)
         with st.spinner("Searching for the fastest clusters…"):
-            check = workspace.memo(_FITTED, subject, lambda: _fitted_and_checked(subject))
+            check = workspace.memo(_FITTED, subject, lambda: _fitted_and_validated(subject))
         _on_new_users(check)
 
 
-def _fitted_and_checked(subject: Subject) -> Check:
-    """A class on one generated network needs the search only once."""
+def _fitted_and_validated(subject: Subject) -> Check:
+    """Run the throughput method, and validate it and dot-product on new users.
+
+    The result is shared between visitors, so a class on one generated network runs the search only once.
+    """
     scenario = subject.scenario
 
     def run() -> Check:
@@ -112,7 +115,7 @@ def _fitted_and_checked(subject: Subject) -> Check:
 
 
 def _first(subject: Subject, labels: Ints) -> int:
-    """A station that is off, in the cluster that lost most."""
+    """Return the station to pick first: one that is off, in the cluster that lost the most stations."""
     own = subject.result.station_labels
     lost = np.bincount(own[labels != own], minlength=own.max() + 1)
     return max(subject.stations, key=lambda row: (labels[row] < 0, lost[own[row]]))
@@ -202,7 +205,7 @@ def _on_new_users(check: Check) -> None:
 
 
 def fitted_lead(check: Check) -> str:
-    """Say what the table shows of the fitted method's lead over dot-product, in the table's own rounding."""
+    """Describe the fitted method's lead over dot-product, with the same rounding as the table."""
     paper, fitted = check.sides
     seen, new = (
         round(round(own, 1) - round(base, 1), 1)

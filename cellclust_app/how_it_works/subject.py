@@ -1,4 +1,4 @@
-"""The network that the lessons are about, and what they all draw of it."""
+"""The network that the lessons are about, and the parts of its map that all steps share."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -98,7 +98,7 @@ class Subject:
 
     @cached_property
     def stations(self) -> dict[int, str]:
-        """The names of the stations that take part, by index."""
+        """The names of the stations that belong to a cluster, by index."""
         return _names(self.network.station_ids, self.result.station_labels)
 
     @cached_property
@@ -112,7 +112,7 @@ class Subject:
         return map_figure(traces, self.frame, self.network.origin)
 
     def points(self, coloured: bool = True, without: Ints | None = None) -> list[Trace]:
-        """Users, then stations. `without` lists stations to leave out."""
+        """Return the traces of the users and of the stations. `without` lists stations to leave out."""
         network = self.network
         stations, users = np.split(self.point_colours, [len(network.stations)])
         rows = np.setdiff1d(np.arange(len(stations)), [] if without is None else without)
@@ -138,7 +138,10 @@ def named(noun: str, ids: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _names(ids: tuple[str, ...], labels: Ints) -> dict[int, str]:
-    """Ids may repeat, and a list to pick from must tell them apart."""
+    """Return the name of each point that belongs to a cluster, by index.
+
+    An id that repeats gets its row number added, so that the entries of a list can be told apart.
+    """
     counts = Counter(ids)
     return {
         row: ids[row] if counts[ids[row]] == 1 else f"{ids[row]} (number {row + 1})"

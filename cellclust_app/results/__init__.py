@@ -1,1 +1,1 @@
-"""Running a comparison, and offering it as downloads. Compare and Data share it."""
+"""The downloads of a comparison's results, which Compare and Data share."""

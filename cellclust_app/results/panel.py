@@ -22,10 +22,10 @@ from cellclust_core.model.network import Network
 
 
 class Offers(NamedTuple):
-    """Which downloads are possible."""
+    """The facts that decide which downloads are possible."""
 
     sides: int
-    """How many sides have a result, or are running and will be waited for."""
+    """The number of sides that have a result, or that are still running and will be waited for."""
     on_earth: bool
     note: str
     has_view_file: bool
@@ -54,7 +54,7 @@ def _view_file(workspace: Workspace) -> OfflineFile:
 
 
 def _lasting_gaps(runs: Runs) -> list[str]:
-    """Return a sentence on each side that has no result, and is not running either."""
+    """Return a sentence for each side that has no result and is not running."""
     reasons = zip(runs.unfinished.values(), gaps(runs), strict=True)
     return [text for state, text in reasons if not isinstance(state, Job)]
 
@@ -99,7 +99,7 @@ def download_buttons(workspace: Workspace, with_scenario: bool = True) -> None:
 
 
 def downloads(workspace: Workspace) -> None:
-    """Offer Compare's results on another page."""
+    """Offer the downloads of Compare's results on another page."""
     compile_for(workspace.scenario)
     runs = run_both(workspace)
     download_buttons(workspace, with_scenario=False)

@@ -35,7 +35,7 @@ class Row:
 
     @property
     def met(self) -> bool | None:
-        """None if this system cannot measure it."""
+        """Whether the target is met, or None if this system cannot measure it."""
         if math.isnan(self.ratio):
             return None
         if self.relation == "at least":
@@ -44,7 +44,7 @@ class Row:
 
 
 def paper_rows(rounds: int) -> Iterator[Row]:
-    """At 200 stations, 500 users and M = 40."""
+    """Measure the targets for 200 stations, 500 users and M = 40."""
     W = signal_matrix(*random_network(200, 500))
     dense = W.toarray()
     works = {
@@ -54,7 +54,7 @@ def paper_rows(rounds: int) -> Iterator[Row]:
         "spectral": lambda: solve(W, 40, "spectral", restarts=1),
         **scikit_learn_calls(W, 40),
     }
-    side_by_side(works, 1)  # First calls compile and import.
+    side_by_side(works, 1)  # Warm up: the first calls compile and import.
     times = side_by_side(works, 3 * rounds)
     dot, product, yardstick = times["dot"], times["product"], scikit_learn_seconds(times)
     yield Row("dot_product", "dot-product / dense W @ W.T", dot, product, "s", "at most", 3)
@@ -65,7 +65,7 @@ def paper_rows(rounds: int) -> Iterator[Row]:
 
 
 def default_rows(rounds: int) -> Iterator[Row]:
-    """At the app's first network: 100 stations, 200 users and M = 20."""
+    """Measure the targets for the app's default network: 100 stations, 200 users and M = 20."""
     W = signal_matrix(*random_network(100, 200))
     works = {"rates": _rating(W, 20), "spectral": lambda: solve(W, 20, "spectral")}
     side_by_side(works, 1)
@@ -75,7 +75,10 @@ def default_rows(rounds: int) -> Iterator[Row]:
 
 
 def choosing_rows(rounds: int) -> Iterator[Row]:
-    """Dot-product on 2,000 stations and on a tenth of them, with a budget that 200 / 500 / 40 about meets."""
+    """Measure how the time that dot-product takes to choose M grows from 200 to 2,000 stations.
+
+    The tinf budget grows with the size. With 200 stations and 500 users, it is met at about M = 40.
+    """
     works: dict[str, Work] = {}
     for size in (1, 10):
         W = signal_matrix(*random_network(200 * size, 500 * size, side=1000 * math.sqrt(size)))
@@ -86,7 +89,7 @@ def choosing_rows(rounds: int) -> Iterator[Row]:
 
 
 def _rating(W: sparse.csr_array, n_clusters: int) -> Work:
-    """The estimate of the users' rates in dot-product's clusters."""
+    """Return a function that estimates the users' rates in dot-product's clusters."""
     result = solve(W, n_clusters)
     return lambda: rates(W, result.station_labels, result.user_labels)
 

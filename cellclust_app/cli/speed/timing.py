@@ -1,4 +1,4 @@
-"""Time pieces of work side by side, and the scikit-learn call that is their yardstick."""
+"""Timing of several functions side by side, and the scikit-learn calls that they are compared with."""
 
 import statistics
 import warnings
@@ -13,7 +13,7 @@ from cellclust_core.common.clock import Stopwatch
 Work = Callable[[], object]
 
 _LEAST_SECONDS = 0.02
-"""Quicker work is repeated for this long, which steadies its timing."""
+"""Work that is quicker than this is repeated for this long, which makes its timing more stable."""
 
 
 def _seconds(work: Work) -> float:
@@ -25,9 +25,9 @@ def _seconds(work: Work) -> float:
 
 
 def side_by_side(works: dict[str, Work], rounds: int) -> dict[str, float]:
-    """Each one's median processor time in seconds, on one thread.
+    """Return each function's median processor time in seconds, on one thread.
 
-    They take turns, so that a busy spell of the machine slows them all.
+    The functions run in alternation, so that a busy period on the machine slows them all equally.
     """
     with threadpool_limits(1), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Graph is not fully connected")
@@ -36,12 +36,15 @@ def side_by_side(works: dict[str, Work], rounds: int) -> dict[str, float]:
 
 
 def scikit_learn_seconds(times: dict[str, float]) -> float:
-    """From the times of `scikit_learn_calls`, that of the quicker form."""
+    """Return the shorter of the two times of `scikit_learn_calls`."""
     return min(times["scikit-learn, sparse"], times["scikit-learn, dense"])
 
 
 def scikit_learn_calls(W: sparse.csr_array, n_clusters: int) -> dict[str, Work]:
-    """SpectralClustering with its defaults on the bipartite adjacency matrix, which is built beforehand."""
+    """Return calls of scikit-learn's SpectralClustering, with its defaults, on sparse and on dense input.
+
+    The input is the bipartite adjacency matrix. It is built beforehand, so that is not timed.
+    """
     adjacency = sparse.block_array([[None, W], [W.T, None]], format="csr")
     dense, model = adjacency.toarray(), SpectralClustering(n_clusters=n_clusters, affinity="precomputed")
     return {

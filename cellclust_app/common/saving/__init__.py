@@ -1,1 +1,1 @@
-"""Saving a visitor's work outside the server: in the address bar, or else in the browser's own store."""
+"""Saving of a visitor's work outside the server: in the URL, or else in the browser's storage."""

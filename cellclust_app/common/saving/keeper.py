@@ -1,4 +1,4 @@
-"""The page's side of the URL and of the browser's storage. The JavaScript is in web/."""
+"""The Python side of saving work in the URL and in the browser's storage. The JavaScript is in web/."""
 
 import functools
 from pathlib import Path
@@ -25,7 +25,10 @@ def mount_hidden(role: str, key: str, *events: str, **data: Any) -> Any:
 
 
 class Keeper:
-    """The top bar's buttons, the list of pages on a phone, and what the browser reports of its storage."""
+    """The hidden component on every page that connects the workspace to the URL and the browser's storage.
+
+    It also adds the top bar's buttons, and the list of pages on a phone.
+    """
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._url = workspace, Url.of(workspace)
@@ -47,7 +50,10 @@ class Keeper:
         return st.query_params.to_dict()
 
     def show(self) -> None:
-        """Answer the browser and send it the link. The run ends here while it fetches stored data."""
+        """Answer the browser's requests, and send it the link.
+
+        The run stops here while stored data is being fetched from the browser.
+        """
         workspace, url = self._workspace, self._url
         if self._reported.get("lacks"):
             with workspace.lock:

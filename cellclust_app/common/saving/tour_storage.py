@@ -1,4 +1,4 @@
-"""Keeps the visitor's own tour and the browser's copy of it equal. web/tour.js is the other end."""
+"""Synchronisation of the visitor's own tour with the browser's copy. web/tour.js is the other end."""
 
 import streamlit as st
 

@@ -7,7 +7,9 @@ export function localName(search = location.search) {
   return new URLSearchParams(search).get("local");
 }
 
-/** Call `changed` after each change of the URL, with the link if it came from one. Returns a writer of links. */
+/**
+ * Call `changed` after each change of the URL, with the link if one caused it. Return a function that writes a link.
+ */
 export function watchUrl(changed) {
   let acted = false;
   let written = {};

@@ -1,4 +1,5 @@
-// The entry of the hidden components: the keeper on every page, a link to write, a request for stored data, and the tour's copy.
+// The entry point of the hidden components. Each has a role: "keeper" is on every page and adds the top bar, "link"
+// writes a link into the URL, "fetch" sends stored data to the server, and "tour" synchronises the tour's copy.
 import { Bar } from "./bar.js";
 import { localName, watchUrl } from "./history.js";
 import { showPages } from "./pages.js";
@@ -19,13 +20,13 @@ let timer;
 
 const bar = new Bar({ share: () => tell("share", true), forget: forgetEverywhere });
 
-/** What would be lost if the page closed now. */
+/** Tell whether work would be lost if the page closed now. */
 function atRisk() {
   const name = localName();
   return !forgetting && name !== null && !store.isSafe(name);
 }
 
-/** See that the browser has the data that the URL names, and ask the server for it if it does not come. */
+/** Make sure that the browser has the data that the URL names, and ask the server for it if it does not arrive. */
 async function check(waited = false) {
   clearTimeout(timer);
   const name = localName();
@@ -47,7 +48,7 @@ async function forget() {
   await store.clear();
 }
 
-/** A new page also makes a new session, so that Undo cannot bring the data back. */
+/** Delete the stored data in all tabs. Loading a new page starts a new session, so Undo cannot bring the data back. */
 async function forgetEverywhere() {
   tabs.postMessage("forget");
   await forget();
@@ -74,7 +75,8 @@ window.addEventListener("beforeunload", (event) => {
 
 const isConnected = () => app.dataset.testConnectionState === "CONNECTED";
 
-// A restarted server must open the URL as it is now, and knows no fragment until the whole page has run.
+// Report the URL when the connection drops, because a restarted server must open the current one. Ask for a rerun when
+// the connection returns, because that server knows no fragment until the whole page has run.
 new MutationObserver(() => (isConnected() ? tell("rerun", true) : report("query", location.search))).observe(app, {
   attributeFilter: ["data-test-connection-state"],
 });

@@ -1,4 +1,4 @@
-// On a phone Streamlit moves the pages into the closed sidebar. This row shows them.
+// On a phone, Streamlit moves the list of pages into the closed sidebar. This module shows it as a row of links.
 import { element } from "./element.js";
 
 export function showPages(parent, pages, current) {
@@ -9,7 +9,7 @@ export function showPages(parent, pages, current) {
     const link = element("a", row, { textContent: title, href: `./${path}` });
     if (title === current) link.setAttribute("aria-current", "page");
     link.onclick = (event) => {
-      // Streamlit's own link keeps the session. Without it, the query carries the work over.
+      // Streamlit's own link preserves the session. If there is none, the query carries the work to the new page.
       const links = [...document.querySelectorAll('[data-testid="stSidebarNavLink"]')];
       const own = links.find((each) => each.textContent === title);
       link.search = location.search;

@@ -1,4 +1,4 @@
-// The last address of each piece of work, so that a visitor who closed the tab can find it again.
+// Stores the last URL of each piece of work, so that a visitor who closed the tab can find it again.
 import { localName } from "./history.js";
 import { isStale } from "./store.js";
 
@@ -8,7 +8,7 @@ const MOST = 8;
 const PAGE = Math.random().toString(36).slice(2);
 let piece = 0;
 
-/** A browser may refuse all storage. */
+/** Return what `work` returns, or `otherwise` if it throws. A browser may refuse all storage. */
 function attempt(work, otherwise) {
   try {
     return work();
@@ -22,7 +22,7 @@ function networkIn(search) {
   return localName(search) ?? (`${query.get("edits") ?? ""}${query.get("labels") ?? ""}` || null);
 }
 
-/** Whether an address shows a network, or clusters, that no settings would generate. */
+/** Tell whether a URL's query shows a network, or clusters, that settings alone would not generate. */
 export function isWork(search) {
   return networkIn(search) !== null;
 }
@@ -31,7 +31,7 @@ function keys() {
   return attempt(() => Object.keys(localStorage), []).filter((key) => key.startsWith(PREFIX));
 }
 
-/** Newest first. What is stale, damaged or past the most that are kept is removed. */
+/** Return the stored entries, newest first. Remove those that are stale, damaged or beyond the newest `MOST`. */
 export function list() {
   const read = (key) => ({ ...attempt(() => JSON.parse(localStorage.getItem(key))), key });
   const usable = ({ search, time }) => typeof search === "string" && search.startsWith("?") && !isStale(time);
@@ -42,8 +42,10 @@ export function list() {
 }
 
 /**
- * Each page has entries of its own: one for each upload, and one for each run of edits. Another network ends a run,
- * and so does an empty one, whose `label` is "".
+ * Store the current URL as recent work.
+ *
+ * Each loaded page has its own entries: one for each upload, and one for each series of edits. A series ends when
+ * another network is shown, or an empty one, whose `label` is "".
  */
 export function note(label) {
   const { search, pathname } = location;
@@ -64,7 +66,7 @@ export function sayForgotten() {
   attempt(() => sessionStorage.setItem(FORGOTTEN, "yes"));
 }
 
-/** True once, on the page that follows `sayForgotten`. */
+/** Return true once, on the first page that loads after `sayForgotten`. */
 export function justForgotten() {
   return attempt(() => {
     const said = sessionStorage.getItem(FORGOTTEN) !== null;

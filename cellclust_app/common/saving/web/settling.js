@@ -1,5 +1,6 @@
-// Keeps Copy link and the downloads from acting on a page that is about to change.
-// A typed value goes to the server only when its box loses the focus, which is at the very press of the button.
+// Delays clicks on Copy link and the downloads until the page has stopped changing. A typed value is sent to the server
+// only when its box loses the focus, which happens as the button is pressed. Without the delay, the button would act on
+// the old value.
 const LOOK_MS = 60;
 const QUIET_LOOKS = 3;
 const RUN_STARTS_MS = 1500;
@@ -10,7 +11,9 @@ const busy = () => document.querySelector('.cc-screen[data-settled="false"], .st
 
 const pause = () => new Promise((resolve) => setTimeout(resolve, LOOK_MS));
 
-/** After `typing` in one of Streamlit's boxes, a slow browser may take a while to start the run. */
+/**
+ * Wait until the page is idle. After `typing` in one of Streamlit's boxes, a slow browser may be late to start the run.
+ */
 async function settled(typing) {
   const began = performance.now();
   while (typing && !busy() && performance.now() < began + RUN_STARTS_MS) await pause();
@@ -23,7 +26,7 @@ async function settled(typing) {
 export function holdClicksUntilSettled() {
   let [typed, passing] = [null, false];
   window.addEventListener("input", ({ target }) => (typed = { target, time: performance.now() }), true);
-  // Leaving a box sends its value, which the press of a button does just before the click.
+  // Leaving a box sends its value. Pressing a button leaves the box just before the click.
   window.addEventListener("focusout", ({ target }) => target === typed?.target && (typed.time = performance.now()), true);
   const hold = async (event) => {
     const pressed = event.target.closest?.(WAITING);
@@ -32,7 +35,7 @@ export function holdClicksUntilSettled() {
     const justTyped = Boolean(typed?.target.closest(".stNumberInput, .stTextInput")) && performance.now() - typed.time < RUN_STARTS_MS;
     typed = null;
     await settled(justTyped);
-    // The page may have drawn the button anew.
+    // The page may have replaced the button with a new one.
     const twin = () => [...document.querySelectorAll(WAITING)].find((each) => each.textContent === pressed.textContent);
     passing = true;
     (pressed.isConnected ? pressed : twin())?.click();

@@ -1,9 +1,10 @@
-// The parts of kept networks, in IndexedDB. A part never changes; a network's name is its parts' names.
+// Stores the parts of networks in IndexedDB. A part never changes. A network's name is its parts' names, joined by
+// dashes.
 const KEEP_MS = 30 * 24 * 3600 * 1000;
-/** How many of its own bases, and of its own edits of each, a page keeps for Back and Forward. */
+/** How many of its own bases a page stores for Back and Forward, and how many edits of each base. */
 const MOST = { bases: 10, edits: 100 };
 
-/** By name, the parts that this page has met: whether each is stored, and if not its text, for a restart. */
+/** The parts that this page has seen, by name. One that is not stored has its text here, for a server restart. */
 const met = new Map();
 const written = {};
 const PAGE = Math.random().toString(36).slice(2);
@@ -27,7 +28,7 @@ async function open() {
   return database;
 }
 
-/** What `work(texts, notes)` gives, once its writes are complete. Undefined if the browser refuses. */
+/** Return the result of `work(texts, notes)` once its writes are complete, or undefined if the browser refuses. */
 async function transact(work) {
   try {
     const transaction = (await (opening ??= open())).transaction(["texts", "notes"], "readwrite");
@@ -67,13 +68,13 @@ export async function put(parts) {
   }
 }
 
-/** Which parts of a network this page has never had or has lost, and the network's label. */
+/** Return the parts of a network that this page lacks, whether any is being written, and the network's label. */
 export async function inspect(network) {
   const names = network.split("-");
   for (const name of names) {
     const note = await transact(async (_, notes) => {
       const found = await result(notes.get(name));
-      // A part that a second page uses is no longer the first one's to drop.
+      // Once a second page uses a part, the page that wrote it may no longer delete it.
       if (found) notes.put({ ...found, page: found.page === PAGE ? PAGE : null, used: Date.now() }, name);
       return found;
     });
@@ -92,7 +93,7 @@ export function isSafe(network) {
   return network.split("-").every((name) => met.get(name)?.stored);
 }
 
-/** The texts of a network's parts, or none if one is missing. */
+/** Return the texts of a network's parts, or an empty list if one is missing. */
 export async function texts(network) {
   const read = async (name) => met.get(name)?.text ?? (await transact((store) => result(store.get(name))));
   const found = await Promise.all(network.split("-").map(read));
@@ -108,7 +109,7 @@ export function isStale(time) {
   return !(Date.now() - time < KEEP_MS);
 }
 
-/** Drop what nobody has used for a long time. */
+/** Delete the parts that have not been used for `KEEP_MS`. */
 export function tidy() {
   return transact(async (texts, notes) => {
     const [names, all] = await Promise.all([result(notes.getAllKeys()), result(notes.getAll())]);
