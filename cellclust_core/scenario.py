@@ -24,17 +24,20 @@ from cellclust_core.model.provenance import Origins, Provenance
 from cellclust_core.settings import STAGES, Settings
 
 _signals: WeakValueDictionary[Hashable, sparse.csr_array] = WeakValueDictionary()
-"""Scenarios that differ only in later stages share one W, for as long as anything holds it."""
+"""A weak cache of signal matrices.
+
+Scenarios that differ only in later stages share one W, for as long as anything refers to it.
+"""
 
 
 def generate_scenario(**settings: Any) -> "Scenario":
-    """Make a random network.
+    """Generate a scenario with a random network.
 
     Parameters
     ----------
     **settings
-        The names in a link, such as `stations`, `users`, `layout`, `seed`, `clusters`, `alpha` and `model`.
-        Without any, it is the network on the app's first screen.
+        Settings by the names that links use, such as `stations`, `users`, `layout`, `seed`, `clusters`,
+        `alpha` and `model`. The defaults give the network on the app's first screen.
 
     Returns
     -------
@@ -50,18 +53,20 @@ def generate_scenario(**settings: Any) -> "Scenario":
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
-    """A network with its settings, from `generate_scenario` or `read_scenario`. It never changes.
+    """An immutable network with its settings, from `generate_scenario` or `read_scenario`.
 
     Attributes
     ----------
     W : scipy.sparse.csr_array, stations x users
         Linear power, computed on first use. Copy it before you change it.
-    noise, rate_noise
-        The `noise` of `sinr`, and that of `rates` and `solve`.
+    noise
+        The value for the `noise` argument of `sinr`.
+    rate_noise
+        The value for the `noise` argument of `rates` and `solve`.
     settings
-        Each setting as an attribute.
+        An object that has each setting as an attribute.
     notes : tuple of str
-        What was chosen or assumed in reading its files.
+        What was chosen or assumed when the scenario's files were read.
 
     Examples
     --------
@@ -73,11 +78,11 @@ class Scenario:
     settings: Settings
     network: Network | MeasuredNetwork
     source: str = "generated"
-    """"generated" from the settings, then "edited" by hand on that square, or "imported" from files."""
+    """The network's source: "generated" from the settings, generated and then "edited", or "imported"."""
     provenance: Provenance = field(default_factory=Provenance)
     notes: tuple[str, ...] = ()
     labels: Labels | None = None
-    """Its owner's clusters, which a side shows in place of a method's if it is set to "own"."""
+    """The owner's own clusters. A side whose method is "own" shows them."""
 
     def __post_init__(self) -> None:
         one_of(self.source, "source", ("generated", "edited", "imported"))
@@ -95,7 +100,11 @@ class Scenario:
         return cls(settings, settings.generate())
 
     def replace(self, **changes: Any) -> "Scenario":
-        """A copy with other settings. Those that describe a generated network, `seed` too, make a new one."""
+        """Return a copy with the given settings changed.
+
+        If the network is generated, changing a setting that describes it, including `seed`, generates a new
+        network.
+        """
         settings = self.settings.replace(**changes)
         redrawn = settings.values("network").items() - self.settings.values("network").items()
         if redrawn and self.source == "generated":
@@ -105,20 +114,24 @@ class Scenario:
         return dataclasses.replace(self, settings=settings)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a scenario file, which `read_scenario`, `cellclust solve` and the app open."""
+        """Write a scenario file, which `read_scenario`, `cellclust solve` and the app can open."""
         from cellclust_core.io.scenario_file import save_scenario
 
         save_scenario(self, os.fspath(path))
 
     def edited(self, network: Network) -> "Scenario":
-        """With a copy of the network that was changed by hand."""
+        """Return the scenario with `network`, a manually edited copy of its network."""
         source = "imported" if self.source == "imported" else "edited"
         old = self.network if isinstance(self.network, Network) else network
         changed = Scenario(self.settings, network, source, self.provenance.after_edit(old, network))
         return changed.with_labels(self.labels.after_edit(old, network)) if self.labels else changed
 
     def with_labels(self, labels: Labels | None, side: str | None = None) -> "Scenario":
-        """They are shown on `side`, unless one shows them already. Without labels, none does."""
+        """Return the scenario with `labels` as the owner's clusters.
+
+        They are shown on `side`, unless a side already shows them. If `labels` is None, a side that showed
+        them goes back to a default method.
+        """
         settings = self.settings
         if labels is None:
             settings = settings.without(OWN)
@@ -128,14 +141,20 @@ class Scenario:
 
     @property
     def own_settings(self) -> Settings:
-        """Without what was chosen for its files, which must not shape the next network."""
+        """The settings with the visitor's own values in place of those that were chosen for the files.
+
+        The values chosen for these files must not affect the next network.
+        """
         now = vars(self.settings)
         return self.settings.replace(
             **{n: own for n, own, chosen in self.provenance.displaced if now[n] == chosen}
         )
 
     def displacing(self, own: Settings) -> "Scenario":
-        """With a record that its files, and not the visitor, are why its settings differ from `own`."""
+        """Return the scenario with a record of the settings that its files changed from the visitor's `own`.
+
+        A scenario that was not imported is returned unchanged.
+        """
         now = vars(self.settings)
         displaced = tuple((name, value, now[name]) for name, value in vars(own).items() if value != now[name])
         provenance = dataclasses.replace(self.provenance, displaced=displaced)
@@ -146,7 +165,7 @@ class Scenario:
 
     @property
     def link_model(self) -> LinkModel:
-        """The chosen model, with this network's antennas. A measured matrix makes no use of it."""
+        """The chosen model, with this network's antennas. It is not used for a measured matrix."""
         sectors = self.network.sectors if isinstance(self.network, Network) else None
         return self.settings.link_model(sectors)
 
@@ -156,7 +175,10 @@ class Scenario:
         return isinstance(self.network, Network) and self.settings.model != PAPER
 
     def key(self, stage: str, method: str | None = None, without: str = "") -> Hashable:
-        """All that the work up to `stage` depends on, for a cache. `without` names a setting to leave out."""
+        """Return a cache key of everything that the stages up to and including `stage` depend on.
+
+        `without` names a setting to leave out of the key.
+        """
         values = self.settings.values(*STAGES[: STAGES.index(stage) + 1], method=method)
         labels = self.labels if method in (None, OWN) and "clusters" in values else None
         own = (item for item in values.items() if item[0] != without)
@@ -167,7 +189,12 @@ class Scenario:
         return self.signal()
 
     def signal(self, max_links: int = limits.MAX_LINKS) -> sparse.csr_array:
-        """W. More links than `max_links` are refused, before their memory is spent."""
+        """Return W.
+
+        If computing it would give more than `max_links` links, raise InputError instead.
+
+        The error is raised before the memory is allocated.
+        """
         if isinstance(self.network, MeasuredNetwork):
             return self.network.W
         key = self.key("signal")
@@ -183,13 +210,13 @@ class Scenario:
 
     @property
     def sorted(self) -> Sorted | None:
-        """For a suggested plan, the order in which all its figures are worked out."""
+        """The sorted network on which a suggested plan's figures are computed, or None if this is no plan."""
         return (
             self.network.by_place if isinstance(self.network, Network) and self.provenance.planned else None
         )
 
     def by_place(self) -> "Scenario":
-        """The scenario in that order, or else itself."""
+        """Return the scenario with its network sorted by position if it is a plan, or else unchanged."""
         if not self.sorted:
             return self
         back, own = self.sorted.back, self.provenance
@@ -204,11 +231,14 @@ class Scenario:
         return twin
 
     def release_signal(self) -> None:
-        """Let go of W, as a history of many scenarios must. It is computed again if it is needed."""
+        """Drop the reference to W to save memory, as a history of many scenarios must.
+
+        W is computed again when it is needed.
+        """
         vars(self).pop("_held", None)
 
     def probe(self, xy: ArrayLike) -> sparse.csr_array:
-        """W for outdoor users at these places."""
+        """Return W for outdoor users at the positions `xy`."""
         if isinstance(self.network, MeasuredNetwork):
             raise InputError("Measured signals have no positions, so they say nothing of other places.")
         model = self.settings.replace(indoor_share=0.0).link_model(self.network.sectors)
@@ -216,24 +246,28 @@ class Scenario:
 
     @property
     def reach_m(self) -> float:
-        """Where a station's territory ends."""
+        """The distance in metres at which a station's territory ends."""
         return reach_of(self.link_model) if self.is_radio else self.settings.dist_max
 
     @property
     def square(self) -> tuple[float, float, float, float] | None:
-        """West, south, east and north of the area that it was generated on. None if it came from files."""
+        """The (west, south, east, north) bounds of a generated network's area, or None if it was imported."""
         return None if self.source == "imported" else (0.0, 0.0, self.settings.side, self.settings.side)
 
     @property
     def noise(self) -> float:
-        """For SINR: thermal noise, the paper's link at the edge of range, or the weakest measured link."""
+        """The noise power for SINR.
+
+        It is the thermal noise under a 3GPP model, the weight of a link of length `dist_max` under the
+        paper's model, and the weakest link of a measured matrix.
+        """
         if isinstance(self.network, MeasuredNetwork):
             return float(self.network.W.data.min(initial=math.inf))
         return self.link_model.noise
 
     @property
     def rate_noise(self) -> float | Floats:
-        """For rates. Under a 3GPP model it has a value for each station."""
+        """The noise power for data rates. Under a 3GPP model it has a value for each station."""
         if isinstance(self.network, MeasuredNetwork):
             return self.noise
         return rate_noise_of(self.link_model, len(self.network.stations))
@@ -246,9 +280,9 @@ class Scenario:
 
     @property
     def users_generated(self) -> bool | None:
-        """None if it is not known."""
+        """Whether the users were generated, or None if that is unknown."""
         return self.origins.users_generated
 
     def origin_notes(self) -> list[str]:
-        """Sentences on what was generated, assumed or edited. They hold none of the user's text."""
+        """Return sentences on what was generated, assumed or edited. They contain no untrusted text."""
         return self.origins.notes()

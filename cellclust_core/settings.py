@@ -1,4 +1,8 @@
-"""Each setting, once. Its flag, its name in links and files, its widget and its cache key follow."""
+"""The definition of every setting.
+
+A setting's flag, its name in links and files, its widget and its part of a cache key are all derived from its
+one entry in `Settings`.
+"""
 
 import dataclasses
 import math
@@ -24,7 +28,7 @@ from cellclust_core.model.signal import SignalModel
 from cellclust_core.scoring.rates import MAX_ANTENNAS, PEAK_RATE
 
 STAGES = ("network", "signal", "clustering", "rates", "view")
-"""In order of work. A setting changes what its own stage gives, and all later ones."""
+"""The stages of the computation, in order. A setting affects its own stage and all later ones."""
 
 
 @dataclass(frozen=True)
@@ -34,15 +38,15 @@ class Setting:
     help: str
     span: tuple[float, float] = (0, math.inf)
     step: float = 1
-    """Of its widget. A float makes it a real number, and an int a whole one."""
+    """The step size of the setting's input box. Its type, float or int, is also the type of the setting."""
     choices: Mapping[str, str] | None = None
-    """Each value, and its title."""
+    """The allowed values, each with its title."""
     paper: bool | None = None
-    """True if it belongs to the paper's model alone, and False if to the 3GPP models."""
+    """True if the setting is only for the paper's model, False if only for 3GPP models, else None."""
     needs: str = ""
-    """The attribute that a `Method` must have for the setting to concern it."""
+    """The `Method` attribute that must be true for the setting to apply to a method."""
     noun: str = ""
-    """For an error, where the name alone says too little."""
+    """A description of the setting for error messages, if its name alone is unclear."""
 
     def applies(self, model: str, method: str | None = None) -> bool:
         if self.needs and method and not getattr(traits_of(method), self.needs):
@@ -64,10 +68,11 @@ _DISTANCES_M = (0.001, limits.MAX_COORDINATE_M)
 
 @dataclass(frozen=True, repr=False)
 class Settings:
-    """Links leave out defaults, so no name and no default may change. The ranges are the library's.
+    """The values of all settings.
 
-    Each value is checked alone, so that a clash between two (dist_min above dist_max) can be held and
-    explained.
+    Links leave out default values, so no name and no default may ever change. The ranges are the library's
+    limits. Each value is validated on its own, so that a conflict between two (dist_min above dist_max) can
+    be stored and then explained.
     """
 
     # fmt: off
@@ -123,7 +128,7 @@ class Settings:
     indoor_share: float = _setting(RadioModel.indoor_share, "signal", "Share of users indoors",
         "From 0, everyone outdoors, to 1. Those indoors lose signal in the walls.", (0.0, 1.0), 0.05,
         paper=False)
-    # None is what is usual for the model.
+    # For the next three settings, None selects the model's typical value.
     height_m: float | None = _setting(None, "signal", "Assumed height (m)",
         "Above the ground, for stations that give none.", RANGES["height_m"], 1.0, paper=False)
     power_dbm: float | None = _setting(None, "signal", "Assumed power (dBm)",
@@ -144,7 +149,7 @@ class Settings:
         return f"Settings({', '.join(f'{name}={value!r}' for name, value in self.changed().items())})"
 
     def changed(self) -> dict[str, Any]:
-        """Those that differ from their defaults."""
+        """Return the settings that differ from their defaults."""
         return {name: value for name, value in vars(self).items() if value != getattr(Settings, name)}
 
     def replace(self, **changes: Any) -> "Settings":
@@ -153,13 +158,16 @@ class Settings:
         return dataclasses.replace(self, **changes)
 
     def values(self, *stages: str, method: str | None = None) -> dict[str, Any]:
-        """Those of these stages that concern the chosen model and, if one is named, the method."""
+        """Return the settings of these stages that apply to the chosen model, and to `method` if given."""
         return {
             name: getattr(self, name) for name in names(*stages) if SETTINGS[name].applies(self.model, method)
         }
 
     def without(self, *methods: str) -> "Settings":
-        """A side that has one of these methods takes a usual one, which the other side does not have."""
+        """Return settings in which neither side uses any of `methods`.
+
+        A side that uses one gets a default method that is not already shown.
+        """
         sides = {"left": self.left, "right": self.right}
         for side, name in sides.items():
             if name in methods:
@@ -176,7 +184,7 @@ class Settings:
         )
 
     def in_mbps(self, rates: Floats) -> Floats:
-        """From bit/s/Hz, up to the peak."""
+        """Convert rates from bit/s/Hz to Mbit/s, limited to the peak rate."""
         return self.bandwidth_mhz * np.minimum(rates, self.peak_rate or np.inf)
 
     def generate(self) -> Network:
@@ -189,7 +197,7 @@ SETTINGS: dict[str, Setting] = {each.name: each.metadata["setting"] for each in 
 
 
 def offer(method: MethodFile) -> None:
-    """Let either side have this method, for as long as the process runs."""
+    """Register a custom method, so that either side can choose it for as long as the process runs."""
     if OFFERED.setdefault(method.name, method) != method:
         raise InputError(f"Two methods are called {method.name}. Give one of them another name.")
     _METHOD_TITLES[method.name] = method.name
@@ -200,13 +208,16 @@ def names(*stages: str) -> list[str]:
 
 
 def kind_of(name: str) -> type:
-    """str, bool, int or float."""
+    """Return the type of a setting: str, bool, int or float."""
     default = getattr(Settings, name)
     return type(default if isinstance(default, str | bool) else SETTINGS[name].step)
 
 
 def checked(name: str, value: Any, span: tuple[Any, float], called: str = "") -> Any:
-    """`value` in the form that the setting holds, if it is allowed. An error has the name `called`."""
+    """Validate `value` for the setting `name`, and return it in the setting's type.
+
+    If `called` is given, an error about a number uses it in place of `name`.
+    """
     if choices := SETTINGS[name].choices:
         return one_of(value, name, choices)
     if kind_of(name) is bool:

@@ -1,1 +1,1 @@
-"""What every layer uses: array types, checks of arguments, the error, limits, and the form of W."""
+"""Basics that every layer uses: array types, argument checks, errors, size limits and the format of W."""

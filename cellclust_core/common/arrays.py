@@ -16,7 +16,7 @@ Flags = NDArray[np.bool_]
 F = TypeVar("F", bound=Callable[..., Any])
 
 KERNEL_FOLDERS = ("common", "model", "scoring", "methods")
-"""They hold every kernel, and all that a kernel can import."""
+"""The folders that contain the kernels and everything that a kernel can import."""
 
 
 def _fingerprint() -> str:
@@ -34,8 +34,9 @@ def kernel(function: F) -> F:
     Kernels release the GIL and are never `parallel`: each visitor of the app is a thread, and numba's
     default threading layer aborts the process when two threads enter it.
     """
-    # A cached kernel holds the code that it calls, but numba looks for changes only in the kernel's own
-    # file. It names cache files after the function, so this ties them to all the sources.
+    # A cached kernel includes the code that it calls, but numba looks for changes only in the kernel's own
+    # file. Numba names cache files after the function, so a hash of all the sources in the name makes it
+    # compile again after any change.
     function.__qualname__ += f"_{_SOURCES}"
     try:
         return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))

@@ -1,4 +1,4 @@
-"""Checks of plain arguments. Each returns the value in the form the library works with."""
+"""Validation of simple arguments. Each function returns the value in the form that the library uses."""
 
 import math
 from collections.abc import Collection
@@ -34,7 +34,10 @@ def _is_whole_float(value: object) -> bool:
 
 
 def cluster_count(value: Any, high: float = math.inf) -> int:
-    """M. It often comes from a division, so 10.0 will do."""
+    """Validate the number of clusters, M, and return it as an int.
+
+    A whole float such as 10.0 is accepted, because M often comes from a division.
+    """
     return whole_number(
         int(value) if _is_whole_float(value) else value, "M (the number of clusters)", 1, high
     )
@@ -73,7 +76,10 @@ def one_of(value: object, name: str, choices: Collection[str]) -> str:
 
 
 def plain_array(values: Any, name: str, masked: float) -> np.ndarray:
-    """`values` as an array, with `masked` under a masked array's mask, and NaN for pandas' NA."""
+    """Convert `values` to a NumPy array.
+
+    The masked entries of a masked array get the value `masked`, and pandas' NA becomes NaN.
+    """
     if isinstance(values, np.ma.MaskedArray) and values.dtype.kind in "fiub":
         return np.where(np.ma.getmaskarray(values), masked, np.asarray(values))
     try:
@@ -87,7 +93,7 @@ def plain_array(values: Any, name: str, masked: float) -> np.ndarray:
 
 
 def positions(xy: ArrayLike, name: str) -> Floats:
-    """`xy` as an (n, 2) array of finite metres."""
+    """Validate `xy` and return it as an (n, 2) array of finite coordinates in metres."""
     given = plain_array(xy, name, np.nan)
     if given.dtype.kind == "c":
         raise InputError(f"{name} must be real numbers. For x + iy, pass np.column_stack([z.real, z.imag]).")

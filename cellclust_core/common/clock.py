@@ -12,7 +12,10 @@ import time
 
 @functools.cache
 def tick_seconds() -> float:
-    """Measure the step of the processor clock. Windows reports a much finer one than it has."""
+    """Measure the step of the processor clock.
+
+    Windows reports a much finer resolution than its clock has, so the reported value cannot be used.
+    """
     start = time.thread_time()
     while (now := time.thread_time()) == start:
         pass
@@ -20,7 +23,7 @@ def tick_seconds() -> float:
 
 
 class Stopwatch:
-    """Times the work that the current thread does from now on."""
+    """A stopwatch for the work of the current thread. It starts when it is created."""
 
     def __init__(self) -> None:
         self._tick = tick_seconds()

@@ -1,4 +1,4 @@
-"""The one error that Cellclust raises on purpose, and the one warning."""
+"""The error and the warning with which Cellclust reports bad input."""
 
 
 class InputError(ValueError):
@@ -6,8 +6,8 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """An argument that can be used, but seems to be in the wrong unit."""
+    """A warning about an argument that can be used, but seems to be in the wrong unit."""
 
 
 OUT_OF_MEMORY = "There is not enough memory for this. Use a smaller file or network, or free some memory."
-"""What every front end says to a MemoryError."""
+"""The message that every front end shows for a MemoryError."""

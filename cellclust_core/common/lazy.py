@@ -7,7 +7,11 @@ T = TypeVar("T")
 
 
 class lazy(Generic[T]):
-    """Python 3.11's `cached_property` has one lock for all objects, so one visitor would hold up the rest."""
+    """A cached property that takes no lock.
+
+    Python 3.11's `cached_property` has one lock for all objects, so one visitor's computation would make the
+    other visitors wait.
+    """
 
     def __init__(self, compute: Callable[[Any], T]) -> None:
         self._compute, self.__doc__ = compute, compute.__doc__

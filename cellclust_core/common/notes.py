@@ -1,6 +1,7 @@
-"""Notes on what was assumed, questions that a file leaves open, and the wording of both.
+"""Notes on what was assumed, errors that ask the user to choose, and helpers to word such messages.
 
-They name options by their fields, and each front end words those as a flag, a keyword or a control.
+Notes and errors refer to options by their field names. Each front end turns a field name into its own flag,
+keyword or control.
 """
 
 from collections.abc import Iterable, Iterator
@@ -15,13 +16,16 @@ from cellclust_core.common.errors import InputError
 class Note:
     text: str
     options: tuple[str, ...] = ()
-    """The options that overrule it."""
+    """The options with which the user can override what the note describes."""
     doubt: bool = False
-    """Whether the reading may well be wrong. It is then a warning, which stays with the network."""
+    """Whether the input may well have been misread.
+
+    Such a note is a warning, and is saved with the network.
+    """
 
 
 class ChoiceError(InputError):
-    """The file cannot be read until one of `options` is set or changed."""
+    """An error for a file that cannot be read until one of `options` is set or changed."""
 
     def __init__(self, message: str, *options: str) -> None:
         super().__init__(message)
@@ -30,7 +34,11 @@ class ChoiceError(InputError):
 
 @contextmanager
 def damage_reported(what: str) -> Iterator[None]:
-    """For other people's parsers, which answer a damaged file with errors of every type."""
+    """Turn errors inside the block into an InputError that says that the file is damaged.
+
+    Use this around third-party parsers, which raise errors of every type for a damaged file. InputError and
+    MemoryError pass through.
+    """
     try:
         yield
     except (InputError, MemoryError):
@@ -42,7 +50,7 @@ def damage_reported(what: str) -> Iterator[None]:
 
 
 def printable(text: str, most: int = 40) -> str:
-    """Text from a file or a link, short and without control characters."""
+    """Shorten untrusted text to `most` characters, and replace its control characters with spaces."""
     short = text if len(text) <= most else text[: most - 1] + "…"
     return "".join(letter if letter.isprintable() else " " for letter in short)
 
@@ -52,13 +60,16 @@ def quoted(text: str, most: int = 40) -> str:
 
 
 def listed(items: Iterable[object], count: int, most: int = 10) -> str:
-    """The first few of `count` items."""
+    """Join the first `most` items with commas, and say how many of the `count` items are left out."""
     first = ", ".join(map(str, islice(items, most)))
     return first if count <= most else f"{first} and {count - most:,} more"
 
 
 def names_of(names: Iterable[str], most: int = 12, letters: int = 40) -> str:
-    """The first few, each cut to some `letters` unless two would then look the same."""
+    """List the first `most` names in quotes, each shortened to `letters` characters.
+
+    If that would make two different names look the same, at least 160 characters are allowed.
+    """
     every = list(names)
     shown = every[:most]
     if len({name[: letters - 1] for name in shown}) < len(set(shown)):

@@ -13,7 +13,7 @@ from cellclust_core.common.arrays import Floats, Ints, kernel
 Index = int | np.integer
 
 _FEW = 400
-"""For fewer points, sorting them takes longer than it saves."""
+"""The fewest points that are sorted before insertion. With fewer, sorting takes longer than it saves."""
 _ROUNDS = 8
 """Points are inserted in rounds, each about four times as large as the one before."""
 
@@ -36,7 +36,8 @@ def triangulate(sites: Floats) -> tuple[Ints, Ints]:
 def _insertion_order(xy: Floats) -> Ints:
     """Order the points so that walks are short and flips are few.
 
-    Each round is an even sample of the points, and passes through them in strips, like a plough.
+    Each round is an even sample of the points. It passes through them in horizontal strips, alternately from
+    left to right and from right to left.
     """
     if len(xy) < _FEW:
         return np.arange(len(xy))

@@ -1,4 +1,7 @@
-"""Warn a program whose arguments seem to be in the wrong unit. They are legal, so they cannot be refused."""
+"""Warnings for arguments that seem to be in the wrong unit.
+
+Such values are legal, so they are not refused.
+"""
 
 import functools
 import inspect
@@ -28,19 +31,26 @@ _LOSS = (
 
 
 def look_like_degrees(station_xy: Any, user_xy: Any) -> bool:
-    """Degrees huddle far from (0, 0), whereas a small site in metres starts near it."""
+    """Return whether the positions look like latitudes and longitudes instead of metres.
+
+    Positions in degrees lie close together and far from (0, 0), whereas a small site in metres starts near
+    (0, 0).
+    """
     points = np.vstack([positions(station_xy, "station_xy"), positions(user_xy, "user_xy")])
     if len(points) < 2:
         return False
     furthest, span = np.abs(points).max(axis=0), np.ptp(points, axis=0).max()
     fits = furthest.max() <= 360 and furthest.min() <= 90 and 0 < span <= 15
-    # A few points huddle by chance more easily than many.
+    # A few points can lie close together by chance, so the test is stricter for them.
     huddled = furthest.max() > span * max(4, 200 / len(points) ** 2)
     return bool(fits and huddled and (points * 2 % 1 != 0).any())
 
 
 def looks_like_loss(W: Any) -> bool:
-    """Whether the links keep to the narrow band of losses in dB. Linear powers span many decades."""
+    """Return whether the values of W look like path losses in dB instead of linear powers.
+
+    Losses in dB lie in a narrow band, whereas linear powers span many orders of magnitude.
+    """
     values = W.tocsr().data if sparse.issparse(W) else plain_array(W, "W", 0)
     if values.dtype.kind not in "fiu":
         return False
@@ -59,13 +69,14 @@ def _doubt(given: dict[str, Any]) -> str | None:
             return _LOSS if looks_like_loss(given["W"]) else None
         return _DEGREES if look_like_degrees(given["station_xy"], given["user_xy"]) else None
     except (InputError, KeyError):
-        return None  # The function itself says what is wrong.
+        return None  # The wrapped function reports the invalid argument itself.
 
 
 def minding_units(function: F) -> F:
-    """`function` as the library exports it, with a warning for its `W`, or its `station_xy` and `user_xy`.
+    """Wrap `function` so that it warns if `W`, `station_xy` or `user_xy` seems to be in the wrong unit.
 
-    Our own code calls the bare function, so a call warns once, and at the caller's line.
+    The library exports the wrapped function. Our own code calls the unwrapped one, so that a call warns only
+    once, and at the caller's line.
     """
     names = list(inspect.signature(function).parameters)
 
@@ -75,5 +86,5 @@ def minding_units(function: F) -> F:
             warnings.warn(doubt, InputWarning, stacklevel=2)
         return function(*arguments, **keywords)
 
-    exported.__module__ = "cellclust_core"  # Where pickle must look for it.
+    exported.__module__ = "cellclust_core"  # Pickle looks for the function in this module.
     return cast(F, exported)

@@ -1,4 +1,4 @@
-"""Turn whatever a caller passes as W into the one form that the kernels read."""
+"""Validation of the signal matrix W, and its conversion to the one format that the kernels read."""
 
 import math
 from dataclasses import dataclass
@@ -13,23 +13,30 @@ from cellclust_core.common.checks import cluster_count, plain_array
 from cellclust_core.common.errors import InputError
 
 Matrix = Any
-"""Stations x users of linear power: an array, a data frame, nested lists, or any SciPy sparse format.
+"""A stations x users matrix of linear power: an array, a data frame, nested lists or a SciPy sparse matrix.
 
-A masked entry is no link."""
+A masked entry means that there is no link.
+"""
 
 
 def raw(W: sparse.csr_array) -> tuple[Ints, Ints, Floats]:
-    """Row starts, columns and values of a checked W. Unsigned indices spare numba a test on each access."""
+    """Return the row starts, column indices and values of a validated W.
+
+    The indices are unsigned, so that numba need not test for a negative index on each access.
+    """
     return W.indptr.view(np.uint32), W.indices.view(np.uint32), W.data
 
 
 def checked_weights(W: Matrix) -> sparse.csr_array:
-    """W as CSR with sorted int32 indices and positive float64 values. It may share memory with `W`."""
+    """Validate W and return it as CSR, with sorted int32 indices and positive float64 values.
+
+    The result may share memory with `W`.
+    """
     return _checked(W)[0]
 
 
 def _checked(W: Matrix) -> tuple[sparse.csr_array, float, float]:
-    """The checked matrix, its weakest link and its strongest."""
+    """Return the validated matrix, its weakest link and its strongest link."""
     csr = _as_csr(W)
     if not csr.has_canonical_format:
         csr = csr.copy()
@@ -81,7 +88,7 @@ def _as_csr(W: Matrix) -> sparse.csr_array:
         return sparse.csr_array((W.flat[places].astype(np.float64), columns, starts), shape=W.shape)
     if not isinstance(W, sparse.csr_array):
         W = sparse.csr_array(W.astype(np.float64, copy=False))
-    # One memory layout means one compiled version of each kernel, so none compiles inside a timing.
+    # With one memory layout, each kernel has one compiled version, so none is compiled during a timing.
     parts = ((W.data, np.float64), (W.indices, np.int32), (W.indptr, np.int32))
     if all(part.dtype == dtype and part.flags.carray for part, dtype in parts):
         return W
@@ -96,13 +103,16 @@ def _mark(columns: Ints, used: Flags) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """The part of a network that takes part: stations that are heard, and users that hear one."""
+    """The part of a network that is clustered: the stations and users that have at least one link."""
 
     W: sparse.csr_array
-    """Without empty rows or columns, and scaled so that a product of two weights stays in range."""
+    """The signal matrix without empty rows or columns.
+
+    It is scaled so that a product of two weights neither overflows nor underflows.
+    """
     stations: Ints
     users: Ints
-    """Where the rows and columns of `W` stand in `whole`."""
+    """`stations` and `users` give the index in `whole` of each row and column of `W`."""
     whole: sparse.csr_array
 
     @classmethod
@@ -115,7 +125,7 @@ class Graph:
             )
         data = whole.data
         if weakest < 1e-75 or strongest > 1e75:
-            # Scaling by a power of two rounds nothing.
+            # Scaling by a power of two causes no rounding error.
             data = np.ldexp(whole.data, -(math.frexp(weakest)[1] + math.frexp(strongest)[1]) // 2)
         stations = np.flatnonzero(whole.indptr[1:] > whole.indptr[:-1])
         heard = np.zeros(whole.shape[1], np.bool_)
@@ -129,7 +139,7 @@ class Graph:
         return cls(part, stations, users, whole)
 
     def check_clusters(self, n_clusters: object) -> int:
-        """M as an int, from 1 to the number of stations that take part."""
+        """Validate M and return it as an int. It must be from 1 to the number of stations with a link."""
         count = cluster_count(n_clusters)
         if 0 in self.whole.shape:
             missing = "stations" if self.whole.shape[0] == 0 else "users"
@@ -144,7 +154,7 @@ class Graph:
         return count
 
     def spread(self, station_labels: Ints, user_labels: Ints) -> tuple[Ints, Ints]:
-        """Labels for the whole network, with -1 for those that take no part."""
+        """Expand the labels to the whole network, with -1 for the stations and users that have no link."""
         stations, users = np.full(self.whole.shape[0], -1), np.full(self.whole.shape[1], -1)
         stations[self.stations] = station_labels
         users[self.users] = user_labels

@@ -1,4 +1,10 @@
-"""Work in a second process. Unlike a thread, that can be ended in the middle of any step."""
+"""Running work in a second process, which unlike a thread can be stopped in the middle of any step.
+
+The parent sends a function through a pipe. The worker runs it and sends back (kind, value) messages:
+"progress" with the fraction done, "item" with a result, and "end" with the exception, if there was one. After
+each message the worker waits for a reply, so the parent pauses the work by not replying. The parent cancels
+the work by terminating the process.
+"""
 
 import contextlib
 import multiprocessing
@@ -18,35 +24,36 @@ from cellclust_core.common.errors import InputError
 T = TypeVar("T")
 
 Progress = Callable[[float], None]
-"""Told now and then which share of the work is done. It may raise, to call the work off."""
+"""A callback that receives the fraction of the work that is done. It may raise an exception to cancel."""
 
 WORKER_LOST = "A worker process ended unexpectedly, perhaps for lack of memory."
 _INTERVAL_S = 0.1
 
 
 def no_progress(done: float) -> None:
-    """The `Progress` of a caller who does not watch."""
+    """Ignore a progress report. This is the default `Progress` callback."""
 
 
 class Worker:
-    """The process starts when it is first needed, and again after it was ended or lost."""
+    """A worker process that starts when it is first needed, and starts again after it was ended or lost."""
 
     def __init__(self, niceness: int = 0) -> None:
         self._niceness = niceness
         self._process: Any = None
 
     def stream(self, work: Callable[[Progress], Iterable[T]], progress: Progress) -> Generator[T, None, None]:
-        """The items of `work`, which must pickle, each computed when it is asked for.
+        """Run `work` in the worker process and yield its items, computing each when it is asked for.
 
-        `progress` is called here, ten times a second. While it blocks, the work waits at its next report. If
-        it raises, or the items are not all taken, the process is killed.
+        `work` and its items must be picklable. `progress` is called in this process, ten times a second.
+        While it blocks, the work pauses at its next report. If it raises, or if the caller does not take all
+        the items, the worker process is killed.
         """
         progress(0.0)
         try:
             if self._process is None:
                 self._start()
                 self._next_message(progress, 0.0)
-            # The last digits of a product depend on how many threads share it.
+            # Use as many BLAS threads as here, because the last digits of a matrix product depend on that.
             threads = max(
                 (pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"), default=1
             )
@@ -86,7 +93,7 @@ class Worker:
         far_end.close()
 
     def _send(self, message: object) -> None:
-        with contextlib.suppress(OSError):  # The next read reports the loss.
+        with contextlib.suppress(OSError):  # If the worker has died, the next read reports it.
             self._pipe.send(message)
 
     def _next_message(self, progress: Progress, done: float) -> tuple[str, Any]:
@@ -102,8 +109,12 @@ class Worker:
 def interruptible(
     work: Callable[[Progress], Iterable[T]], progress: Progress | None, has_long_steps: Callable[[], bool]
 ) -> Generator[T, None, None]:
-    """The items of `work`. It gets a process of its own if `progress` could not end it soon otherwise."""
-    # A pool's daemon process may not start another.
+    """Yield the items of `work`, in such a way that `progress` can cancel it promptly.
+
+    The work runs in its own process if there is a `progress` callback and `has_long_steps()` is true.
+    Otherwise it runs in the calling thread.
+    """
+    # A daemon process, such as a pool's worker, may not start another process.
     if progress is None or multiprocessing.current_process().daemon or not has_long_steps():
         yield from work(progress or no_progress)
         return
@@ -122,7 +133,7 @@ def in_reused_worker(work: Callable[[Progress], Iterable[T]], progress: Progress
 
     Starting a process takes a second or two, so up to two idle ones wait for the next call.
     """
-    # A pool's daemon process may not start another.
+    # A daemon process, such as a pool's worker, may not start another process.
     if multiprocessing.current_process().daemon:
         return list(work(progress))
     try:
@@ -153,7 +164,7 @@ def _serve(pipe: Connection, parent: int, niceness: int) -> None:
 
     start_worker(parent, niceness)
     fault: Exception | None = None
-    with contextlib.suppress(EOFError, OSError):  # The parent has gone.
+    with contextlib.suppress(EOFError, OSError):  # These errors mean that the parent has exited.
         while True:
             (work, threads), fault = tell("end", fault), None
             try:
@@ -165,17 +176,22 @@ def _serve(pipe: Connection, parent: int, niceness: int) -> None:
 
 
 def start_worker(parent: int, niceness: int = 0) -> None:
-    """Tie this process to `parent`, which alone answers Ctrl-C, and lower its priority by `niceness`."""
+    """Set up this process as a worker of `parent`.
+
+    It ignores Ctrl-C, which the parent handles. On POSIX systems, it also lowers its priority by `niceness`
+    and exits when the parent does.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(niceness)
-    # Windows keeps reporting a parent that has gone, and may name a launcher in its place.
+    # This cannot work on Windows, which goes on reporting a parent that has exited, and may report a launcher
+    # as the parent.
     if os.name == "posix":
         threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 
 
 def _end_with(parent: int) -> None:
-    """A parent that is killed cannot end its workers."""
+    """Exit when `parent` has gone, because a parent that is killed cannot end its workers."""
     while os.getppid() == parent:
         time.sleep(0.5)
     os._exit(1)

@@ -1,1 +1,1 @@
-"""The one way from a scenario to a scored result, for the app, the command line and the library."""
+"""Evaluation of a scenario into a scored result, shared by the app, the command line and the library."""

@@ -1,4 +1,4 @@
-"""What a clustering takes to build, besides its cooperating pairs."""
+"""Measures of how hard a clustering is to build, other than its number of station pairs."""
 
 from typing import NamedTuple
 
@@ -13,9 +13,9 @@ _ALL_PAIRS_UP_TO = 500
 
 class Building(NamedTuple):
     masts: int
-    """Places with more than one station."""
+    """The number of positions that have more than one station."""
     split_masts: int
-    """Those whose stations are in more than one cluster."""
+    """The number of masts whose stations are in more than one cluster."""
     widest_km: float
     """The longest distance between two stations of one cluster."""
 

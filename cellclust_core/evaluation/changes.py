@@ -14,7 +14,7 @@ from cellclust_core.maps.matching import match_labels
 from cellclust_core.model.network import MeasuredNetwork, Network
 
 NOTICEABLE = 1.1
-"""A rate that changes by a smaller factor counts as the same."""
+"""The factor by which a rate must change to count as a gain or a loss."""
 OFF = "off"
 
 
@@ -22,9 +22,12 @@ class Move(NamedTuple):
     station: str
     source: str
     target: str
-    """By the names that the first clustering has, so that the moves turn it into the second."""
+    """The new cluster.
+
+    `source` and `target` use the first clustering's names, so that the moves turn it into the second.
+    """
     target_on_map: str
-    """What the second clustering calls that cluster."""
+    """The name of the target cluster in the second clustering."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +37,8 @@ class Changes:
 
     @lazy
     def matched(self) -> Ints:
-        """Each station's cluster afterwards, as the one before with which it shares most."""
-        # In a plan's own order, so that ties do not depend on the order of the rows.
+        """Each station's cluster in `after`, relabelled to best match the clusters of `before`."""
+        # Match a plan in its sorted order, so that ties do not depend on the order of the rows.
         order = self.before.scenario.sorted
         there, back = (order.there.stations, order.back.stations) if order else (slice(None), slice(None))
         return match_labels(self.before.station_labels[there], self.after.station_labels[there])[back]
@@ -66,7 +69,7 @@ class Changes:
 
     @lazy
     def gain(self) -> Floats:
-        """Each user's upload afterwards over that before. NaN for one with no link."""
+        """The ratio of each user's upload rate after to its rate before, or NaN for a user with no link."""
         before, after = self.before.mbps, self.after.mbps
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(before == after, 1.0, after / before)

@@ -1,4 +1,4 @@
-"""Which figure two results can be compared by."""
+"""Rules for whether two results can be compared by tinf, or only by their rates."""
 
 from collections.abc import Iterable
 from typing import Literal

@@ -1,4 +1,4 @@
-"""tinf as M varies, for several methods on one network."""
+"""Curves of tinf against M, for several methods on one network."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -20,11 +20,14 @@ from cellclust_core.scoring.spectral_bound import lower_bounds
 _LEAST_SPAN = 40
 _MOST_POINTS = 20
 _SEARCH_STEP = 2
-"""A method that searches is run at every other point."""
+"""The step between the values of M for a method that searches. It is run at every second point."""
 
 
 def cluster_counts(n_clusters: int, most: int) -> list[int]:
-    """Values of M from 1 to somewhat past `n_clusters`. Nearby values of `n_clusters` give the same list."""
+    """Return values of M from 1 to somewhat above `n_clusters`, but at most `most`.
+
+    Nearby values of `n_clusters` give the same list.
+    """
     top = _LEAST_SPAN
     while top < n_clusters * 1.1:
         top *= 2
@@ -34,17 +37,20 @@ def cluster_counts(n_clusters: int, most: int) -> list[int]:
 class Point(NamedTuple):
     clusters: int
     tinf: float | None
-    """None for an invalid result."""
+    """The tinf, or None for an invalid result."""
     serving: int
 
 
 @dataclass
 class Curves:
-    """`fill` adds to the lists as it goes, so another thread can draw what there is."""
+    """Each method's curve of tinf against M, and the lower bound.
+
+    `fill` appends the points as it computes them, so another thread can draw the partial curves.
+    """
 
     counts: list[int]
     points: dict[str, list[Point]] = field(default_factory=dict)
-    """By method. An M that it cannot have is left out, and a method that ignores M has one point."""
+    """The points of each method. An impossible M is left out, and a method that ignores M has one point."""
     floor: list[float] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
@@ -59,7 +65,7 @@ class Curves:
 
         if not scenario.settings.switch_off:
             try:
-                work = partial(_floor, W, self.counts)
+                work = partial(_bounds_at, W, self.counts)
                 [self.floor] = interruptible(work, report, lambda: has_long_steps(W, 1, "spectral"))
             except InputError as error:
                 self.problems.append(str(error))
@@ -75,5 +81,5 @@ class Curves:
         return self
 
 
-def _floor(W: Matrix, counts: list[int], progress: Progress) -> Iterator[list[float]]:
+def _bounds_at(W: Matrix, counts: list[int], progress: Progress) -> Iterator[list[float]]:
     yield lower_bounds(W, counts[-1])[np.array(counts) - 1].tolist()

@@ -1,4 +1,8 @@
-"""Other users for a scenario's stations: crowds that no method saw. Each is called a drop."""
+"""User drops: samples of new users for a scenario's stations, which no method has seen.
+
+If it is known how the scenario's users were generated, new ones are drawn in the same way. Otherwise, each of
+the scenario's users is moved by a random step.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -14,9 +18,12 @@ from cellclust_core.model.users import Steps
 from cellclust_core.scenario import Scenario
 
 _MOST_DROPS, _FEWEST_DROPS, _ENOUGH_USERS = 32, 8, 160_000
-"""A drop of many users has a steadier cell edge, so fewer will do."""
+"""The limits on the number of drops, and the total number of users that is enough.
+
+A drop with many users has a more stable cell edge, so fewer drops are needed.
+"""
 _STREAM = 0xC4EC
-"""Keeps these draws apart from those of any seed's own network."""
+"""An extra seed that separates these draws from those that generate any network."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +31,11 @@ class Drops:
     scenario: Scenario
     place: Callable[[np.random.Generator], Floats]
     step_m: float | None = None
-    """How far the typical user is moved, if they are the scenario's own and not drawn anew."""
+    """The median step in metres if the scenario's users are moved, or None if new users are drawn."""
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Drops | None":
-        """None for a measured matrix, which says nothing of other places."""
+        """Return the scenario's drops, or None for a measured matrix, which has no positions."""
         network, settings, own = scenario.network, scenario.settings, scenario.provenance
         if not isinstance(network, Network):
             return None
@@ -46,7 +53,7 @@ class Drops:
         return min(max(_ENOUGH_USERS // len(self.scenario.network.user_ids), _FEWEST_DROPS), _MOST_DROPS)
 
     def __iter__(self) -> Iterator[sparse.csr_array]:
-        """Each drop's W, with shadowing of its own."""
+        """Yield the W of each drop, with new shadowing each time."""
         network, model = self.scenario.network, self.scenario.link_model
         assert isinstance(network, Network)
         rng = np.random.default_rng([model.seed, _STREAM])

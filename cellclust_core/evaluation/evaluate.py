@@ -1,4 +1,4 @@
-"""From a scenario to a `Result`: at its own M, at each of many, or at the best for a budget."""
+"""Evaluation of a scenario into a `Result`: at its own M, at many values of M, or within a tinf budget."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -36,7 +36,7 @@ def evaluate(
     user_labels: ArrayLike | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Cluster a scenario and score it: the numbers that Compare shows.
+    """Cluster a scenario and compute the scores that the Compare page shows.
 
     Parameters
     ----------
@@ -101,7 +101,10 @@ def evaluate_each(
     cluster_counts: Iterable[int],
     progress: Progress | None = None,
 ) -> Iterator[Result | InputError]:
-    """`evaluate` at each M, or its error. They share their work, so none has a time."""
+    """Yield the result of `evaluate`, or its error, at each M.
+
+    The results may share their work, so their times are NaN.
+    """
     if isinstance(method, MethodFile) or method in OFFERED:
         for count in cluster_counts:
             try:
@@ -118,7 +121,7 @@ def evaluate_each(
 def evaluate_within(
     scenario: Scenario, method: str, budget: float, progress: Progress | None = None
 ) -> Result:
-    """`evaluate` at the M that `choose_clusters` picks."""
+    """Evaluate the scenario at the M that `choose_clusters` picks for `budget`."""
     if method not in METHODS:
         raise InputError("A budget chooses M for one of our methods, and not for your clusters or method.")
     W, keywords = _problem(scenario, method)
@@ -132,7 +135,10 @@ def _problem(scenario: Scenario, method: str) -> tuple[sparse.csr_array, dict[st
 
 
 def solve_keywords(scenario: Scenario, method: str) -> dict[str, Any]:
-    """Each setting of the clustering stage is a keyword of `solve`."""
+    """Return the keyword arguments of `solve` for a scenario and a method.
+
+    Each setting of the clustering stage, except M, is a keyword of the same name.
+    """
     settings, network = scenario.settings, scenario.network
     keywords = settings.values("clustering", method=one_of(method, "method", METHODS))
     del keywords["clusters"]
@@ -150,7 +156,7 @@ def solve_keywords(scenario: Scenario, method: str) -> dict[str, Any]:
 
 
 def _scored(scenario: Scenario, clustering: Clustering) -> Result:
-    """`clustering` is of `scenario.by_place()`."""
+    """Turn a clustering of `scenario.by_place()` into a `Result` in the scenario's own order."""
     if scenario.sorted:
         clustering = reordered(clustering, scenario.sorted.back)
     return Result(**vars(clustering), scenario=scenario, W=scenario.W)
@@ -173,7 +179,7 @@ def _of_given(scenario: Scenario, labels: ArrayLike, user_labels: ArrayLike | No
 
 
 def _name(cell: object) -> str:
-    """Of a cell among names, where None, NaN and pandas' NA are gaps."""
+    """Convert a non-text entry of a list of names to a name. None, NaN and pandas' NA become ""."""
     return f"{cell:g}" if isinstance(cell, int | float) and not math.isnan(cell) else ""
 
 
@@ -204,7 +210,11 @@ def _of_custom(scenario: Scenario, method: Any, progress: Progress | None) -> Re
 
 
 def _as_labelled(scenario: Scenario, stations: Ints, users: Ints, switch_off: bool = False) -> Result:
-    """Points without a link take no part, as under any method, so that the prices compare."""
+    """Score the given labels, with each FREE user in its strongest cluster.
+
+    Points without a link get the label -1, as under any method, so that the numbers of station pairs are
+    comparable.
+    """
     graph = Graph.of(scenario.by_place().W)
     graph.check_clusters(1)
     W = graph.whole

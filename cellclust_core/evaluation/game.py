@@ -1,4 +1,4 @@
-"""Beating dot-product by hand: which networks suit that, and what an answer is worth."""
+"""The game of beating dot-product by hand: which networks suit it, and how an answer is scored."""
 
 import secrets
 from collections.abc import Hashable
@@ -20,9 +20,9 @@ from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.reach import heard_stations
 from cellclust_core.settings import Settings
 
-# Links hold an answer without saying which network it is for, so none of these may change.
+# Links store an answer without saying which network it is for, so none of these values may change.
 SMALL = Settings(stations=14, users=50, side=400, clusters=4, seed=4)
-"""Picked so that a player can beat dot-product on it."""
+"""The settings of the game's small network, chosen so that a player can beat dot-product on it."""
 COLOURS = ("Blue", "Orange", "Teal", "Violet", "Green", "Pink")
 """The names of the first cluster colours. An answer stores only their positions."""
 MOST_STATIONS, MOST_USERS, _MOST_HEARD = 300, 2_000, 30
@@ -47,7 +47,7 @@ def playable(scenario: Scenario) -> Scenario | None:
 
 
 def game_key(scenario: Scenario) -> Hashable:
-    """Return all that an answer's score depends on."""
+    """Return a cache key of everything that an answer's score depends on."""
     return scenario.key("signal"), scenario.settings.clusters
 
 
@@ -61,7 +61,10 @@ def starting_colours(scenario: Scenario) -> Ints:
 
 
 def dealt(like: Settings) -> Settings:
-    """Return a random network of that kind, which starts as a loss and is known to be winnable."""
+    """Return the settings of a random network similar to `like`, on which the game can be won.
+
+    The starting clusters lose to dot-product, and the refined method clearly beats it.
+    """
     shape = Settings(**like.values("network", "signal"), clusters=like.clusters)
     for _ in range(_TRIES):
         scenario = playable(Scenario.generated(shape.replace(seed=secrets.randbelow(1_000_000))))
@@ -75,18 +78,21 @@ def dealt(like: Settings) -> Settings:
 
 
 def _apart(scenario: Scenario) -> bool:
-    """Whether a finger can pick each site."""
+    """Return whether the sites are far enough apart to tap each one with a finger."""
     assert isinstance(scenario.network, Network)
     return bool(gaps_m(sites_of(scenario.network.stations.xy), 1).min() > scenario.settings.side / 40)
 
 
 def coloured(scenario: Scenario, stations: Ints, copied: str = "") -> Scenario:
-    """`copied` names the method that the answer started from."""
+    """Return the scenario with `stations` as the player's clusters.
+
+    `copied` names the method whose result the answer started from.
+    """
     return scenario.with_labels(Labels(COLOURS[: scenario.settings.clusters], stations, origin=copied))
 
 
 def answer_text(stations: Ints) -> str:
-    """Each station's colour as a digit."""
+    """Encode an answer as one character per station: its colour's digit, or "x" if it has no cluster."""
     return "".join(_UNHEARD if label < 0 else str(label) for label in stations.tolist())
 
 
@@ -104,7 +110,7 @@ def answered(scenario: Scenario, text: str, copied: str = "") -> Scenario:
 
 @dataclass(frozen=True, eq=False)
 class Mark:
-    """Someone's own clusters, beside dot-product's on the same network."""
+    """The score of a player's own clusters, compared with dot-product's on the same network."""
 
     own: Result
     rival: Result
@@ -123,7 +129,7 @@ class Mark:
 
     @property
     def fault(self) -> str:
-        """Why it does not count, if it does not."""
+        """The reason why the answer does not count, or "" if it counts."""
         own, settings = self.own, self.own.scenario.settings
         if own.serving < self.rival.serving:
             return f"It has {counted(own.serving, 'serving cluster')} of {self.rival.serving}."
@@ -144,6 +150,6 @@ class Mark:
         return not self.fault and not self.level and self.tinf < self.to_beat
 
     def same_as(self, other: Result) -> bool:
-        """Whether the stations are grouped alike, under whatever names."""
+        """Return whether `other` groups the stations in the same way, whatever the clusters are called."""
         both = np.column_stack([self.own.station_labels, other.station_labels])
         return len(np.unique(both, axis=0)) == len(np.unique(both[:, 0])) == len(np.unique(both[:, 1]))

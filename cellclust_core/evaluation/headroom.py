@@ -18,22 +18,22 @@ SEARCH = "refined"
 
 @dataclass(frozen=True)
 class Headroom:
-    """The optimum for `clusters` serving clusters lies between `bound` and `best`."""
+    """The range of the lowest possible tinf for `clusters` serving clusters: from `bound` to `best`."""
 
     clusters: int
     scores: dict[str, float]
-    """By title, the tinf of each result that has this many serving clusters."""
+    """The tinf of each result that has this many serving clusters, by the result's title."""
     searched: float | None
     """The tinf that the method "refined" reaches, or None if it has no result."""
     best: float
     """The lowest tinf of the search and of the results that obey the cap."""
     bound: float | None
-    """None if stations may be switched off, since no bound applies then."""
+    """The lower bound, or None if stations may be switched off, since no bound applies then."""
     tight: bool
 
 
 def headroom(results: Sequence[Result], progress: Progress = no_progress, tight: bool = True) -> Headroom:
-    """Search for a better clustering than some valid results, and prove a lower bound.
+    """Search for a better clustering than the given valid results, and compute a lower bound on tinf.
 
     The tight bound is used if `tight` allows it, it takes only seconds, and no result has an idle cluster.
     """

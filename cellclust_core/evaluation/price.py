@@ -17,10 +17,10 @@ _NEAR = 0.03
 
 
 def at_price_of(result: Result, method: str, roughly: bool = False, keep_cap: bool = False) -> Scenario:
-    """Return the result's scenario, with the M at which `method` has about as many cooperating pairs.
+    """Return the result's scenario, with the M at which `method` has about as many station pairs.
 
-    A cap that the result breaks rises to its largest cluster, unless `keep_cap` is set. With `roughly`, the
-    far quicker dot-product stands in for the method.
+    If the result exceeds the cap, the cap is raised to its largest cluster, unless `keep_cap` is set. With
+    `roughly`, the much faster dot-product method is used in place of `method`.
     """
     scenario, wanted, heard = result.scenario, result.pairs, heard_stations(result.W)
     cap = scenario.settings.max_stations
@@ -44,7 +44,7 @@ def at_price_of(result: Result, method: str, roughly: bool = False, keep_cap: bo
         spent = pairs(name, count)
         if math.isinf(spent) or abs(spent - wanted) <= _NEAR * wanted:
             break
-        # Clusters of one size have pairs + stations / 2 = stations² / 2M.
+        # For clusters of equal size, pairs + stations / 2 = stations² / 2M.
         step = round(count * (spent - wanted) / (wanted + heard / 2)) or (1 if spent > wanted else -1)
         count = min(heard, max(least, count + step))
     return scenario.replace(clusters=min(sorted(tried), key=lambda each: abs(pairs(name, each) - wanted)))

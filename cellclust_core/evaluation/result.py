@@ -1,4 +1,4 @@
-"""A clustering of a scenario, with all that is said of it."""
+"""The `Result` of a scenario: its clustering, with the users' rates and other figures."""
 
 import copy
 import math
@@ -23,11 +23,14 @@ from cellclust_core.scoring.experience import received_power, sinr_of, user_figu
 from cellclust_core.scoring.rates import rate_figures, rates
 
 _BOUND_UP_TO = 2000
-"""Stations that take part. Past this, the lower bound would take longer than the clustering."""
+"""The most active stations for which a summary has a lower bound.
+
+With more, the bound would take longer than the clustering.
+"""
 
 
 def reordered(clustering: Clustering, order: Order) -> Clustering:
-    """The same clustering, for a W whose rows and columns are taken in that order."""
+    """Return the same clustering for a W whose rows and columns are rearranged by `order`."""
     own = Clustering(**{field.name: getattr(clustering, field.name) for field in fields(Clustering)})
     stranded = np.flatnonzero(np.isin(order.users, own.terms.stranded_users))
     return replace(
@@ -41,20 +44,22 @@ def reordered(clustering: Clustering, order: Order) -> Clustering:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(Clustering):
-    """A `Clustering` with what its users get, from `evaluate`. Each figure is computed on first use.
+    """A `Clustering` with its users' rates and SINR, from `evaluate`.
+
+    Each figure is computed on first use.
 
     Attributes
     ----------
     scenario : Scenario
     edge_mbps, median_mbps, mean_mbps : float
-        The estimated upload rate of the slowest 5% of users in range, its median and its mean. These are
-        the users that the method saw; `check` gives the figures for others.
+        The 5th percentile, the median and the mean of the estimated upload rate of the users in range. These
+        are the users that the method saw; `check` gives the figures for new users.
     mbps, sinr : arrays of floats
-        Each user's rate and linear SINR, and NaN for one with no link.
+        Each user's rate and linear SINR, or NaN for a user with no link.
     cluster_names : tuple of str
-        For clusters that came with names, the name of each label. Otherwise it is empty.
+        The name of each label, if the clusters came with names. Otherwise it is empty.
     notes : list of str
-        What a reader should know of how it was made.
+        What a reader should know about how the result was made.
 
     Examples
     --------
@@ -75,13 +80,13 @@ class Result(Clustering):
         )
 
     def under(self, scenario: Scenario) -> "Result":
-        """The same figures, for a scenario that differs only in settings that they do not depend on."""
+        """Return a copy for `scenario`, which may differ only in settings that do not affect the figures."""
         twin = copy.copy(self)
         vars(twin)["scenario"] = scenario
         return twin
 
     def by_place(self) -> "Result":
-        """The result for `scenario.by_place()`."""
+        """Return the result in the order of `scenario.by_place()`."""
         if not self.scenario.sorted:
             return self
         seen = self.scenario.by_place()
@@ -101,11 +106,11 @@ class Result(Clustering):
         return twin
 
     def name_of(self, label: int) -> str:
-        """A cluster's name, which may be the user's text."""
+        """Return a cluster's name, which may be untrusted text."""
         return self.cluster_names[label] if self.cluster_names and label >= 0 else str(label)
 
     def as_labels(self, with_users: bool = False) -> Labels:
-        """Its clusters, to keep or to paint on."""
+        """Return the clusters as `Labels`, which can be saved or painted on."""
         stations = np.where(self.station_labels < 0, FREE, self.station_labels)
         stations[self.switched_off] = OFF
         users = np.where(self.user_labels < 0, FREE, self.user_labels) if with_users else None
@@ -114,7 +119,7 @@ class Result(Clustering):
 
     @property
     def labels(self) -> Ints:
-        """Of the stations, then the users."""
+        """The labels of the stations, followed by those of the users."""
         return np.concatenate([self.station_labels, self.user_labels])
 
     @property
@@ -124,7 +129,7 @@ class Result(Clustering):
 
     @lazy
     def received(self) -> tuple[Floats, Floats]:
-        """For each user, the linear power from its own cluster and from the others."""
+        """Each user's linear power from its own cluster, and from the other clusters."""
         return received_power(self.W, self.station_labels, self.user_labels)
 
     @lazy
@@ -136,7 +141,7 @@ class Result(Clustering):
         return self.sampled_mbps(None)
 
     def sampled_mbps(self, draws: int | None, seed: int = 0) -> Floats:
-        """With `draws` and `seed` as in `rates`."""
+        """Return each user's upload rate in Mbit/s, with `draws` and `seed` as in `rates`."""
         if self.scenario.sorted:
             return self.by_place().sampled_mbps(draws, seed)[self.scenario.sorted.back.users]
         settings, noise = self.scenario.settings, self.scenario.rate_noise
@@ -176,7 +181,11 @@ class Result(Clustering):
         return [*self.scenario.notes, uncapped] if self.ignored_cap else list(self.scenario.notes)
 
     def _lower_bound(self) -> float | None:
-        """For as many serving clusters as this has. It does not hold once stations are switched off."""
+        """Return the lower bound on tinf for this number of serving clusters.
+
+        Return None if the result is invalid, if the network is too large, or if stations are switched off,
+        since the bound does not apply then.
+        """
         if not self.valid or len(self.switched_off) or (self.station_labels >= 0).sum() > _BOUND_UP_TO:
             return None
         try:
@@ -185,7 +194,7 @@ class Result(Clustering):
             return None
 
     def summary(self) -> dict[str, Any]:
-        """What `cellclust solve --json` prints."""
+        """Return the dict that `cellclust solve --json` prints."""
         scenario, figures = self.scenario, {"seconds": self.seconds} | user_figures(self.sinr) | self.rates
         return {
             "method": self.method,

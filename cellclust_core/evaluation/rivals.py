@@ -1,4 +1,4 @@
-"""The simple rival of each side in a check: k-means at that side's price."""
+"""The k-means baseline for each result in a validation, within that result's number of station pairs."""
 
 import math
 from collections.abc import Sequence
@@ -18,10 +18,12 @@ from cellclust_core.scoring.clustering import SAME_PRICE
 
 
 def rivals_of(results: Sequence[Result], progress: Progress) -> list[Result]:
-    """For each result. The second shares the first's, if that suits its price too.
+    """Return a k-means baseline for each result.
 
-    Dot-product goes first, so that its rival is what the method of that name gives. A side that breaks the
-    cap goes last and shares as well: its price may not be had within the cap, and it is never recommended.
+    Results with a similar number of station pairs share one. Dot-product is handled first, so that its
+    baseline equals the result of the method "k-means". A result that exceeds the cap is handled last, and
+    shares a baseline even if that has far fewer pairs: its own number of pairs may be impossible within the
+    cap, and it is never recommended.
     """
     found: dict[Result, Result] = {}
     for result in sorted(
@@ -33,16 +35,17 @@ def rivals_of(results: Sequence[Result], progress: Progress) -> list[Result]:
             for side, rival in found.items()
             if rival.method == RIVAL and (result.over_cap or result.pairs <= (1 + SAME_PRICE) * side.pairs)
         ]
-        # With no station pairs to use, k-means would leave every station alone too.
+        # A k-means result is its own baseline. So is "alone": with no station pairs to use, k-means would
+        # leave every station alone too.
         ready = [result] if result.method in (RIVAL, ALONE) and not len(result.switched_off) else ready
         fitting = (r for r in ready if r.pairs <= (1 + SAME_PRICE) * result.pairs and r.largest <= cap)
-        rival = next(fitting, None) or _rival(result, progress)
+        rival = next(fitting, None) or _baseline(result, progress)
         same = (r for r in results if r.method == RIVAL and (r.station_labels == rival.station_labels).all())
         found[result] = next(same, rival)
     return [found[result] for result in results]
 
 
-def _rival(result: Result, progress: Progress) -> Result:
+def _baseline(result: Result, progress: Progress) -> Result:
     scenario, seen = result.scenario, result.scenario.by_place()
     settings, heard = scenario.settings, np.flatnonzero(np.diff(seen.W.indptr))
     assert isinstance(seen.network, Network)

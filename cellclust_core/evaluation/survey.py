@@ -17,23 +17,29 @@ from cellclust_core.scenario import Scenario
 from cellclust_core.settings import Settings
 
 DROPS = 8
-"""Samples of new users on each network, where rates decide."""
+"""The number of drops of new users on each network, if the methods are compared by rates."""
 
 
 class Trial(NamedTuple):
-    """Both methods on one network."""
+    """The outcome of both methods on one network."""
 
     seed: int
     scores: tuple[float | None, float | None]
-    """The tinf of the left and the right method, or their new users' rates. None where a method failed."""
+    """The scores of the left and the right method: tinf, or the new users' cell-edge rate.
+
+    A method that failed has None.
+    """
     lead: float | None
-    """How much better the left is. It is negative if the right is better, and None if they do not compare."""
+    """The left method's lead, from `lead_of`, or None if the results cannot be compared.
+
+    It is negative if the right method is better.
+    """
 
 
 @dataclass(frozen=True)
 class Survey:
     by_rates: bool
-    """Whether the upload of the slowest 5% of new users decides. Otherwise tinf does."""
+    """Whether the methods are compared by the upload rate of the slowest 5% of new users, and not by tinf."""
     trials: list[Trial]
 
     @property
@@ -42,7 +48,7 @@ class Survey:
 
     @property
     def wins(self) -> tuple[int, int]:
-        """On how many networks the left and the right method are better."""
+        """The numbers of networks on which the left method is better, and on which the right one is."""
         return sum(lead > 0 for lead in self.leads), sum(lead < 0 for lead in self.leads)
 
     @property
@@ -51,13 +57,13 @@ class Survey:
 
     @property
     def failures(self) -> tuple[int, int, int]:
-        """On how many networks only the left method, only the right one, and both have no valid result."""
+        """The numbers of networks on which only the left method, only the right one, and both have failed."""
         failed = [tuple(score is None for score in trial.scores) for trial in self.trials]
         return failed.count((True, False)), failed.count((False, True)), failed.count((True, True))
 
     @property
     def incomparable(self) -> int:
-        """On how many networks both results are valid, but tinf cannot rank them."""
+        """The number of networks on which both results are valid, but tinf cannot rank them."""
         return len(self.trials) - len(self.leads) - sum(self.failures)
 
     @property

@@ -1,7 +1,7 @@
-"""What new users get for each amount of cooperation, as M varies.
+"""Curves of new users' cell-edge rate against the amount of cooperation, as M varies.
 
 Equal M is not equal cooperation: a method that makes a few large clusters needs more station pairs. The
-curves therefore have the number of pairs on their axis. They use the same samples of users as `check` does.
+curves therefore have the number of pairs on their axis. They use the same user drops as `check` does.
 """
 
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ class Point(NamedTuple):
 
 
 Tradeoff = dict[str, list[Point]]
-"""By method, its points in order of rising cooperation. "alone" has a single one."""
+"""The points of each method, in order of rising cooperation. "alone" has a single point."""
 
 
 def tradeoff(scenario: Scenario, methods: Sequence[str], progress: Progress = no_progress) -> Tradeoff:

@@ -1,4 +1,4 @@
-"""What gives away a result that looks good and means little."""
+"""Warnings about results that look good but mean little."""
 
 from collections.abc import Iterable
 
@@ -10,15 +10,18 @@ from cellclust_core.scoring.clustering import Clustering
 from cellclust_core.scoring.reach import out_of_range, separate_pieces
 
 _GIANT_SHARES = 4
-"""A giant holds most stations, and over this many times its even share. So a small M has none."""
+"""A cluster is a giant if it has most of the stations, and over this many times an even share of them.
+
+So there is no giant at a small M.
+"""
 _WORTH_ADDING = 25
-"""Stations. A smaller giant is not worth a second warning, where the first gives its cause."""
+"""The fewest stations for which a giant cluster is reported when another warning already gives its cause."""
 _TINY_SHARE = 0.5
-"""Of a cluster's even share of the users."""
+"""A cluster is tiny if it has less than this fraction of an even share of the users."""
 
 
 def warning_texts(scenario: Scenario, results: Iterable[Clustering]) -> list[str]:
-    """Each fault, with the way out."""
+    """Return each warning with advice on how to fix it, followed by any doubts about the imported files."""
     ways = {
         "range": "Raise the range, or choose a model that fits the distances.",
         "pieces": "Raise the range or the number of clusters.",
@@ -57,7 +60,11 @@ def faults_of(scenario: Scenario, results: list[Clustering]) -> dict[str, str]:
 
 
 def dominant_cluster(result: Clustering) -> int | None:
-    """A tiny cluster that makes most of the tinf, or one of many that makes nearly all."""
+    """Return the cluster that dominates tinf, or None if there is none.
+
+    That is a tiny cluster with over half of tinf, or one of at least five serving clusters with over 80% of
+    it.
+    """
     terms = result.terms
     if not result.tinf:
         return None

@@ -1,1 +1,1 @@
-"""Moving users, and when to cluster again."""
+"""Simulation of moving users, and of policies that decide when to cluster again."""

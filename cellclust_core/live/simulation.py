@@ -1,4 +1,10 @@
-"""The paper's dynamic scheme: three re-clustering policies on the same movement."""
+"""A simulation of the paper's dynamic scheme, which compares three re-clustering policies.
+
+All policies see the same movement, and start from the same dot-product clustering. At each step, W is
+updated, and the users whose links changed join their strongest cluster. "never" does nothing more. "always"
+clusters again at every step. "threshold" clusters again when tinf exceeds a limit, which is either fixed or a
+multiple of tinf after the last clustering.
+"""
 
 import functools
 import math
@@ -32,40 +38,45 @@ DEFAULT_DEPARTURES = 0.002
 DEFAULT_THRESHOLD = 1.1
 MAX_STEPS = 10_000
 MAX_POINT_STEPS = 10_000_000
-"""Steps x (stations + users). A user takes 36 bytes a step."""
+"""The limit on steps x (stations + users). A user takes 36 bytes per step."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PolicyRun:
-    """What one policy did. Each series has an entry for step 0 (the start) and one for every step after.
+    """The record of one policy.
 
-    An entry is the state at the end of its step, so after any re-clustering. Totals and means leave
-    out step 0, which all policies share.
+    Each series has an entry for step 0 (the start) and for every later step.
+
+    An entry is the state at the end of its step, after any re-clustering. Totals and means leave out step 0,
+    which all policies share.
     """
 
     tinf: Floats
-    """NaN while nobody is in range."""
+    """The tinf at each step, or NaN while no user is in range."""
     limit: Floats
-    """The tinf above which the step would re-cluster. NaN except under the threshold policy."""
+    """The tinf above which the step would re-cluster. It is NaN except under the threshold policy."""
     serving: Ints
     reclustered: Flags
-    """The first clustering is not a re-clustering."""
+    """Whether each step re-clustered. The first clustering does not count."""
     handovers: Ints
-    """Users whose cluster differs from the step before. Entering or leaving cover is no handover."""
+    """The number of users that changed cluster at each step. Entering or leaving coverage does not count."""
     station_changes: Ints
-    """Stations whose cluster differs from the step before."""
+    """The number of stations that changed cluster at each step."""
     seconds: Floats
-    """Processor time for users joining, tinf and re-clustering; not for compiling or updating W."""
+    """The processor time for assigning users, tinf and re-clustering.
+
+    It excludes compiling and updating W.
+    """
     station_labels: Ints
-    """Steps x stations. -1 for a station that has failed or that nobody hears."""
+    """The stations' labels, steps x stations. A station that has failed or that no user hears has -1."""
     user_labels: tuple[Ints, ...]
-    """For each step, in the order of that step's `user_ids`. -1 for a user out of range."""
+    """The users' labels at each step, in the order of that step's `user_ids`. A user out of range has -1."""
 
     def __repr__(self) -> str:
         return f"<PolicyRun: {len(self.tinf) - 1} steps, {self.reclustered.sum()} re-clusterings>"
 
     def summary(self) -> dict[str, float | None]:
-        """The run in a few figures. Those of tinf are None if nobody was ever in range."""
+        """Return the run's totals and averages. The tinf figures are None if no user was ever in range."""
         tinf = self.tinf[1:][~np.isnan(self.tinf[1:])]
         return {
             "mean_tinf": float(tinf.mean()) if len(tinf) else None,
@@ -81,18 +92,21 @@ class PolicyRun:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
-    """The movement, step by step from step 0, and what each policy made of it."""
+    """The result of `simulate`: the movement at each step from step 0, and the record of each policy."""
 
     policies: dict[str, PolicyRun]
     user_ids: tuple[Ints, ...]
-    """Ascending. The given users are 0, 1, ...; a newcomer takes the next number."""
+    """The users' ids at each step, ascending.
+
+    The given users are numbered from 0, and a newcomer gets the next number.
+    """
     user_xy: tuple[Floats, ...]
     failed: Flags
-    """Steps x stations."""
+    """Whether each station has failed, steps x stations."""
     signal_seconds: Floats
     """Processor time spent updating W, which every policy needs."""
     area: Floats
-    """[[west, south], [east, north]]."""
+    """The area in which users walk, as [[west, south], [east, north]]."""
     hotspot: Floats | None
 
     def __repr__(self) -> str:
@@ -104,14 +118,17 @@ class Simulation:
 
     @property
     def gain_kept(self) -> float | None:
-        """The threshold policy's share of what "always" gains in mean tinf over "never", if it gains."""
+        """The fraction of the gain of "always" over "never" that the threshold policy achieves.
+
+        The gain is the reduction in mean tinf. The value is None if "always" gains nothing.
+        """
         never, threshold, always = (self.policies[name].summary()["mean_tinf"] for name in POLICIES)
         if never is None or threshold is None or always is None or always >= never * (1 - 1e-9):
             return None
         return (never - threshold) / (never - always)
 
     def switched(self, policy: str, step: int) -> tuple[Flags, Flags]:
-        """Which stations, and which of that step's users, are in another cluster than at the step before."""
+        """Return masks of the stations and of the step's users that changed cluster since the step before."""
         run, last = self.policies[policy], max(step - 1, 0)
         before = np.full(len(self.user_ids[step]), -1)
         stayed = np.isin(self.user_ids[last], self.user_ids[step])
@@ -141,7 +158,7 @@ def _differing(before: Ints, after: Ints) -> Flags:
 
 
 class _Policy:
-    """Follows the network under one policy, and keeps the record."""
+    """One policy's clustering of the changing network, with its record of every step."""
 
     def __init__(self, name: str, clustering: LiveClustering, factor: float, absolute: float | None) -> None:
         self.name, self.clustering, self.factor, self.absolute = name, clustering, factor, absolute
@@ -159,7 +176,8 @@ class _Policy:
         if not due:
             clustering.follow(change)
             terms = clustering.terms()
-            # The margin keeps rounding from passing a threshold of exactly 1. Nothing passes NaN.
+            # The margin stops rounding errors from exceeding a threshold of exactly 1. The other policies
+            # have a limit of NaN, for which the comparison is always false.
             due = bool(terms.ratio.sum() > limit * (1 + 1e-12))
         if due:
             clustering.recluster(*before)
@@ -196,7 +214,7 @@ def _schedule(failures: Iterable[tuple[int, int]], n_stations: int, steps: int) 
 
 @functools.cache
 def _warm_up() -> None:
-    """Compile or load all that a step needs, so that timings leave that out."""
+    """Compile or load all the kernels that a step needs, so that timings do not include that work."""
     network = LiveNetwork(np.array([[0.0, 0.0], [50.0, 0.0], [900.0, 0.0]]), SignalModel())
     policies = [_Policy(name, LiveClustering(network, 2), 1.0, None) for name in POLICIES]
     for x in (10.0, 40.0):
@@ -234,31 +252,34 @@ def simulate(
     tilt_deg: ArrayLike | None = None,
     progress: Progress | None = None,
 ) -> Simulation:
-    """Move the users, and cluster again by dot-product "never", past a "threshold" of tinf, and "always".
+    """Simulate moving users, and compare three policies for repeating dot-product clustering.
+
+    The policies are "never", "threshold" (when tinf exceeds a limit) and "always" (at every step).
 
     Parameters
     ----------
     station_xy, user_xy : arrays of shape (n, 2)
     n_clusters, steps, seed : int
     speed : float
-        Metres a step.
+        The walking speed in metres per step.
     movement : {"waypoint", "hotspot"}
-        Users walk to random waypoints, or most of them to one place.
+        Users walk to random waypoints, or most of them walk to one hotspot.
     departures, arrivals : float
-        A user's chance of leaving at a step, and the mean number of newcomers (by default, as many).
+        A user's chance of leaving at a step, and the mean number of newcomers per step. By default, as many
+        users arrive as leave.
     failures : pairs of a station's index and a step
     threshold, absolute_threshold : float, optional
         Cluster again when tinf is over `threshold` (by default 1.1) times its value after the last
         clustering, or over `absolute_threshold`.
     area : ((west, south), (east, north)), optional
-        Where users walk; by default the box round all points.
+        The area in which users walk. The default is the bounding box of all points.
     model : {"paper", "urban-macro", "urban-micro", "rural"}
-        The paper's takes the keywords of `signal_matrix`. The others take those of `radio_matrix`, at a
-        sensitivity of -110 dBm.
+        The paper's model takes the keywords of `signal_matrix`. The others take those of `radio_matrix`, and
+        use a sensitivity of -110 dBm.
     shadowing_seed : int, optional
-        The model's seed, if not `seed`.
+        The seed of the radio model. The default is `seed`.
     progress : callable, optional
-        Called with the share of steps that are done. An exception from it ends the run.
+        Called with the fraction of steps that are done. If it raises an exception, the run ends.
 
     Returns
     -------
@@ -298,7 +319,7 @@ def simulate(
     limits.check_limit(size, MAX_POINT_STEPS, "steps x (stations + users)", "Use fewer steps or users.")
 
     _warm_up()
-    links.matrix(stations, stations[:1])  # The model's own loops compile outside the timings too.
+    links.matrix(stations, stations[:1])  # Compile the model's kernels before the timings start.
     network = LiveNetwork(stations, links)
     policies = [
         _Policy(name, LiveClustering(network, n_clusters), factor, absolute_threshold) for name in POLICIES
@@ -326,7 +347,7 @@ def simulate(
 
 
 def simulate_scenario(scenario: Scenario, **walk: Any) -> Simulation:
-    """`simulate` with a scenario's network, square, M and model. `walk` holds its other keywords."""
+    """Call `simulate` with a scenario's network, area, M and model, and the other keywords in `walk`."""
     network, model, square = scenario.network, scenario.link_model, scenario.square
     if not isinstance(network, Network):
         raise InputError("Measured signals have no positions, so their users cannot be moved.")

@@ -21,37 +21,40 @@ from cellclust_core.scoring.objective import ClusterTerms, terms_of
 
 @dataclass(frozen=True, eq=False)
 class Change:
-    """What one update did. Users are counted by their columns in the new W."""
+    """The effect of one update of the network. Users are identified by their columns in the new W."""
 
     previous: Ints
     """Each user's column before the update, or -1 for a newcomer."""
     changed: Ints
-    """The users that moved, arrived or lost a station."""
+    """The users that moved, arrived or lost a link to a failed station."""
     columns: sparse.csr_array
-    """Their columns of W."""
+    """The columns of W for the users in `changed`."""
 
     def carried(self, user_labels: Ints) -> Ints:
-        """Labels from before the update, in the new order of users. Newcomers have -1."""
+        """Reorder labels from before the update to match the new users. Newcomers get -1."""
         return np.append(user_labels, -1)[self.previous]
 
 
 class LiveNetwork:
-    """W for the users of the moment. A failed station keeps its row, which is empty."""
+    """The signal matrix W for the users currently present. A failed station keeps its row, which is empty."""
 
     def __init__(self, station_xy: Floats, model: LinkModel) -> None:
         self.station_xy, self.model = station_xy, model
         self.working = np.ones(len(station_xy), bool)
         self.users = Users(np.empty(0, np.int64), np.empty((0, 2)))
         self._homes = self.users.xy
-        """Where each user set out."""
+        """Each user's starting position."""
         self.W = checked_weights(sparse.csr_array((len(station_xy), 0)))
         self.heard = np.zeros(len(station_xy), bool)
 
     def update(self, users: Users, failing: Sequence[int] = ()) -> Change:
-        """Go over to `users`, with the stations `failing` off for good. Unchanged columns are copied."""
+        """Update W for `users`, and switch off the stations in `failing` permanently.
+
+        The columns of unchanged users are copied instead of being computed again.
+        """
         place = np.searchsorted(self.users.ids, users.ids)
         previous = np.where(np.append(self.users.ids, -1)[place] == users.ids, place, -1)
-        # A NaN equals no position: it marks the newcomers, and those who heard a failing station.
+        # NaN equals no position, so it marks the newcomers and the users of a failing station as changed.
         before = np.vstack([self.users.xy, [np.nan, np.nan]])
         if len(failing):
             self.working[list(failing)] = False
@@ -72,7 +75,8 @@ class LiveNetwork:
 
     def _columns(self, user_xy: Floats, home_xy: Floats) -> sparse.csr_array:
         if isinstance(self.model, RadioModel):
-            # It keeps only the strongest links, so a failed station must be gone before it chooses.
+            # This model returns only the strongest links, so it must exclude failed stations before it
+            # chooses.
             return self.model.matrix(self.station_xy, user_xy, working=self.working, home_xy=home_xy)
         columns = self.model.matrix(self.station_xy, user_xy)
         if not self.working.all():
@@ -81,17 +85,17 @@ class LiveNetwork:
 
 
 class LiveClustering:
-    """Station clusters that stay fixed until `recluster`, with each user in its strongest one.
+    """Station clusters that stay fixed until `recluster`, with each user in its strongest cluster.
 
-    Clusters are numbered inside as `solve` numbers them, so that ties fall the same way. The labels
-    shown outside are their names, which carry over from one clustering to the next.
+    Internally, clusters have the numbers that `solve` gave them, so that ties are broken in the same way. The
+    public labels are separate names, which carry over from one clustering to the next.
     """
 
     def __init__(self, network: LiveNetwork, n_clusters: int) -> None:
         self.network, self.n_clusters = network, n_clusters
         self.station_clusters: Ints = np.full(network.W.shape[0], -1)
         self.user_clusters: Ints = np.full(network.W.shape[1], -1)
-        self._names: Ints = np.array([-1])  # The spare last entry is where -1 points.
+        self._names: Ints = np.array([-1])  # The extra last entry maps the index -1 to -1.
 
     @property
     def started(self) -> bool:
@@ -99,7 +103,7 @@ class LiveClustering:
 
     @property
     def station_labels(self) -> Ints:
-        """-1 for a station that has failed, or that nobody hears at the moment."""
+        """Each station's label, or -1 if it has failed or no user currently hears it."""
         return np.where(self.network.heard, self._names[self.station_clusters], -1)
 
     @property
@@ -110,14 +114,14 @@ class LiveClustering:
         return terms_of(self.network.W, self.station_clusters, self.user_clusters)
 
     def follow(self, change: Change) -> None:
-        """After the network's update, let each changed user join its strongest cluster."""
+        """Assign each changed user to its strongest cluster, after an update of the network."""
         self.user_clusters = change.carried(self.user_clusters)
         self.user_clusters[change.changed] = assign_users(change.columns, self.station_clusters)
 
     def recluster(self, station_labels: Ints, user_labels: Ints) -> None:
-        """Cluster afresh by dot-product, with names as like the given labels as can be.
+        """Run dot-product clustering again, and name the clusters to match the given labels best.
 
-        Someone must be in range. With fewer than M stations heard, each is a cluster.
+        At least one user must be in range. If fewer than M stations are heard, each becomes a cluster.
         """
         heard, xy = self.network.heard, self.network.station_xy
         count = min(self.n_clusters, int(heard.sum()))
@@ -130,8 +134,8 @@ class LiveClustering:
             names[fresh] = match_labels(np.concatenate([station_labels, user_labels]), fresh)
         self._names = names
 
-        # Left at -1, an unheard station would count as switched off when a user walks up to it.
-        # It stands by in the cluster of its nearest neighbour instead.
+        # An unheard station with the label -1 would count as switched off when a user walks up to it. So put
+        # it in the cluster of the nearest station that is heard.
         if not heard.all():
             nearest = KDTree(xy[heard]).query(xy[~heard])[1]
             self.station_clusters[~heard] = self.station_clusters[heard][nearest]

@@ -1,1 +1,1 @@
-"""Clusters as coloured areas, and where on Earth they lie."""
+"""The geometry of maps: clusters as coloured areas, and their location on Earth."""

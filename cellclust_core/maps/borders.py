@@ -17,24 +17,30 @@ from cellclust_core.maps.territories import Territories
 from cellclust_core.scoring.clustering import Clustering
 
 MOST_CLUSTERS = 150
-"""With more, the borders are too many to read."""
+"""The most clusters for which borders are drawn. With more, there are too many borders to read."""
 WIDEST = 0.02
 """The widest border, as a share of the map's longer side."""
 _CELLS_PER_TINF = 0.4
-"""A tinf of 1 covers this share of the average station's land, so that less interference means less red."""
+"""The area of red for a tinf of 1, as a share of the average station's land.
+
+A fixed scale means that less interference shows as less red.
+"""
 _MEAN_WIDTHS = 0.0025, 0.0065
-"""The scale changes if the borders of the worst map would on average be thinner or wider than this."""
+"""The limits on the mean border width of the worst map, as shares of its longer side.
+
+The scale is adjusted to stay within them.
+"""
 
 
 class Borders(NamedTuple):
     widths_m: Floats
     """The width of the border between each pair of the territories' `neighbours`."""
     share_shown: float
-    """How much of tinf the red stands for."""
+    """The share of tinf that the drawn borders represent."""
 
 
 def pair_shares(W: sparse.csr_array, result: Clustering) -> Floats:
-    """Return a symmetric matrix with the part of tinf that each two clusters make between them."""
+    """Return a symmetric matrix of the part of tinf that comes from each pair of clusters."""
     weight = result.terms.weight
     size = len(weight) + 1  # Label -1 takes the first row and column.
     senders = np.repeat((result.station_labels + 1) * size, np.diff(W.indptr))

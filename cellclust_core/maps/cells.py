@@ -19,7 +19,7 @@ from cellclust_core.maps.voronoi import Voronoi, discs
 from cellclust_core.model.network import Network
 
 _SECTOR_STEP = 1e-4
-"""A sector's cell is that of a point this share of the map in front of its mast."""
+"""How far a sector's point is moved in front of its mast to get its cell, as a share of the map's size."""
 _FIRST_GRID, _REFINEMENTS, _FEW_TILES = 16, 2, 24
 _EDGE_SAMPLES = (np.arange(6) + 0.5) / 6
 _FIRST_CENTRES = np.indices((_FIRST_GRID, _FIRST_GRID)).reshape(2, -1).T + 0.5
@@ -39,20 +39,21 @@ def headings(azimuth_deg: Floats) -> Floats:
 
 
 class Cells:
-    """The Voronoi cells of some points.
+    """The Voronoi cells of a set of points, clipped to the land.
 
     Parameters
     ----------
     xy
         The points. Stations come first.
     taking_part
-        Which points have a cell.
+        A mask of the points that have a cell.
     station_xy, reach_m
-        The land ends this far from the nearest of these stations.
+        The land ends at the distance `reach_m` from the nearest of these stations.
     bounds
-        The land also ends here or, if this is None, in a curve a little beyond the outermost points.
+        A rectangle that also limits the land. If it is None, the limit is a curve a little beyond the
+        outermost points.
     azimuth_deg
-        The stations' bearings, by which the sectors of a mast share its land.
+        The stations' bearings, which divide a mast's land among its sectors.
     """
 
     def __init__(
@@ -71,10 +72,10 @@ class Cells:
         self.rows, xy = np.flatnonzero(taking_part), xy[taking_part]
         """The index of each point that has a cell."""
         self.diagram: Voronoi | None = None
-        """None if there is no land."""
+        """The Voronoi diagram, or None if there is no land."""
         self.land: shapely.Geometry = shapely.Polygon()
         self.box: Bounds | None = None
-        """The land, if it is simply a rectangle."""
+        """The bounds of the land if it is a plain rectangle, or else None."""
         if not len(xy) or not len(station_xy):
             return
         outer = bounds or (*(xy.min(axis=0) - 2 * margin), *(xy.max(axis=0) + 2 * margin))
@@ -133,9 +134,10 @@ def _without_holes(area: shapely.Geometry) -> shapely.Geometry:
 
 
 def _doubtful_tiles(station_xy: Floats, reach_m: float, bounds: Bounds) -> tuple[Floats, Floats]:
-    """Return the centres and the size of the tiles of a grid that may have land beyond every station's reach.
+    """Return the centres and the size of the grid tiles that may contain land out of every station's reach.
 
-    A tile in doubt is split into four. Most networks have none in the end, and so need no union of discs.
+    Each such tile is split into four and tested again. For most networks no tile remains, so no union of
+    discs is needed.
     """
     size = np.subtract(bounds[2:], bounds[:2]) / _FIRST_GRID
     centres = bounds[:2] + _FIRST_CENTRES * size

@@ -14,11 +14,12 @@ from cellclust_core.maps.territories import Territories
 def colour_graph(
     count: int, pairs: Ints, n_colours: int, wishes: Mapping[int, int], firm: bool = False
 ) -> Ints:
-    """A colour below `n_colours` for each of `count` nodes. The two nodes of each pair differ.
+    """Return a colour below `n_colours` for each of `count` nodes, so that the nodes of each pair differ.
 
-    A node gets its wish unless a neighbour has it already or, if the wishes are `firm`, even then. Nodes go
-    in smallest-last order, so two neighbours are otherwise alike only where some part of the graph gives
-    every node `n_colours` neighbours or more.
+    `wishes` maps nodes to their preferred colours. A node gets its preferred colour unless a neighbour
+    already has it. If `firm` is true, it gets it even then. Nodes are coloured in smallest-last order. So,
+    apart from firm wishes, two neighbours get the same colour only if there is a subgraph in which every node
+    has at least `n_colours` neighbours.
     """
     around: list[set[int]] = [set() for _ in range(count)]
     for one, other in pairs.tolist():
@@ -60,10 +61,12 @@ def colour_maps(
     n_colours: int,
     before: Sequence[Ints | None] = (),
 ) -> list[Ints]:
-    """Return the colour of each label on each map. Clusters that match across maps share a colour.
+    """Return the colour of each label on each map.
 
-    `labels` holds each map's labels of the same points. `before` has, for the first maps, the colour that
-    each point had (-1 for none): a cluster keeps the colour that most of its points had, where it can.
+    Clusters that match across maps share a colour.
+
+    `labels` contains each map's labels for the same points. `before` gives, for the first maps, the colour
+    that each point had (-1 for none). Where possible, a cluster gets the colour that most of its points had.
     """
     count = int(labels[0].max(initial=-1)) + 1
     nodes: list[Ints] = [np.arange(count)]
@@ -99,5 +102,5 @@ def _partners(reference: Ints, labels: Ints, first_unused: int) -> Ints:
 
 
 def point_colours(labels: Ints, colours: Ints) -> Ints:
-    """Each point's colour, and -1 for one that takes no part."""
+    """Return each point's colour, or -1 for a point that is in no cluster."""
     return np.append(colours, -1)[labels]

@@ -16,9 +16,10 @@ _MOST_LINKS = 2_000_000
 
 
 def sinr_grid(scenario: Scenario, station_labels: Ints, bounds: Bounds) -> tuple[Floats, Floats, Floats]:
-    """x, y, and the SINR in dB (a row for each y) of an outdoor user in its strongest cluster.
+    """Return x, y and a grid of the SINR in dB for an outdoor user that joins its strongest cluster.
 
-    NaN is out of range. The grid is coarser where very many stations are heard.
+    The grid has a row for each y, and NaN where the user is out of range. It is coarser if a user hears very
+    many stations.
     """
     west, south, east, north = bounds
     heard = len(station_labels) * min(1.0, math.pi * scenario.reach_m**2 / ((east - west) * (north - south)))

@@ -7,14 +7,14 @@ from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario
 
 Bounds = tuple[float, float, float, float]
-"""West, south, east and north, in metres."""
+"""A rectangle as (west, south, east, north), in metres."""
 
 _SMALLEST_EXTENT_M = 60.0
 _LONGEST_SHAPE = 4
 
 
 def extent_and_margin(xy: Floats) -> tuple[float, float]:
-    """Return the points' longer side, and a margin of about the distance between two neighbours."""
+    """Return the longer side of the points' bounding box, and a margin of about one gap between points."""
     extent = max(float(np.ptp(xy, axis=0).max()) if len(xy) else 0.0, _SMALLEST_EXTENT_M)
     return extent, extent * float(np.clip(1.2 / np.sqrt(len(xy) + 1), 0.03, 0.3))
 

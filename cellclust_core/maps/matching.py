@@ -1,4 +1,4 @@
-"""Recognise the same cluster under another label."""
+"""Matching of the clusters of one clustering to those of another."""
 
 import numpy as np
 from scipy import sparse
@@ -8,9 +8,9 @@ from cellclust_core.common.arrays import Ints
 
 
 def match_labels(reference: Ints, labels: Ints) -> Ints:
-    """`labels` renamed so that as many members as possible keep their label in `reference`.
+    """Rename `labels` so that as many members as possible have the same label as in `reference`.
 
-    A cluster with no partner takes the lowest label that `reference` does not use. -1 stays -1.
+    An unmatched cluster gets the lowest label that `reference` does not use. The label -1 is unchanged.
     """
     count, known = int(labels.max(initial=-1)) + 1, int(reference.max(initial=-1)) + 1
     if count == 0:
@@ -18,7 +18,7 @@ def match_labels(reference: Ints, labels: Ints) -> Ints:
     both = (labels >= 0) & (reference >= 0)
     width = known + count
     cells, overlap = np.unique(labels[both].astype(np.int64) * width + reference[both], return_counts=True)
-    # A private column of almost no worth lets each cluster stay unmatched.
+    # Give each cluster its own extra column with a tiny weight, so that it can stay unmatched.
     cells = np.append(cells, np.arange(count) * (width + 1) + known)
     order = np.argsort(cells)
     rows, columns = np.divmod(cells[order], width)

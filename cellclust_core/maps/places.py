@@ -1,4 +1,4 @@
-"""Say where on Earth a point lies, offline, by the cities that name the world's time zones."""
+"""Offline descriptions of a location on Earth, relative to the cities that name the world's time zones."""
 
 import functools
 import re
@@ -19,7 +19,7 @@ def _rows(name: str) -> list[list[str]]:
 
 
 def _angle(text: str, digits: int) -> float:
-    """From ISO 6709's ±DDMM or ±DDDMMSS."""
+    """Convert an ISO 6709 angle, such as ±DDMM or ±DDDMMSS, to degrees. Seconds are ignored."""
     size = int(text[1 : 1 + digits]) + int(text[1 + digits : 3 + digits]) / 60
     return -size if text[0] == "-" else size
 
@@ -36,7 +36,10 @@ def _cities() -> tuple[list[str], Floats]:
 
 
 def _nearest_city(point: Origin) -> tuple[str, str]:
-    """Its name, and the way from there, such as "about 180 km north of". That is empty within the city."""
+    """Return the nearest city's name, and a phrase such as "about 180 km north of".
+
+    The phrase is empty for a point within the city.
+    """
     names, places = _cities()
     km = distances_m(point, places) / 1000
     nearest = int(km.argmin())
@@ -49,13 +52,13 @@ def _nearest_city(point: Origin) -> tuple[str, str]:
 
 @functools.lru_cache(maxsize=64)
 def place_name(point: Origin) -> str:
-    """Such as "Paris, France" or "about 180 km north of Halifax, Canada"."""
+    """Return a name such as "Paris, France" or "about 180 km north of Halifax, Canada"."""
     city, way = _nearest_city(point)
     return f"{way} {city}".strip()
 
 
 def in_words(point: Origin) -> str:
-    """Such as "37.81° S, 144.96° E, near Melbourne, Australia"."""
+    """Return a description such as "37.81° S, 144.96° E, near Melbourne, Australia"."""
     lat, lon = point
     city, way = _nearest_city(point)
     angles = f"{abs(lat):.2f}° {'S' if lat < 0 else 'N'}, {abs(lon):.2f}° {'W' if lon < 0 else 'E'}"

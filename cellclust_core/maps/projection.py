@@ -1,4 +1,4 @@
-"""Between latitude and longitude (WGS 84) and metres east and north of an origin.
+"""Conversion between latitude and longitude (WGS 84) and metres east and north of an origin.
 
 The projection is azimuthal equidistant: a point lies at its geodesic distance and bearing from the origin.
 """
@@ -14,15 +14,15 @@ if TYPE_CHECKING:
     from pyproj import Geod
 
 Origin = tuple[float, float]
-"""Latitude and longitude."""
+"""A location as (latitude, longitude), in degrees."""
 
 MAX_RADIUS_M = 500_000.0
-"""This far from the origin, the projection stretches a link by up to 0.1%."""
+"""The limit on the distance from the origin. There, the projection stretches a link by up to 0.1%."""
 EARTH_RADIUS_M = 6_371_009.0
 _MERCATOR_LIMIT_DEG = 85.05
 _DEGREE = 7
 _WORST_FIT = 1e-7
-"""Of the world's width: 4 m at the equator."""
+"""The largest allowed error of `mercator_fit`, as a fraction of the world's width: 4 m at the equator."""
 
 
 @functools.cache
@@ -33,7 +33,7 @@ def _ellipsoid() -> "Geod":
 
 
 def to_metres(origin: Origin, lat_lon: Floats) -> Floats:
-    """(n, 2) metres east and north, from (n, 2) degrees of latitude and longitude."""
+    """Convert an (n, 2) array of latitudes and longitudes to metres east and north of `origin`."""
     lat, lon = np.asarray(lat_lon, dtype=float).reshape(-1, 2).T
     bearing, _, distance = _ellipsoid().inv(
         np.full_like(lon, origin[1]), np.full_like(lat, origin[0]), lon, lat
@@ -43,7 +43,7 @@ def to_metres(origin: Origin, lat_lon: Floats) -> Floats:
 
 
 def to_lat_lon(origin: Origin, xy: Floats) -> Floats:
-    """(n, 2) degrees of latitude and longitude, from (n, 2) metres east and north."""
+    """Convert an (n, 2) array of metres east and north of `origin` to latitudes and longitudes."""
     x, y = np.asarray(xy, dtype=float).reshape(-1, 2).T
     lon, lat, _ = _ellipsoid().fwd(
         np.full_like(x, origin[1]), np.full_like(y, origin[0]), np.degrees(np.arctan2(x, y)), np.hypot(x, y)
@@ -57,7 +57,7 @@ def _directions(lat_lon: Floats) -> Floats:
 
 
 def centre(lat_lon: Floats) -> Origin:
-    """The middle of the points' extent, also where they straddle the 180th meridian or a pole."""
+    """Return the middle of the points' extent, even if they straddle the 180th meridian or a pole."""
     directions = _directions(lat_lon)
     x, y, z = directions.min(axis=0) + directions.max(axis=0)
     return round(float(np.degrees(np.arctan2(z, np.hypot(x, y)))), 6), round(
@@ -66,23 +66,29 @@ def centre(lat_lon: Floats) -> Origin:
 
 
 def distances_m(origin: Origin, lat_lon: Floats) -> Floats:
-    """Great-circle distances: within 0.6% of the geodesic, and quick enough for millions of points."""
+    """Return the great-circle distances from `origin`.
+
+    They are within 0.6% of the geodesic distances, and fast enough for millions of points.
+    """
     chords = np.linalg.norm(_directions(lat_lon) - _directions(np.array([origin])), axis=1)
     return 2 * EARTH_RADIUS_M * np.arcsin(np.minimum(chords / 2, 1.0))
 
 
 def to_mercator(lat_lon: Floats) -> Floats:
-    """Web Mercator, as street tiles use it: the world is a unit square with (0, 0) in the north-west."""
+    """Convert latitudes and longitudes to Web Mercator, as street map tiles use it.
+
+    The world is a unit square with (0, 0) in the north-west.
+    """
     lat, lon = np.radians(lat_lon).T
     return np.column_stack([0.5 + lon / (2 * np.pi), 0.5 - np.arcsinh(np.tan(lat)) / (2 * np.pi)])
 
 
 @functools.lru_cache(maxsize=16)
 def mercator_fit(origin: Origin, frame: tuple[float, float, float, float]) -> Floats | None:
-    """`to_mercator` over a frame as two polynomials, so that a browser needs no geodesy.
+    """Approximate `to_mercator` over a frame by two polynomials, so that the browser needs no geodesy.
 
     Entry [axis, i, j] multiplies a^i b^j, where a and b run from -1 to 1 across the frame. East of the 180th
-    meridian the first axis goes on past 1. None where the frame is too near a pole for a good fit.
+    meridian, the first axis continues past 1. Return None if the frame is too near a pole for a good fit.
     """
     nodes = 1.05 * np.cos(np.linspace(0, np.pi, 2 * _DEGREE + 1))
     a, b = (part.ravel() for part in np.meshgrid(nodes, nodes))

@@ -24,7 +24,7 @@ _PAIR_BASE = 2**31
 
 @dataclass(frozen=True, eq=False)
 class Territories:
-    """The land of each cluster: all that is nearer to one of its members than to any other point."""
+    """The land of each cluster: every place whose nearest point is one of the cluster's members."""
 
     cells: Cells
     labels: Ints
@@ -123,9 +123,10 @@ def outlines(shapes: Polygons) -> tuple[Floats, Ints]:
 
 
 def roomiest(shapes: Polygons, avoid_xy: Floats) -> tuple[Ints, Floats, Floats]:
-    """Find a place for each territory's number. Return the labels, the places and the metres to the border.
+    """Find a position for each territory's number.
 
-    The place is the best of a grid: far from the border, and not on one of `avoid_xy`.
+    Return the labels, the positions and their distances to the border in metres. Each position is chosen from
+    a grid, to be far from the border and from the points in `avoid_xy`.
     """
     names, areas = _as_arrays(shapes)
     if not len(names):

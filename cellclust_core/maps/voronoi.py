@@ -1,6 +1,6 @@
-"""A Voronoi diagram that joins the cells of each label by walking round their border.
+"""A Voronoi diagram that joins the cells of each label by tracing their outer border.
 
-That takes a small part of the time that making a polygon of each cell, and then their unions, would.
+That is much faster than making a polygon of each cell and then computing their unions.
 """
 
 import functools
@@ -13,16 +13,17 @@ from cellclust_core.common.lazy import lazy
 from cellclust_core.common.triangulation import triangulate
 
 _GRAIN = 1e-6
-"""Points nearer than this share of the span count as one."""
+"""The resolution of the diagram, as a share of its span. Points that are closer count as one."""
 _GUARDS = 4.0 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
-"""Far points that close every cell. In spans from the centre."""
+"""Four distant points that make every real cell finite. They are in spans from the centre."""
 _OTHER_CORNERS = np.array([[1, 2], [2, 0], [0, 1]])
 
 
 class Voronoi:
-    """The cells of `xy`, exact within `bounds`. The first of several points at one place speaks for it.
+    """The Voronoi cells of `xy`, exact within `bounds`.
 
-    An edge is named 3 t + k: it enters the centre of triangle t across the side opposite corner k.
+    If several points share a position, the first one gets the cell. The edge with the number 3 t + k enters
+    the circumcentre of triangle t across the side opposite corner k.
     """
 
     def __init__(self, xy: Floats, bounds: tuple[float, float, float, float]) -> None:
@@ -32,11 +33,11 @@ class Voronoi:
         grid = np.round((xy - middle) / (span * _GRAIN))
         self.owners = np.sort(np.unique(grid @ [4 / _GRAIN, 1], return_index=True)[1])
         """The index in `xy` of each site, apart from the guards, which come last."""
-        # A shake too small to see leaves no four points on one circle, so that three edges meet at a corner.
-        shake = _shake(len(self.owners))
-        sites = np.vstack([(grid[self.owners] + shake) * _GRAIN, _GUARDS])
+        # Add an invisible jitter, so that no four points lie on a circle and three edges meet at each corner.
+        jitter = _jitter(len(self.owners))
+        sites = np.vstack([(grid[self.owners] + jitter) * _GRAIN, _GUARDS])
         self.sites, self.middle, self.span = sites, middle, span
-        """A site lies at `middle + span * site`."""
+        """The sites in normalised coordinates. A site's real position is `middle + span * site`."""
         self.triangles, self._across = triangulate(sites)
         """The Delaunay triangles of the sites, with their corners anticlockwise."""
         self._count, self._bounds = len(xy), np.array(bounds)
@@ -46,7 +47,7 @@ class Voronoi:
 
     @lazy
     def edges(self) -> tuple[Ints, Floats, Floats]:
-        """The edges within the bounds or close to them: the two points that each separates, and its ends."""
+        """The edges within or near the bounds: the two points that each separates, its start and its end."""
         triangle, corner = np.nonzero(self._across > np.arange(len(self.triangles))[:, None])
         sites = self.triangles[triangle[:, None], _OTHER_CORNERS[corner]]
         start, end = self._centres[triangle], self._centres[self._across[triangle, corner]]
@@ -61,7 +62,10 @@ class Voronoi:
         return int(self.owners[np.hypot(*offsets.T).argmin()])
 
     def areas(self, labels: Ints) -> tuple[Ints, np.ndarray]:
-        """The labels that have a cell, and the valid polygon or multipolygon of each. -1 has none."""
+        """Return the labels that have a cell, and a valid polygon or multipolygon for each.
+
+        -1 is left out.
+        """
         at_corners = np.append(labels[self.owners], [-1] * len(_GUARDS))[self.triangles]
         ahead, left, right = (np.roll(at_corners, -turn, axis=1).ravel() for turn in range(3))
         edges = np.flatnonzero((left != right) & (left >= 0))
@@ -76,7 +80,10 @@ class Voronoi:
         return _assembled(rings, left[edges[order[np.searchsorted(ring_of, np.arange(len(rings)))]]])
 
     def within(self, xy: Floats, radius_m: float) -> shapely.Geometry:
-        """All that is within `radius_m` of the diagram's points, `xy`. Few cells need their disc drawn."""
+        """Return the area within `radius_m` of the diagram's points, `xy`.
+
+        A disc is needed only for the few points whose cells reach further than that.
+        """
         far = np.zeros(len(self.owners) + len(_GUARDS), dtype=bool)
         far[self.triangles[self._radii > radius_m]] = True
         exposed = self.owners[far[: len(self.owners)]]
@@ -91,18 +98,18 @@ def discs(xy: Floats, radius_m: float) -> np.ndarray:
 
 
 @functools.lru_cache(maxsize=4)
-def _shake(count: int) -> Floats:
+def _jitter(count: int) -> Floats:
     return np.random.default_rng(0).uniform(-0.3, 0.3, (count, 2))
 
 
 def _circumcentres(b: Floats, c: Floats) -> Floats:
-    """Of the triangles with corners at 0, `b` and `c`."""
+    """Return the circumcentres of the triangles with corners at the origin, `b` and `c`."""
     mixed = (b**2).sum(axis=1)[:, None] * c - (c**2).sum(axis=1)[:, None] * b
     return mixed[:, ::-1] * [1, -1] / (2 * (b[:, 0] * c[:, 1] - b[:, 1] * c[:, 0]))[:, None]
 
 
 def _cycles(following: list[int]) -> tuple[Ints, Ints]:
-    """The members of a permutation, cycle by cycle, and the number of each one's cycle."""
+    """Return the members of a permutation cycle by cycle, and the number of each member's cycle."""
     order: list[int] = []
     ends = []
     for start in range(len(following)):
@@ -116,7 +123,7 @@ def _cycles(following: list[int]) -> tuple[Ints, Ints]:
 
 
 def _assembled(rings: np.ndarray, labels: Ints) -> tuple[Ints, np.ndarray]:
-    """Each label's shape, from rings that have it on their left."""
+    """Build each label's shape from its rings. A ring has its label's area on its left."""
     is_shell = shapely.is_ccw(rings)
     shell_of = np.arange(len(rings))
     for hole in np.flatnonzero(~is_shell).tolist():
@@ -133,7 +140,7 @@ def _assembled(rings: np.ndarray, labels: Ints) -> tuple[Ints, np.ndarray]:
         labels[order][starts], return_index=True, return_inverse=True, return_counts=True
     )
     shapes = np.where(counts == 1, pieces[first], shapely.multipolygons(pieces, indices=owner))
-    # Rounding can cross two edges that are far too short to see.
+    # Rounding can make two tiny edges cross.
     crossed = ~shapely.is_valid(shapes)
     shapes[crossed] = shapely.make_valid(shapes[crossed], method="structure", keep_collapsed=False)
     return names, shapes

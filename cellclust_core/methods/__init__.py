@@ -1,4 +1,4 @@
-"""The clustering methods. Each is a module here that defines `METHOD`, and has a line in `_MODULES`."""
+"""The clustering methods. Each is a module here that defines `METHOD` and is listed in `_MODULES`."""
 
 from importlib import import_module
 
@@ -17,20 +17,20 @@ _MODULES = (
 METHODS: dict[str, Method] = {
     module.replace("_", "-"): import_module(f"{__name__}.{module}").METHOD for module in _MODULES
 }
-"""By the name that `solve`, flags and links use."""
+"""The built-in methods, by the name that `solve`, flags and links use."""
 
 RIVAL = "k-means"
-"""The k-means baseline, which every gain is compared with."""
+"""The name of the k-means baseline, with which every gain is compared."""
 ALONE = "alone"
-"""The method without cooperation."""
+"""The name of the method without cooperation."""
 OWN = "own"
-"""In place of a method's name, for labels that were given."""
+"""The name that takes the place of a method's for clusters that a person supplied."""
 
 
 def traits_of(name: str) -> Traits:
-    """Any name that is not ours is that of someone's function."""
+    """Return the traits of the method `name`. An unknown name is taken to be a custom method."""
     if name == OWN:
-        # Clusters that someone has already are the simplest to keep.
+        # The complexity is lowest, because it is simplest to stay with the clusters that one already has.
         return Traits(
             "Your clustering", "from a file, or painted", complexity=-2, uses_m=False, pace="instant"
         )

@@ -1,4 +1,4 @@
-"""What every method is given, and what it gives back."""
+"""The interface of a clustering method: its options, its traits and the functions that it provides."""
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
@@ -18,16 +18,16 @@ MAX_RESTARTS = 100
 
 @dataclass(frozen=True, eq=False)
 class Options:
-    """The keywords of `solve`. Each method reads those that concern it."""
+    """The keyword arguments of `solve`. Each method reads those that apply to it."""
 
     seed: int = 0
     restarts: int = 10
     max_stations: int | None = None
     effort: str = "quick"
     station_xy: Floats | None = None
-    """One row for each row of the W that the method is given."""
+    """The stations' positions, with one row for each row of the W that the method receives."""
     noise: Noise = None
-    """In the unit of the W that the method is given, and for its rows."""
+    """The noise, in the unit of the W that the method receives, and for the rows of that W."""
     antennas: int = DEFAULT_ANTENNAS
     progress: Progress = no_progress
 
@@ -41,42 +41,57 @@ class Options:
 
 
 Cutter = Callable[[int], tuple[Ints, Ints]]
-"""From M to int64 station labels and user labels."""
+"""A function that takes M and returns the station labels and the user labels, both as int64."""
 
 
 @dataclass(frozen=True)
 class Traits:
-    """All that pages, the command line and experiments need to know of a source of clusters."""
+    """What pages, the command line and experiments need to know about a source of clusters."""
 
     title: str
     tagline: str
-    """A few words that set it apart in a list."""
+    """A few words that distinguish the method in a list."""
     _: KW_ONLY
     complexity: int
-    """Rank by how hard it is to explain and to run. Among equally good results, the lowest is recommended."""
+    """A rank of how hard the method is to explain and to run.
+
+    Among equally good results, the one with the lowest rank is recommended.
+    """
     uses_m: bool = True
     """Whether the clusters depend on M."""
     uses_restarts: bool = False
     uses_effort: bool = False
     uses_rates: bool = False
-    """It is fitted to its users' rates, so its result depends on `noise` and `antennas`."""
+    """Whether the method optimises its users' rates, so that its result depends on `noise` and `antennas`."""
     honours_cap: bool = False
     needs_positions: bool = False
     always_serves: bool = False
-    """All M clusters serve users, or the method raises an error."""
+    """Whether the method guarantees that all M clusters serve users. It raises an error if it cannot."""
     same_price: bool = False
-    """M sets its price, the cooperating pairs of dot-product, and not its number of clusters."""
+    """Whether M sets a limit on station pairs instead of the exact number of clusters.
+
+    The limit is the number of station pairs that dot-product clustering has at that M.
+    """
     pace: Literal["instant", "moderate", "slow"] = "moderate"
-    """On a large network. A page waits for an instant method, and runs a slow one only when asked."""
+    """The method's speed on a large network.
+
+    A page waits for an instant method, and runs a slow one only when asked.
+    """
     longest_step: Callable[[sparse.csr_array, int], float] = lambda W, n_clusters: gram_work(W)
-    """Roughly, the seconds for which it can go without a report of progress."""
+    """A function of W and M that estimates the most seconds that can pass between two progress reports."""
     outlook: Callable[[sparse.csr_array, Options], tuple[Ints, Floats]] | None = None
-    """For M = 1, 2, ...: the most clusters that can serve and the least tinf, if those are cheap to know."""
+    """An optional function that cheaply bounds the method's results for M = 1, 2 and so on.
+
+    It returns the most clusters that can serve users, and the lowest tinf that the method can have.
+    """
 
 
 @dataclass(frozen=True)
 class Method(Traits):
-    """One of ours."""
+    """A built-in clustering method."""
 
     prepare: Callable[[sparse.csr_array, int, int, Options], Cutter]
-    """Does the work that all M from `fewest` to `most` share, on a W in which everyone takes part."""
+    """A function of (W, fewest, most, options) that returns a `Cutter`.
+
+    It does the work that is shared by all M from `fewest` to `most`. Every station and user in W has a link.
+    """

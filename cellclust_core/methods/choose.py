@@ -1,4 +1,10 @@
-"""Choose M: the most serving clusters that stay within a budget for tinf."""
+"""The choice of M that gives the most serving clusters within a budget for tinf.
+
+A heuristic's tinf can fall as M rises, so bisection would miss solutions. Instead, each M first gets an
+optimistic rank: the most serving clusters and the lowest tinf that it could have. The values of M are solved
+in that order, until none of the rest could beat the best result. If no M fits the budget, the search goes on
+until it has the lowest tinf, which the error message reports.
+"""
 
 import functools
 from collections.abc import Iterator
@@ -19,7 +25,7 @@ from cellclust_core.scoring.clustering import Clustering
 from cellclust_core.scoring.spectral_bound import lower_bounds
 from cellclust_core.scoring.spectrum import DENSE_UP_TO, MAX_EMBEDDING
 
-_BOUND_SLACK = 1e-5  # Per cluster. The bound comes from rounded singular values.
+_BOUND_SLACK = 1e-5  # A tolerance per cluster, because the bound comes from rounded singular values.
 
 
 def choose_clusters(
@@ -37,7 +43,7 @@ def choose_clusters(
     W, method, progress, **solve_keywords
         As in `solve`. The method "alone" is refused, since M does not apply to it.
     budget : float
-        The highest tinf that will do.
+        The highest acceptable tinf.
 
     Returns
     -------
@@ -64,7 +70,7 @@ def choose_clusters(
 
 
 class _Rank(NamedTuple):
-    """The least wins."""
+    """The sort key of a result. The smallest is the best."""
 
     minus_serving: int
     tinf: float
@@ -80,10 +86,10 @@ def _choose(
     keywords: dict[str, Any],
     progress: Progress,
 ) -> Iterator[Clustering]:
-    """A heuristic's tinf can fall as M rises, so every M is tried that could still win, or come closest."""
+    """Yield the best clustering within the budget, or raise InputError if there is none."""
     done, title = 0.0, METHODS[method].title
     progress(done)
-    hopes = _hopes(graph, budget, method, options, switch_off)
+    hopes = _best_possible_ranks(graph, budget, method, options, switch_off)
     options = replace(options, progress=lambda _: progress(done))
     result_at = solver_for(graph, [hope.clusters for hope in hopes], method, options, switch_off)
     best: _Rank | None = None
@@ -116,19 +122,24 @@ def _choose(
         raise refusal or InputError(f"{title} clustering gives no valid result on this network, at any M.")
 
 
-def _hopes(graph: Graph, budget: float, method: str, options: Options, switch_off: bool) -> list[_Rank]:
-    """The best rank that each M could have: first those that may fit the budget, then the rest by tinf."""
+def _best_possible_ranks(
+    graph: Graph, budget: float, method: str, options: Options, switch_off: bool
+) -> list[_Rank]:
+    """Return the best rank that each candidate M could have.
+
+    Those that may fit the budget come first, best first. The rest follow in order of rising tinf.
+    """
     counts, outlook = _candidates(graph, budget, method, options, switch_off), METHODS[method].outlook
     if outlook is None:
         return [_Rank(-count, 0.0, count) for count in counts]
     serving, least = outlook(graph.W, options)
-    # Switching stations off lowers tinf, and leaves every user where it is.
+    # Switching stations off lowers tinf by an unknown amount, but moves no user to another cluster.
     hopes = [_Rank(-int(serving[m - 1]), 0.0 if switch_off else float(least[m - 1]), m) for m in counts]
     return sorted(hopes, key=lambda hope: (max(hope.tinf, budget), hope))
 
 
 def _candidates(graph: Graph, budget: float, method: str, options: Options, switch_off: bool) -> list[int]:
-    """The M that are not ruled out, largest first."""
+    """Return the values of M that are not ruled out, largest first."""
     n_stations = len(graph.stations)
     fewest = -(-n_stations // int(options.max_stations or n_stations))
     if not METHODS[method].always_serves:
@@ -139,5 +150,5 @@ def _candidates(graph: Graph, budget: float, method: str, options: Options, swit
     affordable = n_stations <= DENSE_UP_TO and sum(graph.W.shape) * most <= MAX_EMBEDDING
     if affordable and not switch_off:
         counts = counts[lower_bounds(graph.whole, most) <= budget + _BOUND_SLACK * counts]
-    # The fewest is always tried, so that an error can say how near it came.
+    # The smallest possible M is always tried, so that an error can report how close it came to the budget.
     return [*counts[counts > fewest][::-1].tolist(), fewest]

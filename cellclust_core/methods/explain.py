@@ -1,4 +1,7 @@
-"""The numbers behind each step of the method, for small networks. W is as `signal_matrix` gives it."""
+"""The intermediate values of dot-product clustering, for explaining it on small networks.
+
+W must be in the format that `signal_matrix` returns.
+"""
 
 from dataclasses import dataclass
 
@@ -14,7 +17,7 @@ from cellclust_core.scoring.objective import ClusterTerms, terms_of
 
 
 def links_of(W: sparse.csr_array, result: Clustering, cluster: int) -> tuple[Ints, Ints]:
-    """The (station, user) pairs of the links inside a cluster, and of those that cross its border."""
+    """Return the (station, user) pairs of the links inside a cluster, and of those that cross its border."""
     links = W.tocoo()
     pairs = np.column_stack([links.row, links.col])
     station_in, user_in = (
@@ -25,7 +28,10 @@ def links_of(W: sparse.csr_array, result: Clustering, cluster: int) -> tuple[Int
 
 
 def similarities(W: sparse.csr_array) -> tuple[Floats, Floats, Floats]:
-    """ρ and the dot product of each two stations, and each row's length. ρ is NaN for an unheard station."""
+    """Return the similarity ρ and the dot product of every two stations, and the length of each row of W.
+
+    ρ is NaN for a station that no user hears.
+    """
     dots = (W @ W.T).toarray()
     lengths = np.sqrt(np.diag(dots))
     with np.errstate(invalid="ignore"):
@@ -33,7 +39,7 @@ def similarities(W: sparse.csr_array) -> tuple[Floats, Floats, Floats]:
 
 
 def cluster_similarities(W: sparse.csr_array, station_labels: Ints) -> Floats:
-    """ρ of each two clusters, whose rows are the sums of their stations'."""
+    """Return the similarity ρ of every two clusters. A cluster's row is the sum of its stations' rows."""
     heard = np.flatnonzero(station_labels >= 0)
     members = sparse.csr_array(
         (np.ones(len(heard)), (station_labels[heard], heard)), (station_labels.max() + 1, W.shape[0])
@@ -42,7 +48,7 @@ def cluster_similarities(W: sparse.csr_array, station_labels: Ints) -> Floats:
 
 
 def pulls(W: sparse.csr_array, station_labels: Ints, user: int) -> tuple[Ints, Floats]:
-    """The clusters that a user hears, strongest first, and the power from each."""
+    """Return the clusters that a user hears, strongest first, and the power from each."""
     column = W[:, [user]].tocoo()
     power = np.bincount(station_labels[column.row], column.data).astype(float)
     order = np.argsort(-power, kind="stable")[: np.count_nonzero(power)]
@@ -50,7 +56,7 @@ def pulls(W: sparse.csr_array, station_labels: Ints, user: int) -> tuple[Ints, F
 
 
 def listening(W: sparse.csr_array, station_labels: Ints, cluster: int) -> tuple[int, int]:
-    """How many stations a cluster has, and how many users they hear, of whichever cluster."""
+    """Return the number of stations in a cluster, and the number of users of any cluster that they hear."""
     rows = W[station_labels == cluster]
     return rows.shape[0], len(np.unique(rows.indices))
 
@@ -63,12 +69,12 @@ class Stage:
     user_labels: Ints
     terms: ClusterTerms
     pair: tuple[int, int] | None
-    """A station of each of the two clusters that have just merged."""
+    """One station from each of the two clusters that have just merged, or None before the first merge."""
     similarity: float | None
 
 
 def merge_stages(W: sparse.csr_array, n_clusters: int) -> list[Stage]:
-    """From each station alone down to `n_clusters` clusters, one merge at a time."""
+    """Return the stage before any merge, and the stage after each merge down to `n_clusters` clusters."""
     graph = Graph.of(W)
     tree = merge_tree(graph.W, graph.check_clusters(n_clusters))
     stages = []
@@ -82,7 +88,10 @@ def merge_stages(W: sparse.csr_array, n_clusters: int) -> list[Stage]:
 
 
 def tree_branches(stages: list[Stage]) -> list[Floats]:
-    """The merge tree as lines of (merge number, row): a fork for each merge, then a stem for each cluster."""
+    """Return the lines that draw the merge tree, as arrays of (merge number, row) points.
+
+    There is a fork for each merge, followed by a straight line for each remaining cluster.
+    """
     leaves = {station: [station] for station in np.flatnonzero(stages[0].station_labels >= 0).tolist()}
     pairs = [stage.pair for stage in stages if stage.pair]
     for kept, gone in pairs:

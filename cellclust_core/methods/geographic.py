@@ -10,7 +10,7 @@ from cellclust_core.methods.kernels.kmeans import kmeans
 
 def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cutter:
     station_xy = options.station_xy
-    assert station_xy is not None  # The solver checks it for a method that `needs_positions`.
+    assert station_xy is not None  # The solver ensures this for a method that `needs_positions`.
 
     def cut(n_clusters: int) -> tuple[Ints, Ints]:
         found = kmeans(station_xy, n_clusters, options)

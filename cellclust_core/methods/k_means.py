@@ -1,4 +1,10 @@
-"""The k-means baseline: the fewest geographic clusters within a number of station pairs, and the cap."""
+"""The k-means baseline: the fewest geographic clusters within a limit on station pairs and the cap.
+
+The number of clusters is raised until k-means on the stations' positions meets the limit on pairs. A cluster
+over the cap is split by k-means again. With a tight cap, that can leave many pairs unused, so a balanced
+k-means with a limited number of seats per cluster is tried too. Of the two results, the one that has more
+neighbouring masts in the same cluster is chosen.
+"""
 
 import functools
 import math
@@ -21,12 +27,15 @@ from cellclust_core.scoring.clustering import SAME_PRICE, cooperating_pairs
 _EVENING_ROUNDS = 8
 _NEIGHBOURS = 12
 _MOST_CHOICES = 4_200_000
-"""Of a seat for a station. At this size, about 2,000 stations, a round takes half a second."""
+"""The limit on stations x seats in the assignment problem of balanced k-means.
+
+At this size, which is about 2,000 stations, a round takes half a second.
+"""
 
 
 def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cutter:
     station_xy = options.station_xy
-    assert station_xy is not None  # The solver checks it for a method that `needs_positions`.
+    assert station_xy is not None  # The solver ensures this for a method that `needs_positions`.
     options = replace(options, progress=lambda _, report=options.progress: report(0.0))  # type: ignore[misc]
     papers = dot_product.prepare(W, fewest, most, options)
 
@@ -38,22 +47,24 @@ def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cu
 
 
 def within_price(station_xy: Floats, pairs: int, options: Options) -> Ints:
-    """Station labels with at most so many cooperating pairs.
+    """Return k-means labels for the stations, with at most `pairs` station pairs and within the cap.
 
-    K-means cannot part stations at one place, so a mast's sectors stay together if the limits allow it.
+    K-means cannot separate stations at the same position, so the sectors of a mast stay together if the
+    limits allow it.
     """
     n_stations, cap = len(station_xy), int(options.max_stations or len(station_xy))
     masts = np.unique(station_xy, axis=0, return_inverse=True)[1].ravel()
     plain = functools.cache(lambda count: kmeans(station_xy, count, options))
 
     def fewest(cluster: Callable[[int], Ints], size: int) -> Ints | None:
-        # Fewer clusters than this would cost too much, even if all had one size.
+        # Fewer clusters than this would exceed a limit, even if all had the same size.
         count = math.ceil(max(n_stations**2 / (2 * pairs + n_stations), n_stations / size))
         while count <= masts.max():
             labels = _within_cap(station_xy, cluster(count), cap, options)
             if (spent := _pairs(labels)) <= pairs:
                 return labels
-            # Pairs fall about as 1 / count. Half of that step seldom passes the fewest that would do.
+            # The pairs fall roughly as 1 / count. Take half the step that this suggests, which seldom jumps
+            # past the smallest count that fits.
             count += max(1, int(count * (spent - pairs) / (2 * pairs + n_stations)))
         return None
 
@@ -61,7 +72,7 @@ def within_price(station_xy: Floats, pairs: int, options: Options) -> Ints:
     if split is None:
         sizes = range(min(cap, int(np.bincount(masts).max())), 0, -1)
         return next(labels for size in sizes if _pairs(labels := _in_parts(masts, size)) <= pairs)
-    # Splitting at a tight cap leaves much of the price unspent, which would make for a weak rival.
+    # Splitting at a tight cap leaves many of the allowed pairs unused, which would make a weak baseline.
     room = cap - cap % int(np.gcd.reduce(np.bincount(masts)))
     if not options.max_stations or not room or _pairs(split) >= (1 - SAME_PRICE) * pairs:
         return split
@@ -70,7 +81,10 @@ def within_price(station_xy: Floats, pairs: int, options: Options) -> Ints:
 
 
 def _keeping_neighbours(station_xy: Floats, *clusterings: Ints) -> Ints:
-    """The one that leaves most masts with their nearest ones: pairs that lie far apart are no gain."""
+    """Return the clustering that puts the most masts in the same cluster as their nearest masts.
+
+    Counting pairs would not do, because stations that are far apart gain nothing from cooperating.
+    """
     places, first = np.unique(station_xy, axis=0, return_index=True)
     nearest = first[KDTree(places).query(places, min(1 + _NEIGHBOURS, len(places)))[1]]
     return max(clusterings, key=lambda labels: np.count_nonzero(labels[first] == labels[nearest].T))
@@ -94,7 +108,7 @@ def _evened(station_xy: Floats, labels: Ints, masts: Ints, room: int, options: O
 
 
 def _within_cap(station_xy: Floats, labels: Ints, cap: int, options: Options) -> Ints:
-    """A cluster over the cap is split by k-means again."""
+    """Split each cluster that is over the cap by k-means, until all clusters fit."""
     labels, waiting = labels.copy(), np.flatnonzero(np.bincount(labels) > cap).tolist()
     while waiting:
         members = np.flatnonzero(labels == waiting.pop())
@@ -108,7 +122,7 @@ def _within_cap(station_xy: Floats, labels: Ints, cap: int, options: Options) ->
 
 
 def _in_parts(labels: Ints, size: int) -> Ints:
-    """Each cluster cut into parts of at most `size` stations, in their order."""
+    """Split each cluster into parts of at most `size` stations, in the order of the stations' indices."""
     order = np.argsort(labels, kind="stable")
     rank = np.empty_like(labels)
     rank[order] = np.arange(len(labels)) - np.searchsorted(labels[order], labels[order])

@@ -1,8 +1,9 @@
-"""Refined clustering: dot-product's result, improved by a seeded search that keeps M clusters serving.
+"""Refined clustering: dot-product's result, improved by a seeded search in which all M clusters serve users.
 
-Moving nodes among some clusters leaves every other cluster's term as it was. A large network is therefore
-searched in regions of neighbouring clusters, each small enough for the processor's cache, and drawn anew
-in each pass. Each pass starts from the best clustering so far.
+Moving stations and users among some clusters leaves every other cluster's term in tinf unchanged. A large
+network is therefore searched in regions of neighbouring clusters. Each region is small enough for the
+processor's cache, and the regions are drawn again for each pass. Each pass starts from the best clustering so
+far. `kernels/search.py` describes the search within one region.
 """
 
 from collections.abc import Iterator
@@ -23,16 +24,20 @@ from cellclust_core.scoring.objective import terms_of
 
 _REGION_CLUSTERS = 48
 _REGION_LINKS = 500_000
-_CLEARLY_LESS = 1 - 1e-8  # More than `coarse` can change a ratio by.
+_CLEARLY_LESS = 1 - 1e-8  # The margin is larger than any change that `coarse` can cause in a ratio.
 
 
 @dataclass(frozen=True)
 class _Effort:
-    """Work is counted in links and clusters looked at, so that a result does not depend on the machine."""
+    """The work budget of a search.
+
+    Work is counted in links and clusters visited, not in seconds, so that a result does not depend on the
+    machine.
+    """
 
     work_per_link: int
     base_work: int
-    """A large network gets this, and a twentieth of `work_per_link` on top."""
+    """The fixed part of a large network's budget. A twentieth of `work_per_link` is added for each link."""
     passes: int
 
     def work(self, n_links: int) -> int:
@@ -45,7 +50,7 @@ _EFFORTS = {"quick": _Effort(2_500, 300_000_000, 2), "thorough": _Effort(70_000,
 
 def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cutter:
     start = dot_product.prepare(W, fewest, most, replace(options, progress=lambda _: options.progress(0.0)))
-    # The search sees the same numbers whatever the unit of W, and so takes the same path.
+    # Normalise and round W, so that the search takes the same path whatever the unit of W is.
     unitless = sparse.csr_array((coarse(W.data / W.data.max()), W.indices, W.indptr), shape=W.shape)
 
     def cut(n_clusters: int) -> tuple[Ints, Ints]:
@@ -59,7 +64,7 @@ def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cu
 
 
 def _improve(W: sparse.csr_array, labels: Ints, n_clusters: int, options: Options) -> Iterator[float]:
-    """Lower tinf by changing `labels` (stations, then users) in place. Yields the share that is done."""
+    """Lower tinf by changing `labels` (stations, then users) in place. Yield the fraction that is done."""
     n_stations, effort = W.shape[0], _EFFORTS[options.effort]
     cap = int(min(options.max_stations or n_stations, n_stations))
     rng = np.random.default_rng(options.seed)
@@ -77,7 +82,7 @@ def _improve(W: sparse.csr_array, labels: Ints, n_clusters: int, options: Option
             budget = 1 + effort.work(W.nnz) // (effort.passes * len(regions))
             for done in _search_region(W, degree, found, nodes, cap, budget, rng):
                 yield (turn + (place + done) / len(regions)) / effort.passes
-        # The search rounds the weakest links up, so sums over the links themselves have the last word.
+        # The search rounds the weakest links up, so judge its result by the original links.
         new_ratio = terms_of(W, found[:n_stations], found[n_stations:]).ratio
         better = np.bincount(region_of, new_ratio) < np.bincount(region_of, ratio) * _CLEARLY_LESS
         np.copyto(labels, found, where=better[node_region])
@@ -87,7 +92,10 @@ def _improve(W: sparse.csr_array, labels: Ints, n_clusters: int, options: Option
 def _regions(
     W: sparse.csr_array, labels: Ints, n_clusters: int, n_regions: int, rng: np.random.Generator
 ) -> Ints:
-    """Each cluster's region. A region grows from a random cluster by the one that has most links to it."""
+    """Divide the clusters into regions, and return each cluster's region.
+
+    A region starts from a random cluster, and repeatedly adds the cluster that has the most links to it.
+    """
     if n_regions == 1:
         return np.zeros(n_clusters, np.int64)
     n_stations = W.shape[0]

@@ -1,4 +1,4 @@
-"""Run a method: from W to a `Clustering`."""
+"""The solver, which runs a method on W and returns a `Clustering`."""
 
 import functools
 import math
@@ -25,7 +25,7 @@ from cellclust_core.scoring.rates import Noise, rates, station_noise
 
 DEFAULT_METHOD = "dot-product"
 _LONG_STEP_S = 1.5
-"""About what it takes to start a process."""
+"""The step duration above which a run uses a second process. It is about the time to start one."""
 
 
 def solve(
@@ -54,22 +54,22 @@ def solve(
     method : {"dot-product", "spectral", "refined", "geographic", "throughput", "k-means", "alone"}
         "alone" makes every station its own cluster, whatever M is.
     seed : int
-        For every method but dot-product and alone.
+        The random seed. Every method except dot-product and alone uses it.
     restarts : int
-        Runs of k-means, for spectral, geographic and k-means.
+        The number of k-means runs, for spectral, geographic and k-means.
     max_stations : int, optional
         A cap on the stations in a cluster. Spectral and geographic refuse it.
     switch_off : bool
-        Switch off the stations that raise tinf.
+        Whether to switch off the stations that raise tinf.
     effort : {"quick", "thorough"}
-        For refined and throughput.
+        How long refined and throughput search.
     station_xy : array of shape (stations, 2), optional
-        Needed by geographic and k-means.
+        The stations' positions, which geographic and k-means need.
     noise, antennas
-        For throughput, as in `rates`.
+        As in `rates`. Only throughput uses them.
     progress : callable, optional
-        Called in the caller's thread with the share of the work that is done. An exception from it ends the
-        run. So that it can, a run whose single steps take seconds goes to a second process.
+        Called in the caller's thread with the fraction of the work that is done. If it raises an exception,
+        the run ends. To make that prompt, a run whose single steps take seconds uses a second process.
 
     Returns
     -------
@@ -105,9 +105,10 @@ def sweep(
     progress: Progress | None = None,
     **keywords: Any,
 ) -> Iterator[Clustering | InputError]:
-    """What `solve` gives for each M, from one merge tree or decomposition; so `seconds` is NaN.
+    """Yield the result of `solve` for each M in `cluster_counts`.
 
-    An M that cannot be had yields its error, and the sweep goes on.
+    The results share one merge tree or decomposition, so their `seconds` is NaN. If an M is impossible, its
+    error is yielded in place of a result, and the sweep continues.
     """
     options, graph, counts = checked_options(method, **keywords), Graph.of(W), list(cluster_counts)
     possible = [count for count in counts if 1 <= count <= len(graph.stations)] or [graph.check_clusters(1)]
@@ -118,7 +119,7 @@ def sweep(
 def solver_for(
     graph: Graph, counts: Sequence[int], method: str, options: Options, switch_off: bool
 ) -> Callable[[int], Clustering | InputError]:
-    """Do the work that all `counts` share, and give the function from M to its result or its error."""
+    """Do the work that all `counts` share, and return a function from M to its result or its error."""
     cut = _prepare(graph, min(counts), max(counts), method, options)
 
     def result_at(count: int) -> Clustering | InputError:
@@ -133,13 +134,16 @@ def solver_for(
 
 
 def has_long_steps(W: Matrix, n_clusters: int, method: str) -> bool:
-    """Whether such a run can go for seconds without a report of progress."""
+    """Return whether this run can go on for seconds without a progress report."""
     graph = Graph.of(W)
     return METHODS[method].longest_step(graph.W, _count(graph, n_clusters, method)) > _LONG_STEP_S
 
 
 def _count(graph: Graph, n_clusters: int, method: str) -> int:
-    """Validate M. A method that ignores M accepts any, and has one cluster for each station that is heard."""
+    """Validate M, and return the number of clusters to make.
+
+    A method that ignores M accepts any M, and makes one cluster for each station that is heard.
+    """
     if METHODS[method].uses_m:
         return graph.check_clusters(n_clusters)
     cluster_count(n_clusters)
@@ -149,9 +153,9 @@ def _count(graph: Graph, n_clusters: int, method: str) -> int:
 
 @functools.cache
 def warm_up(method: str, capped: bool = False, switch_off: bool = False) -> None:
-    """Compile or load all that such a run needs, so that its timing leaves that out."""
+    """Compile or load the kernels that such a run needs, so that its timing does not include that work."""
     station_xy, user_xy = random_network(12, 40, side=300)
-    # Four clusters of three hold these stations exactly: greedy merging gets stuck, and the repair runs.
+    # Twelve stations fill four clusters of three exactly, so greedy merging gets stuck and the repair runs.
     cap = 3 if capped and METHODS[method].honours_cap else None
     options = Options(restarts=1, max_stations=cap, station_xy=station_xy)
     W = signal_matrix(station_xy, user_xy)

@@ -21,7 +21,7 @@ def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cu
 
 
 def longest_step(W: sparse.csr_array, n_clusters: int) -> float:
-    """Of the product, the eigenvectors and one run of k-means."""
+    """Estimate the seconds of the slowest step: the matrix product, the eigenvectors or one k-means run."""
     return max(products(W) / 5e8, W.shape[0] ** 3 / 5e9, sum(W.shape) * n_clusters**2 / 2e9)
 
 

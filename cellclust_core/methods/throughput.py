@@ -1,6 +1,12 @@
-"""Throughput clustering: the highest sum of the logarithms of users' rates, at dot-product's price.
+"""Throughput clustering: a search for the highest sum of the logarithms of the users' rates.
 
-That price is three limits: M clusters, the size of dot-product's largest, and its cooperating pairs.
+The result may need no more cooperation than dot-product clustering at the same M. That sets three limits: at
+most M clusters, none larger than dot-product's largest, and no more station pairs in total.
+
+The search starts from the best of dot-product's clustering and up to two with more even cluster sizes. It
+then makes two passes of simulated annealing (see `kernels/rate_search.py`). The first is long, and may exceed
+the limit on pairs for a while. The second is short and cooler, and never exceeds it. "Heat" is the annealing
+temperature.
 """
 
 import bisect
@@ -24,14 +30,20 @@ from cellclust_core.scoring.rates import best_clusters, link_snr
 
 _EFFORTS = {"quick": 1, "thorough": 30}
 _BUDGETS = ((40_000_000, 7_000), (1_500_000_000, 200))
-"""Quick's work is the least of these: so much, and so much more for each link."""
+"""Limits on the work of a quick search, each as (fixed work, work per link). The lowest applies."""
 _MOST_VISITS, _VISITS_PER_STATION = 800, 20
-"""A small network gets less: enough for this many trials of each station."""
+"""The limits on the trials per station, which reduce the work on a small network.
+
+Each station gets at most _MOST_VISITS trials, and at most _VISITS_PER_STATION times the number of stations.
+"""
 _HEAT, _MOST_HEAT = 0.025, 0.8
 _START_CAPS = (1.2, 1.5)
-"""The caps on the merges that may start the search, as multiples of the typical cluster's size."""
+"""The caps for the alternative starting clusterings, as multiples of the typical cluster size."""
 _PASSES = ((0.9, 1.0, 0.15, False), (0.1, 0.15, 0.05, True))
-"""Each one's share of the work, its first and last heat as shares of the highest, and if it is strict."""
+"""The passes, each as (fraction of the work, first heat, last heat, whether it is strict).
+
+The heats are fractions of the highest heat.
+"""
 _CLEARLY_MORE = 1e-6
 
 
@@ -52,7 +64,7 @@ class _Problem:
 
     @property
     def size(self) -> float:
-        """Of the typical station's cluster, when all pairs are spent."""
+        """The size of a typical station's cluster when all the allowed pairs are used."""
         return 1 + 2 * self.pairs / self.snr.shape[0]
 
     def judged(self, labels: Ints) -> _Judged:
@@ -60,7 +72,10 @@ class _Problem:
         return _Judged(labels, users, float(np.log(np.log1p(sinr)).sum()))
 
     def better(self, best: _Judged, labels: Ints) -> _Judged:
-        """The search's own sums are rough, so the estimate itself has the last word."""
+        """Return `labels` with their score if they are clearly better than `best`, or else `best`.
+
+        The search's running sums are approximate, so the full rate estimate decides.
+        """
         other = self.judged(labels)
         return other if other.objective > best.objective + _CLEARLY_MORE else best
 
@@ -68,7 +83,7 @@ class _Problem:
 def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cutter:
     start = dot_product.prepare(W, fewest, most, replace(options, progress=lambda _: options.progress(0.0)))
     snr = link_snr(W, options.noise)
-    # The search sees the same numbers whatever the unit of W, and so takes the same path.
+    # Round the SNRs, so that the search takes the same path whatever the unit of W is.
     snr.data = coarse(snr.data)
 
     def cut(n_clusters: int) -> tuple[Ints, Ints]:
@@ -88,9 +103,10 @@ def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cu
 
 
 def _even_merges(problem: _Problem) -> Iterator[Ints]:
-    """Clusterings within the limits, merged as dot-product's are but to more even sizes.
+    """Yield clusterings within the limits, merged as dot-product does but with more even sizes.
 
-    A weak link counts for more in a rate than in a sum of power, so these merges go by its fourth root.
+    A weak link matters more to a rate than to a sum of powers, so these merges use the fourth root of the
+    SNR.
     """
     flat = problem.snr.sqrt().sqrt()
     for cap in sorted({min(math.ceil(share * problem.size), problem.cap) for share in _START_CAPS}):
@@ -100,7 +116,7 @@ def _even_merges(problem: _Problem) -> Iterator[Ints]:
 
 
 def _cut_within(tree: MergeTree, pairs: int) -> Ints:
-    """The fewest clusters of the tree that have at most so many pairs."""
+    """Cut the tree at the fewest clusters that have at most `pairs` station pairs."""
 
     def affordable(count: int) -> bool:
         return cooperating_pairs(np.bincount(tree.cut(count))) <= pairs
@@ -114,7 +130,7 @@ def _improved(problem: _Problem, best: _Judged, options: Options) -> _Judged:
     visit = 9 * (snr.nnz + 10 * n_stations) * problem.size  # About the work of one trial for each station.
     enough = min(_VISITS_PER_STATION * n_stations, _MOST_VISITS) * visit
     work = _EFFORTS[options.effort] * min(enough, *(base + each * snr.nnz for base, each in _BUDGETS))
-    # A search with few trials for each station could not rebuild what a high heat melts.
+    # A high heat breaks up the clusters, and a search with few trials per station could not rebuild them.
     heat = min(_HEAT * math.sqrt(work / visit), _MOST_HEAT)
     scale, done = 0.25 * n_users / n_stations, 0.0
     for share, first, last, strict in _PASSES:

@@ -1,1 +1,1 @@
-"""From positions to the signal matrix W."""
+"""Networks, and the radio models that turn their positions into the signal matrix W."""

@@ -1,4 +1,4 @@
-"""The paper's model or a standard one, behind one set of questions."""
+"""A common interface to the paper's path-loss model and the 3GPP models."""
 
 from cellclust_core.common.arrays import Floats
 from cellclust_core.model.propagation import DEPLOYMENTS
@@ -10,14 +10,14 @@ MODELS = {PAPER: "The paper's"} | {name: f"{place.title} (3GPP)" for name, place
 """Each model's name and title."""
 
 LinkModel = SignalModel | RadioModel
-"""Both have `matrix(station_xy, user_xy, max_links)`, `noise` and `seed`."""
+"""Either kind of link model. Both have `matrix(station_xy, user_xy, max_links)`, `noise` and `seed`."""
 
 
 def reach_of(model: LinkModel) -> float:
-    """In metres: where a station's territory ends."""
+    """Return the distance in metres at which a station's territory ends."""
     return model.reach_m if isinstance(model, RadioModel) else model.dist_max
 
 
 def rate_noise_of(model: LinkModel, n_stations: int) -> float | Floats:
-    """The `noise` of `rates` and `solve`."""
+    """Return the model's noise for data rates, which is the `noise` argument of `rates` and `solve`."""
     return model.rate_noise(n_stations) if isinstance(model, RadioModel) else model.noise

@@ -1,4 +1,4 @@
-"""What is random in a 3GPP model: line of sight, shadowing, and who is indoors."""
+"""The random parts of a 3GPP model: line of sight, shadowing, and which users are indoors."""
 
 from typing import Any, NamedTuple
 
@@ -14,16 +14,22 @@ Keys = NDArray[np.uint64]
 
 _NORMAL_BITS = 14
 NORMALS = ndtri((np.arange(2**_NORMAL_BITS) + 0.5) / 2**_NORMAL_BITS)
-"""Equally likely values of a standard normal, out to 4 deviations. Looking one up beats computing it."""
+"""A table of equally likely values of a standard normal variable, out to 4 standard deviations.
+
+Looking a value up is faster than computing it.
+"""
 _FLOOR_M = 3.0
 _scramble = kernel(scramble)
 
 
 class Surroundings(NamedTuple):
-    """For each user."""
+    """The random key, the height and the indoor loss of each user."""
 
     keys: Keys
-    """Equal for users on one floor of one square of SHADOW_CELL_M, who share line of sight and shadowing."""
+    """The random key from which each user's line of sight and shadowing are drawn.
+
+    Users on the same storey of the same square, whose side is SHADOW_CELL_M, have the same key.
+    """
     height_m: Floats
     indoor_loss_db: Floats
 
@@ -31,7 +37,11 @@ class Surroundings(NamedTuple):
 def surroundings(
     user_xy: Floats, home_xy: Floats, environment: Environment, ghz: float, indoor_share: float, seed: int
 ) -> Surroundings:
-    """Who is indoors, how high and how deep, is drawn from `home_xy`. A higher share only adds to them."""
+    """Draw the surroundings of the users at `user_xy`.
+
+    Whether a user is indoors, on which storey and how far inside is drawn from its position in `home_xy`.
+    Raising `indoor_share` moves more users indoors, and none outdoors.
+    """
     keys = place_keys(np.floor(user_xy / SHADOW_CELL_M), ~seed)
     if indoor_share == 0:
         return Surroundings(keys, np.full(len(keys), OUTDOOR_HEIGHT_M), np.zeros(len(keys)))
@@ -49,6 +59,6 @@ def surroundings(
 
 @kernel
 def link_draws(site_key: Any, user_key: Any, normals: Floats) -> tuple[float, float]:
-    """A uniform draw for the line of sight, and a normal one for the shadowing."""
+    """Return a link's two random numbers: a uniform one for line of sight, and a normal one for shadowing."""
     bits = _scramble(site_key ^ user_key)
     return (bits >> np.uint64(32)) / 2**32, normals[bits & np.uint64(2**_NORMAL_BITS - 1)]

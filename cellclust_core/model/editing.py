@@ -1,4 +1,4 @@
-"""Changes to a network by hand. Each gives a new network."""
+"""Manual edits of a network. Each edit returns a new network and leaves the old one unchanged."""
 
 import re
 from collections import defaultdict, deque
@@ -12,19 +12,23 @@ from cellclust_core.common.checks import positions
 from cellclust_core.model.network import Network, Points
 
 KINDS = {"stations": "S", "users": "U"}
-"""A network's two sets of points, and the letter that starts the ids we give them."""
+"""The two kinds of points in a network, each with the first letter of its generated ids."""
 _SAME_PLACE_M = 0.002
-"""A browser knows positions to the millimetre."""
+"""The distance within which two positions count as equal. The browser has positions to the millimetre."""
 
 
 def nearest(xy: Floats, place: ArrayLike, within_m: float = np.inf) -> int | None:
-    """The index of the point nearest to `place`, if one is near enough."""
+    """Return the index of the point nearest to `place`, or None if no point is within `within_m`."""
     distances = np.hypot(*(xy - np.asarray(place, dtype=float)).T)
     return int(distances.argmin()) if len(xy) and distances.min() <= within_m else None
 
 
 def rows_at(network: Network, kind: str, place: ArrayLike, azimuth_deg: float | None) -> Ints:
-    """The points that a browser means by a place and, among the sectors of a mast, by the way one faces."""
+    """Return the indices of the points at a position that the browser sent, nearest first.
+
+    If the stations have sectors, only those that face `azimuth_deg` match. None matches the omnidirectional
+    ones.
+    """
     distances = np.hypot(*(getattr(network, kind).xy - np.asarray(place, dtype=float)).T)
     rows = np.flatnonzero(distances <= _SAME_PLACE_M)
     if kind == "stations" and network.sectors is not None:
@@ -42,9 +46,10 @@ def fresh_id(kind: str, ids: tuple[str, ...]) -> str:
 def with_points(
     network: Network, kind: str, xy: ArrayLike, ids: tuple[str, ...], rows: Ints | None = None
 ) -> Network:
-    """Other stations or users. `rows` has each one's index before, or -1 for a new one.
+    """Return the network with its stations or its users replaced by the given points.
 
-    Stations keep their antennas. Without `rows`, they are recognised by their ids and places.
+    `rows` gives each point's index in the old network, or -1 for a new point. Stations keep their antennas.
+    Without `rows`, they are matched to the old stations by id and position.
     """
     points = Points(positions(xy, f"The positions of the {kind}"), ids)
     if kind == "users":
@@ -57,12 +62,15 @@ def with_points(
 
 
 def recognised(old: Network, new: Network, kind: str) -> Ints:
-    """Each new point's index among the old, or -1: first those unchanged, then moved, then renamed."""
+    """Return each new point's index in the old network, or -1 if it matches no old point.
+
+    Unchanged points are matched first, then moved points (same id), then renamed points (same position).
+    """
     aimed = kind == "stations" and old.sectors is not None and new.sectors is not None
 
     def keys(network: Network) -> list[tuple[object, ...]]:
         points, sectors = getattr(network, kind), network.sectors
-        # The sectors of a mast may share their id as well as their place.
+        # The sectors of a mast may share both id and position, so the azimuth is compared too.
         facing = np.nan_to_num(sectors.azimuth_deg, nan=-1) if aimed and sectors else np.zeros(len(points))
         return list(zip(points.ids, facing.tolist(), map(tuple, points.xy.tolist()), strict=True))
 
@@ -79,14 +87,20 @@ def recognised(old: Network, new: Network, kind: str) -> Ints:
 
 
 def added(network: Network, kind: str, place: ArrayLike) -> Network:
-    """A new station is omnidirectional, with the assumed height, power and tilt."""
+    """Return the network with a new point at `place`.
+
+    A new station is omnidirectional, with the assumed height, power and tilt.
+    """
     points = getattr(network, kind)
     ids, rows = (*points.ids, fresh_id(kind, points.ids)), np.append(np.arange(len(points)), -1)
     return with_points(network, kind, np.vstack([points.xy, place]), ids, rows)
 
 
 def moved(network: Network, kind: str, index: int | Ints, place: ArrayLike) -> Network:
-    """Several indices, such as a site's sectors, all go to the one place."""
+    """Return the network with a point moved to `place`.
+
+    If there are several indices, such as the sectors of a site, all of them move there.
+    """
     points = getattr(network, kind)
     xy = points.xy.copy()
     xy[index] = place

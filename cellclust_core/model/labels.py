@@ -1,4 +1,4 @@
-"""Someone's own clusters: from a file, or painted by hand."""
+"""Clusters that a person supplies, either from a file or by painting stations on the map."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,27 +14,33 @@ from cellclust_core.model.editing import recognised
 from cellclust_core.model.network import MeasuredNetwork, Network
 
 OFF, FREE = -1, -2
-"""In place of a cluster. A free station works alone, and a free user joins its strongest cluster."""
+"""Special values in place of a cluster: OFF for a switched-off station, and FREE for an unassigned point.
+
+A free station forms a cluster of its own, and a free user joins its strongest cluster.
+"""
 OFF_TEXT = "-1"
 LONGEST_NAME = 200
 
 
 @dataclass(frozen=True, eq=False)
 class Labels:
-    """The names and the origin are the user's text. The arrays are never changed in place."""
+    """A person's own assignment of stations, and optionally users, to named clusters.
+
+    `names` and `origin` contain untrusted text. The arrays are never changed in place.
+    """
 
     names: tuple[str, ...]
     stations: Ints
-    """Each one's index into `names`, or OFF, or FREE."""
+    """Each station's index into `names`, or OFF, or FREE."""
     users: Ints | None = None
-    """The same, without OFF. None if all are free."""
+    """Each user's index into `names`, or FREE. None means that all users are free."""
     origin: str = ""
-    """Where they came from, as it follows the word "From"."""
+    """The source of the labels, worded to follow "From"."""
     painted: bool = False
 
     @classmethod
     def named(cls, stations: Sequence[str], users: Sequence[str] = (), origin: str = "") -> "Labels":
-        """From each point's cell, which is empty for a free one."""
+        """Build labels from each point's cluster name. An empty name makes the point free."""
         stations, users = ([text[:LONGEST_NAME] for text in texts] for texts in (stations, users))
         names = tuple(sorted({*stations, *users} - {"", OFF_TEXT}, key=_natural))
         number = {name: place for place, name in enumerate(names)}
@@ -43,7 +49,10 @@ class Labels:
         return cls(names, of_stations, of_users if (of_users >= 0).any() else None, origin)
 
     def paint(self, rows: Ints, name: str) -> "Labels":
-        """With those stations in the cluster `name`, which may be new. All users are then free."""
+        """Return labels with the stations at `rows` in the cluster `name`, which may be new.
+
+        If that changes any station's cluster, all users become free.
+        """
         if not _are_names([name]):
             raise InputError("That is no name for a cluster.")
         whole = self.completed()
@@ -56,7 +65,10 @@ class Labels:
         return Labels(names, stations, None, self.origin, True)
 
     def after_edit(self, old: Network, new: Network) -> "Labels | None":
-        """A station keeps its cluster when it moves, and a user does not. New points are free."""
+        """Return the labels for the edited network `new`, or None if it has no stations.
+
+        A moved station stays in its cluster. Moved users and new points are free.
+        """
         if not len(new.stations):
             return None
         stations, users = self.stations, self.users
@@ -75,7 +87,7 @@ class Labels:
         )
 
     def completed(self) -> "Labels":
-        """With a cluster of its own for each free station."""
+        """Return labels in which each free station has a new cluster of its own."""
         free, stations = np.flatnonzero(self.stations == FREE), self.stations.copy()
         stations[free] = len(self.names) + np.arange(len(free))
         more = islice(self._unused(f"alone {number}" for number in count(1)), len(free))
@@ -90,7 +102,7 @@ class Labels:
         return (name for name in names if name not in taken)
 
     def document(self) -> dict[str, Any]:
-        """As scenario files, links and the browser's store hold them."""
+        """Return the labels as a dict for scenario files, links and the browser's storage."""
         users = None if self.users is None else self.users.tolist()
         return vars(self) | {"names": list(self.names), "stations": self.stations.tolist(), "users": users}
 
@@ -107,7 +119,7 @@ class Labels:
 
 
 def _natural(name: str) -> tuple[list[Any], str]:
-    """So that hub 2 comes before hub 10."""
+    """Return a sort key that compares numbers by value, so that "hub 2" comes before "hub 10"."""
     parts = re.split(r"([0-9]+)", name.casefold())
     return [int(part) if place % 2 else part for place, part in enumerate(parts)], name
 

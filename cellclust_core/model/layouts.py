@@ -1,4 +1,4 @@
-"""Seeded ways of placing stations and users on a square."""
+"""Layouts that place stations and users on a square, reproducibly from a seed."""
 
 import math
 from collections.abc import Callable
@@ -24,7 +24,7 @@ def _uniform(rng: np.random.Generator, count: int) -> Floats:
 
 
 def _hexagonal(rng: np.random.Generator, count: int) -> Floats:
-    """The `count` points of a triangular lattice that fill the square most evenly."""
+    """Return the `count` points of a triangular lattice that fill the square most evenly."""
     if count == 0:
         return np.empty((0, 2))
     rows = max(1, round(math.sqrt(count * 2 / math.sqrt(3))))
@@ -33,21 +33,23 @@ def _hexagonal(rng: np.random.Generator, count: int) -> Floats:
     lattice = np.column_stack([column + 0.25 + 0.5 * (row % 2), (row + 0.5) * math.sqrt(3) / 2])
     size = np.array([columns, rows * math.sqrt(3) / 2])
     lattice = (lattice - size / 2) / size.max()
-    # Spare points leave from the corners, where a gap disturbs the pattern least.
+    # Drop the surplus points from the corners, where a gap disturbs the pattern least.
     keep = np.argsort(np.hypot(*lattice.T).round(9), kind="stable")[:count]
     return lattice[np.sort(keep)] + 0.5
 
 
-def _crowds(rng: np.random.Generator, count: int, centres: Floats, spread: float, share: float) -> Floats:
-    """About `share` of the points gather round `centres`; the others are anywhere."""
+def _gathered_around(
+    rng: np.random.Generator, count: int, centres: Floats, spread: float, share: float
+) -> Floats:
+    """Draw points of which about `share` gather around `centres`, while the others are uniform."""
     gathered = centres[rng.integers(len(centres), size=count)] + rng.normal(0, spread, (count, 2))
-    in_crowd = (rng.random(count) < share) & ((gathered >= 0) & (gathered <= 1)).all(axis=1)
-    return np.where(in_crowd[:, None], gathered, _uniform(rng, count))
+    gathers = (rng.random(count) < share) & ((gathered >= 0) & (gathered <= 1)).all(axis=1)
+    return np.where(gathers[:, None], gathered, _uniform(rng, count))
 
 
 def _round_new_hotspots(rng: np.random.Generator) -> Placement:
     centres = rng.uniform(0.15, 0.85, (4, 2))
-    return lambda rng, count: _crowds(rng, count, centres, spread=0.05, share=0.75)
+    return lambda rng, count: _gathered_around(rng, count, centres, spread=0.05, share=0.75)
 
 
 def _hotspots(rng: np.random.Generator, count: int) -> Floats:
@@ -55,7 +57,7 @@ def _hotspots(rng: np.random.Generator, count: int) -> Floats:
 
 
 def _stadium(rng: np.random.Generator, count: int) -> Floats:
-    return _crowds(rng, count, np.array([STADIUM_CENTRE]), STADIUM_SPREAD, share=0.7)
+    return _gathered_around(rng, count, np.array([STADIUM_CENTRE]), STADIUM_SPREAD, share=0.7)
 
 
 def road_course(points: int) -> Floats:
@@ -66,11 +68,14 @@ def road_course(points: int) -> Floats:
 
 def _road(spread: float, share: float) -> Placement:
     course = road_course(1000)
-    return lambda rng, count: _crowds(rng, count, course, spread, share)
+    return lambda rng, count: _gathered_around(rng, count, course, spread, share)
 
 
 def _masts(rng: np.random.Generator, count: int) -> Floats:
-    """Three stations to a site, and the sites off a lattice by as much as finding a roof might put them."""
+    """Place three stations on each site of a hexagonal grid.
+
+    Each site is shifted a little at random, as a real site is by the search for a suitable roof.
+    """
     sites = _hexagonal(rng, math.ceil(count / SECTORS_A_SITE))
     sites += rng.uniform(-0.2, 0.2, sites.shape) / math.sqrt(max(len(sites), 1))
     return np.repeat(sites.clip(0, 1), SECTORS_A_SITE, axis=0)[:count]
@@ -121,7 +126,10 @@ def random_network(
 
 
 def user_placement(n_stations: int, layout: str, seed: int) -> Placement:
-    """For more users of that `random_network`. Its hotspots are places, so they stay where they are."""
+    """Return a placement that draws new users for the `random_network` with these arguments.
+
+    Hotspots are fixed locations, so the new users gather at the same ones as the original users.
+    """
     (place_stations, place_users), rng = LAYOUTS[layout], np.random.default_rng(seed)
     place_stations(rng, n_stations)
     return _round_new_hotspots(rng) if place_users is _hotspots else place_users
@@ -130,7 +138,10 @@ def user_placement(n_stations: int, layout: str, seed: int) -> Placement:
 def generated_network(
     n_stations: int, n_users: int, *, layout: str = "uniform", seed: int = 0, side: float = DEFAULT_SIDE_M
 ) -> Network:
-    """`random_network` with ids and, in a district, the azimuths: evenly spread round each site."""
+    """Return `random_network` as a Network with ids.
+
+    In the "district" layout, the stations also get azimuths that are evenly spread around each site.
+    """
     station_xy, user_xy = random_network(n_stations, n_users, layout=layout, seed=seed, side=side)
     if layout != "district":
         return Network.of(station_xy, user_xy)

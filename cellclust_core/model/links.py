@@ -1,4 +1,11 @@
-"""Find each user's strongest links under a 3GPP model, in time that grows with the users alone."""
+"""The search for each user's strongest links under a 3GPP model.
+
+Only the sites nearest to a user are examined, so the time grows with the number of users, and not with
+stations times users. For each user, the search maintains a list of the strongest links so far, in order. A
+new link must exceed a threshold: WINDOW_DB below the best link or, once the list is full, its weakest entry
+if that is higher. Antenna gains are slow to compute, so a station is skipped as soon as even the highest
+possible gain would leave it below the threshold.
+"""
 
 import math
 from typing import NamedTuple
@@ -22,16 +29,20 @@ from cellclust_core.model.propagation import (
 from cellclust_core.model.sectors import Sectors
 
 NEAREST_SITES = 48
-"""A user's links are sought among this many sites."""
+"""The number of nearest sites that are searched for a user's links."""
 MOST_LINKS = 32
 WINDOW_DB = 40.0
-"""A user keeps its MOST_LINKS strongest links, and none this far under its best."""
+"""A user has at most MOST_LINKS links, and none that is more than WINDOW_DB below its strongest."""
 _USERS_AT_ONCE = 20_000
 _COLUMN_PEAK_DB = 10 * math.log10(propagation.COLUMN)
 
 
 class Sites(NamedTuple):
-    """Stations grouped by place. The arrays from `rows` on have an entry a station, site after site."""
+    """Stations grouped by position.
+
+    `rows` and the arrays after it have one entry per station, ordered by site. `starts` gives the first entry
+    of each site.
+    """
 
     xy: Floats
     keys: Keys
@@ -44,9 +55,10 @@ class Sites(NamedTuple):
 
     @classmethod
     def of(cls, station_xy: Floats, sectors: Sectors, seed: int) -> "Sites":
-        """A site is the stations at one place, to the millimetre."""
+        """Group the stations into sites. Stations share a site if their positions agree to the millimetre."""
         keys = place_keys(station_xy, seed)
-        # Neighbours with one height and tilt share most of the arithmetic.
+        # Sort by height and tilt within a site, so that consecutive stations can reuse most of the
+        # arithmetic.
         rows = np.lexsort((sectors.tilt_deg, sectors.height_m, keys))
         keys, starts = np.unique(keys[rows], return_index=True)
         ordered = sectors.take(rows)
@@ -71,7 +83,10 @@ def strongest_links(
     sensitivity_dbm: float,
     max_links: int,
 ) -> sparse.csr_array:
-    """W in mW. A user whose best link is under `sensitivity_dbm` has none."""
+    """Return W in mW, with only each user's strongest links.
+
+    A user whose best link is below `sensitivity_dbm` has no links.
+    """
     tree, count = KDTree(sites.xy), min(NEAREST_SITES, len(sites.xy))
     blocks, links = [], 0
     for first in range(0, len(user_xy), _USERS_AT_ONCE):
@@ -103,13 +118,13 @@ def _columns(
     sensitivity_dbm: float,
     normals: Floats,
 ) -> tuple[Floats, Ints, Ints]:
-    """The links' levels in dBm and their stations, user after user, and how many each user has."""
+    """Return the links' levels in dBm and their stations, ordered by user, and each user's link count."""
     levels, rows = np.empty(len(near) * MOST_LINKS), np.empty(len(near) * MOST_LINKS, np.int32)
     counts, first = np.zeros(len(near), np.int32), 0
     for user in range(len(near)):
         hu, count, bar = users.height_m[user], 0, -math.inf
         for site in near[user]:
-            if site == len(sites.xy):  # The tree's mark for "no more within reach".
+            if site == len(sites.xy):  # The k-d tree pads with this index when no more sites are in reach.
                 break
             east, north = user_xy[user, 0] - sites.xy[site, 0], user_xy[user, 1] - sites.xy[site, 1]
             d = max(math.sqrt(east * east + north * north), propagation.NEAREST_M)
@@ -122,7 +137,7 @@ def _columns(
                     loss, spread = path_loss(environment, d, hb, hu, ghz, line_of_sight)
                     gain = spread * shadow - loss - users.indoor_loss_db[user]
                 level, azimuth = sites.power_dbm[station] + gain, sites.azimuth_deg[station]
-                # The antenna is the dear part, so each step is skipped if its best case is too weak.
+                # The antenna gain is slow to compute, so stop as soon as the best case is too weak.
                 at_best = level if math.isnan(azimuth) else level + propagation.ELEMENT_GAIN_DBI
                 if at_best + _COLUMN_PEAK_DB <= bar:
                     continue

@@ -1,4 +1,4 @@
-"""A network as people know it: named stations and users, with positions or with measured signals."""
+"""Networks of named stations and users, with either positions or measured signals."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -12,16 +12,16 @@ from cellclust_core.model.sectors import Sectors
 
 
 def numbered(prefix: str, count: int) -> tuple[str, ...]:
-    """Ids for points that have none: S1, S2, ... or U1, U2, ..."""
+    """Return ids for points that have none, such as S1, S2 and S3."""
     return tuple(f"{prefix}{n}" for n in range(1, count + 1))
 
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """Stations or users. Ids are text and may repeat. The array is never changed in place."""
+    """A set of stations or users. Ids are text and may repeat. The array is never changed in place."""
 
     xy: Floats
-    """(n, 2) metres east and north."""
+    """The positions in metres east and north, of shape (n, 2)."""
     ids: tuple[str, ...]
 
     def __len__(self) -> int:
@@ -38,10 +38,12 @@ class Network:
     stations: Points
     users: Points
     origin: tuple[float, float] | None = None
-    """For geographic data, the latitude and longitude of (0, 0): the centre of an azimuthal equidistant
-    projection of WGS 84."""
+    """The latitude and longitude of the point (0, 0), if the data is geographic.
+
+    It is the centre of an azimuthal equidistant projection of WGS 84.
+    """
     sectors: Sectors | None = None
-    """None if nothing is known of any antenna."""
+    """The stations' antennas, or None if nothing is known about any of them."""
 
     def __post_init__(self) -> None:
         if self.sectors is not None and len(self.sectors) != len(self.stations):
@@ -75,7 +77,7 @@ class Network:
 
 
 class Order(NamedTuple):
-    """The indices of the stations and of the users, as they are to follow each other."""
+    """A reordering of a network: the old indices of the stations and of the users, in their new order."""
 
     stations: Ints
     users: Ints
@@ -85,7 +87,10 @@ class Order(NamedTuple):
 
 
 class Sorted(NamedTuple):
-    """A network from south to north, which is the same whatever the order of its rows."""
+    """A network sorted from south to north, so that it does not depend on the order of the input rows.
+
+    `there` reorders the original network into the sorted one, and `back` does the reverse.
+    """
 
     network: Network
     there: Order

@@ -10,17 +10,17 @@ from typing import NamedTuple
 from cellclust_core.common.arrays import kernel
 
 NEAREST_M = 10.0
-"""The formulas start here, and a nearer user counts as this far away."""
+"""The shortest distance for which the formulas are defined. A nearer user counts as this far away."""
 OUTDOOR_HEIGHT_M = 1.5
 ELEMENT_GAIN_DBI = 8.0
 COLUMN = 10
-"""Elements one above the other, half a wavelength apart."""
+"""The number of antenna elements in a vertical column. They are half a wavelength apart."""
 
 _BUILDINGS_M, _STREETS_M = 5.0, 20.0
 
 
 class Environment(Enum):
-    """The standard calls them UMa, UMi street canyon and RMa."""
+    """The propagation environments, which the standard calls UMa, UMi street canyon and RMa."""
 
     URBAN_MACRO = 0
     URBAN_MICRO = 1
@@ -31,14 +31,17 @@ class Deployment(NamedTuple):
     environment: Environment
     title: str
     reach_m: float
-    """Where the formulas end."""
+    """The longest distance for which the formulas are defined."""
     height_m: float
     power_dbm: float
     tilt_deg: float
-    """Those three are what is usual there."""
+    """`height_m`, `power_dbm` and `tilt_deg` are the typical values for a station in this environment."""
     ghz_range: tuple[float, float]
     height_range_m: tuple[float, float]
-    """Where the formulas hold. docs/radio.md says which of these bounds are the standard's."""
+    """`ghz_range` and `height_range_m` are the ranges in which the formulas are valid.
+
+    docs/radio.md says which of these bounds come from the standard.
+    """
 
 
 DEPLOYMENTS = {
@@ -50,12 +53,12 @@ DEPLOYMENTS = {
     ),
     "rural": Deployment(Environment.RURAL, "Rural", 10_000.0, 35.0, 49.0, 3.0, (0.5, 30), (10, 150)),
 }
-"""By the model's name in flags and links."""
+"""The deployments, by the model name that flags and links use."""
 
 
 @kernel
 def line_of_sight_chance(environment: Environment, d: float) -> float:
-    """Table 7.4.2-1."""
+    """Return the probability of a line of sight at distance `d` (Table 7.4.2-1)."""
     if environment == Environment.RURAL:
         return min(1.0, math.exp(-(d - 10) / 1000))
     if d <= 18:
@@ -67,8 +70,8 @@ def line_of_sight_chance(environment: Environment, d: float) -> float:
 def path_loss(
     environment: Environment, d: float, hb: float, hu: float, ghz: float, line_of_sight: bool
 ) -> tuple[float, float]:
-    """The median loss, and the standard deviation of the shadowing round it, in dB."""
-    # The breakpoint needs a station that stands above the traffic.
+    """Return the median path loss and the standard deviation of the shadowing, both in dB."""
+    # The formula for the breakpoint distance needs a station that is higher than the street traffic.
     d, hb = max(d, NEAREST_M), max(hb, OUTDOOR_HEIGHT_M)
     if environment == Environment.URBAN_MACRO:
         return _urban_macro(d, hb, hu, ghz, line_of_sight)
@@ -83,7 +86,7 @@ def path_loss(
 def _urban_clear(
     d: float, hb: float, hu: float, ghz: float, base: float, slope: float, bend: float
 ) -> tuple[float, float, float]:
-    """The loss with a line of sight, and the logarithms of the direct distance and of the frequency."""
+    """Return the line-of-sight loss, and the base-10 logarithms of the direct distance and the frequency."""
     lg_line, lg_f = 0.5 * math.log10(d * d + (hb - hu) ** 2), math.log10(ghz)
     breakpoint_m = 4 * (hb - 1) * (hu - 1) * ghz / 0.3
     if d <= breakpoint_m:
@@ -95,7 +98,7 @@ def _urban_clear(
 
 @kernel
 def _urban_macro(d: float, hb: float, hu: float, ghz: float, line_of_sight: bool) -> tuple[float, float]:
-    """Table 7.4.1-1, UMa."""
+    """Return the loss and the shadowing's standard deviation for UMa (Table 7.4.1-1)."""
     clear, lg_line, lg_f = _urban_clear(d, hb, hu, ghz, 28.0, 22.0, 9.0)
     if line_of_sight:
         return clear, 4.0
@@ -104,7 +107,7 @@ def _urban_macro(d: float, hb: float, hu: float, ghz: float, line_of_sight: bool
 
 @kernel
 def _urban_micro(d: float, hb: float, hu: float, ghz: float, line_of_sight: bool) -> tuple[float, float]:
-    """Table 7.4.1-1, UMi street canyon."""
+    """Return the loss and the shadowing's standard deviation for UMi street canyon (Table 7.4.1-1)."""
     clear, lg_line, lg_f = _urban_clear(d, hb, hu, ghz, 32.4, 21.0, 9.5)
     if line_of_sight:
         return clear, 4.0
@@ -113,7 +116,7 @@ def _urban_micro(d: float, hb: float, hu: float, ghz: float, line_of_sight: bool
 
 @kernel
 def _rural(d: float, hb: float, hu: float, ghz: float, line_of_sight: bool) -> tuple[float, float]:
-    """Table 7.4.1-1, RMa."""
+    """Return the loss and the shadowing's standard deviation for RMa (Table 7.4.1-1)."""
     h, line = _BUILDINGS_M, math.sqrt(d * d + (hb - hu) ** 2)
     breakpoint_m = 2 * math.pi * hb * hu * ghz / 0.3
     near = line if d <= breakpoint_m else breakpoint_m
@@ -141,7 +144,10 @@ def _rural(d: float, hb: float, hu: float, ghz: float, line_of_sight: bool) -> t
 
 @kernel
 def element_gain(off_azimuth_deg: float, below_horizon_deg: float) -> float:
-    """Table 7.3-1: in dBi, for a sector. The angle off its azimuth is from -360 to 360."""
+    """Return the gain of a sector's antenna element in dBi (Table 7.3-1).
+
+    `off_azimuth_deg` must be from -360 to 360.
+    """
     across = abs(off_azimuth_deg)
     across = min(across, 360 - across)
     return ELEMENT_GAIN_DBI - min(12 / 65**2 * (across**2 + below_horizon_deg**2), 30.0)
@@ -149,7 +155,10 @@ def element_gain(off_azimuth_deg: float, below_horizon_deg: float) -> float:
 
 @kernel
 def column_gain(sin_below_horizon: float, sin_tilt: float) -> float:
-    """In dB: the array factor of the column, in closed form. A null is 100 dB deep, so that it is finite."""
+    """Return the array factor of the antenna column in dB, in closed form.
+
+    A null is limited to 100 dB below the peak, so that the result is finite.
+    """
     half = math.pi / 2 * (sin_below_horizon - sin_tilt)
     below = math.sin(half)
     amplitude = COLUMN if abs(below) < 1e-9 else math.sin(COLUMN * half) / below
@@ -160,9 +169,10 @@ def column_gain(sin_below_horizon: float, sin_tilt: float) -> float:
 def furthest(
     environment: Environment, limit_m: float, hb: float, tilt_deg: float, ghz: float, spare_db: float
 ) -> float:
-    """The distance to which a blocked outdoor link, with the column's gain, loses at most `spare_db`.
+    """Return the longest distance at which an outdoor link without line of sight loses at most `spare_db`.
 
-    The column's lobes rise and fall, so the search comes in from the limit.
+    The loss includes the column's gain. That gain rises and falls with distance, so the search starts at
+    `limit_m` and moves inwards.
     """
     d, drop, sin_tilt = limit_m, hb - OUTDOOR_HEIGHT_M, math.sin(math.radians(tilt_deg))
     while d > NEAREST_M:
@@ -174,7 +184,7 @@ def furthest(
 
 
 def wall_losses(ghz: float) -> tuple[float, float]:
-    """Table 7.4.3-2: the median loss in dB through an ordinary wall, and one with coated glass."""
+    """Return the median loss in dB through an ordinary wall and one with coated glass (Table 7.4.3-2)."""
     glass, coated, concrete = (10 ** (-db / 10) for db in (2 + 0.2 * ghz, 23 + 0.3 * ghz, 5 + 4 * ghz))
     return 5 - 10 * math.log10(0.3 * glass + 0.7 * concrete), 5 - 10 * math.log10(
         0.7 * coated + 0.3 * concrete

@@ -1,4 +1,4 @@
-"""Where a network came from, and which parts of it are ours and not the user's."""
+"""Where a network came from, and which parts of it were generated, assumed or edited."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,34 +13,37 @@ from cellclust_core.model.sectors import Sectors
 from cellclust_core.model.users import Crowd
 
 SUGGESTED = ("clusters", "max_stations")
-"""The settings whose suggested values give way to a user's own clusters."""
+"""The settings whose suggested values are overridden by a person's own clusters."""
 _QUANTITIES = {"height_m": ("height", " m"), "power_dbm": ("power", " dBm"), "tilt_deg": ("downtilt", "°")}
 
 
 @dataclass(frozen=True)
 class Provenance:
-    """File names and the selection are the user's text."""
+    """A record of how a network was imported and edited. `files` and `selection` contain untrusted text."""
 
     files: tuple[str, ...] = ()
     selection: str = ""
-    """Which part of the files was taken, in words: an operator, a band, a crop."""
+    """A description of the part of the files that was used, such as an operator, a band or a cropped area."""
     users_generated: bool | None = False
-    """Round imported stations. None if it is not known, as in a scenario file of version 1."""
+    """Whether the users were generated around imported stations.
+
+    It is None if that is unknown, as in a scenario file of version 1.
+    """
     edited: bool = False
     """Whether points were added, moved or removed by hand."""
     hand_stations: tuple[int, ...] = ()
     hand_users: tuple[int, ...] = ()
-    """The indices of the points that stand where a hand put them."""
+    """`hand_stations` and `hand_users` are the indices of the points that were placed by hand."""
     crowd: Crowd | None = None
-    """How the users round imported stations were generated, if that is known."""
+    """How the users around imported stations were generated, if that is known."""
     planned: bool = False
-    """Whether it is a suggested plan, whose results do not depend on the order of the rows."""
+    """Whether the scenario is a suggested plan, whose results do not depend on the order of the rows."""
     doubts: tuple[str, ...] = ()
-    """What may have been read wrongly, until the owner says that it was not."""
+    """Warnings about what may have been misread. They stay until the owner confirms the reading."""
     displaced: tuple[tuple[str, Any, Any], ...] = ()
-    """Each setting that was chosen for these files: its name, the visitor's own value, and the chosen one."""
+    """The settings that were chosen for these files, each as (name, visitor's value, chosen value)."""
     suggested: tuple[tuple[str, int], ...] = ()
-    """The name and value of M and of the cap, if a plan suggested them and the user did not set them."""
+    """The (name, value) of M and of the cap, if a plan suggested them and the user did not set them."""
 
     def after_edit(self, old: Network, new: Network) -> "Provenance":
         return replace(
@@ -52,7 +55,10 @@ class Provenance:
 
 
 def _by_hand(old: Points, old_by_hand: tuple[int, ...], new: Points) -> tuple[int, ...]:
-    """The new points that do not have the id and the place of an untouched old one."""
+    """Return the indices of the points in `new` that were placed by hand.
+
+    A point counts unless it has the id and the position of an old point that was not placed by hand.
+    """
     if new is old:
         return old_by_hand
     before, after = (zip(p.ids, *p.xy.T.tolist(), strict=True) for p in (old, new))
@@ -62,7 +68,7 @@ def _by_hand(old: Points, old_by_hand: tuple[int, ...], new: Points) -> tuple[in
 
 
 def assumed_stations(given: Sectors | None, n_stations: int) -> dict[str, Flags]:
-    """For height, power and tilt, a flag for each station that does not give it."""
+    """Return, for each of height, power and tilt, a mask of the stations that lack the value."""
     return {
         name: np.ones(n_stations, bool) if given is None else np.isnan(getattr(given, name))
         for name in _QUANTITIES
@@ -71,13 +77,16 @@ def assumed_stations(given: Sectors | None, n_stations: int) -> dict[str, Flags]
 
 @dataclass(frozen=True, eq=False)
 class Origins:
-    """What pages, reports and exports say of a network's origin. It holds to no limit of the app."""
+    """The facts about a network's origin that pages, reports and exports show.
+
+    It does not enforce any of the app's limits.
+    """
 
     network: Network | MeasuredNetwork
     source: str
     provenance: Provenance
     radio: RadioModel | None
-    """The 3GPP model that W comes from, if it does."""
+    """The 3GPP model that W comes from, or None if W has another source."""
 
     @classmethod
     def of(
@@ -88,14 +97,14 @@ class Origins:
 
     @property
     def model(self) -> str | None:
-        """Its name. A measured matrix has none."""
+        """The name of the link model, or None for a measured matrix."""
         if isinstance(self.network, MeasuredNetwork):
             return None
         return self.radio.name if self.radio else PAPER
 
     @property
     def users_generated(self) -> bool | None:
-        """None if it is not known."""
+        """Whether the users were generated, or None if that is unknown."""
         return self.source != "imported" or self.provenance.users_generated
 
     @property
@@ -111,7 +120,7 @@ class Origins:
         )
 
     def of_points(self) -> list[str]:
-        """For each station and then each user: "file", "generated", "hand" or "unknown"."""
+        """Return the origin of each station and then each user: "file", "generated", "hand" or "unknown"."""
         n_stations = len(self.network.station_ids)
         users = {True: "generated", False: "file", None: "unknown"}[self.users_generated]
         found = ["file" if self.source == "imported" else "generated"] * n_stations
@@ -121,7 +130,7 @@ class Origins:
         return found
 
     def assumed(self) -> dict[str, Flags]:
-        """Each value that the model makes up, in words, and the stations that it is used for."""
+        """Map a description of each assumed antenna value to a mask of the stations that use it."""
         if self.radio is None:
             return {}
         sectors, count = self.radio.sectors, len(self.network.station_ids)
@@ -133,7 +142,7 @@ class Origins:
         return {words: flags for words, flags in found.items() if flags.any()}
 
     def notes(self) -> list[str]:
-        """Sentences on what was generated, assumed or edited. They hold none of the user's text."""
+        """Return sentences on what was generated, assumed or edited. They contain no untrusted text."""
         notes = []
         if self.all_by_hand:
             notes.append("Every point was placed by hand.")

@@ -20,11 +20,11 @@ from cellclust_core.model.propagation import DEPLOYMENTS, Deployment
 from cellclust_core.model.sectors import RANGES, Sectors
 
 ASSUMED = ("height_m", "power_dbm", "tilt_deg")
-"""What the model assumes of a station that does not give it."""
+"""The antenna values that the model assumes for a station that lacks them."""
 GHZ_RANGE = (0.1, 100.0)
 BANDWIDTH_RANGE_MHZ = (0.1, 2000.0)
 SENSITIVITY_DBM = -110.0
-"""About the least that an LTE phone reports: -140 dBm on each of a 20 MHz channel's 1,200 subcarriers."""
+"""About the weakest signal that an LTE phone reports: -140 dBm on each of the 1,200 subcarriers in 20 MHz."""
 USER_POWER_DBM = 23.0
 USER_NOISE_FIGURE_DB = 9.0
 STATION_NOISE_FIGURE_DB = 5.0
@@ -37,14 +37,15 @@ def thermal_noise_mw(bandwidth_mhz: float, figure_db: float) -> float:
 class StrayHeights(NamedTuple):
     text: str
     most: bool
-    """Whether they are most stations, which puts the whole result in doubt."""
+    """Whether most stations are outside the range, which puts the whole result in doubt."""
 
 
 @dataclass(frozen=True)
 class RadioModel:
-    """The power that each user receives, in mW: path loss, line of sight, shadowing, antennas and walls.
+    """A 3GPP model of the power that each user receives, in mW.
 
-    Fast fading, terrain and real buildings are left out. docs/radio.md has the formulas.
+    It includes path loss, line of sight, shadowing, antennas and walls. Fast fading, terrain and real
+    buildings are left out. docs/radio.md has the formulas.
     """
 
     name: str = "urban-macro"
@@ -53,12 +54,15 @@ class RadioModel:
     height_m: float | None = None
     power_dbm: float | None = None
     tilt_deg: float | None = None
-    """Those three are for stations that `sectors` gives none. None is what is usual for the model."""
+    """`height_m`, `power_dbm` and `tilt_deg` apply to stations that have no such value in `sectors`.
+
+    None selects the model's typical value.
+    """
     bandwidth_mhz: float = 20.0
     seed: int = 0
     sectors: Sectors | None = None
     sensitivity_dbm: float | None = SENSITIVITY_DBM
-    """A user whose strongest link is weaker is out of range."""
+    """The receiver's sensitivity. A user whose strongest link is weaker than this is out of range."""
 
     def __post_init__(self) -> None:
         one_of(self.name, "model", DEPLOYMENTS)
@@ -77,11 +81,11 @@ class RadioModel:
         return DEPLOYMENTS[self.name]
 
     def assumed(self, name: str) -> float:
-        """The value of one of ASSUMED for a station that does not give it."""
+        """Return the value that is assumed for a station that lacks `name`, which is one of ASSUMED."""
         return float(getattr(self.deployment if getattr(self, name) is None else self, name))
 
     def filled(self, n_stations: int) -> Sectors:
-        """The sectors, with each missing height, power and tilt assumed."""
+        """Return the sectors with assumed values in place of missing heights, powers and tilts."""
         given = Sectors.of(n_stations) if self.sectors is None else self.sectors
         if len(given) != n_stations:
             raise InputError(f"There are {n_stations:,} stations, but antennas for {len(given):,}.")
@@ -91,7 +95,7 @@ class RadioModel:
         )
 
     def stray_heights(self, n_stations: int) -> StrayHeights | None:
-        """The stations that stand lower or higher than the formulas allow."""
+        """Report the stations whose height is outside the model's range, or return None if there are none."""
         (low, high), heights = self.deployment.height_range_m, self.filled(n_stations).height_m
         count = int(np.count_nonzero((heights < low) | (heights > high)))
         model = f"The {self.deployment.title.lower()} model is for heights of {low:g} to {high:g} m"
@@ -99,7 +103,7 @@ class RadioModel:
         return StrayHeights(text, 2 * count > n_stations) if count else None
 
     def misuse(self, n_stations: int) -> str:
-        """Sentences on a frequency, or most heights, outside the model's range. Empty if there are none."""
+        """Return a warning if the frequency or most heights are outside the model's range, or else ""."""
         (low, high), stray = self.deployment.ghz_range, self.stray_heights(n_stations)
         said = [stray.text] if stray and stray.most else []
         if not low <= self.ghz <= high:
@@ -113,17 +117,24 @@ class RadioModel:
 
     @property
     def noise(self) -> float:
-        """At a user, in mW: the noise for SINR."""
+        """The noise power at a user in mW, which is used for SINR."""
         return thermal_noise_mw(self.bandwidth_mhz, USER_NOISE_FIGURE_DB)
 
     def rate_noise(self, n_stations: int) -> Floats:
-        """Each station's noise times its power over a user's, so that W / noise is the uplink's SNR."""
+        """Return each station's noise for data rates, scaled so that W / noise is the uplink SNR.
+
+        It is the station's thermal noise times the ratio of its transmit power to a user's.
+        """
         louder = 10 ** ((self.filled(n_stations).power_dbm - USER_POWER_DBM) / 10)
         return thermal_noise_mw(self.bandwidth_mhz, STATION_NOISE_FIGURE_DB) * louder
 
     @property
     def reach_m(self) -> float:
-        """How far a typical station stays in range of half the outdoor users that face it, if blocked."""
+        """The range of a typical station, in metres.
+
+        At this distance, half of the outdoor users in front of the antenna are still in range without a line
+        of sight.
+        """
         deployment = self.deployment
         if self.sensitivity_dbm is None:
             return deployment.reach_m
@@ -144,9 +155,10 @@ class RadioModel:
         working: Flags | None = None,
         home_xy: Floats | None = None,
     ) -> sparse.csr_array:
-        """W, stations x users. Stations that are not `working` send nothing.
+        """Return W, stations x users. Stations that are not `working` send nothing.
 
-        Users who walk stay indoors or outdoors, as drawn for `home_xy`, the places where they set out.
+        For moving users, pass their starting positions as `home_xy`. Whether a user is indoors is drawn from
+        that position, so it does not change as the user moves.
         """
         stations, users = positions(station_xy, "station_xy"), positions(user_xy, "user_xy")
         limits.check_limit(len(stations), limits.MAX_STATIONS, "stations")
@@ -182,22 +194,26 @@ def radio_matrix(
     seed: int = RadioModel.seed,
     sensitivity_dbm: float | None = None,
 ) -> sparse.csr_array:
-    """W under a model of 3GPP TR 38.901. Stations at one place share their line of sight and shadowing.
+    """Compute the signal matrix W under a model of 3GPP TR 38.901.
+
+    Stations at the same position share their line of sight and shadowing.
 
     Parameters
     ----------
     station_xy, user_xy : arrays of shape (n, 2)
-        Metres east and north.
+        Positions in metres east and north.
     model : {"urban-macro", "urban-micro", "rural"}
     ghz : float
+        The carrier frequency in GHz.
     height_m, power_dbm, azimuth_deg, tilt_deg : float or array, optional
-        One value, or one a station. Azimuths run clockwise from north, and tilts downwards. None or NaN is
-        what is usual for the model or, for an azimuth, omnidirectional.
+        One value for all stations, or one per station. Azimuths run clockwise from north, and tilts
+        downwards. None or NaN selects the model's typical value or, for an azimuth, an omnidirectional
+        antenna.
     indoor_share : float
-        Of the users, from 0 to 1.
+        The fraction of the users that are indoors, from 0 to 1.
     seed : int
     sensitivity_dbm : float, optional
-        A user whose best link is weaker has none.
+        A user whose best link is weaker than this has no links.
 
     Returns
     -------
@@ -216,5 +232,5 @@ def radio_matrix(
     radio = RadioModel(model, ghz, indoor_share, seed=seed, sectors=sectors, sensitivity_dbm=sensitivity_dbm)
     W = radio.matrix(stations, user_xy)
     if misuse := radio.misuse(len(stations)):
-        warnings.warn(misuse, InputWarning, stacklevel=3)  # Past the wrapper that it is exported in.
+        warnings.warn(misuse, InputWarning, stacklevel=3)  # Level 3 skips the `minding_units` wrapper.
     return W

@@ -1,4 +1,4 @@
-"""What is known of each station's antenna."""
+"""The known properties of each station's antenna."""
 
 from dataclasses import dataclass
 
@@ -14,21 +14,25 @@ RANGES = {
     "power_dbm": (-50.0, 100.0),
     "tilt_deg": (-90.0, 90.0),
 }
-"""The arrays of `Sectors`, and the lowest and highest value that each takes."""
+"""The lowest and highest allowed value for each array of `Sectors`."""
 
 
 @dataclass(frozen=True, eq=False)
 class Sectors:
-    """One value a station in each array, NaN where none was given. The arrays are never changed in place."""
+    """The stations' antennas.
+
+    Each array has one value per station, with NaN where none was given. The arrays are never changed in
+    place.
+    """
 
     azimuth_deg: Floats
-    """Clockwise from north. A station without one is omnidirectional."""
+    """The antenna's direction, clockwise from north. A station without one is omnidirectional."""
     height_m: Floats
-    """Above the ground."""
+    """The antenna's height above the ground."""
     power_dbm: Floats
-    """Into the antenna, so without its gain."""
+    """The power fed into the antenna, which does not include the antenna's gain."""
     tilt_deg: Floats
-    """Positive downwards."""
+    """The antenna's tilt, positive downwards."""
 
     @classmethod
     def of(
@@ -39,7 +43,10 @@ class Sectors:
         power_dbm: ArrayLike | None = None,
         tilt_deg: ArrayLike | None = None,
     ) -> "Sectors":
-        """Checked arrays for `count` stations, each from one value, one a station, or None."""
+        """Build validated sectors for `count` stations.
+
+        Each argument is one value, one per station, or None.
+        """
         return cls(
             _checked(azimuth_deg, "azimuth_deg", count) % 360,
             _checked(height_m, "height_m", count),
@@ -51,7 +58,7 @@ class Sectors:
         return len(self.azimuth_deg)
 
     def take(self, rows: Ints) -> "Sectors":
-        """The stations at these indices. -1 stands for a new one, of which nothing is known."""
+        """Return the sectors at the indices `rows`. The index -1 gives a new sector with no known values."""
         return Sectors(*(np.append(getattr(self, name), np.nan)[rows] for name in RANGES))
 
 

@@ -1,4 +1,4 @@
-"""The path-loss model: from positions to the signal matrix W."""
+"""The paper's path-loss model, which turns positions into the signal matrix W."""
 
 from dataclasses import dataclass
 
@@ -17,10 +17,10 @@ from cellclust_core.model.keys import SHADOW_CELL_M, place_keys, scramble
 
 @dataclass(frozen=True)
 class SignalModel:
-    """w = max(d, dist_min)^-alpha at a distance d <= dist_max (metres), and 0 beyond.
+    """The paper's model: w = max(d, dist_min)^-alpha at a distance d <= dist_max (metres), and 0 beyond.
 
-    With `shadowing_db`, each link is multiplied by 10^(X/10), X normal with that standard deviation.
-    X depends on the seed and on where the link's ends are, so moving one point leaves all other links
+    With `shadowing_db`, each link is multiplied by 10^(X/10), where X is normal with that standard deviation.
+    X depends on the seed and on the positions of the link's ends, so moving one point leaves all other links
     as they were. Antenna patterns, transmit power and fast fading are left out.
     """
 
@@ -44,18 +44,18 @@ class SignalModel:
 
     @property
     def noise(self) -> float:
-        """The default noise power: a link at the edge of range."""
+        """The default noise power, which equals the weight of a link of length `dist_max`."""
         return float(self.dist_max) ** -self.alpha
 
     def path_gain(self, distance_m: Floats) -> Floats:
-        """The weight of a link of each length, before shadowing."""
+        """Return the weight of a link of each length, before shadowing."""
         gain = np.maximum(distance_m, self.dist_min) ** -float(self.alpha)
         return np.where(distance_m <= self.dist_max, gain, 0.0)
 
     def matrix(
         self, station_xy: ArrayLike, user_xy: ArrayLike, max_links: int = limits.MAX_LINKS
     ) -> sparse.csr_array:
-        """W, stations x users. Time and memory grow with the links, not with stations times users."""
+        """Return W, stations x users. Time and memory grow with the links, not with stations times users."""
         stations, users = positions(station_xy, "station_xy"), positions(user_xy, "user_xy")
         limits.check_limit(len(stations), limits.MAX_STATIONS, "stations")
         limits.check_limit(len(users), limits.MAX_USERS, "users")
@@ -63,7 +63,8 @@ class SignalModel:
         if 0 in shape:
             return sparse.csr_array(shape)
         station_tree, user_tree = KDTree(stations), KDTree(users)
-        # The tree compares squares, which can lose a link at exactly dist_max; path_gain has the last word.
+        # The tree compares squared distances, which can lose a link at exactly dist_max. So search a little
+        # further, and let path_gain apply the exact limit.
         reach = self.dist_max * (1 + 1e-9)
         if shape[0] * shape[1] > max_links:
             links = station_tree.count_neighbors(user_tree, reach)
@@ -95,17 +96,22 @@ def signal_matrix(
     shadowing_db: float = SignalModel.shadowing_db,
     seed: int = SignalModel.seed,
 ) -> sparse.csr_array:
-    """W under the paper's model: max(d, dist_min)^-alpha at a distance d up to dist_max, and 0 beyond.
+    """Compute the signal matrix W under the paper's model.
+
+    A link of length d has the weight max(d, dist_min)^-alpha up to dist_max, and 0 beyond.
 
     Parameters
     ----------
     station_xy, user_xy : arrays of shape (n, 2)
-        In metres, as are `dist_min` and `dist_max`.
-    alpha, dist_min, dist_max : float
+        Positions in metres.
+    alpha : float
+        The path-loss exponent.
+    dist_min, dist_max : float
+        The near limit and the range, in metres.
     shadowing_db : float
         The standard deviation of log-normal shadowing.
     seed : int
-        For the shadowing.
+        The seed of the shadowing.
 
     Returns
     -------

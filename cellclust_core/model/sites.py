@@ -1,4 +1,4 @@
-"""How far apart the sites stand, and which model or range that calls for."""
+"""The spacing of sites, and the radio model or range that suits it."""
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -8,30 +8,40 @@ from cellclust_core.common.notes import Note
 from cellclust_core.model.network import Network
 
 _MICRO_BELOW_M, _RURAL_ABOVE_M = 250.0, 1700.0
-"""3GPP lays out urban micro 200 m apart, urban macro 500 m, and rural 1,732 m or more."""
+"""The spacings below which urban micro is chosen, and above which rural is.
+
+3GPP spaces sites 200 m apart for urban micro, 500 m for urban macro, and 1,732 m or more for rural.
+"""
 _ROOFS_M = 20.0
 _LONE_SITE_M = 500.0
 
 
 def sites_of(station_xy: Floats) -> Floats:
-    """The different positions, in the order of their first stations."""
+    """Return the distinct station positions, in order of first appearance."""
     return station_xy[np.sort(np.unique(station_xy, axis=0, return_index=True)[1])]
 
 
 def gaps_m(sites: Floats, neighbour: int = 3) -> Floats:
-    """From each site to its third neighbour: the spacing of a grid, and not misled by masts in pairs."""
+    """Return the distance from each site to its `neighbour`-th nearest site.
+
+    The third neighbour gives the spacing of a grid, even where masts stand in close pairs. With very few
+    sites, a nearer neighbour is used.
+    """
     if len(sites) < 2:
         return np.full(len(sites), _LONE_SITE_M)
     return KDTree(sites).query(sites, [1 + min(neighbour, (len(sites) + 1) // 3)])[0][:, 0]
 
 
 def spacing_m(station_xy: Floats, share: float = 0.75) -> float:
-    """The gap that this share of the sites stay within. A town's many small cells would set a median."""
+    """Return the spacing of the sites, as the `share` quantile of their gaps.
+
+    The default is above the median, because a town's many small cells would determine the median.
+    """
     return float(np.quantile(gaps_m(sites_of(station_xy)), share))
 
 
 def spacing_text(station_xy: Floats) -> str:
-    """Such as ", for sites about 400 m apart". Empty for a lone site."""
+    """Return a phrase such as ", for sites about 400 m apart", or "" if there is only one site."""
     if not np.ptp(station_xy, axis=0).any():
         return ""
     near, far = spacing_m(station_xy, 0.25), spacing_m(station_xy)
@@ -41,7 +51,8 @@ def spacing_text(station_xy: Floats) -> str:
 
 def fitting_model(network: Network) -> str:
     if spacing_m(network.stations.xy) >= _MICRO_BELOW_M:
-        # By most of the macro sites: a town has many small cells, and a city's outskirts stand far apart.
+        # Choose rural only if most macro sites are far apart too. A town has many small cells, and the sites
+        # on a city's outskirts are far apart, so either group could mislead.
         gaps = gaps_m(sites_of(network.stations.xy))
         far = min(spacing_m(network.stations.xy), np.median(gaps[gaps >= _MICRO_BELOW_M])) > _RURAL_ABOVE_M
         return "rural" if far else "urban-macro"
@@ -50,12 +61,12 @@ def fitting_model(network: Network) -> str:
 
 
 def fitting_range_m(spacing: float) -> float:
-    """For the paper's model: a user hears the sites round its own."""
+    """Return a range for the paper's model at which a user also hears the sites next to its own."""
     return min(max(float(f"{2 * spacing:.1g}"), 10.0), 100_000.0)
 
 
 def too_far_apart_m(station_xy: Floats, reach_m: float) -> float | None:
-    """The usual distance to the nearest site, if sites with this range would hardly interfere."""
+    """Return the median distance between nearest sites if they would hardly interfere, or else None."""
     sites = sites_of(station_xy)
     nearest = float(np.median(gaps_m(sites, 1))) if len(sites) > 1 else 0.0
     return nearest if nearest > 1.5 * reach_m else None

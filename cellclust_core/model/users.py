@@ -1,4 +1,4 @@
-"""Users for a list of sites that comes without any, and other users like those at hand."""
+"""Generation of users: for a list of sites that has none, and new users similar to the existing ones."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ from cellclust_core.model.sites import gaps_m, length_text, sites_of
 
 USERS_A_STATION = 2
 _CELL_RADIUS = 0.7
-"""Of the spacing. The corners of a square grid's cells lie this far out."""
+"""A cell's radius as a fraction of the site spacing. It reaches the corners of a square grid's cells."""
 _WIDEST_CELL_M = {"urban-micro": 500.0, "urban-macro": 1500.0, "rural": 5000.0}
 _LEAST_BATCH = 20_000
 _MOST_TRIES = 20
@@ -34,12 +34,16 @@ def _in_discs(rng: np.random.Generator, centres: Floats, radius_m: Floats | floa
 
 @dataclass(frozen=True)
 class Crowd:
-    """How users are generated round sites."""
+    """The parameters for generating a user drop around sites."""
 
     radius_m: float
     spread: bool = False
-    """If so, half lie evenly over the served area, and half in the cells of stations taken in turn: operators
-    build where the traffic is. If not, each picks a site and a uniform spot round it."""
+    """Whether the users are spread over the served area.
+
+    If true, half of them lie evenly over that area. The other half are shared equally among the stations'
+    cells, because operators build where the traffic is. If false, each user picks a random site and a uniform
+    position around it.
+    """
 
     @classmethod
     def spread_over(cls, station_xy: Floats, model: LinkModel) -> "Crowd":
@@ -57,7 +61,7 @@ class Crowd:
         homes = np.resize(rng.permutation(tree.query(station_xy)[1]), count // 2)
         parts = [_in_discs(rng, sites[homes], np.minimum(cells[homes], self.radius_m))]
         while (missing := count - sum(map(len, parts))) > 0:
-            # Where discs overlap, only the nearest site's draws count, so that no ground counts twice.
+            # Where discs overlap, accept only the nearest site's draws, so that the density stays even.
             homes = rng.integers(len(sites), size=max(batch, missing))
             xy = _in_discs(rng, sites[homes], self.radius_m)
             distance = np.hypot(*(xy - sites[homes]).T)
@@ -78,15 +82,19 @@ class Crowd:
 
 
 class Steps:
-    """Moves each user by about the spacing of the stations round it, without leaving the served area."""
+    """A source of new user drops, made by moving each user a random step within the served area.
+
+    A step is about as long as the spacing of the stations around the user.
+    """
 
     def __init__(self, network: Network, reach_m: float) -> None:
         sites = sites_of(network.stations.xy)
         self._start, self._tree = network.users.xy, KDTree(sites)
         distance, nearest = self._tree.query(self._start)
         self.length_m = np.minimum(gaps_m(sites)[nearest], reach_m)
-        """Each user's root-mean-square step."""
-        # Otherwise those who step off the network's edge would be the slowest, whatever the clusters.
+        """The root-mean-square length of each user's step."""
+        # Limit the distance from the nearest site. Otherwise the users who step past the network's edge would
+        # be the slowest, whatever the clusters are.
         self._furthest_m = np.maximum(
             distance.clip(np.quantile(distance, 0.99)), _CELL_RADIUS * self.length_m
         )

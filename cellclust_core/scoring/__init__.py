@@ -1,1 +1,1 @@
-"""How good a clustering is: tinf, its floor, and what users get."""
+"""Measures of a clustering's quality: tinf, its lower bounds, and the users' SINR and data rates."""

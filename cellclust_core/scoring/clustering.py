@@ -1,4 +1,4 @@
-"""What a method returns."""
+"""The `Clustering` that a method returns, and its number of station pairs."""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from cellclust_core.common.arrays import Ints
 from cellclust_core.scoring.objective import ClusterTerms
 
 SAME_PRICE = 0.05
-"""Cooperating pairs that differ by no more than this share count as one price."""
+"""The relative difference up to which two numbers of station pairs count as equal cooperation."""
 
 
 def at_one_price(pairs: int, other_pairs: int) -> bool:
@@ -15,13 +15,15 @@ def at_one_price(pairs: int, other_pairs: int) -> bool:
 
 
 def cooperating_pairs(sizes: Ints) -> int:
-    """The pairs of stations that share a cluster, from the number of stations in each."""
+    """Return the number of station pairs that share a cluster, given the number of stations in each."""
     return int(sizes @ (sizes - 1)) // 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Clustering:
-    """A cluster for each station and user, and how good that is. Label -1 means "takes no part".
+    """A cluster label for each station and user, with the resulting scores.
+
+    The label -1 means that the station or user is in no cluster.
 
     Examples
     --------
@@ -36,13 +38,16 @@ class Clustering:
     user_labels: Ints
     terms: ClusterTerms
     seconds: float
-    """From W to labels, without compilation. NaN in a sweep, whose results share their work."""
+    """The time taken from W to labels, without compilation.
+
+    It is NaN in a sweep, whose results share their work.
+    """
     restarts: int | None
-    """k-means restarts, for the methods that use them."""
+    """The number of k-means restarts, or None if the method does not use them."""
     switched_off: Ints
     """Indices of the stations that some user hears, but that were switched off."""
     processor_seconds: float = math.nan
-    """As `seconds`, but only the time for which the solving thread ran: other work does not add to it."""
+    """The part of `seconds` in which the solving thread was running. Other work does not add to it."""
 
     def __repr__(self) -> str:
         score = "invalid" if self.tinf is None else f"tinf {self.tinf:.4g}"
@@ -54,25 +59,28 @@ class Clustering:
 
     @property
     def tinf(self) -> float | None:
-        """Total interference, or None if the clustering is invalid."""
+        """The total interference, or None if the clustering is invalid."""
         return self.terms.tinf
 
     @property
     def reason(self) -> str | None:
-        """Why the clustering is invalid, or None."""
+        """The reason why the clustering is invalid, or None if it is valid."""
         return self.terms.reason
 
     @property
     def serving(self) -> int:
-        """How many clusters serve a user. tinf skips the others, so compare results with this in view."""
+        """The number of clusters that serve a user.
+
+        tinf skips the other clusters, so take this number into account when you compare results.
+        """
         return self.terms.serving
 
     @property
     def largest(self) -> int:
-        """Stations in the largest cluster."""
+        """The number of stations in the largest cluster."""
         return int(self.terms.stations.max(initial=0))
 
     @property
     def pairs(self) -> int:
-        """Pairs of stations that share a cluster, and so must cooperate: the price of the clustering."""
+        """The number of station pairs that share a cluster, which measures how much cooperation is needed."""
         return cooperating_pairs(self.terms.stations)

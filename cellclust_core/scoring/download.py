@@ -13,24 +13,24 @@ from cellclust_core.scoring.mmse import BATCH, check_channel
 Complexes = NDArray[np.complexfloating[Any, Any]]
 
 _PLAIN_UP_TO = 1e10
-"""Above this SNR, H Hᴴ + I would lose the weak links' digits."""
+"""The highest SNR for which H Hᴴ + I is formed directly. Above it, the weak links would lose precision."""
 _MOST_HELD = 2_000_000
-"""Draws times users."""
+"""The limit on draws x users that are in memory at once."""
 
 
 class _Cluster(NamedTuple):
     heard: Ints
-    """The users that it hears, the strongest first, since QR then keeps the digits of the weak."""
+    """The users that the cluster hears, strongest first, so that QR preserves the precision of weak ones."""
     own: Ints
-    """The places in `heard` of those that it serves."""
+    """The indices in `heard` of the users that the cluster serves."""
     n_stations: int
     places: Ints
-    """Of its links, in a matrix of heard users x its stations."""
+    """The flat index of each link in a matrix of heard users x the cluster's stations."""
     snr: Floats
 
 
 def _clusters(snr: sparse.csr_array, stations: Ints, users: Ints, antennas: int) -> list[_Cluster]:
-    """Those that send: one with no users is silent."""
+    """Return the clusters that transmit, which are those that serve at least one user."""
     links, found = snr.tocoo(), []
     order = np.argsort(stations[links.row], kind="stable")
     for part in np.split(order, np.cumsum(np.bincount(stations[links.row] + 1, minlength=1)))[1:]:
@@ -48,7 +48,7 @@ def _clusters(snr: sparse.csr_array, stations: Ints, users: Ints, antennas: int)
 
 
 def download_work(snr: sparse.csr_array, stations: Ints, antennas: int) -> float:
-    """Roughly, the complex products in one draw."""
+    """Estimate the number of complex multiplications in one draw."""
     links = snr.tocoo()
     on = stations[links.row] >= 0
     hearing = sparse.csr_array((links.data[on], (stations[links.row[on]], links.col[on])))
@@ -65,7 +65,7 @@ def download_rates(
     rng: np.random.Generator,
     progress: Progress = no_progress,
 ) -> Floats:
-    """Each user's rate, as a mean over `draws` samples of the fading."""
+    """Return each user's download rate, averaged over `draws` samples of the fading."""
     clusters, total = _clusters(snr, stations, users, antennas), np.zeros(len(users))
     held = max(1, _MOST_HELD // max(1, len(users)))
     for done in range(0, draws, held):
@@ -79,21 +79,22 @@ def download_rates(
                 power = _received(cluster, antennas, len(signal[some]), rng)
                 wanted = (slice(None), own, np.arange(len(own)))
                 signal[some, cluster.heard[own]] = power[wanted]
-                power[wanted] = 0.0  # Subtracting it from the sum would leave no digits at a high SNR.
+                # Subtracting it from the sum instead would lose all precision at a high SNR.
+                power[wanted] = 0.0
                 rest[some, cluster.heard] += power.sum(axis=2)
         total += np.log1p(signal / (1 + rest)).sum(axis=0)
     return total / draws / np.log(2)
 
 
 def _received(cluster: _Cluster, antennas: int, draws: int, rng: np.random.Generator) -> Floats:
-    """Draws x heard users x beams: the power that each gets from each of the cluster's beams."""
+    """Return the power that each heard user gets from each beam, as a draws x users x beams array."""
     heard, n_stations = len(cluster.heard), cluster.n_stations
     fading = rng.standard_normal((draws, len(cluster.snr), 2 * antennas))
     fading *= np.sqrt(cluster.snr / 2)[:, None]
     channel = np.zeros((draws, heard * n_stations, antennas), np.complex128)
     channel[:, cluster.places] = fading.view(np.complex128)
-    aimed = _aimed if cluster.snr.max() <= _PLAIN_UP_TO else _aimed_with_care
-    beams, received = aimed(channel.reshape(draws, heard, -1), cluster.own)
+    beams_of = _beams if cluster.snr.max() <= _PLAIN_UP_TO else _beams_by_qr
+    beams, received = beams_of(channel.reshape(draws, heard, -1), cluster.own)
     sent = _power(beams).reshape(draws, n_stations, antennas, -1).sum(axis=2)
     length = sent.sum(axis=1, keepdims=True)
     busiest = (sent / length).sum(axis=2).max(axis=1)
@@ -104,11 +105,11 @@ def _power(amplitude: Complexes) -> Floats:
     return amplitude.real**2 + amplitude.imag**2
 
 
-def _aimed(channel: Complexes, own: Ints) -> tuple[Complexes, Complexes]:
-    """The beams (H Hᴴ + I)⁻¹ h, and Hᴴ times them. `channel` is Hᴴ, for each draw."""
+def _beams(channel: Complexes, own: Ints) -> tuple[Complexes, Complexes]:
+    """Return the beams (H Hᴴ + I)⁻¹ h, and Hᴴ times those beams. `channel` is Hᴴ for each draw."""
     H = channel.conj().transpose(0, 2, 1)
     heard, width = channel.shape[1:]
-    if heard < width:  # H (Hᴴ H + I)⁻¹ is the same, and then the smaller system.
+    if heard < width:  # H (Hᴴ H + I)⁻¹ gives the same beams from a smaller system.
         eye = np.eye(heard)
         beams = H @ np.linalg.solve(channel @ H + eye, eye[None, :, own])
     else:
@@ -116,8 +117,8 @@ def _aimed(channel: Complexes, own: Ints) -> tuple[Complexes, Complexes]:
     return beams, channel @ beams
 
 
-def _aimed_with_care(channel: Complexes, own: Ints) -> tuple[Complexes, Complexes]:
-    """The same, from the projection onto the columns of [Hᴴ; I]."""
+def _beams_by_qr(channel: Complexes, own: Ints) -> tuple[Complexes, Complexes]:
+    """Compute the result of `_beams` accurately at a high SNR, by projecting onto the columns of [Hᴴ; I]."""
     draws, heard, width = channel.shape
     noise = np.broadcast_to(np.eye(width), (draws, width, width))
     basis = np.linalg.qr(np.concatenate([channel, noise], axis=1))[0]

@@ -1,4 +1,4 @@
-"""What a clustering means for its users: SINR and rate. Fading and sharing inside a cluster are left out."""
+"""Users' SINR and Shannon rate under a clustering. Fading and sharing inside a cluster are left out."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,7 @@ CELL_EDGE_PERCENTILE = 5
 
 
 def received_power(W: Matrix, station_labels: ArrayLike, user_labels: ArrayLike) -> tuple[Floats, Floats]:
-    """Per user, the linear power from its own cluster and from all other stations that are on."""
+    """Return each user's linear power from its own cluster, and from all other stations that are on."""
     W = checked_weights(W)
     stations, users = checked_labels(W.shape, station_labels, user_labels)
     senders = np.repeat(stations, np.diff(W.indptr))
@@ -20,7 +20,7 @@ def received_power(W: Matrix, station_labels: ArrayLike, user_labels: ArrayLike)
 
 
 def _inside_and_outside(power: Floats, far_labels: Ints, ends: Ints, labels: Ints) -> tuple[Floats, Floats]:
-    """Sum the links at their `ends`, by whether the far end is in the same cluster or in another."""
+    """Sum the links' power at their `ends`, separately for links inside a cluster and between clusters."""
     on, inside = far_labels >= 0, far_labels == labels[ends]
     own, other = (
         np.bincount(ends, power * counted, len(labels)).astype(float)
@@ -30,14 +30,15 @@ def _inside_and_outside(power: Floats, far_labels: Ints, ends: Ints, labels: Int
 
 
 def sinr(W: Matrix, station_labels: ArrayLike, user_labels: ArrayLike, noise: float | None = None) -> Floats:
-    """Each user's power from its own cluster, over that from all other stations plus the noise.
+    """Compute each user's SINR: the power from its own cluster, divided by all other power plus the noise.
 
     Parameters
     ----------
     W, station_labels, user_labels
         As in `tinf`.
     noise : float, optional
-        In the unit of W; by default its weakest link. For the paper's model, pass dist_max ** -alpha.
+        The noise power in the unit of W. The default is the weakest link of W. For the paper's model, pass
+        dist_max ** -alpha.
 
     Returns
     -------
@@ -55,12 +56,12 @@ def sinr(W: Matrix, station_labels: ArrayLike, user_labels: ArrayLike, noise: fl
 
 
 def sinr_of(signal: Floats, interference: Floats, user_labels: ArrayLike, noise: float) -> Floats:
-    """`sinr`, for a caller that has the `received_power`."""
+    """Compute `sinr` from the output of `received_power`."""
     return np.where(np.asarray(user_labels) >= 0, signal / (interference + noise), np.nan)
 
 
 def rate(ratio: Floats) -> Floats:
-    """Shannon rate in bit/s/Hz at a linear SINR."""
+    """Return the Shannon rate in bit/s/Hz for a linear SINR."""
     return np.log2(1 + ratio)
 
 
@@ -70,27 +71,30 @@ def decibels(ratio: Floats) -> Floats:
 
 
 def median_and_edge(values: Floats) -> tuple[float, float]:
-    """The median and the cell edge (5th percentile) over the users that take part."""
+    """Return the median and the cell edge (5th percentile) of the users' values, ignoring NaN."""
     median, edge = np.nanpercentile(values, [50, CELL_EDGE_PERCENTILE])
     return float(median), float(edge)
 
 
 def user_figures(ratio: Floats) -> dict[str, float]:
-    """Median and cell-edge SINR (dB) and rate (bit/s/Hz), from each user's linear SINR."""
+    """Return the median and cell-edge SINR (dB) and rate (bit/s/Hz), given each user's linear SINR."""
     typical = np.array(median_and_edge(ratio))
     names = ("median_sinr_db", "edge_sinr_db", "median_rate", "edge_rate")
     return dict(zip(names, map(float, (*decibels(typical), *rate(typical))), strict=True))
 
 
 def distribution(values: Floats, most: int = 400) -> tuple[Floats, Floats]:
-    """Values in rising order, and the percentage of users at or below each. NaN takes no part."""
+    """Return up to `most` values in rising order, and the percentage of users at or below each.
+
+    NaN values are ignored.
+    """
     ordered = np.sort(values[~np.isnan(values)])
     kept = np.linspace(0, len(ordered) - 1, min(most, len(ordered))).round().astype(int)
     return ordered[kept], 100 * (kept + 1) / max(len(ordered), 1)
 
 
 def sent_power(W: Matrix, station_labels: ArrayLike, user_labels: ArrayLike) -> tuple[Floats, Floats]:
-    """Per station, the linear power that reaches the users of its own cluster, and all other users."""
+    """Return each station's linear power to the users of its own cluster, and to those of other clusters."""
     W = checked_weights(W)
     stations, users = checked_labels(W.shape, station_labels, user_labels)
     senders = np.repeat(np.arange(len(stations)), np.diff(W.indptr))

@@ -1,4 +1,4 @@
-"""The memory that W Wᵀ and each step of a spectral decomposition will take, known before it is spent."""
+"""Estimates of the memory for W Wᵀ and for each step of a spectral decomposition, made in advance."""
 
 import numpy as np
 from scipy import sparse
@@ -7,33 +7,41 @@ from scipy.sparse import linalg as sparse_linalg
 from cellclust_core.common.arrays import Ints, kernel
 
 MAX_BYTES = 2_500_000_000
-"""With the libraries and the network itself, a decomposition then fits in 4 GB."""
-_ENTRY = 12  # A sparse matrix's value and its index.
-_PRODUCT_COPIES = 4  # N Nᵀ, a piece of it, and that piece shifted, by rows and by columns.
-_FACTOR_COPIES = 3  # L and U, and the room into which they grow.
+"""The memory limit for a decomposition. With the libraries and the network, the process then fits in 4 GB."""
+_ENTRY = 12  # The bytes of a sparse matrix's value and its index.
+_PRODUCT_COPIES = 4  # N Nᵀ, one piece of it, and that piece shifted, in both CSR and CSC format.
+_FACTOR_COPIES = 3  # L and U, and spare space for them to grow.
 _MOST_WORDS = 4096
 
 
 def dense_bytes(size: int, vectors: bool) -> int:
-    """The array and LAPACK's copy of it; for vectors, also the result and twice that to work in."""
+    """Return the bytes that a dense eigendecomposition needs.
+
+    They are for the array and LAPACK's copy of it. With `vectors`, add the result and a workspace of twice
+    its size.
+    """
     return 8 * size**2 * (5 if vectors else 2)
 
 
 def lanczos_bytes(size: int, count: int) -> int:
-    """ARPACK's basis, the vectors that it makes of it and their sorted copy, and its small square problem."""
+    """Return the bytes that ARPACK needs for `count` eigenvectors.
+
+    They are for its basis, the vectors computed from it, their sorted copy, and its small square problem.
+    """
     basis = 2 * count + 1
     return 8 * (2 * size * basis + size * count + basis**2)
 
 
 def lobpcg_bytes(size: int, count: int) -> int:
-    """Three blocks of vectors, their products, and copies of them all."""
+    """Return the bytes that LOBPCG needs: three blocks of vectors, their products, and copies of them all."""
     return 8 * (14 * size * count + 4 * (3 * count) ** 2)
 
 
 def fewest_pairs(W: sparse.csr_array) -> int:
-    """At least this many pairs of stations share a user. It is quick, since it looks at only 64 users.
+    """Return a quick lower bound on the number of station pairs that share a user.
 
-    They are the one who hears most, and a sample of the others who hear a sixteenth of the stations or more.
+    It looks at no more than 64 users: the one that hears the most stations, and a sample of those that hear
+    at least a sixteenth of the stations.
     """
     heard = np.bincount(W.indices, minlength=1)
     wide = np.flatnonzero(16 * heard >= W.shape[0])
@@ -42,7 +50,7 @@ def fewest_pairs(W: sparse.csr_array) -> int:
     bits = np.zeros(W.shape[1], np.uint64)
     bits[np.append(wide[:: -(-len(wide) // 63)], heard.argmax())] = 1
     bits[bits > 0] <<= np.arange(int(bits.sum()), dtype=np.uint64)
-    # Each station's users as one word. Stations with the same word count together.
+    # Encode each station's sampled users as the bits of one word. Stations with equal words count together.
     words = sparse.csr_array((bits[W.indices], W.indices, W.indptr), shape=W.shape).sum(axis=1)
     words, counts = np.unique(words[words > 0], return_counts=True)
     common = np.argsort(-counts)[:_MOST_WORDS]
@@ -52,7 +60,7 @@ def fewest_pairs(W: sparse.csr_array) -> int:
 
 
 def product_fits(N: sparse.csr_array) -> bool:
-    """Whether there is room to work with N Nᵀ."""
+    """Return whether N Nᵀ and its working copies fit in the memory limit."""
     most = MAX_BYTES // (_ENTRY * _PRODUCT_COPIES)
     if min(N.shape[0] ** 2, int(np.square(np.bincount(N.indices), dtype=np.int64).sum())) <= most:
         return True
@@ -62,15 +70,15 @@ def product_fits(N: sparse.csr_array) -> bool:
 
 
 def factors_fit(shifted: sparse.csc_array, taken: int) -> bool:
-    """Whether a definite matrix's sparse factors fit beside `taken` bytes.
+    """Return whether the sparse factors of a definite matrix fit in memory, besides `taken` bytes.
 
-    They stay small where links are short, but fill up when stations share users at random.
+    The factors stay small if links are short, but fill in if stations share users at random.
     """
     size = shifted.shape[0]
     most = (MAX_BYTES - taken - _ENTRY * _PRODUCT_COPIES * shifted.nnz) // (_ENTRY * _FACTOR_COPIES)
     if size**2 // 2 <= most:
         return True
-    # A factorisation that drops all that it can costs little, and tells the order of elimination.
+    # An incomplete factorisation that drops all it can is fast, and reveals the order of elimination.
     place = sparse_linalg.spilu(
         shifted, 1, 1, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
     ).perm_c.astype(np.int64)
@@ -84,7 +92,7 @@ def _pattern(matrix: sparse.csr_array | sparse.csc_array) -> tuple[Ints, Ints]:
 
 @kernel
 def _product_entries(starts: Ints, users: Ints, user_starts: Ints, heard: Ints, met: Ints, most: int) -> int:
-    """Stops counting once past `most`."""
+    """Count the non-zero entries of N Nᵀ, stopping once the count is over `most`."""
     entries = 0
     for station in range(len(met)):
         for user in users[starts[station] : starts[station + 1]]:
@@ -100,7 +108,11 @@ def _product_entries(starts: Ints, users: Ints, user_starts: Ints, heard: Ints, 
 def _factor_entries(
     starts: Ints, others: Ints, place: Ints, order: Ints, parent: Ints, met: Ints, most: int
 ) -> int:
-    """A row of L has an entry for each node on the elimination tree's paths from the matrix's own entries."""
+    """Count the entries of the factor L below its diagonal, stopping once the count is over `most`.
+
+    A row of L has an entry for each node on the elimination tree's paths from that row's entries in the
+    matrix.
+    """
     entries = 0
     for row in range(len(order)):
         met[row] = row

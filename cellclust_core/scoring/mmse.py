@@ -1,4 +1,13 @@
-"""What MMSE combining gives the users that a cluster hears: estimated, and sampled."""
+"""Users' upload SINR and rates under MMSE combining, by a fast estimate or by sampling the fading.
+
+The estimate needs no matrices. Each link has a share (m in docs/rates.md), and a user's SINR in a cluster is
+the sum of its links' shares. Each link also puts a load (t) on its station. A higher load from other users
+lowers a link's share, and higher shares lower the user's loads. The two are recomputed in turn, starting from
+zero shares, until the SINRs change by less than TOLERANCE. Each cluster is solved separately.
+
+Sampling draws Rayleigh fading for every antenna, computes the exact MMSE rates, and averages them. It is much
+slower.
+"""
 
 from collections.abc import Callable
 from typing import Any, cast
@@ -10,13 +19,13 @@ from cellclust_core.common.arrays import Floats, Ints, kernel
 from cellclust_core.common.errors import InputError
 
 TOLERANCE = 1e-3
-"""For the relative change in any user's SINR, in one turn and the leap after it."""
+"""The convergence threshold for the relative change in any SINR, over one turn and its extrapolation."""
 _MOST_TURNS = 500
 _LONGEST_LEAP, _MOST_GROWTH = 30.0, 4.0
 _TINY = 1e-300
 _CLEARLY_MORE = 1 + 1e-9
 _MAX_CHANNEL, BATCH = 20_000_000, 500_000
-"""Complex numbers in one draw for one cluster, and in the draws that are handled together."""
+"""The most complex numbers in one draw for one cluster, and in one batch of draws."""
 
 # Unsigned indices spare numba a test on each access.
 _u64 = cast(Callable[[Any], int], np.uint64)
@@ -26,9 +35,9 @@ _u64 = cast(Callable[[Any], int], np.uint64)
 def _there_and_back(links: tuple[Ints, Ints, Floats], antennas: float, state: Floats, total: Floats) -> None:
     """Two rounds of the estimate, over a cluster's stations in order and then in reverse.
 
-    Its sums over all terms but one are never taken by subtraction, which at a high SNR leaves no digits.
-    What a user has from other stations is its `total` so far in this round, and what stood `beside` the link
-    in the last one, which came from the other end.
+    A sum over all terms but one is never computed by subtraction, which loses all precision at a high SNR.
+    Instead, a user's SINR from the other stations has two parts. `total` covers the stations before this one
+    in the current round. `beside` covers those after it, saved from the last round, which ran the other way.
     """
     starts, heard, snr = links
     share, beside, load, earlier = state[0], state[1], state[2], state[3]
@@ -92,8 +101,9 @@ def _settle(links: tuple[Ints, Ints, Floats], n_heard: int, antennas: float) -> 
 def estimated_sinr(
     links: tuple[Ints, Ints, Floats], order: Ints, bounds: Ints, users: Ints, antennas: float, pick: bool
 ) -> Floats:
-    """Each user's SINR in its cluster. With `pick`, `users` is first set to each one's best cluster.
+    """Estimate each user's SINR in its cluster.
 
+    With `pick`, each entry of `users` is set to that user's best cluster, and the SINR is for that cluster.
     Cluster c has the stations `order[bounds[c] : bounds[c + 1]]`.
     """
     starts, columns, data = links
@@ -124,7 +134,7 @@ def estimated_sinr(
 
 
 def check_channel(n_antennas: int, heard: int, own: int, advice: str) -> int:
-    """The complex numbers that one draw of a cluster needs, if they can be held."""
+    """Return how many complex numbers one draw for a cluster needs, or raise InputError if it is too many."""
     size = (heard + n_antennas) * max(n_antennas, own)
     if size > _MAX_CHANNEL:
         raise InputError(
@@ -137,12 +147,12 @@ def check_channel(n_antennas: int, heard: int, own: int, advice: str) -> int:
 def sampled_rates(
     snr: sparse.csr_array, stations: Ints, users: Ints, antennas: int, draws: int, rng: np.random.Generator
 ) -> Floats:
-    """Each user's rate in its cluster, as a mean over `draws` samples of the fading."""
+    """Return each user's rate in its cluster, averaged over `draws` samples of the fading."""
     found = np.zeros(len(users))
     for cluster in np.intersect1d(stations[stations >= 0], users):
         part = snr[np.flatnonzero(stations == cluster)]
         heard = np.unique(part.indices)
-        # Householder's QR keeps the digits of weak rows if the strong ones come first.
+        # Householder QR preserves the precision of weak rows if the strong rows come first.
         heard = heard[np.argsort(-part.sum(axis=0)[heard], kind="stable")]
         own, n_antennas = np.flatnonzero(users[heard] == cluster), part.shape[0] * antennas
         size = check_channel(n_antennas, len(heard), len(own), "Leave out draws, for the estimate.")
@@ -155,10 +165,11 @@ def sampled_rates(
 
 
 def _summed_rates(amplitude: Floats, own: Ints, draws: int, rng: np.random.Generator) -> Floats:
-    """The rates of the users `own`, summed over `draws`. `amplitude` is users x antennas.
+    """Return the rates of the users `own`, summed over `draws` samples of the fading.
 
-    q is the diagonal of the projection P onto the columns of [Hᴴ; I]. As P = P², the rest of q's row has
-    the squared length q (1 - q), which gives the SINR q / (1 - q) with no subtraction.
+    `amplitude` is users x antennas. Let P be the projection onto the columns of [Hᴴ; I], and q a user's entry
+    on its diagonal. Since P = P², the rest of that row has the squared length q (1 - q). This gives the SINR
+    q / (1 - q) without a subtraction.
     """
     n_antennas = amplitude.shape[1]
     channel = amplitude * rng.standard_normal((draws, *amplitude.shape, 2)).view(np.complex128)[..., 0]

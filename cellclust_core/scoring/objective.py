@@ -13,7 +13,7 @@ from cellclust_core.common.weights import Matrix, checked_weights, raw
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ClusterTerms:
-    """Each cluster's part in tinf. Arrays are indexed by cluster label."""
+    """Each cluster's contribution to tinf. The arrays are indexed by cluster label."""
 
     weight: Floats
     """Sum of the links inside the cluster."""
@@ -29,12 +29,12 @@ class ClusterTerms:
 
     @property
     def ratio(self) -> Floats:
-        """cut / weight, and 0 for a cluster that serves nobody."""
+        """Each cluster's cut / weight, or 0 for a cluster that serves no user."""
         return np.divide(self.cut, self.weight, out=np.zeros_like(self.cut), where=self.weight > 0)
 
     @property
     def serving(self) -> int:
-        """How many clusters serve a user."""
+        """The number of clusters that serve a user."""
         return int(np.count_nonzero(self.weight))
 
     @property
@@ -43,7 +43,7 @@ class ClusterTerms:
 
     @property
     def reason(self) -> str | None:
-        """Why the clustering is invalid, in one sentence, or None."""
+        """A sentence that says why the clustering is invalid, or None if it is valid."""
         count = len(self.stranded_users)
         if count == 0:
             return None
@@ -82,9 +82,12 @@ def _sum_links(
 
 
 def terms_of(W: sparse.csr_array, station_labels: Ints, user_labels: Ints) -> ClusterTerms:
-    """The terms for a checked W and int64 labels from -1 up, with no further checks."""
+    """Compute the terms of tinf without validating the input.
+
+    W must already be validated, and the labels must be int64 values from -1 up.
+    """
     n_clusters = int(max(station_labels.max(initial=-1), user_labels.max(initial=-1))) + 1
-    sums = np.zeros((2, n_clusters + 1))  # The spare last column is where label -1 points.
+    sums = np.zeros((2, n_clusters + 1))  # The extra last column is where the label -1 points.
     seen = np.zeros(len(user_labels), np.uint8)
     _sum_links(raw(W), station_labels, user_labels.astype(np.int32), sums, seen)
     placed = (user_labels >= 0) & (seen > 0)
@@ -100,7 +103,7 @@ def terms_of(W: sparse.csr_array, station_labels: Ints, user_labels: Ints) -> Cl
 def checked_labels(
     shape: tuple[int, int], station_labels: ArrayLike, user_labels: ArrayLike
 ) -> tuple[Ints, Ints]:
-    """A caller's labels renumbered from 0 without gaps. -1 stays -1."""
+    """Validate a caller's labels, and renumber them from 0 without gaps. The label -1 is unchanged."""
     both = []
     for name, given, count in (("station", station_labels, shape[0]), ("user", user_labels, shape[1])):
         labels = np.asarray(given)
@@ -121,7 +124,7 @@ def checked_labels(
 
 
 def tinf(W: Matrix, station_labels: ArrayLike, user_labels: ArrayLike) -> float | None:
-    """Total interference: the sum of cut / weight over the clusters that serve a user.
+    """Compute the total interference: the sum of cut / weight over the clusters that serve a user.
 
     Parameters
     ----------

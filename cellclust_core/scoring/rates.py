@@ -1,4 +1,4 @@
-"""Users' data rates, when each cluster's stations work as one. docs/rates.md has the model."""
+"""Users' data rates, when the stations of each cluster work as one. docs/rates.md has the model."""
 
 import copy
 
@@ -19,12 +19,12 @@ DEFAULT_ANTENNAS = 4
 MAX_ANTENNAS = 256
 MAX_DRAWS = 1_000_000
 PEAK_RATE = 7.4063
-"""In bit/s/Hz: the most that one stream of LTE or NR carries, with 256-QAM."""
+"""The most that one stream of LTE or NR carries, with 256-QAM, in bit/s/Hz."""
 _DOWNLOAD_DRAWS = 200
 _MAX_SNR = 1e200
 
 Noise = float | ArrayLike | None
-"""In the unit of W: one value, or one a station. None stands for W's weakest link."""
+"""Noise power in the unit of W: one value, or one per station. None means the weakest link of W."""
 
 
 def rates(
@@ -38,22 +38,24 @@ def rates(
     *,
     direction: str = "upload",
 ) -> Floats:
-    """Each user's rate, under MMSE processing in its cluster and Rayleigh fading. All are active at once.
+    """Compute each user's data rate, with MMSE processing in its cluster and Rayleigh fading.
+
+    All users are active at the same time.
 
     Parameters
     ----------
     W, station_labels, user_labels
         As in `tinf`.
     noise : float or array, optional
-        One value or one a station, in the unit of W; by default its weakest link.
+        The noise power in the unit of W, as one value or one per station. The default is W's weakest link.
     antennas : int
-        At each station.
+        The number of antennas at each station.
     draws : int, optional
-        Take the mean over this many samples of the fading, in place of a fast estimate.
+        Average over this many samples of the fading, instead of using the fast estimate.
     seed : int
-        For the draws.
+        The seed of those samples.
     direction : {"upload", "download"}
-        Download has no fast estimate, so `draws` is 200 unless given. Its noise is one value, at the user.
+        Download has no fast estimate, so `draws` defaults to 200. Its noise is one value, at the user.
 
     Returns
     -------
@@ -86,7 +88,10 @@ def rates(
 def reference_rates(
     W: Matrix, noise: Noise = None, antennas: int = DEFAULT_ANTENNAS
 ) -> tuple[Floats, Floats]:
-    """Estimated `rates` with each station alone (users at their best one), and with all in one cluster."""
+    """Estimate the rates with every station alone, and with all stations in one cluster.
+
+    In the first case, each user joins the station that gives it the best rate.
+    """
     snr, antennas = link_snr(checked_weights(W), noise), checked_antennas(antennas)
     alone, together = (
         as_rates(snr, best_clusters(snr, labels, antennas)[1])
@@ -96,17 +101,20 @@ def reference_rates(
 
 
 def best_clusters(snr: sparse.csr_array, station_labels: Ints, antennas: int) -> tuple[Ints, Floats]:
-    """For a `link_snr`, the cluster in which each user's estimated rate is highest (or -1), and its SINR."""
+    """Return the cluster in which each user's estimated rate is highest, and its SINR there.
+
+    `snr` comes from `link_snr`. A user that hears no cluster gets -1.
+    """
     users = np.full(snr.shape[1], -1)
     return users, _estimate(snr, station_labels, users, antennas, pick=True)
 
 
 def rate_figures(mbps: Floats) -> dict[str, float]:
-    """The mean, the median and the cell edge (5th percentile) over the users that have a link."""
+    """Return the mean, the median and the cell edge (5th percentile) over the users that have a link."""
     linked = np.sort(mbps[~np.isnan(mbps)])
     figures = [np.nan] * 3
     if len(linked):
-        # As np.percentile, in a fifth of its time.
+        # This equals np.percentile, but takes a fifth of the time.
         places = np.array([50, CELL_EDGE_PERCENTILE]) * (len(linked) - 1) / 100
         figures = [float(linked.mean()), *np.interp(places, np.arange(len(linked)), linked).tolist()]
     return dict(zip(("mean_mbps", "median_mbps", "edge_mbps"), figures, strict=True))
@@ -117,7 +125,7 @@ def checked_antennas(antennas: object) -> int:
 
 
 def station_noise(W: sparse.csr_array, noise: Noise) -> Floats:
-    """For a checked W, the noise at each station."""
+    """Validate `noise` and return its value at each station. W must already be validated."""
     if noise is None:
         return np.full(W.shape[0], W.data.min(initial=np.inf))
     try:
@@ -143,14 +151,17 @@ def station_noise(W: sparse.csr_array, noise: Noise) -> Floats:
 
 
 def link_snr(W: sparse.csr_array, noise: Noise) -> sparse.csr_array:
-    """A checked W over the noise at each link's station. It shares W's indices."""
+    """Return each link's SNR: a validated W divided by the noise at the link's station.
+
+    The result shares its index arrays with W.
+    """
     with np.errstate(over="ignore"):
         data = W.data / np.repeat(station_noise(W, noise), np.diff(W.indptr))
     if data.max(initial=0.0) > _MAX_SNR:
         raise InputError(
             f"W's strongest link is over {_MAX_SNR:g} times the noise. Give the noise in the unit of W."
         )
-    snr = copy.copy(W)  # The constructor's checks would add a tenth to the time of `rates`.
+    snr = copy.copy(W)  # Calling the constructor, with its checks, would make `rates` a tenth slower.
     snr.data = np.maximum(data, 1 / _MAX_SNR, out=data)
     return snr
 

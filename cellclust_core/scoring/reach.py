@@ -1,4 +1,4 @@
-"""Who hears whom."""
+"""The connectivity of a network: users out of range, stations that are heard, and separate pieces."""
 
 import numpy as np
 from scipy import sparse
@@ -7,11 +7,14 @@ from scipy.sparse.csgraph import connected_components
 from cellclust_core.common.arrays import Flags
 
 _FAINTEST = 0.1
-"""Of the noise. Receivers lose a cell at about 10 dB below it."""
+"""The weakest usable link, as a fraction of the noise.
+
+Receivers lose a cell at about 10 dB below the noise.
+"""
 
 
 def out_of_range(W: sparse.csr_array, noise: float | None) -> Flags:
-    """The users with no link, or only with links that drown in the noise."""
+    """Return a mask of the users that have no link, or only links far below the noise."""
     lost = np.ones(W.shape[1], bool)
     lost[W.indices[W.data >= _FAINTEST * (noise or 0.0)]] = False
     return lost
@@ -22,7 +25,7 @@ def heard_stations(W: sparse.csr_array) -> int:
 
 
 def separate_pieces(W: sparse.csr_array) -> int:
-    """How many groups of linked stations and users there are."""
+    """Return the number of connected components, not counting stations and users that have no link."""
     stations, users = W.shape
     starts = np.concatenate([W.indptr, np.full(users, W.nnz, W.indptr.dtype)])
     links = sparse.csr_array((W.data, W.indices + stations, starts), shape=(stations + users,) * 2)

@@ -1,7 +1,9 @@
 """The leading singular values and vectors of N = Db^-1/2 W Du^-1/2.
 
-They are the first eigenpairs of the bipartite graph's normalised Laplacian (eigenvalue 1 - σ), found
-from the much smaller N Nᵀ.
+They give the first eigenpairs of the bipartite graph's normalised Laplacian, whose eigenvalues are 1 - σ.
+They are computed from the much smaller matrix N Nᵀ, separately for each connected piece of the network. A
+small piece is decomposed as a dense array. A large one uses ARPACK in shift-invert mode, and LOBPCG if that
+fails. The memory is estimated first, so that a network that is too large gives an InputError.
 """
 
 import bisect
@@ -20,31 +22,37 @@ from cellclust_core.common.errors import InputError
 from cellclust_core.scoring import footprint
 
 DENSE_UP_TO = 2500
-"""Stations in one connected piece. Larger pieces are decomposed iteratively, without a b x b array."""
+"""The most stations in a connected piece that is always decomposed as a dense array.
+
+Larger pieces are decomposed iteratively, unless very many vectors are needed.
+"""
 MAX_EMBEDDING = 60_000_000
-"""(stations + users) x M."""
+"""The limit on (stations + users) x M."""
 _FEW = 5
-"""Iterating pays only for up to one vector in so many stations."""
+"""The fewest stations per requested vector for which an iterative method is worthwhile."""
 _TOO_ENTANGLED = (
     "Too many stations share users for a spectral decomposition to fit in memory. "
     "Lower dist_max, or choose a smaller area or another method."
 )
 _SHIFT = 1.001
-_ZERO = 1e-6  # σ comes from σ², so below this it is rounding.
+_ZERO = 1e-6  # σ is computed from σ², so a value below this is rounding error.
 
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
     values: Floats
-    """σ, largest first."""
+    """The singular values σ, largest first."""
     station_vectors: Floats
-    """Stations x count: the left singular vectors."""
+    """The left singular vectors, as a stations x count array."""
     N: sparse.csr_array
 
     def embedding(self, count: int) -> Floats:
-        """Stations, then users, in the first `count` eigenvectors of the Laplacian. Rows have length 1."""
+        """Return the coordinates of all points in the Laplacian's first `count` eigenvectors.
+
+        The stations come before the users, and each row is scaled to length 1.
+        """
         values, left = self.values[:count], self.station_vectors[:, :count]
-        # Past the rank of N, a unit eigenvector lies wholly on the stations.
+        # Beyond the rank of N, a unit eigenvector is non-zero only on the stations.
         null = values < _ZERO
         rows = np.vstack([left, self.N.T @ left])
         rows[: len(left)] *= np.where(null, np.sqrt(2), 1.0)
@@ -67,13 +75,13 @@ def _shifted(product: sparse.csr_array, shift: float) -> sparse.csc_array:
 
 
 def _factors(shifted: sparse.csc_array) -> sparse_linalg.SuperLU:
-    """Without pivoting, and in an order that keeps a symmetric matrix's factors sparse."""
+    """Return the LU factors of a symmetric matrix, without pivoting and in an order that limits fill-in."""
     return sparse_linalg.splu(shifted, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
 
 
 def _iterative(product: sparse.csr_array, count: int) -> tuple[Floats, Floats]:
     rng, size = np.random.default_rng(0), product.shape[0]
-    # The wanted eigenvalues crowd just under 1; inverting about a point above spreads them out.
+    # The wanted eigenvalues lie close together just below 1. Shift-invert from just above 1 separates them.
     shifted = _shifted(product, _SHIFT)
     if not footprint.factors_fit(shifted, footprint.lanczos_bytes(size, count)):
         raise InputError(_TOO_ENTANGLED)
@@ -97,16 +105,19 @@ def _goes_dense(size: int, count: int) -> bool:
 
 
 def _roots(squares: Floats) -> Floats:
-    """A connected piece's σ, from its eigenvalues in falling order. Only the first is 1."""
+    """Return a connected piece's singular values, given its eigenvalues in falling order.
+
+    The first is set to exactly 1, and the others are strictly below 1.
+    """
     values = np.sqrt(np.clip(squares, 0.0, np.nextafter(1.0, 0.0) ** 4))
     values[0] = 1.0
     return values
 
 
 def _leading(product: sparse.csr_array, count: int) -> tuple[Floats, Floats]:
-    """The largest σ of a connected piece, and their vectors."""
+    """Return the `count` largest singular values of a connected piece, and their vectors."""
     if _goes_dense(product.shape[0], count):
-        squares, vectors = np.linalg.eigh(product.toarray())  # Unlike SciPy's, it releases the GIL.
+        squares, vectors = np.linalg.eigh(product.toarray())  # Unlike SciPy's eigh, this releases the GIL.
     else:
         squares, vectors = _iterative(product, count)
     order = np.argsort(-squares, kind="stable")[:count]
@@ -127,7 +138,11 @@ def _leading_values(product: sparse.csr_array, count: int) -> Floats:
 
 
 def _none_missed(product: sparse.csr_array, squares: Floats) -> bool:
-    """Iterating can skip a repeated eigenvalue. By Sylvester's law, the positive pivots count those above."""
+    """Return whether `squares` contains all the eigenvalues down to its smallest.
+
+    An iterative method can skip a repeated eigenvalue. By Sylvester's law of inertia, the number of positive
+    pivots is the number of eigenvalues above the shift.
+    """
     shift = squares[-1] - 1e-9
     return bool((_factors(_shifted(product, shift)).U.diagonal() > 0).sum() == len(squares))
 
@@ -156,7 +171,10 @@ def _check_memory(size: int, count: int, vectors: bool, taken: int) -> None:
 
 
 def _pieces(N: sparse.csr_array, count: int, vectors: bool) -> Iterator[tuple[Ints, sparse.csr_array]]:
-    """The rows and the N Nᵀ of the first `count` connected pieces, once all of them are known to fit."""
+    """Return the rows and the N Nᵀ of each of the first `count` connected pieces.
+
+    Raise InputError first if any of them would not fit in memory.
+    """
     if not footprint.product_fits(N):
         raise InputError(_TOO_ENTANGLED)
     product = N @ N.T
@@ -168,10 +186,10 @@ def _pieces(N: sparse.csr_array, count: int, vectors: bool) -> Iterator[tuple[In
 
 
 def spectrum(W: sparse.csr_array, count: int) -> Spectrum:
-    """The first `count` singular values and vectors, for a W in which everyone takes part.
+    """Compute the first `count` singular values and vectors.
 
-    Each connected piece is decomposed alone. Every piece has σ = 1, and a joint decomposition would mix
-    those vectors in a way that no seed controls.
+    Every station and user in W must have a link. Each connected piece is decomposed separately, because every
+    piece has σ = 1, and a joint decomposition would mix those vectors in a way that no seed controls.
     """
     _check_size(W, count)
     N = _normalised(W)
@@ -187,7 +205,7 @@ def spectrum(W: sparse.csr_array, count: int) -> Spectrum:
 
 
 def singular_values(W: sparse.csr_array, count: int) -> Floats:
-    """`spectrum(W, count).values`, for a fraction of the work."""
+    """Return `spectrum(W, count).values`, with far less work."""
     _check_size(W, count)
     pieces = _pieces(_normalised(W), count, vectors=False)
     return np.sort(np.concatenate([_leading_values(product, count) for _, product in pieces]))[::-1][:count]

@@ -28,7 +28,10 @@ ROUNDS = 100
 QUICK_POINTS = 450
 """The most stations and users for which the bound takes only a few seconds."""
 MAX_POINTS = 2000
-"""The most stations and users that are accepted. Time grows with their cube, and memory with their square."""
+"""The most stations and users that are accepted.
+
+Time grows with the cube of their number, and memory with its square.
+"""
 _PENALTY = 2.0
 _OVER_RELAXATION = 1.6
 
@@ -132,7 +135,7 @@ def _project_onto_cone(V: Floats, e: Floats) -> Floats:
 def _project_onto_spectral_set(S: Floats, e: Floats, count: int) -> Floats:
     """Return the matrix in F that is nearest to the symmetric matrix S."""
     mirror = _mirror(e)
-    values, vectors = np.linalg.eigh(_restricted(S, mirror))  # Unlike SciPy's, it releases the GIL.
+    values, vectors = np.linalg.eigh(_restricted(S, mirror))  # Unlike SciPy's eigh, this releases the GIL.
     weights = _clipped_to_sum(values, count - 1)
     used = weights > 0
     basis = np.vstack([np.zeros(np.count_nonzero(used)), vectors[:, used]])

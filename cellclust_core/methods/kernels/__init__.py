@@ -1,1 +1,1 @@
-"""The parts that methods are built from."""
+"""The algorithms from which the clustering methods are built, most of them compiled with numba."""

@@ -6,14 +6,14 @@ from scipy import sparse
 from cellclust_core.common.arrays import Floats, Ints, kernel
 from cellclust_core.common.weights import raw
 
-# Sums that differ by rounding alone are a tie, so that the unit of W cannot change a label.
+# Sums that differ only by rounding count as a tie, so that the unit of W cannot change a label.
 CLEARLY_MORE = 1 + 1e-12
 
 
 @kernel
 def _strongest(starts: Ints, columns: Ints, data: Floats, labels: Ints, order: Ints, state: Floats) -> None:
-    # A user's state shares a cache line: the cluster being summed and its power, the best and its power.
-    # Clusters count from 1 here, so that 0 is none.
+    # Each user's row of `state` has four values, which fit in one cache line: the cluster being summed, its
+    # power, the best cluster so far, and its power. Clusters count from 1 here, so that 0 means none.
     for station in order:
         cluster = labels[station] + 1.0
         if cluster == 0:
@@ -29,14 +29,17 @@ def _strongest(starts: Ints, columns: Ints, data: Floats, labels: Ints, order: I
 
 
 def assign_users(W: sparse.csr_array, station_labels: Ints) -> Ints:
-    """For a checked W, each user's strongest cluster (the lowest in a tie), or -1 if it hears none."""
+    """Return each user's strongest cluster, or -1 if it hears none.
+
+    Ties go to the lowest label. W must already be validated.
+    """
     state = np.zeros((W.shape[1], 4))
     _strongest(*raw(W), station_labels, np.argsort(station_labels, kind="stable"), state)
     return state[:, 2].astype(np.int64) - 1
 
 
 def renumbered(station_labels: Ints, user_labels: Ints) -> tuple[Ints, Ints]:
-    """Labels (none of them -1) numbered in order of first appearance, stations before users."""
+    """Renumber the labels in order of first appearance, stations before users. No label may be -1."""
     _, first, dense = np.unique(
         np.concatenate([station_labels, user_labels]), return_index=True, return_inverse=True
     )

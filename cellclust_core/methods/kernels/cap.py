@@ -1,8 +1,9 @@
-"""A cap on stations per cluster: the check that it can be met, and the repair when greedy merging is stuck.
+"""The cap on stations per cluster: a check that it can be met, and a repair for when merging gets stuck.
 
-Merging is stuck when no two neighbouring clusters fit together. The repair then dissolves the smallest
-cluster, again and again. Where its neighbours are full, they pass stations on along the cheapest chain of
-clusters that ends at one with room, so that every station moves next door and none across the map.
+Greedy merging is stuck when no two neighbouring clusters fit within the cap together. The repair then
+repeatedly dissolves the smallest cluster. If its neighbours are full, they pass stations along the
+lowest-cost chain of clusters that ends at one with room. In this way stations move to an adjacent cluster,
+and not across the map.
 """
 
 import heapq
@@ -22,7 +23,10 @@ from cellclust_core.methods.kernels.rounding import coarse
 Neighbours = tuple[Ints, Ints, Floats]
 """CSR arrays of the similarity ρ between stations."""
 Members = tuple[Ints, Ints, Ints]
-"""Each station's cluster, each cluster's first station and each station's next (-1 ends a list)."""
+"""The clusters as linked lists: each station's cluster, each cluster's first station, each station's next.
+
+The value -1 ends a list.
+"""
 
 
 def check_cap(n_stations: int, n_clusters: int, max_stations: int) -> None:
@@ -36,7 +40,10 @@ def check_cap(n_stations: int, n_clusters: int, max_stations: int) -> None:
 
 
 def _join_islands(labels: Ints, islands: Ints, surplus: int, cap: int) -> Ints:
-    """Merge clusters that share no user with any other, lowest first, as merging without a cap does."""
+    """Make up to `surplus` merges among the `islands`, the clusters that share no user with any other.
+
+    The lowest labels merge first, as they do without a cap.
+    """
     size = np.bincount(labels).tolist()
     joined = np.arange(len(size))
     hosts: list[int] = []
@@ -58,8 +65,11 @@ def _join_islands(labels: Ints, islands: Ints, surplus: int, cap: int) -> Ints:
 
 
 @inner
-def _price(own: float, other: float) -> float:
-    """Of moving a station, from its similarity to both clusters. It soars as the new tie gets weak."""
+def _move_cost(own: float, other: float) -> float:
+    """Return the cost of moving a station, given its similarity to its own cluster and to the other one.
+
+    The cost rises steeply as the similarity to the other cluster approaches 0.
+    """
     return 0.05 + math.log1p(own / other)
 
 
@@ -67,7 +77,10 @@ def _price(own: float, other: float) -> float:
 def _cheapest_chain(
     source: int, near: Neighbours, members: Members, size: Ints, cap: int, previous: Ints, scratch: Floats
 ) -> int:
-    """Dijkstra's search for a cluster with room, or -1. `previous` leads back from it to `source`."""
+    """Find the cluster with room that is cheapest to reach from `source`, by Dijkstra's algorithm.
+
+    Return -1 if there is none. Afterwards, `previous` leads back from that cluster to `source`.
+    """
     (starts, others, rho), (labels, first, following) = near, members
     distance, tie = scratch[0], scratch[1]
     distance[source] = 0.0
@@ -86,7 +99,7 @@ def _cheapest_chain(
             for entry in range(starts[station], starts[station + 1]):
                 other = labels[others[entry]]
                 if tie[other] > 0 and distance[other] > so_far:
-                    total = so_far + _price(own, tie[other])
+                    total = so_far + _move_cost(own, tie[other])
                     if total < distance[other]:
                         distance[other], previous[other] = total, cluster
                         heapq.heappush(heap, (total, other))
@@ -97,7 +110,7 @@ def _cheapest_chain(
 
 @kernel
 def _hand_over(giver: int, taker: int, count: int, near: Neighbours, members: Members) -> None:
-    """Move the `count` stations of `giver` that lean most towards `taker`."""
+    """Move from `giver` to `taker` the `count` stations that cost least to move."""
     (starts, others, rho), (labels, first, following) = near, members
     while count > 0:
         heap = [(0.0, 0)][:0]
@@ -107,13 +120,14 @@ def _hand_over(giver: int, taker: int, count: int, near: Neighbours, members: Me
             for entry in range(starts[station], starts[station + 1]):
                 own += rho[entry] * (labels[others[entry]] == giver)
                 other += rho[entry] * (labels[others[entry]] == taker)
-            heapq.heappush(heap, (_price(own, other) if other > 0 else np.inf, station))
+            heapq.heappush(heap, (_move_cost(own, other) if other > 0 else np.inf, station))
             station = following[station]
         first[giver], moved = -1, 0
         while heap:
-            price, station = heapq.heappop(heap)
-            # Stations with no tie to the taker wait for the next round, which may give them one.
-            if count > 0 and (moved == 0 or price < np.inf):
+            cost, station = heapq.heappop(heap)
+            # A station with no similarity to the taker waits for the next round, by which time one of its
+            # neighbours may have moved there.
+            if count > 0 and (moved == 0 or cost < np.inf):
                 labels[station] = taker
                 count, moved = count - 1, moved + 1
             following[station], first[labels[station]] = first[labels[station]], station
@@ -125,7 +139,8 @@ def _dissolve(labels: Ints, near: Neighbours, n_clusters: int, cap: int, progres
     for station, cluster in enumerate(labels.tolist()):
         following[station], first[cluster] = first[cluster], station
     members, scratch = (labels, first, following), np.zeros((2, len(size)))
-    gone = len(labels) + 1  # As a size, never the smallest and never with room.
+    # A dissolved cluster gets this size, so it is never the smallest and never has room.
+    gone = len(labels) + 1
     size[size == 0] = gone
     surplus = int(np.count_nonzero(size < gone)) - n_clusters
     for dissolved in range(surplus):
@@ -136,7 +151,7 @@ def _dissolve(labels: Ints, near: Neighbours, n_clusters: int, cap: int, progres
         while left:
             scratch[0] = np.inf
             taker = _cheapest_chain(source, near, members, size, cap, previous, scratch)
-            if taker < 0:  # This piece of the network is full.
+            if taker < 0:  # All the clusters in this connected piece of the network are full.
                 taker = int(np.argmin(size))
                 previous[taker] = source
             # Large clusters pass on several stations at a time, which bounds the number of searches.
@@ -151,7 +166,7 @@ def _dissolve(labels: Ints, near: Neighbours, n_clusters: int, cap: int, progres
 
 
 def repaired(W: sparse.csr_array, stuck_labels: Ints, n_clusters: int, cap: int, progress: Progress) -> Ints:
-    """Exactly `n_clusters` clusters within the cap, from more. `check_cap` must have passed."""
+    """Reduce `stuck_labels` to exactly `n_clusters` clusters within the cap. `check_cap` must have passed."""
     products = gram(W)
     rows = np.repeat(np.arange(W.shape[0]), np.diff(products.starts))
     scale = 1 / np.sqrt(products.diagonal)

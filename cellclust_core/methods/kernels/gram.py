@@ -1,4 +1,8 @@
-"""The dot products between stations, W Wᵀ, for the pairs that share a user."""
+"""The Gram matrix W Wᵀ: the dot products of the pairs of stations that share a user.
+
+Only the upper triangle is computed, and then it is mirrored. On a large network, the stations are first
+reordered so that consecutive ones share most of their users, which keeps the data in the processor's cache.
+"""
 
 from dataclasses import dataclass
 
@@ -13,13 +17,16 @@ from cellclust_core.common.weights import raw
 from cellclust_core.scoring.footprint import fewest_pairs
 
 _CACHED_LINKS = 100_000
-"""Up to here, W fits the processor's cache, and the order of the stations does not matter."""
+"""The most links for which W fits in the processor's cache, so that the order of stations does not matter."""
 _SAMPLED_USERS = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Gram:
-    """Symmetric CSR arrays without the diagonal. Row n belongs to station `order[n]`, as does column n."""
+    """The Gram matrix as symmetric CSR arrays, with its diagonal stored separately.
+
+    Row n and column n belong to station `order[n]`.
+    """
 
     order: Ints
     starts: Ints
@@ -29,10 +36,10 @@ class Gram:
 
 
 def _nearby_order(W: sparse.csr_array) -> Ints:
-    """Stations in an order in which each shares most of its users with those just before it.
+    """Order the stations so that each shares most of its users with those just before it.
 
-    That keeps those users' columns in the processor's cache. Neighbours tend to have the same first
-    users, so a breadth-first walk over those few links is enough to find the order.
+    That keeps those users' columns in the processor's cache. Neighbours tend to have the same first few
+    users, so a breadth-first search over only those links is enough to find the order.
     """
     n_stations = W.shape[0]
     if W.nnz <= _CACHED_LINKS:
@@ -49,9 +56,10 @@ def _nearby_order(W: sparse.csr_array) -> Ints:
 def _transpose(
     starts: Ints, columns: Ints, data: Floats, order: Ints, spans: Ints, rows: Ints, values: Floats
 ) -> None:
-    """Fill `rows` and `values` with W by column, and the zeroed `spans` with each column's start and end.
+    """Fill `rows` and `values` with W by column, and `spans` with each column's start and end.
 
-    Rows are numbered by their place in `order`, and columns are laid out as that order meets them.
+    `spans` must start as zeros. Rows are numbered by their position in `order`. Columns are stored in the
+    sequence in which those rows first use them.
     """
     for user in columns:
         spans[user, 0] += np.uint32(1)
@@ -79,21 +87,24 @@ def _upper_triangle(
     dots: Floats,
     diagonal: Floats,
 ) -> int:
-    """Fill in the rows from `row` on, while one is sure to fit. Returns the first that is left."""
+    """Compute the upper triangle from `row` on, for as long as another row is sure to fit in the arrays.
+
+    Return the first row that is not computed.
+    """
     (starts, columns, data), (spans, rows, values), n = links, by_user, len(order)
     (sums, touched, todo), size = scratch, ends[row]
     while row < n and size + n - row <= len(dots):
         count, square = np.uint64(0), 0.0
         first, last = starts[order[row]], starts[order[row] + 1]
-        # In a loop of their own, these scattered reads all wait for memory at the same time.
+        # These scattered reads have their own loop, so that the processor can wait for all of them at once.
         for link in range(first, last):
             user = columns[link]
-            # Rows come in column order, so moving a column's start on skips the lower triangle for free.
+            # Each column is sorted by row, so advancing its start skips the lower triangle at no cost.
             slot = spans[user, 0]
             square += values[slot] * values[slot]
             spans[user, 0] = todo[link - first, 0] = slot + np.uint32(1)
             todo[link - first, 1] = spans[user, 1]
-            touched[0] = rows[slot]  # Only to fetch it.
+            touched[0] = rows[slot]  # This only prefetches the value into the cache.
         for link in range(first, last):
             weight = data[link]
             for slot in range(todo[link - first, 0], todo[link - first, 1]):
@@ -132,7 +143,7 @@ def _mirror(ends: Ints, others: Ints, dots: Floats, fill: Ints, whole: tuple[Int
 
 
 def _entries(count: int) -> tuple[Ints, Floats]:
-    # Large arrays are made outside the kernels: NumPy asks for huge pages, which are far quicker to get.
+    # Allocate large arrays outside the kernels, because NumPy asks for huge pages, which is much faster.
     return np.empty(count, np.uint32), np.empty(count)
 
 
@@ -145,24 +156,27 @@ def _check_pairs(count: int) -> None:
 
 
 def _refuse_early(W: sparse.csr_array) -> None:
-    """Finding the pairs one by one, up to the limit, can take half a minute."""
+    """Raise InputError if a quick estimate shows that too many pairs of stations share a user.
+
+    Finding the pairs one by one until the limit is reached can take half a minute.
+    """
     if W.shape[0] ** 2 > 2 * limits.MAX_STATION_PAIRS:
         _check_pairs(fewest_pairs(W))
 
 
 def products(W: sparse.csr_array) -> float:
-    """How many multiplications W Wᵀ takes."""
+    """Return the number of multiplications in W Wᵀ."""
     return float(np.square(np.bincount(W.indices), dtype=float).sum())
 
 
 def gram_work(W: sparse.csr_array) -> float:
-    """Roughly the seconds that `gram` will take. A W that it is sure to refuse is refused here already."""
+    """Estimate the seconds that `gram` will take, or raise its InputError if it is sure to refuse W."""
     _refuse_early(W)
     return products(W) / 1.5e9
 
 
 def gram(W: sparse.csr_array) -> Gram:
-    """W Wᵀ for a W in which everyone takes part."""
+    """Compute W Wᵀ. Every station and user in W must have a link."""
     _refuse_early(W)
     n, order = W.shape[0], _nearby_order(W)
     by_user = (np.zeros((W.shape[1], 2), np.uint32), *_entries(W.nnz))

@@ -1,4 +1,4 @@
-"""What the larger kernels are built from."""
+"""Helpers for writing the larger compiled kernels."""
 
 from collections.abc import Callable
 from typing import Any, cast
@@ -26,5 +26,5 @@ def inner(function: F) -> F:
 
 @inner
 def below(rng: np.random.Generator, count: int) -> int:
-    """A random whole number from 0 to `count` - 1."""
+    """Return a random whole number from 0 to `count` - 1."""
     return int(rng.random() * count)

@@ -1,7 +1,8 @@
-"""Seeded k-means: greedy k-means++, then Lloyd's rounds.
+"""Seeded k-means: greedy k-means++ for the first centres, then Lloyd's algorithm.
 
-It draws, stops and adds up as scikit-learn's `KMeans` does, since a seed has to give the same clusters in
-every release. No sum is shared out among threads, so the labels are the same on any number of cores.
+It draws random numbers, stops and sums in the same way as scikit-learn's `KMeans`, because a seed must give
+the same clusters in every release. No sum is divided among threads, so the labels are the same on any number
+of cores.
 """
 
 import numpy as np
@@ -12,20 +13,25 @@ from cellclust_core.methods.kernels.inner import inner
 from cellclust_core.methods.kernels.seeding import TIE, copy_row, first_centres
 
 _TOLERANCE = 1e-4
-"""The rounds end when the centres' squared moves add up to less than this share of the mean variance."""
+"""The convergence threshold for the sum of the centres' squared moves, as a fraction of the mean variance."""
 _MOST_ROUNDS = 300
 _BLOCK = 256
-"""Points that are compared with the centres at a time."""
+"""The number of points that are compared with the centres at a time."""
 
 
 def kmeans(points: Floats, n_clusters: int, options: Options) -> Ints:
-    """The labels of the restart with the least inertia. Coincident points may leave fewer clusters."""
-    points = np.ascontiguousarray(points - points.mean(axis=0))  # Squares lose digits far from the origin.
+    """Run k-means with restarts, and return the labels that have the least inertia.
+
+    If points coincide, there may be fewer than `n_clusters` clusters.
+    """
+    # Centre the points, because squares lose precision far from the origin.
+    points = np.ascontiguousarray(points - points.mean(axis=0))
     random_state = np.random.RandomState(options.seed)
     starts = first_centres(
         points, n_clusters, options.restarts, random_state, lambda done: options.progress(done / 2)
     )
-    points -= points.mean(axis=0)  # What rounding left of the mean decides the ties of a lattice.
+    # Centre the points again. The rounding error left in the mean decides the ties on a regular lattice.
+    points -= points.mean(axis=0)
     tolerance = _TOLERANCE * np.einsum("ij,ij->", points, points) / points.size
     best: Ints = np.empty(0, np.int64)
     least = np.inf
@@ -38,7 +44,10 @@ def kmeans(points: Floats, n_clusters: int, options: Options) -> Ints:
 
 
 def settled(points: Floats, centres: Floats, tolerance: float) -> tuple[Ints, float]:
-    """Lloyd's rounds from `centres`, which it moves. Returns the labels and their inertia."""
+    """Run Lloyd's algorithm from `centres`, and return the labels and their inertia.
+
+    `centres` is changed in place.
+    """
     (count, width), n_clusters = points.shape, len(centres)
     labels, moved = np.zeros(count, np.int64), np.ones(n_clusters, np.bool_)
     # Allocating here and not in the kernel halves the time that it takes to compile.
@@ -63,10 +72,14 @@ def _lloyd(
     dots: Floats,
     squares: Floats,
 ) -> float:
-    """A point's score is |c|² - 2 x·c for its centre c. From `scores` on, the arguments are working room."""
+    """Run Lloyd's rounds, updating `labels` and `centres` in place, and return the inertia.
+
+    A point's score is |c|² - 2 x·c for its centre c. `scores` and the arguments after it are scratch arrays.
+    """
     shift = np.inf
     for turn in range(_MOST_ROUNDS + 1):
-        # A point whose centre stood still can only leave it for one that moved. Such points queue last.
+        # A point whose centre did not move needs comparing only with the centres that did. Such points go to
+        # the back of the queue.
         unsettled, back = 0, len(points)
         for point in range(len(points)):
             if moved[labels[point]]:
@@ -118,7 +131,7 @@ def _take_nearest(
 def _move_centres(
     points: Floats, labels: Ints, centres: Floats, moved: Flags, sums: Floats, sizes: Ints, owners: Ints
 ) -> float:
-    """Put each centre at the mean of its points. Returns the sum of the squared moves."""
+    """Move each centre to the mean of its points, and return the sum of the squared moves."""
     for centre in range(len(centres)):
         sizes[centre] = 0
         for axis in range(centres.shape[1]):
@@ -148,7 +161,10 @@ def _move_centres(
 def _adopt_farthest(
     empty: int, points: Floats, centres: Floats, sums: Floats, sizes: Ints, owners: Ints
 ) -> None:
-    """Give an empty cluster the point farthest from its centre, unless all lie on theirs but for rounding."""
+    """Give an empty cluster the point that is farthest from its own centre.
+
+    Do nothing if every point lies on its centre, apart from rounding.
+    """
     farthest, most = -1, 0.0
     for point in range(len(points)):
         if sizes[owners[point]] > 1:
@@ -178,7 +194,7 @@ def _square(row: Floats) -> float:
 
 @inner
 def _apart(one: Floats, other: Floats) -> float:
-    """The squared distance."""
+    """Return the squared distance between two points."""
     total = 0.0
     for axis in range(len(one)):
         total += (one[axis] - other[axis]) * (one[axis] - other[axis])

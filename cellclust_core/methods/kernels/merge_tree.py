@@ -1,9 +1,15 @@
-"""Algorithm 1 of the paper: merge the two most similar clusters of stations, again and again.
+"""Algorithm 1 of the paper: repeatedly merge the two most similar clusters of stations.
 
-The similarity ρ is the cosine between two clusters' summed rows of W. A merge can raise it, which rules
-out the nearest-neighbour chain. Instead each cluster enters a tournament with its best partner. Of any
-two clusters, the one that looked last saw the other as it is now, so the winner is never below the best
-pair; it *is* the best pair unless the partner has changed, and then the cluster looks again.
+The similarity ρ is the cosine between two clusters' summed rows of W. The merges are recorded in order, so
+one tree can be cut at any number of clusters.
+
+A merge can raise ρ, so the usual nearest-neighbour chain algorithm does not apply. Instead, each cluster
+looks for its best partner, and enters that pair into a tournament tree, whose root is the entry with the
+highest ρ. After a merge only the merged cluster looks again, so other entries may be out of date.
+
+This is still exact. Of any two clusters, the one that looked last saw the other as it is now, so the winning
+entry's ρ is never below that of the best pair. If the winner's partner has not changed since it looked, they
+are the best pair, and they merge. Otherwise the winner looks again, and the tournament is replayed.
 """
 
 import math
@@ -19,18 +25,18 @@ from cellclust_core.methods.kernels.inner import Records, i64, inner
 
 @dataclass(frozen=True, eq=False)
 class MergeTree:
-    """The merges in order. A cluster goes by the index of its lowest station."""
+    """The merges in the order in which they happened. A cluster is identified by its lowest station index."""
 
     n_stations: int
     pairs: Ints
-    """(merges, 2): the lower and the higher of the two clusters."""
+    """The two clusters of each merge, the lower one first, as an array of shape (merges, 2)."""
     similarity: Floats
-    """ρ of each pair when it merged."""
+    """The similarity ρ of each pair when it merged."""
 
     def cut(self, n_clusters: int) -> Ints:
-        """Station labels with `n_clusters` clusters, numbered by lowest station.
+        """Return the station labels for `n_clusters` clusters, numbered in order of their lowest station.
 
-        A tree that stopped short of that many gives the clusters that it ended with.
+        If the merging stopped with more clusters than that, those clusters are returned.
         """
         labels = np.arange(self.n_stations)
         _label(self.pairs[: self.n_stations - n_clusters], labels)
@@ -39,7 +45,7 @@ class MergeTree:
 
 @kernel
 def _label(pairs: Ints, labels: Ints) -> None:
-    """Turn `labels` from each station's index into its cluster's number."""
+    """Apply the merges in `pairs`, changing `labels` from station indices to cluster numbers in place."""
     for step in range(len(pairs)):
         labels[pairs[step, 1]] = pairs[step, 0]
     count = 0
@@ -53,16 +59,17 @@ def _label(pairs: Ints, labels: Ints) -> None:
 
 _CLUSTER = np.dtype(
     [
-        ("square", "f8"),  # Of the length of its summed rows.
-        ("scale", "f8"),  # 1 / that length.
-        ("name", "i4"),  # Its lowest station.
+        ("square", "f8"),  # The squared length of the cluster's summed rows.
+        ("scale", "f8"),  # The reciprocal of that length.
+        ("name", "i4"),  # The cluster's lowest station.
         ("size", "i4"),
-        ("changed_at", "i4"),  # Times are counts of merges.
+        ("changed_at", "i4"),  # Time is measured in merges.
         ("looked_at", "i4"),
         ("partner", "i4"),
-        ("ring", "i4"),  # Its stations are a circular list.
+        ("ring", "i4"),  # The next station in a circular list of the cluster's stations.
         ("partner_dot", "f8"),
-        # Its neighbours are listed in a chain of its stations' rows of the Gram matrix, which never fills up.
+        # The cluster's neighbours are stored in a linked list of its stations' rows of the Gram matrix. Those
+        # rows always have enough space.
         ("length", "u4"),
         ("next_row", "i4"),
         ("last_row", "i4"),
@@ -75,13 +82,14 @@ Rows = tuple[Ints, Ints, Floats]
 
 @inner
 def _gather(cluster: int, clusters: Records, rows: Rows, home: Ints, found: Ints, sums: Floats) -> int:
-    """Sum a cluster's dot products by the cluster that each neighbour is in now. Returns how many there are.
+    """Sum a cluster's dot products, grouped by the cluster that each neighbour now belongs to.
 
-    Dot products are linear in each cluster, so a merge need not touch its neighbours' lists.
+    Put the neighbouring clusters in `found` and their sums in `sums`, and return their number. Dot products
+    are linear in each cluster, so a merge need not update its neighbours' lists.
     """
     starts, others, dots = rows
     count, row = np.uint64(0), cluster
-    sums[cluster] = 1.0  # Not 0, so that entries inside the cluster are dropped.
+    sums[cluster] = 1.0  # A non-zero sum keeps the cluster itself out of `found`.
     while row >= 0:
         for entry in range(np.uint64(starts[row]), np.uint64(starts[row]) + clusters[row].length):
             other = home[others[entry]]
@@ -95,7 +103,10 @@ def _gather(cluster: int, clusters: Records, rows: Rows, home: Ints, found: Ints
 
 @inner
 def _look(cluster: int, clusters: Records, rows: Rows, found: Ints, sums: Floats, cap: int) -> float:
-    """Store what was gathered as the cluster's list, and note its best partner. Returns their ρ, or -1."""
+    """Store the output of `_gather` as the cluster's neighbour list, and record its best partner.
+
+    Return the similarity ρ to that partner, or -1 if no neighbour fits within the cap.
+    """
     (starts, others, dots), this = rows, clusters[cluster]
     best, partner, row, entry = -1.0, cluster, cluster, starts[cluster]
     for place in range(len(found)):
@@ -106,7 +117,7 @@ def _look(cluster: int, clusters: Records, rows: Rows, found: Ints, sums: Floats
         other, dot = clusters[found[place]], sums[found[place]]
         others[entry], dots[entry], sums[found[place]] = found[place], dot, 0.0
         entry += 1
-        # Rounded to 40 bits (Veltkamp's split), so that a tie stays a tie whatever the unit of W.
+        # Round to 40 bits (Veltkamp's splitting), so that a tie stays a tie whatever the unit of W is.
         exact = dot * (this.scale * other.scale)
         rho = exact * 8193.0 - (exact * 8193.0 - exact)
         if (
@@ -122,7 +133,10 @@ def _look(cluster: int, clusters: Records, rows: Rows, found: Ints, sums: Floats
 
 @inner
 def _enter(tournament: Records, cluster: int, rho: float, pair: int) -> None:
-    """Replay a cluster's matches. Place k holds the winner of places 2k and 2k + 1."""
+    """Set a cluster's entry in the tournament, and replay its matches up to the root.
+
+    Position k contains the winner of positions 2k and 2k + 1.
+    """
     place = (len(tournament) >> 1) + cluster
     while place:
         seat, rival = tournament[place], tournament[place ^ 1]
@@ -154,7 +168,7 @@ def _merge(
     pairs: Ints,
     similarity: Floats,
 ) -> int:
-    """Fill `pairs` and `similarity` as far as there are pairs to merge. Returns how far that is."""
+    """Merge until `pairs` and `similarity` are full or no pair can merge. Return the number of merges."""
     (home, found, sums), n = scratch, len(clusters)
     done, unseen = i64(0), 0
     while done < len(pairs):
@@ -200,16 +214,17 @@ def _merges(products: Gram, count: int, cap: int) -> tuple[Ints, Floats]:
 
 
 def merge_tree(W: sparse.csr_array, fewest: int = 1, max_stations: int | None = None) -> MergeTree:
-    """Merge down to `fewest` clusters, for a W in which everyone takes part. Ties go to the lowest pair.
+    """Merge the stations down to `fewest` clusters, and return the tree.
 
-    With `max_stations`, only clusters that share a user and fit together merge, so the tree may stop short.
+    Every station and user in W must have a link. Ties go to the lowest pair. With `max_stations`, two
+    clusters merge only if they share a user and fit within the cap together, so the merging may stop early.
     """
     n = W.shape[0]
     cap = n if max_stations is None else int(min(max_stations, n))
     pairs, similarity = _merges(gram(W), n - fewest, cap)
     missing = n - fewest - len(pairs)
     if missing and max_stations is None:
-        # What is left shares no user: every ρ is 0, and the tie goes to the lowest pair each time.
+        # The remaining clusters share no user, so every ρ is 0, and each tie goes to the lowest pair.
         joining = np.setdiff1d(np.arange(1, n), pairs[:, 1])[:missing]
         pairs = np.vstack([pairs, np.column_stack([np.zeros_like(joining), joining])])
         similarity = np.append(similarity, np.zeros(missing))

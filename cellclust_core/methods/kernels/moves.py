@@ -1,9 +1,10 @@
-"""The state of refined's search in one region, and the moves that change it.
+"""The state of the refined method's search in one region, and the moves that change it.
 
-Stations and users are nodes of one graph, stations first. A cluster's term in tinf is
-volume / weight - 2, with volume the sum of its nodes' degrees, so a move changes two terms and no others.
-Weights are whole numbers whose total is below 2^53. Sums of them are exact in float64: they never drift,
-and a sum of 0 means that there is no link.
+Stations and users are the nodes of one graph, with the stations first. A cluster's term in tinf is volume /
+weight - 2, where the volume is the sum of its nodes' degrees. So a move changes only two terms.
+
+Link weights are scaled to whole numbers whose total is below 2^53. Their sums are then exact in float64:
+rounding errors never accumulate, and a sum of 0 means that there is no link.
 """
 
 from typing import NamedTuple
@@ -15,9 +16,10 @@ from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.methods.kernels.inner import Records, flag, i64, inner
 
 IDLE = 1e20
-"""The term of a cluster that serves nobody: more than any other can be."""
+"""The term of a cluster that serves no user. It is higher than any serving cluster's term can be."""
 _CLEARLY_LESS = 1 - 1e-9
-_NOTICED = 0.08  # A node looks for a move again when this share of its degree has changed cluster.
+# A node is queued again when a neighbour moves whose link is over this fraction of the node's degree.
+_NOTICED = 0.08
 
 NODE = np.dtype(
     [
@@ -25,7 +27,7 @@ NODE = np.dtype(
         ("start", "u4"),
         ("end", "u4"),
         ("label", "i4"),
-        ("saved", "i4"),  # Its label before the current trial, or -1 if it has not moved since.
+        ("saved", "i4"),  # The label before the current trial, or -1 if the node has not moved in it.
         ("queued", "?"),
     ],
     align=True,
@@ -41,11 +43,11 @@ class State(NamedTuple):
     nodes: Records
     links: Records
     power: Floats
-    """Nodes x clusters: the sum of the node's links into the cluster."""
+    """The sum of each node's links into each cluster, as a nodes x clusters array."""
     clusters: Floats
-    """One row each for VOLUME, WEIGHT, SIZE (in stations) and TERM, and GAINED as scratch."""
+    """A column per cluster, with the rows VOLUME, WEIGHT, SIZE (in stations), TERM and GAINED (scratch)."""
     queue: Ints
-    """A ring of the nodes that may have a good move."""
+    """A circular queue of the nodes that may have an improving move."""
     journal: Ints
     """The nodes that have moved in the current trial."""
     counts: Records
@@ -67,7 +69,10 @@ def wake(state: State, node: int) -> None:
 
 @inner
 def move(state: State, node: int, target: int, waking: bool) -> None:
-    """Move one node, whether or not that is allowed."""
+    """Move one node to `target`, without testing whether that is allowed.
+
+    With `waking`, also queue the neighbours that the move affects strongly.
+    """
     this, counts, clusters, power = state.nodes[node], state.counts[0], state.clusters, state.power
     source, target = np.uint32(this.label), np.uint32(target)  # type: ignore[assignment]
     if this.saved < 0:
@@ -91,7 +96,11 @@ def move(state: State, node: int, target: int, waking: bool) -> None:
 
 @inner
 def move_with_users(state: State, node: int, target: int, share: float) -> None:
-    """Move a node. A station takes the users that have at least `share` of their signal from it."""
+    """Move a node to `target`.
+
+    A station takes along each user of its cluster that gets at least `share` of its in-cluster signal from
+    it.
+    """
     this = state.nodes[node]
     source = this.label
     if node < state.counts[0].stations:
@@ -105,7 +114,7 @@ def move_with_users(state: State, node: int, target: int, share: float) -> None:
 
 @inner
 def best_move(state: State, node: int, share: float) -> tuple[int, float]:
-    """The best other cluster for `move_with_users` (-1 if none is allowed), and the change in tinf."""
+    """Return the best target for `move_with_users`, or -1 if none is allowed, and the change in tinf."""
     this, counts, clusters, power = state.nodes[node], state.counts[0], state.clusters, state.power
     source, n_clusters = np.uint32(this.label), power.shape[1]
     is_station = node < counts.stations
@@ -135,14 +144,14 @@ def best_move(state: State, node: int, share: float) -> tuple[int, float]:
                 target, least = cluster, joined - clusters[TERM, cluster]
     if target < 0:
         return target, least
-    # The margin outweighs rounding, so that a descent cannot go round in circles.
+    # The margin is larger than any rounding error, so that a descent cannot cycle.
     margin = (1 - _CLEARLY_LESS) * (clusters[TERM, source] + clusters[TERM, target])
     return target, least + (left - clusters[TERM, source]) + margin
 
 
 @inner
 def descend(state: State, share: float, work_limit: int) -> None:
-    """Make the waiting nodes' good moves, until none waits or the work count reaches the limit."""
+    """Make the queued nodes' improving moves, until the queue is empty or the work reaches `work_limit`."""
     counts = state.counts[0]
     while counts.waiting and counts.work < work_limit:
         node = state.queue[counts.head]
@@ -156,7 +165,7 @@ def descend(state: State, share: float, work_limit: int) -> None:
 
 @inner
 def end_trial(state: State, keep: bool) -> None:
-    """Keep or undo all moves since the last call."""
+    """Accept or undo all moves since the last call."""
     counts = state.counts[0]
     for place in range(counts.moved):
         node = state.journal[place]
@@ -170,9 +179,9 @@ def end_trial(state: State, keep: bool) -> None:
 def state_of(
     starts: Ints, others: Ints, weights: Floats, degree: Floats, labels: Ints, n_stations: int, cap: int
 ) -> State:
-    """From the region's symmetric CSR arrays, and degrees that include the links that leave the region.
+    """Build the search state of a region from its symmetric CSR arrays.
 
-    Every node starts in the queue.
+    `degree` must include the links that leave the region. Every node starts in the queue.
     """
     n_nodes, n_clusters = len(labels), int(labels.max()) + 1
     rows = np.repeat(np.arange(n_nodes), np.diff(starts))

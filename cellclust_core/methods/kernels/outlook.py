@@ -1,7 +1,8 @@
-"""The serving clusters and tinf after every merge, for far less than scoring each cut afresh.
+"""The number of serving clusters and tinf after every merge, far faster than by scoring each cut separately.
 
-A merge can move only users who hear the cluster that loses its name: for all others, each cluster's power
-and the order that settles ties stay as they were.
+The sums are updated merge by merge. When a cluster is absorbed into one with a lower label, only the users
+that hear the absorbed cluster can move. For all other users, each cluster's power and the order that breaks
+ties are unchanged.
 """
 
 import numpy as np
@@ -16,14 +17,14 @@ from cellclust_core.methods.kernels.merge_tree import MergeTree
 Links = tuple[Ints, Ints, Floats]
 
 _ROUNDING = 1e-10
-"""Running sums lose digits. Their error stays below this share of all the power that passed through them."""
+"""A bound on a running sum's rounding error, as a fraction of all the power that was ever added to it."""
 _CLUSTER = np.dtype(
     [
         ("weight", "f8"),
-        ("ends", "f8"),  # All links of its stations and of its users: the cut, plus twice the weight.
-        ("traffic", "f8"),  # All that was ever added to `ends`.
+        ("ends", "f8"),  # The sum of its stations' and its users' links: the cut plus twice the weight.
+        ("traffic", "f8"),  # The total that was ever added to `ends`.
         ("users", "i8"),
-        ("ring", "i8"),  # Its stations are a circular list.
+        ("ring", "i8"),  # The next station in a circular list of the cluster's stations.
     ]
 )
 _USER = np.dtype([("own", "f8"), ("total", "f8"), ("cluster", "i8"), ("step", "i8")])
@@ -31,7 +32,10 @@ _USER = np.dtype([("own", "f8"), ("total", "f8"), ("cluster", "i8"), ("step", "i
 
 @inner
 def _strongest(user: int, by_user: Links, home: Ints, power: Floats) -> tuple[int, float]:
-    """As `assign_users` chooses, to the last bit. `power` is zeros, before and after."""
+    """Return a user's strongest cluster and its power, exactly as `assign_users` would choose it.
+
+    `power` is a scratch array that is all zeros before and after the call.
+    """
     starts, stations, data = by_user
     most, best, own = 0.0, i64(-1), 0.0
     for link in range(starts[user], starts[user + 1]):
@@ -51,7 +55,10 @@ def _strongest(user: int, by_user: Links, home: Ints, power: Floats) -> tuple[in
 
 @inner
 def _rescore(cluster: int, clusters: Records, sums: Floats) -> None:
-    """Row k of `sums` adds up rows 2k and 2k + 1, so that no total is taken by subtraction."""
+    """Update a cluster's entry in the tree of sums: whether it serves, and a lower bound on its term.
+
+    Row k of `sums` is the sum of rows 2k and 2k + 1, so no total is ever updated by subtraction.
+    """
     this, place = clusters[cluster], len(clusters) + cluster
     slack = _ROUNDING * this.traffic
     least = max(this.ends - 2 * this.weight - slack, 0.0) / (this.weight + slack)
@@ -99,7 +106,8 @@ def _follow(
         kept, gone, station = clusters[a], clusters[b], b
         while home[station] == b:
             home[station], station = a, clusters[station].ring
-        # All users of the one that goes hear it, so they leave, and only its stations' links stay in `ends`.
+        # Every user of the absorbed cluster hears it, and so is reassigned here. That leaves only the links
+        # of its stations in its `ends`.
         while True:
             for link in range(starts[station], starts[station + 1]):
                 this = users[columns[link]]
@@ -119,7 +127,10 @@ def _follow(
 
 
 def along_tree(W: sparse.csr_array, tree: MergeTree) -> tuple[Ints, Floats]:
-    """For M = 1, 2, ...: the serving clusters, and a little less than tinf. M and 0 where the tree ends."""
+    """Return the number of serving clusters and a close lower bound on tinf, for M = 1, 2 and so on.
+
+    For an M that the tree does not reach, the values are M and 0.
+    """
     n = W.shape[0]
     clusters, users = np.zeros(n, _CLUSTER), np.zeros(W.shape[1], _USER)
     clusters["ends"] = clusters["traffic"] = W.sum(axis=1)

@@ -1,6 +1,7 @@
-"""The changes that throughput's search proposes: groups of stations that move between two clusters.
+"""The moves that the throughput search proposes: groups of stations that move between two clusters.
 
-Stations that share users gain from staying together, so a group often pays where none of its members would.
+Stations that share users gain from staying together, so moving a group often helps where moving any one of
+its members would not.
 """
 
 import numpy as np
@@ -9,17 +10,17 @@ from cellclust_core.methods.kernels.inner import below, i64, inner
 from cellclust_core.methods.kernels.rate_state import State, enlist
 
 _ONE_MORE = 0.5
-"""The chance that a group has another station."""
+"""The probability that a group grows by one more station."""
 _SWAPS = 0.2
-"""The share of proposals in which a group goes each way, though the cap does not call for it."""
+"""The fraction of proposals that also move a group the other way, when the cap does not require it."""
 _SPLITS = 0.05
-"""The share of proposals that look for an empty cluster to start."""
+"""The fraction of proposals that try to move the group into an empty cluster."""
 _PROPOSAL_WORK, _STEP_WORK = 50, 10
 
 
 @inner
 def _strong_user(state: State, rng: np.random.Generator, station: int) -> int:
-    """One of the station's users, more often a strong one."""
+    """Return one of the station's users at random, favouring those with strong links."""
     first, chance = state.starts[station], rng.random()
     state.counts[0].work += _STEP_WORK
     return i64(state.links[first + int(chance * chance * chance * (state.starts[station + 1] - first))].user)
@@ -27,7 +28,7 @@ def _strong_user(state: State, rng: np.random.Generator, station: int) -> int:
 
 @inner
 def _cluster_nearby(state: State, rng: np.random.Generator, station: int) -> int:
-    """The best other cluster of one of the station's users, or -1."""
+    """Return the best cluster, other than the station's own, of one of its users, or -1 if there is none."""
     user = state.users[_strong_user(state, rng, station)]
     for offer in state.offers[user.first : user.first + user.count]:
         if offer.cluster != state.labels[station]:
@@ -37,7 +38,10 @@ def _cluster_nearby(state: State, rng: np.random.Generator, station: int) -> int
 
 @inner
 def _hand_over(state: State, side: int, station: int) -> bool:
-    """Move a station to the other side, if it began on this one and is still there."""
+    """Move a station to the other side of the trial, and return whether it moved.
+
+    It moves only if it began on `side` and is still there.
+    """
     giver, taker = state.sides[side], state.sides[1 - side]
     if state.labels[station] == giver.cluster:
         for place in range(giver.size):
@@ -52,7 +56,7 @@ def _hand_over(state: State, side: int, station: int) -> bool:
 
 @inner
 def _hand_over_group(state: State, rng: np.random.Generator, side: int, station: int, most: int) -> int:
-    """Move a station and some that share its users. Returns how many moved."""
+    """Move a station and others that share its users, up to `most` in total. Return how many moved."""
     moved = i64(_hand_over(state, side, station))
     for _ in range(4 * (most - 1)):
         mate = state.strongest[_strong_user(state, rng, station), below(rng, state.strongest.shape[1])]
@@ -67,7 +71,10 @@ def _hand_over_group(state: State, rng: np.random.Generator, side: int, station:
 
 @inner
 def propose(state: State, rng: np.random.Generator, cap: int) -> bool:
-    """Put two clusters on trial with other members, at most `cap` each. False if that came to nothing."""
+    """Set up a trial that moves stations between two clusters, leaving at most `cap` in each.
+
+    Return False if no usable move was found.
+    """
     state.counts[0].work += _PROPOSAL_WORK
     station, count = below(rng, len(state.labels)), 1
     source, target = state.labels[station], _cluster_nearby(state, rng, station)
@@ -95,7 +102,7 @@ def propose(state: State, rng: np.random.Generator, cap: int) -> bool:
 
 @inner
 def fingerprint(state: State) -> int:
-    """A number for who moves where in the trial, whatever their order."""
+    """Return a hash of which stations move to which cluster in the trial, independent of their order."""
     total = 0
     for side in range(2):
         cluster = state.sides[side].cluster

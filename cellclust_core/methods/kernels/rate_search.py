@@ -1,8 +1,13 @@
-"""Throughput's search: anneal the sum of the logarithms of users' rates, within a number of pairs.
+"""The throughput search: simulated annealing on the sum of the logarithms of the users' rates.
 
-Refusing every move that exceeds the pairs would freeze the clusters' sizes. Instead each pair has a price,
-which rises while there are too many and falls otherwise, and those in excess pay a fine that grows as the
-search cools. Only a clustering within the limit can become the best.
+Each trial moves stations between two clusters (`rate_moves.py`) and estimates the gain (`rate_state.py`). A
+loss is sometimes accepted, less often as the heat (the annealing temperature) falls. The gains of recent
+moves are cached, so that a move that is known to be bad is not estimated again.
+
+The number of station pairs is limited, but refusing every move that exceeds the limit would freeze the
+clusters' sizes. Instead, each pair has a penalty, like a Lagrange multiplier, which rises while there are too
+many pairs and falls otherwise. Pairs above the limit also incur a fine, which grows as the search cools. Only
+a clustering within the limit can become the best one.
 """
 
 import math
@@ -26,43 +31,48 @@ from cellclust_core.methods.kernels.rate_state import (
 )
 
 _SLICE = 10_000_000
-"""Work between two reports of progress."""
+"""The amount of work between two progress reports."""
 _STRIDE = 1.3
 _ROUNDS_TO_JUDGE, _ROUNDS_TO_KEEP, _ROUNDS_TO_START = 3, 3, 20
 _CLEARLY_MORE = 1e-9
 
-# These are in units of `Course.scale`.
+# The next two constants are in units of `Course.scale`.
 _DOUBT = 0.8
-"""A trial ends when it is this far short after one round, half as far after two, and so on."""
+"""How far a trial's gain may fall short after one round before it is abandoned. This halves in each round."""
 _DRIFT = 0.4
-"""How much one change to its clusters may add to the gain of a move that was tried before."""
+"""How much one change to a move's clusters may add to the cached gain of that move."""
 
-# And these in units of that scale over the typical cluster's size.
-_FIRST_PRICE, _PRICE_SPEED = 2.0, 20.0
+# The penalties and fines are in units of `Course.scale` divided by the typical cluster size.
+# The current penalty per pair is the field "price" of the tally.
+_FIRST_PENALTY, _PENALTY_SPEED = 2.0, 20.0
 _FIRST_FINE, _LAST_FINE = 0.03, 10.0
 
 _TALLY = np.dtype([(name, "f8") for name in ("price", "gained", "best")], align=True)
 _MEMORY = np.dtype([("move", "i8"), ("changes", "i8"), ("gain", "f8")], align=True)
-_MOVES_REMEMBERED, _MOST_REMEMBERED = 256, 2_000_000  # For each station, and in all.
+# The size of the cache per station, and its limit in total.
+_MOVES_REMEMBERED, _MOST_REMEMBERED = 256, 2_000_000
 
 
 class Course(NamedTuple):
     cap: int
     pairs: int
-    """The most stations in a cluster, and the most cooperating pairs."""
+    """`cap` is the most stations in a cluster, and `pairs` is the most station pairs in total."""
     work: int
     scale: float
-    """About what moving one station changes the objective by."""
+    """The typical change in the objective from moving one station."""
     first_heat: float
     last_heat: float
-    """The loss that is kept once in e times, in units of `scale`."""
+    """The heat at the start and at the end, in units of `scale`.
+
+    A loss that equals the heat is accepted with probability 1/e.
+    """
     strict: bool
-    """Never exceed the pairs, even for a while."""
+    """Whether the limit on pairs must be met at all times, and not only by the result."""
 
 
 @inner
 def _judge(state: State, needed: float, doubt: float) -> float:
-    """The trial's gain: roughly if it is well below `needed`, and closely otherwise."""
+    """Estimate the trial's gain: roughly if it is well below `needed`, and accurately otherwise."""
     begin(state)
     for side in range(2):
         for station in state.members[side, : state.sides[side].size]:
@@ -81,7 +91,7 @@ def _judge(state: State, needed: float, doubt: float) -> float:
 
 @inner
 def _attempt(state: State, memory: Records, needed: float, scale: float) -> float:
-    """Adopt the trial if it gains more than `needed`. Returns what was gained."""
+    """Accept the trial if it gains more than `needed`. Return the gain, or 0 if the trial is rejected."""
     move = fingerprint(state)
     known = memory[move % len(memory)]
     changes = state.clusters[state.sides[0].cluster].changes + state.clusters[state.sides[1].cluster].changes
@@ -104,7 +114,7 @@ def _trials(
     until: int,
     best: Ints,
 ) -> None:
-    """Run trials until the work count is `until`."""
+    """Run trials until the work count reaches `until`."""
     counts, tally = state.counts[0], tallies[0]
     size = 1 + 2 * course.pairs / len(best)
     while counts.work < until:
@@ -117,7 +127,7 @@ def _trials(
                 cost = (tally.price * more + fine * (max(excess + more, 0) - max(excess, 0))) / size
                 needed = course.scale * (cost + heat * math.log(1 - rng.random()))
                 tally.gained += _attempt(state, memory, needed, course.scale)
-        step = _PRICE_SPEED * (counts.work - before) / course.work
+        step = _PENALTY_SPEED * (counts.work - before) / course.work
         if counts.pairs > course.pairs:
             tally.price += step
             continue
@@ -130,7 +140,7 @@ def _trials(
 
 @kernel
 def _start(state: State, cluster: int) -> None:
-    """Give a cluster and the next one their shares, and their users the offers."""
+    """Compute the initial shares of `cluster` and the next cluster, and their offers to their users."""
     enlist(state, i64(0), cluster)
     enlist(state, i64(1), (cluster + 1) % len(state.clusters))
     begin(state)
@@ -140,12 +150,15 @@ def _start(state: State, cluster: int) -> None:
 
 
 def search(state: State, course: Course, rng: np.random.Generator, best: Ints) -> Iterator[float]:
-    """Leave the best labels found in `best`. Yields the share of the work that is done, after each slice."""
+    """Run the search, and store the best labels in `best`.
+
+    Yield the fraction of the work that is done after each slice of work.
+    """
     for cluster in range(0, len(state.clusters), 2):
         _start(state, cluster)
         yield 0.0
     counts, tallies = state.counts[0], np.zeros(1, _TALLY)
-    counts["work"], tallies["price"] = 0, _FIRST_PRICE
+    counts["work"], tallies["price"] = 0, _FIRST_PENALTY
     memory = np.zeros(min(_MOVES_REMEMBERED * len(best), _MOST_REMEMBERED) + 1, _MEMORY)
     while counts["work"] < course.work:
         _trials(state, course, tallies, memory, rng, min(int(counts["work"]) + _SLICE, course.work), best)

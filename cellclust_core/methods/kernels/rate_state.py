@@ -1,7 +1,11 @@
-"""The state of throughput's search, and what a change to two clusters does to the users' rates.
+"""The state of the throughput search, and the effect of changing two clusters on the users' rates.
 
-A link's `share` is its part of its user's SINR in the cluster of its station: m in docs/rates.md. Moving
-stations between two clusters changes the shares of those two alone, and the old shares are a good start.
+A link's `share` is its contribution to its user's SINR in its station's cluster. It is m in docs/rates.md. A
+user has an "offer" from each cluster that hears it, which is its SINR there, and it joins the best one.
+
+A trial moves stations between two clusters, called its sides. That changes the shares of only those two
+clusters, and the old shares are a good starting point, so a few rounds of the rate estimate are enough. The
+trial's shares are stored in `tried` until the trial is adopted.
 """
 
 import math
@@ -19,17 +23,17 @@ _STRONGEST = 4
 LINK = np.dtype([("snr", "f8"), ("share", "f8"), ("tried", "f8"), ("user", "u4")], align=True)
 USER = np.dtype(
     [
-        ("utility", "f8"),  # The logarithm of its rate.
-        ("rest", "f8"),  # Its best SINR outside the two clusters on trial.
-        ("first", "u4"),  # Where its offers start,
-        ("count", "u4"),  # and how many it has.
-        ("trial", "i8"),  # The last trial that touched it.
+        ("utility", "f8"),  # The logarithm of the user's rate.
+        ("rest", "f8"),  # The user's best SINR outside the two clusters of the trial.
+        ("first", "u4"),  # The index of the user's first offer.
+        ("count", "u4"),  # The number of the user's offers.
+        ("trial", "i8"),  # The last trial that involved the user.
     ],
     align=True,
 )
 OFFER = np.dtype([("sinr", "f8"), ("cluster", "i8")], align=True)
 CLUSTER = np.dtype([(name, "i8") for name in ("size", "head", "changes")], align=True)
-"""`head` is its first station, and `changes` counts the trials that have changed it."""
+"""A cluster's record: `head` is its first station, and `changes` counts the trials that have changed it."""
 SIDE = np.dtype([(name, "i8") for name in ("cluster", "size")], align=True)
 COUNTS = np.dtype([(name, "i8") for name in ("work", "trial", "touched", "pairs")], align=True)
 
@@ -37,28 +41,31 @@ COUNTS = np.dtype([(name, "i8") for name in ("work", "trial", "touched", "pairs"
 class State(NamedTuple):
     starts: Ints
     links: Records
-    """Each station's, strongest first."""
+    """The links, grouped by station, with each station's strongest first."""
     users: Records
     strongest: Ints
-    """Users x a few: the stations that each hears best. The last is repeated if it hears fewer."""
+    """The few strongest stations of each user. A user that hears fewer has the last one repeated."""
     offers: Records
     """Each user's SINR in every cluster that hears it, highest first."""
     labels: Ints
     following: Ints
-    """The next station of the same cluster, or -1."""
+    """The next station in each station's cluster, or -1 for the last one."""
     clusters: Records
     sides: Records
-    """The two clusters on trial."""
+    """The two clusters of the current trial."""
     members: Ints
-    """Their stations, a row a side."""
+    """The stations of the trial's clusters, with one row per side."""
     sinr: Floats
-    """What they give each user, a row a side."""
+    """Each user's SINR in the trial's clusters, with one row per side."""
     touched: Ints
-    """The users that they hear."""
+    """The users that the trial's clusters hear."""
     load: Floats
-    """Scratch for one station's links: t in docs/rates.md."""
+    """A scratch array for one station's links. It is t in docs/rates.md."""
     counts: Records
-    """Work is counted in links and users looked at, so that a result does not depend on the machine."""
+    """The search's counters.
+
+    Work is counted in links and users visited, so that a result does not depend on the machine.
+    """
     antennas: float
 
 
@@ -69,7 +76,7 @@ def _utility(sinr: float) -> float:
 
 @inner
 def enlist(state: State, side: int, cluster: int) -> None:
-    """Put a cluster on trial, as it stands."""
+    """Make a cluster, with its current stations, one side of the trial."""
     state.sides[side].cluster = cluster
     state.sides[side].size = state.clusters[cluster].size
     station = state.clusters[cluster].head
@@ -80,7 +87,7 @@ def enlist(state: State, side: int, cluster: int) -> None:
 
 @inner
 def more_pairs(state: State) -> int:
-    """How many cooperating pairs the trial adds."""
+    """Return the number of station pairs that the trial adds, which may be negative."""
     more = 0
     for side in state.sides:
         before = state.clusters[side.cluster].size
@@ -90,7 +97,7 @@ def more_pairs(state: State) -> int:
 
 @inner
 def begin(state: State) -> None:
-    """Start a trial of the two sides' members, from the shares that they have now."""
+    """Start estimating the trial from the current shares of the two sides' stations."""
     counts, one, other = state.counts[0], state.sides[0].cluster, state.sides[1].cluster
     counts.trial += 1
     trial, found = counts.trial, 0
@@ -120,7 +127,10 @@ def begin(state: State) -> None:
 
 @inner
 def update(state: State, side: int, station: int, stride: float) -> None:
-    """One step of the estimate for a station's links. A `stride` above 1 overshoots, to settle sooner."""
+    """Update the shares of a station's links by one step of the rate estimate.
+
+    A `stride` above 1 overshoots, so that the estimate converges sooner.
+    """
     links, sinr = state.links[state.starts[station] : state.starts[station + 1]], state.sinr[side]
     own, total = 1 / state.antennas, 1.0
     for place in range(len(links)):
@@ -146,7 +156,7 @@ def sweep(state: State, stride: float) -> None:
 
 @inner
 def gain(state: State) -> float:
-    """The rise in the sum of the logarithms of the rates, with each user in its best cluster."""
+    """Return the trial's gain in the sum of the logarithms of the rates. Each user joins its best cluster."""
     total = 0.0
     for user in state.touched[: state.counts[0].touched]:
         this = state.users[user]
@@ -159,7 +169,7 @@ def gain(state: State) -> float:
 
 @inner
 def adopt(state: State) -> None:
-    """Make the trial the state."""
+    """Accept the trial, making its clusters and shares the current state."""
     counts = state.counts[0]
     counts.pairs += more_pairs(state)
     for side in range(2):
@@ -202,7 +212,7 @@ def _update_offers(state: State) -> None:
 
 
 def state_of(snr: sparse.csr_array, labels: Ints, n_clusters: int, cap: int, antennas: int) -> State:
-    """A state with these labels, and no shares or offers yet."""
+    """Build a search state with these labels, and with no shares or offers yet."""
     n_stations, n_users = snr.shape
     degree = np.diff(snr.indptr)
     owner, falling = np.repeat(np.arange(n_stations), degree), np.argsort(-snr.data, kind="stable")

@@ -1,4 +1,10 @@
-"""Refined's search in one region: disturb the clustering, descend, and keep or undo the result."""
+"""The refined method's search in one region: an iterated local search with simulated annealing.
+
+Each trial first disturbs the clustering. It either shifts a few stations into another cluster, or dissolves a
+cluster and starts it again elsewhere. It then descends, which means making improving moves until none is
+left. A better result is always accepted. A worse one is accepted with a probability that falls as the heat
+(the annealing temperature) falls, and is otherwise undone. The best clustering seen is the result.
+"""
 
 import math
 from collections.abc import Iterator
@@ -19,22 +25,28 @@ from cellclust_core.methods.kernels.moves import (
 )
 
 _SLICE = 10_000_000
-"""Work between two reports of progress."""
+"""The amount of work between two progress reports."""
 _TRIAL_WORK = 200
 _FIRST_HEAT, _LAST_HEAT = 0.15, 0.01
-"""The rise in tinf that is kept once in e times, as a share of the mean cluster's term."""
+"""The heat at the start and at the end, as a fraction of the average cluster's term.
+
+A rise in tinf that equals the heat is accepted with probability 1/e.
+"""
 _RESEEDS = 0.3
-"""The share of trials that dissolve a cluster. The others shift stations."""
+"""The fraction of trials that dissolve a cluster. The other trials shift stations."""
 _FAR_SHIFTS = 0.1
 _MOST_STATIONS = 6
-"""That one trial pushes into a cluster."""
+"""The most stations that one trial pushes into a cluster."""
 _LEAST_SHARE, _SHARE_SPREAD = 0.3, 0.15
-"""A moving station takes the users that get this share of their signal from it. Each trial draws one."""
+"""The range from which each trial draws its `share`.
+
+A moving station takes along the users that get at least that share of their signal from it.
+"""
 
 
 @inner
 def _step(state: State, rng: np.random.Generator, node: int, tries: int) -> int:
-    """A random neighbour: the strongest of a few."""
+    """Return the neighbour with the strongest link among `tries` random ones, or `node` if it has none."""
     this = state.nodes[node]
     other, strongest = node, 0.0
     for _ in range(tries if this.end > this.start else 0):
@@ -51,7 +63,7 @@ def _station_nearby(state: State, rng: np.random.Generator, station: int) -> int
 
 @inner
 def _evict(state: State, cluster: int, guest: int, share: float) -> None:
-    """Bring a cluster that is one over the cap back under it, by the cheapest move of another station."""
+    """If a cluster is one station over the cap, move out the station that costs least, other than `guest`."""
     counts = state.counts[0]
     if state.clusters[SIZE, cluster] <= counts.cap:
         return
@@ -67,7 +79,7 @@ def _evict(state: State, cluster: int, guest: int, share: float) -> None:
 
 @inner
 def _shift(state: State, rng: np.random.Generator, share: float) -> None:
-    """Push a few neighbouring stations into a cluster, usually one nearby."""
+    """Move a few neighbouring stations into one cluster, usually a nearby one."""
     station = below(rng, state.counts[0].stations)
     target = i64(state.nodes[station].label)
     if rng.random() < _FAR_SHIFTS:
@@ -84,7 +96,7 @@ def _shift(state: State, rng: np.random.Generator, share: float) -> None:
 
 @inner
 def _reseed(state: State, rng: np.random.Generator, share: float) -> None:
-    """Dissolve a cluster, more often a bad one, and start it again from a strong link elsewhere."""
+    """Dissolve a random cluster, favouring bad ones, and start it again from a strong link elsewhere."""
     nodes, counts, terms = state.nodes, state.counts[0], state.clusters[TERM]
     victim, seed = below(rng, len(terms)), below(rng, counts.stations)
     for _ in range(below(rng, i64(3))):
@@ -125,12 +137,15 @@ def _total(state: State) -> float:
 def _trials(
     state: State, rng: np.random.Generator, until: int, budget: int, best: Ints, least: float
 ) -> float:
-    """Run trials until the work count is `until`. Returns the least tinf so far, whose labels are `best`."""
+    """Run trials until the work count reaches `until`.
+
+    Return the lowest tinf so far, whose labels are in `best`.
+    """
     counts = state.counts[0]
     current = _total(state)
     while counts.work < until:
         share = _LEAST_SHARE + _SHARE_SPREAD * rng.random()
-        # Nodes wait at the start, and after a descent that was cut short.
+        # The queue is not empty at the start, or after an interrupted descent. Then only descend.
         if not counts.waiting:
             if rng.random() < _RESEEDS:
                 _reseed(state, rng, share)
@@ -152,7 +167,10 @@ def _trials(
 
 
 def search(state: State, rng: np.random.Generator, budget: int, best: Ints) -> Iterator[float]:
-    """Leave the best labels found in `best`. Yields the share of the work that is done, after each slice."""
+    """Run the search, and store the best labels in `best`.
+
+    Yield the fraction of the work that is done after each slice of work.
+    """
     counts, least = state.counts[0], float(state.clusters[TERM].sum())
     while counts["work"] < budget:
         least = _trials(state, rng, min(int(counts["work"]) + _SLICE, budget), budget, best, least)

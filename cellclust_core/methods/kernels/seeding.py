@@ -1,4 +1,4 @@
-"""Greedy k-means++: the points that k-means starts from."""
+"""Greedy k-means++, which chooses the starting centres for k-means."""
 
 from collections.abc import Iterator
 
@@ -9,24 +9,26 @@ from cellclust_core.common.worker import Progress
 from cellclust_core.methods.kernels.inner import inner
 
 TIE = 1e-9
-"""Sums that differ by less than this share are equal, and the first wins."""
+"""The relative difference below which two sums count as equal. The first of them then wins."""
 _MOST_PRODUCTS = 50_000_000
-"""Dot products that are held at once."""
+"""The most dot products that are in memory at once."""
 _WORK_A_CALL = 2_000_000_000
-"""Multiplications between two reports of progress."""
+"""The number of multiplications between two progress reports."""
 
 
 def first_centres(
     points: Floats, n_clusters: int, restarts: int, random_state: np.random.RandomState, progress: Progress
 ) -> Ints:
-    """For each restart, the points to start from: each the best of a few, drawn by squared distance.
+    """Return the indices of the starting centres for each restart.
 
-    The restarts advance together, so that one pass over the points serves them all.
+    Each centre is the best of a few candidates, which are drawn with a probability proportional to their
+    squared distance from the centres so far. The restarts advance together, so that one pass over the points
+    serves them all.
     """
     (count, width), trials = points.shape, 2 + int(np.log(n_clusters))
     draws = random_state.random((restarts, 1 + (n_clusters - 1) * trials))
     squares = np.einsum("ij,ij->i", points, points)
-    # Where most points will be tried anyway, all their dot products are worked out once.
+    # If most points will become candidates anyway, compute all their dot products once.
     tabled = count <= 2 * draws.size and count**2 <= _MOST_PRODUCTS and width > 2
     table = points @ points.T if tabled else np.empty((0, count))
     chosen = np.empty((restarts, n_clusters), np.int64)
@@ -63,7 +65,7 @@ def _seed(
     tried_points: Floats,
     outcomes: Floats,
 ) -> None:
-    """Choose the centres from `first` to `stop`. The arguments after `nearest` are room to work in."""
+    """Choose the centres from `first` up to `stop`. The arguments after `nearest` are scratch arrays."""
     count, trials = len(points), len(tried) // len(chosen)
     for centre in range(first, stop):
         for restart in range(len(chosen)):
@@ -86,7 +88,7 @@ def _seed(
             for row in range(restart * trials, (restart + 1) * trials):
                 dots = table[tried[row]] if len(table) else outcomes[row]
                 total = _outcome(dots, squares, squares[tried[row]], nearest[restart], outcomes[row])
-                if total * (1 + TIE) < least:  # Two far points side by side tie.
+                if total * (1 + TIE) < least:  # Two distant points next to each other give a tie.
                     best, least = row, total
             chosen[restart, centre] = tried[best]
             copy_row(outcomes[best], nearest[restart])
@@ -106,12 +108,15 @@ def _first_reaching(running: Floats, value: float) -> int:
 
 @inner
 def _outcome(dots: Floats, squares: Floats, own_square: float, nearest: Floats, outcome: Floats) -> float:
-    """Fill in each point's squared distance from the centres, were one more added. Returns their sum."""
+    """Fill `outcome` with each point's squared distance to its nearest centre if a candidate is added.
+
+    Return the sum of those squared distances.
+    """
     for point in range(len(outcome)):
         square = own_square - 2 * dots[point] + squares[point]
         square = square if square > 0 else 0.0
         outcome[point] = square if square < nearest[point] else nearest[point]
-    # Four sums need not wait for each other.
+    # Four independent sums are faster than one, because the processor can overlap them.
     a = b = c = d = 0.0
     for four in range(len(outcome) // 4):
         a += outcome[4 * four]

@@ -1,4 +1,4 @@
-"""Make every cluster serve a user, which is where refined clustering starts."""
+"""The starting point of refined clustering, in which every cluster serves a user."""
 
 import numpy as np
 from scipy import sparse
@@ -10,18 +10,21 @@ from cellclust_core.methods.kernels.assignment import assign_users
 
 
 def _matching(W: sparse.csr_array) -> tuple[Ints, Ints]:
-    """As many links as can be had without two sharing a station or a user."""
+    """Return the stations and users of a largest set of links in which no two share a station or a user."""
     partner = maximum_bipartite_matching(W, perm_type="column")
     return np.flatnonzero(partner >= 0), partner[partner >= 0]
 
 
 def most_serving(W: sparse.csr_array) -> int:
-    """How many clusters can serve at once: each needs a link of its own, and one is enough."""
+    """Return the most clusters that can serve users at once, which is the size of a maximum matching."""
     return len(_matching(W)[0])
 
 
 def all_serving(W: sparse.csr_array, station_labels: Ints, user_labels: Ints) -> tuple[Ints, Ints]:
-    """A valid clustering with clusters of the same sizes, none of them idle. Unchanged if none is."""
+    """Return a valid clustering with the same number of stations in each cluster, and no idle cluster.
+
+    If no cluster is idle, the labels are unchanged.
+    """
     n_clusters = int(station_labels.max()) + 1
     stations, users = station_labels.copy(), user_labels.copy()
     if _borrow_users(W, stations, users, n_clusters):
@@ -33,7 +36,8 @@ def all_serving(W: sparse.csr_array, station_labels: Ints, user_labels: Ints) ->
             "can serve in this network, since each needs a station and a user of its own. "
             f"Lower M to {len(anchors):,} or less."
         )
-    # One matched link anchors each cluster. A cluster with none trades a station for a spare one.
+    # Give each cluster one link of the matching as its anchor. A cluster that has none swaps one of its
+    # stations for the station of a spare link.
     anchored, kept = np.unique(stations[anchors], return_index=True)
     spare = np.setdiff1d(np.arange(len(anchors)), kept)[: n_clusters - len(kept)]
     lacking = np.setdiff1d(np.arange(n_clusters), anchored)
@@ -46,7 +50,11 @@ def all_serving(W: sparse.csr_array, station_labels: Ints, user_labels: Ints) ->
 
 
 def _borrow_users(W: sparse.csr_array, stations: Ints, users: Ints, n_clusters: int) -> bool:
-    """Give each idle cluster, in place, the user that hears it best and that another cluster can spare."""
+    """Give each idle cluster a user that another cluster can spare, and return whether all now serve.
+
+    A station of the idle cluster takes the user that gets the largest fraction of its power from that
+    station. `users` is changed in place.
+    """
     served = np.bincount(users, minlength=n_clusters)
     if served.all():
         return True

@@ -1,4 +1,4 @@
-"""The paper's post-processing: drop each station whose cluster has a lower cut / weight without it."""
+"""The paper's post-processing: switch off each station whose cluster has a lower cut / weight without it."""
 
 import numpy as np
 from scipy import sparse
@@ -15,7 +15,7 @@ _CLEARLY_MORE = 1 + 1e-9
 def _station_sums(
     starts: Ints, columns: Ints, data: Floats, stations: Ints, users: Ints
 ) -> tuple[Floats, Floats, Ints]:
-    """Each station's power inside its cluster and outside it, and each user's links inside its own."""
+    """Return each station's power inside and outside its cluster, and each user's in-cluster link count."""
     inner, leak = np.zeros(len(stations)), np.zeros(len(stations))
     servers = np.zeros(len(users), np.int64)
     for station in range(len(stations)):
@@ -30,7 +30,10 @@ def _station_sums(
 
 @kernel
 def _release(heard_by: Ints, cluster: int, users: Ints, servers: Ints) -> bool:
-    """Take a station from the users of its cluster, unless one of them has no other."""
+    """Remove a station from its users' link counts, and return True.
+
+    If it is the only station that serves one of them, change nothing and return False.
+    """
     for user in heard_by:
         if users[user] == cluster and servers[user] == 1:
             return False
@@ -40,10 +43,11 @@ def _release(heard_by: Ints, cluster: int, users: Ints, servers: Ints) -> bool:
 
 
 def switched_off(W: sparse.csr_array, station_labels: Ints, user_labels: Ints) -> Ints:
-    """The station labels with -1 for those switched off. An invalid clustering comes back as it is.
+    """Return the station labels, with -1 for the stations to switch off.
 
-    Dropping a station lowers its cluster's ratio exactly if its own leak / inner power is above that
-    ratio, and it raises no other cluster's. Ratios therefore only fall, and the worst stations go first.
+    Removing a station lowers its cluster's ratio exactly if its own leak / inner power is above that ratio,
+    and it never raises another cluster's ratio. So ratios only fall, and the worst stations are removed
+    first. The labels of an invalid clustering are returned unchanged.
     """
     terms = terms_of(W, station_labels, user_labels)
     if len(terms.stranded_users):
@@ -54,7 +58,7 @@ def switched_off(W: sparse.csr_array, station_labels: Ints, user_labels: Ints) -
     harm = np.divide(leak, inner, out=np.zeros_like(leak), where=inner > 0)
     waiting = np.argsort(-coarse(harm), kind="stable")
     while True:
-        # Summed afresh in each round: subtracting a strong station would leave only rounding of the rest.
+        # Sum again in each round. Subtracting a strong station could leave only rounding error for the rest.
         ratio = terms_of(W, labels, user_labels).ratio
         waiting = waiting[labels[waiting] >= 0]
         harmful = harm[waiting] > ratio[labels[waiting]] * _CLEARLY_MORE
