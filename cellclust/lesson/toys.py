@@ -47,7 +47,7 @@ def _signal(network: Network, model: SignalModel) -> Picture:
     traces = [lines_trace([edge], GREY, 1.2, dash="dash")]
     if weight:
         traces += _link(station, user, weight / unit(model), SIGNAL, "")
-        sentence = f"At twice the distance, the signal is {readable(2**model.alpha)} times weaker."
+        sentence = f"At twice the distance, the signal is {2**model.alpha:.3g} times weaker."
         if 2 * distance > model.dist_max or distance < model.dist_min:
             sentence = "The dashed circle is the station's range."
     else:

@@ -39,7 +39,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
         "signal",
         "Signal fades with distance",
         "A base station (▲) and a user (●) within its range have a **link**. Only the ratios between signals "
-        "matter, so here we call the signal at 100 m 1. **Drag the user, and change α.**",
+        "matter, so the signal at 100 m counts as 1. **Drag the user, and change α.**",
     )
     task, picture, working = panes()
     with picture:

@@ -31,8 +31,6 @@ def arrived(visit):
 
 
 def paint(page, scenario, labels):
-    # A random station may lie under them, where a student would zoom first.
-    page.add_style_tag(content=".cc-map .cc-zoom { display: none }")
     for label, place in zip(labels.tolist(), scenario.network.stations.xy, strict=True):
         if label >= 0:
             pick(page, "Paint into", COLOURS[label])

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import numpy as np
@@ -7,11 +8,13 @@ from streamlit.testing.v1 import AppTest
 from cellclust import check, evaluate, generate_scenario
 from cellclust.workspace.state import Workspace
 from cellclust.workspace.view import PAGE_VALUES
+from cellclust_app.how_it_works import merging
 from cellclust_app.how_it_works.course import STEPS
 from cellclust_app.how_it_works.speed import Switches
 from cellclust_app.how_it_works.subject import Subject
 from cellclust_core import random_network, rates, signal_matrix, solve
 from cellclust_core.evaluation.game import SMALL
+from cellclust_core.methods.explain import merge_stages
 from cellclust_core.scenario import Scenario
 
 PAGE = Path(__file__).parents[3] / "pages" / "how_it_works.py"
@@ -26,6 +29,10 @@ def opened(**query):
 
 def said(elements):
     return " ".join(each.value for each in elements).replace("\\", "")
+
+
+def formulas(app):
+    return " ".join(each.proto.body for each in app.get("html") if 'role="math"' in each.proto.body)
 
 
 def press(app, label):
@@ -72,7 +79,7 @@ def test_the_speed_step_gives_the_library_s_figures():
     fitted = f"Throughput | {fastest.edge_mbps:.1f} | {others:.1f} | {fastest.pairs} |"
     for line in (f"All on | {row(plain)}", f"35 off** | {row(fewer)}", fitted, "| K-means |"):
         assert line in said(app.markdown)
-    assert r"\frac{2 \cdot 18}{52}" in app.latex[0].value
+    assert "<span>2 × 18</span><span>52</span>" in formulas(app)
     press(app, "All on")
     assert f"0 off** | {row(plain)}" in said(app.markdown)
     press(app, "Switch it")
@@ -84,7 +91,7 @@ def test_the_speed_step_takes_odd_networks(query):
     app = opened(**{"step": 8, "stations": 14, "users": 9, "side": 300} | query)
     press(app, "Switch it")
     assert "off** |" in said(app.markdown)
-    assert "nan" not in said([*app.markdown, *app.latex]).split()
+    assert "nan" not in f"{said(app.markdown)} {formulas(app)}".replace(">", " ").replace("<", " ").split()
 
 
 def test_a_station_that_a_user_depends_on_stays_on():
@@ -97,3 +104,48 @@ def test_a_station_that_a_user_depends_on_stays_on():
     inside = switches.labels[:, None] == result.user_labels
     assert (subject.W.toarray() * inside).any(axis=0).all()
     assert (switches.labels < 0).any()
+
+
+@pytest.mark.parametrize(
+    "scenario", [generate_scenario(), Scenario.generated(SMALL)], ids=["default", "small"]
+)
+def test_the_highest_number_in_the_table_is_the_next_merge(scenario):
+    subject = Subject.generated(Workspace(scenario), scenario.settings)
+    stages = merge_stages(subject.W, scenario.settings.clusters)
+    for step, stage in enumerate(stages[:-1]):
+        table = merging._table(subject, stage)
+        cells = [
+            (float(text), across, down)
+            for row, down in zip(table["text"], table["y"], strict=True)
+            for text, across in zip(row, table["x"], strict=True)
+            if text
+        ]
+        (highest, one, other), (second, *_) = sorted(cells, reverse=True)[:2]
+        assert highest > second and f"joins {one} and {other} " in merging._caption(subject, step + 1, stages)
+
+
+@pytest.mark.parametrize("network", ["own", "small"])
+def test_the_bold_sentence_of_the_speed_step_agrees_with_its_table(network):
+    text = said(opened(step=8, lesson_network=network).markdown)
+    paper, fitted = (
+        np.array(re.search(rf"\| {name} \| ([\d.]+) \| ([\d.]+) \|", text).groups(), dtype=float)
+        for name in ("Dot-product", "Throughput")
+    )
+    seen, new = (fitted - paper).round(1)
+    assert re.search(rf"{seen:g} Mbit/s on these users,? (to|and) {new:g} on new ones", text)
+    assert ("shrinks" in text) == (new < seen)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("step", [1, 2, 3, 4, 5, 6])
+@pytest.mark.parametrize(
+    "query",
+    [
+        {"stations": 1, "users": 1, "side": 50, "clusters": 1},
+        {"lesson_clusters": 999, "lesson_alpha": 6, "lesson_network": "small"},
+        {"lesson_clusters": 1, "lesson_network": "small"},
+    ],
+)
+def test_the_steps_take_extreme_settings(step, query):
+    app = opened(step=step, **query)
+    assert not app.error and "nan" not in formulas(app)
