@@ -132,8 +132,9 @@ def test_the_bold_sentence_of_the_speed_step_agrees_with_its_table(network):
         for name in ("Dot-product", "Throughput")
     )
     seen, new = (fitted - paper).round(1)
-    assert re.search(rf"{seen:g} Mbit/s on these users,? (to|and) {new:g} on new ones", text)
-    assert ("shrinks" in text) == (new < seen)
+    shrinking = f"shrinks from {seen:g} Mbit/s on these users to {new:g} on new ones"
+    assert (shrinking in text, "no better than dot-product" in text) == (0 < new < seen, seen <= 0)
+    assert (seen > 0) == (network == "own")
 
 
 @pytest.mark.slow
