@@ -36,6 +36,11 @@ export class ToyView {
     if (reply.screen) this.connection.tellHost(reply);
   }
 
+  pendingChanged() {
+    // Copy link waits for this.
+    this.root.dataset.settled = this.group.client.settled;
+  }
+
   heldChanged() {
     if (!this.group.client.held) this.draw();
   }

@@ -31,6 +31,7 @@ def sized(W: sparse.csr_array, given: Mapping[str, Any], notes: list[Note]) -> d
     quick = W.shape[0] <= QUICK_STATIONS and W.shape[1] <= _QUICK_USERS
     left = given.get("left", "dot-product")
     right = next(name for name in ("throughput" if quick else "refined", "dot-product") if name != left)
+    right = given.get("right", right)
     cap = given.get("max_stations", cap if left == OWN or traits_of(left).honours_cap else 0)
     if "clusters" not in given:
         text = f"M is {clusters:,}, for about {counted(round(heard / clusters), 'station')} a cluster."

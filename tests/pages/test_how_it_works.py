@@ -5,7 +5,6 @@ import pytest
 from compare_page import (
     AT_REST,
     MARKS,
-    addressed,
     exact_tinf,
     figure,
     map_of,
@@ -36,7 +35,8 @@ def says(page, text):
 def click_on(page, key, *places):
     """Click places on a map that is zoomed to something else."""
     for place in places:
-        map_of(ready(addressed(page), key), key).get_by_role("button", name="Show the whole area").click(
+        expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+        map_of(ready(page, key), key).get_by_role("button", name="Show the whole area").click(
             force=True
         )
         expect(map_of(page, key)).to_have_attribute("data-zoomed", "false")
@@ -95,7 +95,7 @@ def test_the_points_of_step_6_travel_to_their_groups_and_back(visit):
 
 def test_each_step_answers_a_click(visit):
     result = solve(W, 20)
-    page = ready(visit("how_it_works"), "signal-map")
+    page = ready(visit("how_it_works", viewport={"width": 1366, "height": 1250}), "signal-map")
     expect(page.get_by_role("link", name="Compare")).to_be_visible()
     click_on(page, "signal-map", STATIONS[6])
     says(page, f"S7 is heard by {W[[6]].nnz} users")

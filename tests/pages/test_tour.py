@@ -72,7 +72,7 @@ def play_through(page):
 def test_the_tour_plays_with_page_down_and_gives_the_visitors_work_back(visit):
     page = ready(visit("?clusters=7", **PROJECTOR))
     press(page, "Add user")
-    press(page, "Zoom in")
+    page.get_by_role("button", name="Zoom in").click()
     expect(map_of(page)).to_have_attribute("data-zoomed", "true")
     before = view(page), exact_tinf(page)
     press(page, "Take the tour")
@@ -125,8 +125,11 @@ def test_a_tour_of_uploaded_sites_survives_a_reload_and_plays_from_a_file(visit,
     page = ready(opened(visit, scenario))
     add_scene(page, "Eight", CAPTION)
     choose_layer(page, "Each user's upload")
-    press(page, "Zoom in")
-    page.mouse.click(*pixel(page, *np.mean(view(page), axis=1)))
+    page.get_by_role("button", name="Zoom in").click()
+    title(page).scroll_into_view_if_needed()
+    centre = np.mean(view(ready(addressed(page))), axis=1)
+    stations = scenario.network.stations.xy
+    page.mouse.click(*pixel(page, *stations[np.hypot(*(stations - centre).T).argmin()]))
     selection, zoom = card(page).locator("b").inner_text(), view(page)
     add_scene(page, "Close up")
     type_in(page, "Number of clusters, M", 4)
