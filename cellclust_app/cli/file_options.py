@@ -59,6 +59,12 @@ def add_file_flags(parser: argparse.ArgumentParser, roles: Sequence[str] = ()) -
     )
 
 
+def add_table_flags(parser: argparse.ArgumentParser) -> None:
+    """Add the flags for opening a plain table."""
+    for name in ("sheet", "header_row", "separator", "encoding", "member"):
+        parser.add_argument(flag(name), help=OPTIONS[name].help, **_form(OPTIONS[name]))
+
+
 def add_labels_flags(group: Any) -> None:
     """Add the flags for reading a clusters file. `group` is a parser or one of its groups."""
     about = "that file's column of station ids. --labels-sheet, --labels-separator and so on also work"

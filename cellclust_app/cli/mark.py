@@ -1,27 +1,27 @@
 """`cellclust mark`: score the links that a class has handed in."""
 
 import argparse
-import re
 from pathlib import Path
 from typing import Any
 
 from cellclust.figures.words import described, tinf_text
 from cellclust.workspace.limits import MAX_LINKS
 from cellclust.workspace.saving.links import scenario_in
+from cellclust.workspace.saving.pasted_links import LinkKind, link_kind
 from cellclust.workspace.view import as_text
-from cellclust_app.cli.file_options import explained, show
+from cellclust_app.cli.class_table import Submission, read_class_table
+from cellclust_app.cli.file_options import add_table_flags, explained, show, worded
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import counted, printable
 from cellclust_core.evaluation.evaluate import evaluate
 from cellclust_core.evaluation.game import BETTER, Mark
 from cellclust_core.io.common.atomic import write_file
-from cellclust_core.io.common.options import TableOptions
+from cellclust_core.io.common.options import TableOptions, options_from
 from cellclust_core.io.exports import text_csv
-from cellclust_core.io.reader import file_bytes, open_file
-from cellclust_core.io.tables.opening import Opening
-from cellclust_core.io.tables.table import Table
+from cellclust_core.io.reader import file_bytes
 
-_LINK = re.compile(r"https?://\S+|\S*\?\w+=\S*")
+_MOST_ANSWERS = 5
+"""How many links of one cell are tried."""
 _COLUMNS = (
     "network",
     "tinf",
@@ -38,37 +38,37 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", help="a table of names and links, as CSV or Excel")
     parser.add_argument("--output", metavar="FILE", help="write the marks as CSV")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    about = "the column of links, by name or number (default: the one with the most answers)"
+    parser.add_argument("--link-column", metavar="COLUMN", help=about)
+    add_table_flags(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     if args.output and Path(args.output).resolve() == Path(args.file).resolve():
         raise InputError("--output names the table of links. Choose another file.")
     with explained(args.file):
-        table, at = _links(file_bytes(args.file))
-    # A form's export has several columns about each student, and all are kept.
-    others = [column for column in range(len(table.names)) if column != at]
-    people = [
-        [table.rows(slice(row, row + 1)).column(c)[0].as_py() for c in others] for row in range(len(table))
-    ]
+        options = options_from(TableOptions, vars(args))
+        table = read_class_table(file_bytes(args.file), options, args.link_column)
+    people = [each.student for each in table.submissions]
     names = [
-        printable(" ".join(filter(None, cells)), 40) or f"row {row}"
-        for cells, row in zip(people, table.numbers, strict=True)
+        printable(" ".join(filter(None, each.student)), 40) or f"row {each.row}" for each in table.submissions
     ]
-    marks = [_marked(cell) for cell in table.column(at).to_pylist()]
+    marks = [_mark_submission(each) for each in table.submissions]
     _note_shared(marks, names)
     rows = [[mark.get(column) for column in _COLUMNS] for mark in marks]
-    header = [table.names[column] for column in others]
     if args.output:
         write_file(
             args.output,
-            text_csv([[*header, *_COLUMNS], *map(list.__add__, people, rows)]).encode("utf-8-sig"),
+            text_csv([[*table.student_columns, *_COLUMNS], *map(list.__add__, people, rows)]).encode(
+                "utf-8-sig"
+            ),
         )
     report = {
         "marks": [
             {"student": cells, **dict(zip(_COLUMNS, row, strict=True))}
             for cells, row in zip(people, rows, strict=True)
         ],
-        "notes": [note.text for note in table.notes if "header_row" not in note.options],
+        "notes": [worded(note) for note in table.notes],
     }
     lines = {
         f"{number}. {name}": _line(mark)
@@ -78,27 +78,21 @@ def run(args: argparse.Namespace) -> None:
     show(report, lines | {"In all": f"{counted(len(marks), 'answer')}, {valid:,} valid"}, args.json)
 
 
-def _links(data: bytes) -> tuple[Table, int]:
-    """The table, and the column that has most links."""
-    table = open_file(data)
-    if isinstance(table, Table) and any(map(_LINK.search, table.names)):
-        table = open_file(data, Opening(TableOptions(header_row=0)))
-    if isinstance(table, Table):
-        counts = [
-            sum(bool(_LINK.search(cell)) for cell in table.column(at).to_pylist())
-            for at in range(len(table.names))
-        ]
-        if any(counts):
-            return table, counts.index(max(counts))
-    raise InputError("No column holds links. It needs one of names, and one of links from Copy link.")
+def _mark_submission(submission: Submission) -> dict[str, Any]:
+    """Mark the first answer in the student's cell that can be read."""
+    answers = [link for link in submission.links if link_kind(link) == LinkKind.ANSWER]
+    marks = [_mark_link(link) for link in (answers or submission.links[:1])[:_MOST_ANSWERS]]
+    scored = [mark for mark in marks if "tinf" in mark]
+    mark = (scored or marks or [{"valid": False, "note": "No link was handed in."}])[0]
+    differ = any(other != mark for other in scored)
+    several = "The cell contains different answers, and the first was marked." if differ else ""
+    return mark | {"note": " ".join(filter(None, [mark["note"], several, submission.note]))}
 
 
-def _marked(cell: str) -> dict[str, Any]:
+def _mark_link(link: str) -> dict[str, Any]:
     found: dict[str, Any] = {"valid": False}
     try:
-        if (link := _LINK.search(cell)) is None:
-            raise InputError("No link was handed in.")
-        scenario = scenario_in(link[0].rstrip('.,;)>"'))
+        scenario = scenario_in(link)
         scenario.signal(MAX_LINKS)
         own = (
             f"{name}={as_text(value)}"
@@ -108,7 +102,7 @@ def _marked(cell: str) -> dict[str, Any]:
         edited = ["edited by hand"] if scenario.source == "edited" else []
         found["network"] = ", ".join([described(scenario), *own, *edited])
         if scenario.labels is None:
-            raise InputError("The link holds no clusters: nothing was painted.")
+            raise InputError("The link contains no clusters: nothing was painted.")
         mark = Mark.of(scenario)
         methods = mark.rival, evaluate(scenario.replace(effort="quick"), BETTER)
     except InputError as error:

@@ -24,7 +24,7 @@ from cellclust_core.io.tables.decoding import FORMATS, to_utf8
 from cellclust_core.io.tables.delimited import read_delimited
 from cellclust_core.io.tables.geojson import read_json
 from cellclust_core.io.tables.geopackage import SQLITE, read_geopackage
-from cellclust_core.io.tables.header import with_header
+from cellclust_core.io.tables.header import with_header, with_numbered_columns
 from cellclust_core.io.tables.kml import KML, read_kml
 from cellclust_core.io.tables.matlab import MAT, read_matlab
 from cellclust_core.io.tables.opening import Opening
@@ -119,7 +119,8 @@ def _from_text(text: bytes, opening: Opening) -> Opened:
         raise InputError(f"This is a web page or an XML file. {FORMATS}")
     if _JSON.match(text):
         return load_scenario(text) if _SCENARIO.search(text) else read_json(text)
-    return with_header(read_delimited(text, opening.options.separator), opening.options.header_row)
+    grid = read_delimited(text, opening.options.separator)
+    return with_numbered_columns(grid) if opening.as_grid else with_header(grid, opening.options.header_row)
 
 
 def interpret(

@@ -122,6 +122,8 @@ def _separator(text: bytes) -> str:
     Among equals the comma comes late, since it also turns up in decimals and addresses.
     """
     head = next(_pieces(text.lstrip()), "").encode()
+    # Neither the semicolon of "&amp;" nor the bars in Outlook's Safe Links separate cells.
+    head = re.sub(rb"[?&]data=\d\d\|[^&\s,;]*", b"", head.replace(b"&amp;", b"&"))
 
     def merit(mark: str) -> tuple[bool, int, int]:
         rows: list[list[str]] = []

@@ -30,6 +30,13 @@ def unique_names(names: Sequence[str]) -> tuple[str, ...]:
     return tuple(unique)
 
 
+def with_numbered_columns(grid: Table) -> Table:
+    """Return every row of `grid` as data."""
+    if len(grid) == 0:
+        raise InputError("This file is empty.")
+    return replace(grid, names=unique_names([""] * int(grid.widths.max())), has_header=False)
+
+
 def with_header(grid: Table, header_row: int | None, *, ragged: bool = False) -> Table:
     """The data rows of `grid`, named. In a `ragged` grid, such as a sheet, a row's length means nothing."""
     if len(grid) == 0:

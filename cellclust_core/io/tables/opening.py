@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from cellclust_core.common.notes import ChoiceError, Note, names_of, quoted
 from cellclust_core.io.common import limits
 from cellclust_core.io.common.options import TableOptions
-from cellclust_core.io.tables.table import index_of
+from cellclust_core.io.tables.table import Table, index_of
 
 _PARTS = {"member": "file", "sheet": "sheet", "variable": "variable", "layer": "layer"}
 """The options that pick a part of a file, and what such a part is called."""
@@ -23,6 +23,10 @@ class Opening:
     notes: list[Note] = field(default_factory=list)
     parts: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """What there is to pick from, by option. It is filled in even if the attempt then fails."""
+    as_grid: bool = False
+    """Whether to return every row of a text file or a sheet, so that the caller can look for the header."""
+    is_wanted_sheet: Callable[[Table], bool] = lambda grid: True
+    """With `as_grid`, the first sheet that passes this test is read."""
 
     def admit(self, n_bytes: int, what: str, limit: int = limits.MAX_BYTES) -> None:
         limits.check_size(n_bytes, min(limit, self.max_bytes), what)

@@ -20,6 +20,8 @@ from cellclust_core.io.common.vocabulary import folded
 Cells: TypeAlias = pa.StringArray
 Block = tuple[Cells, Ints, Ints]
 """The cells of some rows, one row after another; how many each row has; and each row's number in the file."""
+Hyperlinks: TypeAlias = dict[tuple[int, int], str]
+"""The target of each linked cell, by its row number (from 1) and its column (from 0)."""
 
 SAMPLE_ROWS = 200
 _BLOCK_CELLS = 200_000
@@ -51,6 +53,8 @@ class Table:
     """The column that the format itself declares to be the position."""
     own_names: tuple[str, ...] = ()
     """The names as the file has them, if `without` has blanked some."""
+    hyperlinks: Hyperlinks = field(default_factory=dict)
+    """Read only for a workbook that is opened as a grid."""
 
     def __len__(self) -> int:
         return len(self.starts)

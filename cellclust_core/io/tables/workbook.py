@@ -5,8 +5,9 @@ import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
-from itertools import islice
+from itertools import islice, product
 from typing import Any, NamedTuple
 
 from cellclust_core.common.errors import InputError
@@ -15,10 +16,11 @@ from cellclust_core.common.notes import damage_reported
 from cellclust_core.io.common import limits
 from cellclust_core.io.common.vocabulary import kind_of
 from cellclust_core.io.tables.angles import is_pair, is_value
-from cellclust_core.io.tables.header import with_header
+from cellclust_core.io.tables.header import with_header, with_numbered_columns
+from cellclust_core.io.tables.hyperlinks import xlsx_hyperlinks
 from cellclust_core.io.tables.merged_cells import Merged, with_merged_cells
 from cellclust_core.io.tables.opening import Opening
-from cellclust_core.io.tables.table import SAMPLE_ROWS, Table, blocks_of, cell_text, table_of
+from cellclust_core.io.tables.table import SAMPLE_ROWS, Hyperlinks, Table, blocks_of, cell_text, table_of
 from cellclust_core.io.tables.xlsx_parts import CountedArchive, check_count
 
 XLSX, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -29,6 +31,7 @@ Rows = Iterator[list[str]]
 class _Sheet(NamedTuple):
     rows: Callable[[], Rows]
     merged: Callable[[], list[Merged]]
+    hyperlinks: Callable[[], Hyperlinks]
 
 
 Sheets = dict[str, _Sheet]
@@ -43,9 +46,30 @@ def read_workbook(data: bytes, opening: Opening, usable: Callable[[Table], bool]
         sheets = _xlsx(data) if data.startswith(XLSX) else _xls(data)
         if not sheets:
             raise InputError("This workbook has no sheet of cells.")
+        if opening.as_grid:
+            sheet = sheets[opening.pick("sheet", list(sheets), lambda: _first_wanted(sheets, opening))]
+            return with_merged_cells(with_numbered_columns(_linked_grid(sheet)), sheet.merged())
         name = opening.pick("sheet", list(sheets), lambda: _likely(sheets, opening, usable))
         grid, merged = _table(sheets[name].rows()), sheets[name].merged()
     return with_merged_cells(with_header(grid, opening.options.header_row, ragged=True), merged)
+
+
+def _first_wanted(sheets: Sheets, opening: Opening) -> list[str]:
+    """Return the first sheet that the caller wants. As in `_likely`, sheets with numbers come first."""
+    heads = {name: _linked_grid(sheet, SAMPLE_ROWS) for name, sheet in sheets.items()}
+    used = {name: head for name, head in heads.items() if len(head)} or heads
+    return [max(used, key=lambda name: (opening.is_wanted_sheet(used[name]), _holds_data(used[name])))]
+
+
+def _linked_grid(sheet: _Sheet, most_rows: int | None = None) -> Table:
+    """Return a sheet's rows and hyperlinks. A linked cell that has no text shows its target."""
+    hyperlinks = sheet.hyperlinks()
+
+    def rows() -> Rows:
+        for number, row in enumerate(islice(sheet.rows(), most_rows), 1):
+            yield [cell or hyperlinks.get((number, column), "") for column, cell in enumerate(row)]
+
+    return replace(_table(rows()), hyperlinks=hyperlinks)
 
 
 def _likely(sheets: Sheets, opening: Opening, usable: Callable[[Table], bool]) -> list[str]:
@@ -113,7 +137,12 @@ def _xlsx(data: bytes) -> Sheets:
     reader.read()
     check_limit(len(reader.wb.worksheets), limits.MAX_ARCHIVE_MEMBERS, "sheets")
     return {
-        sheet.title: _Sheet(partial(rows, sheet), partial(merged, sheet)) for sheet in reader.wb.worksheets
+        sheet.title: _Sheet(
+            partial(rows, sheet),
+            partial(merged, sheet),
+            partial(xlsx_hyperlinks, archive, sheet._worksheet_path),
+        )
+        for sheet in reader.wb.worksheets
     }
 
 
@@ -138,4 +167,18 @@ def _xls(data: bytes) -> Sheets:
     def merged(name: str) -> list[Merged]:
         return [Merged(left, top + 1, end) for top, end, left, _ in book.sheet_by_name(name).merged_cells]
 
-    return {name: _Sheet(partial(rows, name), partial(merged, name)) for name in book.sheet_names()}
+    def hyperlinks(name: str) -> Hyperlinks:
+        links = [link for link in book.sheet_by_name(name).hyperlink_list if link.type == "url"]
+        ranges = [(range(k.frowx + 1, k.lrowx + 2), range(k.fcolx, k.lcolx + 1)) for k in links]
+        n_cells = sum(len(numbers) * len(columns) for numbers, columns in ranges)
+        check_count(n_cells, limits.MAX_WORKBOOK_ELEMENTS, "hyperlinks in this sheet")
+        return {
+            cell: link.url_or_path
+            for link, cells in zip(links, ranges, strict=True)
+            for cell in product(*cells)
+        }
+
+    return {
+        name: _Sheet(partial(rows, name), partial(merged, name), partial(hyperlinks, name))
+        for name in book.sheet_names()
+    }

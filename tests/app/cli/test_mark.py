@@ -65,7 +65,7 @@ def test_a_workbook_a_table_without_a_header_and_one_without_links(capsys, tmp_p
     assert run(capsys, "mark", tmp_path / "a")["marks"][0]["student"] == ["7", "A"]
     assert main(["mark", str(saved(tmp_path, "b", f"A,{GAME}\nB,{GAME}"))]) == 0
     assert "2 answers, 2 valid" in capsys.readouterr().out
-    assert "No column holds links" in refusal(capsys, "mark", saved(tmp_path, "c", "name,grade\nA,3"))
+    assert "No column contains links" in refusal(capsys, "mark", saved(tmp_path, "c", "name,grade\nA,3"))
     assert "another file" in refusal(capsys, "mark", tmp_path / "b", "--output", tmp_path / "b")
 
 
