@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from cellclust.figures.sweep_panels import rate_setting
+from cellclust_app.common.page_text import show_heading
 from cellclust_app.common.shell import announce, open_page
 from cellclust_app.experiments.controls import sidebar, top_row
 from cellclust_app.experiments.results_area import show_results
@@ -15,17 +15,19 @@ values = workspace.view
 with workspace.lock:
     rank_by, given = values["rank_by"], values.changed("Experiments")
     visitor.follow({name: value for name, value in given.items() if name != "rank_by"})
-    values.open("Experiments", visitor.link() | {"rank_by": rank_by})
 with st.sidebar:
     sidebar(visitor, rank_by)
+# The sidebar's button may have started another sweep, so the link is made after it.
+with workspace.lock:
+    values.open("Experiments", visitor.link() | {"rank_by": rank_by})
+explanations = {
+    "tinf": "The interference score, tinf, measures the signal that crosses cluster borders.",
+    "edge-rate": "The cell-edge rate is the upload speed of the slowest 5% of users.",
+}
+show_heading(
+    "Which method wins on many networks?",
+    f"Every method gets the same random networks. {explanations[rank_by]}",
+)
 top_row(visitor, values)
 show_results(visitor, rank_by)
 announce(workspace)
-st.caption(
-    "Change the sidebar for a sweep of your own. "
-    "Each sample is a random network, and every method gets the same ones. "
-    "Total interference (tinf) adds up, for each cluster that serves users, the signal that crosses its "
-    "border over the signal inside it: lower is better. The cell-edge rate is what the slowest 5% of users "
-    f"upload at most, with {rate_setting(visitor.job.sweep)}. Two stations in one cluster are a cooperating "
-    "pair. Times are those of one core of this server."
-)

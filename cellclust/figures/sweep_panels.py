@@ -85,7 +85,7 @@ def _band(mean: Floats, spread: Floats) -> tuple[Floats, Floats]:
 
 
 def panels_of(summary: Summary) -> list[Panel]:
-    """Ranked by tinf, these are the paper's four. Ranked by rate, the price takes the place of failures."""
+    """Ranked by tinf, these are the paper's four. Ranked by rate, cooperation replaces failures."""
     sweep, quality, standing = summary.sweep, summary.quality, summary.standing
     ranking = RANKINGS[summary.rank_by]
 
@@ -107,14 +107,14 @@ def panels_of(summary: Summary) -> list[Panel]:
     means = curves(standing.mean, standing.std)
     if summary.rank_by == "tinf":
         failures = curves(100 * quality.failure_rate)
-        about = "A user's cluster has no station that it hears."
+        about = "A run fails if a user hears no station of its cluster."
         first = by_value("Failure rate", about, "Failed samples (%)", failures, "percent")
-        about = "± one standard deviation; failures left out."
-        second = by_value("Mean total interference", about, "Mean tinf", means, "linear")
+        about = "Lower is better. Band: ± one standard deviation."
+        second = by_value("Mean interference score", about, "Mean tinf", means, "linear")
     else:
-        about = "The slowest 5% of users; ± one s.d.; failures left out."
+        about = "Higher is better. Band: ± one standard deviation."
         first = by_value("Mean cell-edge rate", about, "Cell-edge upload rate (Mbit/s)", means, "linear")
-        about = "The price: more cooperation buys rate."
+        about = "Station pairs that must cooperate. Fewer is better."
         # A log axis has no place for stations that are all alone.
         pairs, scale = curves(quality.mean_pairs), "linear" if (quality.mean_pairs == 0).any() else "log"
         label = "Mean pairs (log scale)" if scale == "log" else "Mean pairs"

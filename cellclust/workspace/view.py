@@ -119,6 +119,7 @@ PAGE_VALUES = {
     "failing_at": _live(50, low=0, high=100),
     "sweep": _sweep("preview", ("preview", "figure2", "figure3")),
     "rank_by": _sweep("tinf", ("tinf", "edge-rate")),
+    "sweep_shown": _sweep("", reader=lambda text: text[:40]),
     # These have no default: they say how the sweep differs from the one that `sweep` names.
     "sweep_methods": _sweep(None, reader=_methods),
     "sweep_vary": _sweep(None, tuple(VARIABLES)),

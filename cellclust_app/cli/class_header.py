@@ -16,7 +16,7 @@ from cellclust_core.io.common.vocabulary import MISSING, folded, words
 
 _TITLES = (
     "name names first last full given family surname firstname lastname username user student students id "
-    "number no e mail email address timestamp time date group team your the link links url answer homework "
+    "number e mail email address timestamp time date group team your the link links url answer homework "
     "submission response vorname nachname matrikelnummer nom prenom lien nombre apellido enlace nome"
 )
 _HEADER_WORDS = frozenset(_TITLES.split())
@@ -56,10 +56,11 @@ def find_header(rows: Sequence[Row], link_column: int) -> Header | None:
     kinds = [row.kind(link_column) for row in rows]
     first = kinds.index(max(kinds))
     candidates = [row for row in rows[: first + 1] if _may_be_header(row, link_column)]
-    best = max(candidates, key=lambda row: _count_titles(row, link_column), default=None)
-    if best is not None and _count_titles(best, link_column):
-        return Header(best, certain=True)
     students = rows[first:]
+    titles = {row: _count_titles(row, link_column, students) for row in candidates}
+    best = max(titles, key=titles.__getitem__, default=None)
+    if best is not None and titles[best]:
+        return Header(best, certain=folded(best.cell(link_column)) not in _NO_ANSWER)
     guesses = [row for row in candidates if _asks_for_link(row, link_column) and not _is_like(row, students)]
     fullest = max(guesses, key=lambda row: sum(map(bool, row.cells)), default=None)
     return None if fullest is None else Header(fullest, certain=False)
@@ -71,12 +72,17 @@ def _may_be_header(row: Row, link_column: int) -> bool:
     return not row.answer_columns or (quotes_example and link_column not in row.hyperlinks)
 
 
-def _count_titles(row: Row, link_column: int) -> int:
-    """Count the cells that are usual column names. "No answer" beside a student's name is not one."""
+def _count_titles(row: Row, link_column: int, students: Sequence[Row]) -> int:
+    """Count the cells that are usual column names.
+
+    A value that students have too, such as a role, does not count. Nor does the link column on its own.
+    """
     titles = [
         column
         for column, cell in enumerate(row.cells)
-        if words(cell) and _HEADER_WORDS.issuperset(words(cell))
+        if words(cell)
+        and _HEADER_WORDS.issuperset(words(cell))
+        and not any(other.cell(column) == cell and other.links for other in students if other is not row)
     ]
     only_link_title = titles == [link_column] and sum(map(bool, row.cells)) > 1
     return 0 if only_link_title else len(titles)

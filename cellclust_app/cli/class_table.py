@@ -41,7 +41,12 @@ def read_class_table(data: bytes, options: TableOptions, link_column: str | None
     rows, notes = _rows(table), list(table.notes)
     if not any(row.links for row in rows):
         text, others = table.other_parts
-        raise ChoiceError(_NO_LINKS + text, *others)
+        hint = (
+            ""
+            if "sheet" in table.parts
+            else " If the links were hyperlinks, give the Excel file: CSV drops them."
+        )
+        raise ChoiceError(_NO_LINKS + hint + text, *others)
     column = _likeliest_column(rows)
     titles, rows = (table.names, rows) if table.has_header else _split(rows, column, options, notes)
     if not rows:

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import streamlit as st
 
+from cellclust_app.common.page_text import show_heading
+
 _STYLE = Path(__file__).with_name("page.css")
-_HEADER = """<header class="cc-data-header"><h1>Bring your own network</h1>
-<p>Upload your stations, check what was read, and compare methods on them.</p></header>"""
+_EXPLANATION = "Upload your stations, check what was read, and compare methods on them."
 _EXAMPLES = {
     "Positions": (
         "Use degrees, or x and y in metres. Other columns do no harm.",
@@ -30,7 +31,7 @@ _EXAMPLES = {
 def heading(has_unsaved_files: bool) -> None:
     st.html(_STYLE)
     # While this key is on the page, the browser asks before it leaves.
-    st.container(key="unkept-draft" if has_unsaved_files else None).html(_HEADER)
+    show_heading("Bring your own network", _EXPLANATION, key="unkept-draft" if has_unsaved_files else None)
 
 
 def examples() -> None:

@@ -26,21 +26,22 @@ _FIRST = ("stations", "users", "clusters", "layout", "side", "model")
 
 def top_row(visitor: VisitorSweeps, values: View) -> None:
     """A button for each sweep that can be shown."""
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", key="sweep-choice"):
         for name in visitor.sweeps:
             kind: Any = "primary" if name == visitor.name else "secondary"
             st.button(name, type=kind, on_click=visitor.open, args=(name,), help=_about(name))
         st.space("stretch")
-        st.markdown("Rank by", width="content")
-        st.segmented_control(
-            "Rank by",
-            RANKINGS,
-            default=values["rank_by"],
-            required=True,
-            format_func=lambda name: RANKINGS[name].noun,
-            label_visibility="collapsed",
-            key=view_key(values, "rank_by"),
-        )
+        with st.container(horizontal=True, vertical_alignment="center", width="content"):
+            st.markdown("Rank by", width="content")
+            st.segmented_control(
+                "Rank by",
+                RANKINGS,
+                default=values["rank_by"],
+                required=True,
+                format_func=lambda name: RANKINGS[name].plain_noun.capitalize(),
+                label_visibility="collapsed",
+                key=view_key(values, "rank_by"),
+            )
 
 
 def _about(name: str) -> str | None:
@@ -64,7 +65,7 @@ def _one_of(form: Form, name: str, label: str, titles: dict[str, str]) -> None:
 
 def _fixed_settings(form: Form, rank_by: str) -> None:
     entries = form.entries
-    # A thorough run can take minutes, and cannot be cut into turns.
+    # A thorough run can take minutes, and cannot be split into scheduling slots.
     left_out = {entries["vary"], "effort"}
     if rank_by == "tinf" and not any(traits_of(name).uses_rates for name in entries["methods"]):
         left_out.update(names("rates"))
@@ -84,17 +85,9 @@ def _run_form(visitor: VisitorSweeps) -> None:
     visitor.run(visitor.name if sweep == visitor.job.sweep else OWN, sweep)
 
 
-def _differs(visitor: VisitorSweeps) -> bool:
-    try:
-        return visitor.form.sweep(visitor.job.sweep) != visitor.job.sweep
-    except InputError:
-        return True
-
-
 def sidebar(visitor: VisitorSweeps, rank_by: str) -> None:
     """The settings of the sweep on show, to change and run again."""
     form = visitor.form
-    st.subheader("The sweep", anchor=False)
     st.pills(
         "Methods",
         [*METHODS, *OFFERED],
@@ -121,6 +114,7 @@ def sidebar(visitor: VisitorSweeps, rank_by: str) -> None:
                 show_error(error)
         begun = visitor.job.running or visitor.job.runs_done
         shown = "The charts show these settings." if begun else "Not run yet."
-        st.caption("Changed, and not run yet." if _differs(visitor) else shown)
-    with st.expander("What stays fixed", expanded=True):
+        unchanged = form.describes(visitor.job.sweep, visitor.job.sweep)
+        st.caption(shown if unchanged else "Changed, and not run yet.")
+    with st.expander("More settings"):
         _fixed_settings(form, rank_by)

@@ -6,6 +6,7 @@ from typing import Any
 
 from cellclust.workspace.limits import SWEEP_SAMPLES
 from cellclust_app.common.bindings import Bindings
+from cellclust_core.common.errors import InputError
 from cellclust_core.experiments.plan import FIXED, Sweep, custom_sweep
 from cellclust_core.experiments.values import USUAL_VALUES, parse_values, values_text
 from cellclust_core.methods import METHODS
@@ -51,6 +52,13 @@ class Form:
     def key(self, name: str) -> str:
         """For the widget that shows the entry `name`."""
         return self.bindings.key(f"sweep-{name}", self.entries[name], partial(self.entries.__setitem__, name))
+
+    def describes(self, sweep: Sweep, base: Sweep) -> bool:
+        """Tell whether the entries give `sweep` when they are read as changes to `base`."""
+        try:
+            return self.sweep(base) == sweep
+        except InputError:
+            return False
 
     def sweep(self, shown: Sweep) -> Sweep:
         """What the entries describe. That is `shown` itself, with its own timing runs, if they agree."""

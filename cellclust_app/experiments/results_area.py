@@ -5,11 +5,12 @@ from weakref import WeakKeyDictionary
 import streamlit as st
 
 from cellclust.figures.sweep_charts import chart
-from cellclust.figures.sweep_panels import Panel, held_fixed, panels_of
+from cellclust.figures.sweep_panels import Panel, held_fixed, panels_of, rate_setting
 from cellclust_app.browser import show_chart
 from cellclust_app.common.markdown import plain
+from cellclust_app.common.page_text import show_answer
 from cellclust_app.common.shell import show_error
-from cellclust_app.experiments.visitor_sweeps import OWN, POOL, VisitorSweeps
+from cellclust_app.experiments.visitor_sweeps import POOL, VisitorSweeps
 from cellclust_core.common.notes import counted
 from cellclust_core.experiments.pool import SweepJob
 from cellclust_core.experiments.results import Results
@@ -52,18 +53,17 @@ def _state(job: SweepJob, results: Results) -> str:
             else "Not run yet"
         )
     others = POOL.sweeps - 1
-    turns = f", taking turns with {counted(others, 'other sweep')}" if others > 0 else ""
+    sharing = f", sharing the server with {counted(others, 'other sweep')}" if others > 0 else ""
     if not results.runs_done:
-        return f"Starting{turns}. The first sweep on a computer can take half a minute"
-    return f"Running: {done}{turns}"
+        return f"Starting{sharing}. The first sweep on a computer can take half a minute"
+    return f"Running: {done}{sharing}"
 
 
 def _bar(visitor: VisitorSweeps, results: Results, rank_by: str) -> None:
     job, stem = visitor.job, visitor.name.lower().replace(" ", "-")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         with st.container(key="sweep-state"):
-            paper = "" if visitor.name == OWN else ", and one spectral restart as in the paper's set-up"
-            text = f"**{visitor.name}** ({held_fixed(job.sweep)}{paper}). {_state(job, results)}."
+            text = f"**{visitor.name}** ({held_fixed(job.sweep)}). {_state(job, results)}."
             st.progress(results.runs_done / job.sweep.size, text)
         with st.container(horizontal=True, width="content"):
             if job.stopped and not job.complete:
@@ -84,6 +84,34 @@ def _panel(panel: Panel, key: str) -> None:
     show_chart(chart(panel), key=key, height=240)
 
 
+def _answer(summary: Summary, error: str) -> None:
+    answer = summary.answer
+    with st.container(key="sweep-words"):
+        if answer.headline:
+            show_answer(answer.headline, answer.margin)
+        if error:
+            show_error(error)
+        if warnings := " ".join(filter(None, [answer.doubts, *summary.warnings])):
+            st.warning(plain(warnings))
+
+
+def _details(summary: Summary) -> None:
+    with st.expander("Details"), st.container(key="sweep-details"):
+        for text in filter(None, [summary.conclusion, *summary.timing_notes]):
+            st.markdown(plain(text))
+        st.markdown(
+            "- A **sample** is one random network. A **comparison** is one sample at one value of the sweep, "
+            "and *typically* means the median over the comparisons. Means leave out failed runs.\n"
+            "- **tinf** adds up, for each cluster that serves users, the signal that crosses its border "
+            "divided by the signal inside it. Lower is better.\n"
+            "- The **cell-edge rate** is the most that the slowest 5% of users can upload, with "
+            f"{rate_setting(summary.sweep)}.\n"
+            "- **Cooperation** is measured in pairs of stations that share a cluster.\n"
+            "- The preview and both figures give spectral clustering one restart, as in the paper's set-up. "
+            "Running times are for one core of this server."
+        )
+
+
 def show_results(visitor: VisitorSweeps, rank_by: str) -> None:
     """While the sweep runs, this part of the page refreshes by itself."""
     job = visitor.job
@@ -100,19 +128,17 @@ def show_results(visitor: VisitorSweeps, rank_by: str) -> None:
         visitor.keep_going()
         results = job.results()
         summary = _summary(results, rank_by)
+        _answer(summary, job.error or visitor.problem)
         _bar(visitor, results, rank_by)
-        with st.container(key="sweep-words"):
-            st.markdown(plain(summary.conclusion))
-            if error := job.error or visitor.problem:
-                show_error(error)
-            for note in summary.notes:
-                st.caption(plain(note))
         if not (results.runs_done or job.running):
             st.info(f"Press **Run** to make its {job.sweep.size:,} runs. The sidebar has its settings.")
             return
-        columns = [*st.columns(2), *st.columns(2)]
-        for number, (column, panel) in enumerate(zip(columns, panels_of(summary), strict=True)):
+        panels = panels_of(summary)
+        # The two panels that support the answer come first: the mean and the win share.
+        order = (1, 2, 0, 3) if rank_by == "tinf" else (0, 2, 1, 3)
+        for number, column in zip(order, [*st.columns(2), *st.columns(2)], strict=True):
             with column:
-                _panel(panel, f"sweep-panel-{number}")
+                _panel(panels[number], f"sweep-panel-{number}")
+        _details(summary)
 
     area()

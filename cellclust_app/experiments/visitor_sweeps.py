@@ -1,5 +1,6 @@
 """A visitor's sweeps, and the pool that all visitors share."""
 
+import hashlib
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -40,6 +41,19 @@ def _ledger(sweep: Sweep) -> Ledger:
         return ledger
 
 
+def _digest(sweep: Sweep) -> str:
+    return hashlib.sha256(repr(sweep).encode()).hexdigest()[:12]
+
+
+def _stored_sweep(digest: str | None) -> Sweep | None:
+    """Return the sweep with this digest, if the server still has results for it."""
+    if not digest:
+        return None
+    with _ledgers_lock:
+        begun = [sweep for sweep, ledger in _ledgers.items() if ledger.runs_done]
+    return next((sweep for sweep in begun if _digest(sweep) == digest), None)
+
+
 def check_size(sweep: Sweep) -> None:
     advice = "The command line (cellclust experiment) takes more."
     setups = sweep.setups()
@@ -75,14 +89,20 @@ class VisitorSweeps:
             name, sweep = name if wanted == sweep else OWN, wanted
         except InputError as error:
             problem = f"The settings in the sidebar cannot be run. {error}"
+        if shown := _stored_sweep(values.get("sweep_shown")):
+            name, sweep = next((title for title in READY_MADE if READY_MADE[title] == shown), OWN), shown
         if not (self._jobs and self.job.sweep == sweep):
             self.run(name, sweep, start=name == PREVIEW)
         self.problem = problem
 
     def link(self) -> dict[str, Any]:
-        """The sidebar's settings, as the page's values."""
-        base = {} if self._base == "preview" else {"sweep": self._base}
-        self._linked = base | self.form.differences(READY_MADE[_IN_LINKS[self._base]])
+        """Return the sidebar's settings, and the digest of the sweep on show if they describe another one."""
+        base = READY_MADE[_IN_LINKS[self._base]]
+        self._linked = ({} if self._base == "preview" else {"sweep": self._base}) | self.form.differences(
+            base
+        )
+        if (self.job.running or self.job.runs_done) and not self.form.describes(self.job.sweep, base):
+            self._linked["sweep_shown"] = _digest(self.job.sweep)
         return self._linked
 
     @property

@@ -37,10 +37,15 @@ def tinf_chart(result: Simulation) -> Figure:
     if spiky:
         ticks = "D2" if values.max() < 1000 * values.min() else None
         y_axis |= {"type": "log", "dtick": ticks, "minorloglabels": "complete"}
-    figure = _over_time(result, lambda run: run.tinf, "tinf (log scale)" if spiky else "tinf", yaxis=y_axis)
+    figure = _over_time(
+        result,
+        lambda run: run.tinf,
+        "tinf (lower is better; log scale)" if spiky else "tinf (lower is better)",
+        yaxis=y_axis,
+    )
     run, colour = result.policies["threshold"], _LOOKS["threshold"][0]
     again = np.flatnonzero(run.reclustered)
-    limit = line(np.arange(result.steps + 1), run.limit, "Its limit", colour, opacity=0.6)
+    limit = line(np.arange(result.steps + 1), run.limit, "Threshold value", colour, opacity=0.6)
     limit["line"] |= {"width": 1, "shape": "hvh"}
     diamond = {"symbol": "diamond", "size": 8, "color": colour, "line": {"color": INK, "width": 1}}
     figure["data"][2:2] = [limit, markers(again, run.tinf[again], "Re-clustered", diamond, hoverinfo="skip")]

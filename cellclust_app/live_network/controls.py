@@ -1,4 +1,4 @@
-"""The page's settings. They are held in the link."""
+"""The page's settings. They are stored in the link."""
 
 from collections import Counter
 from typing import Any
@@ -94,6 +94,15 @@ def request_for(workspace: Workspace, scenario: Scenario) -> Request:
     about = "Users wander between random waypoints, or most of them gather at one hotspot."
     _choice(values, "movement", "Movement", _MOVEMENTS, about)
     st.select_slider("Speed (metres a step)", **_bound(values, "speed"))
+    failures = _failures(workspace, scenario.network.station_ids)
+    walk = (values[name] for name in ("steps", "walk_seed", "speed", "movement", "departures"))
+    steps, seed, speed, movement, departures = walk
+    return Request(scenario, steps, seed, speed, movement, departures, failures, *thresholds)
+
+
+def more_controls(workspace: Workspace) -> None:
+    """Show the settings of the walk that are seldom changed."""
+    values = workspace.view
     st.select_slider(
         "Users who leave at each step",
         format_func=lambda share: f"{share * 100:g}%",
@@ -103,7 +112,3 @@ def request_for(workspace: Workspace, scenario: Scenario) -> Request:
     left, right = st.columns(2)
     left.number_input("Steps", step=10, **_bound(values, "steps"))
     right.number_input("Seed of the walk", **_bound(values, "walk_seed"))
-    failures = _failures(workspace, scenario.network.station_ids)
-    walk = (values[name] for name in ("steps", "walk_seed", "speed", "movement", "departures"))
-    steps, seed, speed, movement, departures = walk
-    return Request(scenario, steps, seed, speed, movement, departures, failures, *thresholds)

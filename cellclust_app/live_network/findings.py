@@ -28,23 +28,24 @@ def totals(result: Simulation) -> dict[str, list[str]]:
     }
 
 
-def verdict(result: Simulation) -> list[str]:
-    """A sentence or two."""
-    never, threshold, always = totals(result)["Mean tinf"]
-    if always == "none":
-        return ["No user came in range of a station, so there was nothing to cluster."]
+def verdict(result: Simulation) -> tuple[str, str]:
+    """Return the answer in one sentence, and the figures that support it."""
+    if result.policies["always"].summary()["mean_tinf"] is None:
+        return "No user came in range of a station, so there was nothing to cluster.", ""
     count = int(result.policies["threshold"].reclustered.sum())
-    did = f"The threshold policy re-clustered on {count} of {counted(result.steps, 'step')}"
     kept = result.gain_kept
     if kept is None:
-        outcome = ". Here even re-clustering at every step gained nothing"
+        headline = "Here even re-clustering at every step gained nothing."
+    elif not count:
+        headline = "The threshold policy gained nothing, because tinf never passed its threshold."
     elif kept <= 0:
-        outcome = ", and did no better than never re-clustering"
+        headline = "The threshold policy did no better than never re-clustering."
     elif kept > 1.005:
-        outcome = ", and did better than re-clustering at every step"
+        headline = "The threshold policy did better than re-clustering at every step."
     else:
-        outcome = f", and kept {kept:.0%} of the gain of doing so at every step"
-    return [f"{did}{outcome}.", f"Mean tinf: never {never}, threshold {threshold}, always {always}."]
+        headline = f"The threshold policy gets {kept:.0%} of the benefit of re-clustering at every step."
+    subject = "The threshold policy" if kept is None else "It"
+    return headline, f"{subject} re-clustered on {count} of {counted(result.steps, 'step')}."
 
 
 def cautions(result: Simulation, n_clusters: int, radio: bool) -> list[str]:
@@ -57,11 +58,12 @@ def cautions(result: Simulation, n_clusters: int, radio: bool) -> list[str]:
     if serving[most] - serving[fewest] >= 0.5:
         said.append(
             f'On average {serving[fewest]:.1f} clusters served users under "{fewest}", and '
-            f'{serving[most]:.1f} under "{most}". tinf skips idle clusters, which flatters the first.'
+            f'{serving[most]:.1f} under "{most}". '
+            f'tinf ignores clusters without users, so it favours "{fewest}".'
         )
     if radio:
         said.append(
             "The 3GPP models draw line of sight and shadowing afresh for every 10 m square. Real signals "
-            "change more smoothly, so these handovers and re-clusterings are on the high side."
+            "change more smoothly, so these handovers and re-clusterings are overestimated."
         )
     return said

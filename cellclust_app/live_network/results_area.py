@@ -12,6 +12,7 @@ from cellclust.workspace.jobs import Job
 from cellclust.workspace.state import Workspace
 from cellclust_app.browser import show_chart, show_player
 from cellclust_app.common.markdown import plain
+from cellclust_app.common.page_text import show_answer
 from cellclust_app.common.shell import show_error, show_progress
 from cellclust_app.live_network.animation import animation, lasting_colours
 from cellclust_app.live_network.charts import cost_charts
@@ -24,7 +25,7 @@ from cellclust_core.live.simulation import Simulation
 from cellclust_core.maps.cells import azimuths
 
 _PROMPT_UP_TO = 60_000
-"""Steps x points. A longer run gives way to other visitors' pages."""
+"""Steps x points. A longer run has low priority."""
 _WAIT_S = 1.0
 _STATION = ("▲", "station")
 _SECTOR = ('<span class="cc-sector"></span>', "sector, pointing away from its mast")
@@ -33,7 +34,7 @@ _LEGEND = (
     ("◯", "changed cluster at this step"),
     ("✕", "failed station (a red line in the charts)"),
     ("☆", "hotspot"),
-    ("▨", "idle cluster"),
+    ("▨", "cluster without users"),
 )
 
 
@@ -58,41 +59,56 @@ def _job(workspace: Workspace, request: Request, shown: Sequence[str]) -> Job[_P
     return workspace.job("live film", (request, shown), work, low_priority=request.size > _PROMPT_UP_TO)
 
 
-def _totals(request: Request, result: Simulation) -> None:
-    for caution in cautions(result, request.scenario.settings.clusters, request.scenario.is_radio):
-        st.info(plain(caution))
-    st.subheader("What each policy costs", anchor=False)
+def _costs(result: Simulation) -> None:
+    st.subheader("What does re-clustering cost?", anchor=False)
+    st.caption(
+        "A handover moves a user to another cluster, and a station change moves a station. Fewer is better."
+    )
     for number, (column, figure) in enumerate(zip(st.columns(3), cost_charts(result), strict=True)):
         with column:
             show_chart(figure, key=f"live-cost-{number}", height=240)
+
+
+def _details(request: Request, result: Simulation) -> None:
     table = totals(result)
     by_policy = zip(result.policies, zip(*table.values(), strict=True), strict=True)
-    st.table({name.capitalize(): dict(zip(table, column, strict=True)) for name, column in by_policy})
-    st.caption(
-        "A handover is a user's change of cluster; a cluster that is only renamed causes none. Updating the "
-        f"signals took {duration(result.signal_seconds[1:].sum())} more, under any policy. tinf jumps when a "
-        "cluster is left with one weak user, and drops when a cluster goes idle."
-    )
+    stations, clusters = len(request.network.stations), request.scenario.settings.clusters
+    with st.expander("Details"):
+        st.table({name.capitalize(): dict(zip(table, column, strict=True)) for name, column in by_policy})
+        st.markdown(
+            f"- Dot-product clustering groups {counted(stations, 'station')} into "
+            f"{counted(clusters, 'cluster')}. "
+            "At every step, each user joins the cluster that it hears best.\n"
+            "- **tinf** measures the signal that crosses cluster borders. Lower is better. It jumps when a "
+            "cluster is left with one weak user, and drops when a cluster loses its last user.\n"
+            "- The **benefit** is the fall in mean tinf, compared with never re-clustering.\n"
+            "- A cluster that is only renamed causes no handover.\n"
+            "- Under each policy, updating the signals took another "
+            f"{duration(result.signal_seconds[1:].sum())}."
+        )
 
 
 def show_simulation(workspace: Workspace, request: Request, shown: Sequence[str]) -> None:
     job = _job(workspace, request, shown)
     if not job.done(_WAIT_S):
-        show_progress(job, f"Walking {counted(request.steps, 'step')} under three policies")
+        show_progress(job, f"Simulating {counted(request.steps, 'step')} under three policies")
         return
     try:
         result, warnings, film = job.result()
     except InputError as error:
         show_error(error)
         return
+    show_answer(*verdict(result))
     with st.container():
         for warning in warnings:
             st.warning(plain(f"At the start: {warning}"))
-    st.html(f'<p class="cc-verdict">{"<br>".join(verdict(result))}</p>')
+        for caution in cautions(result, request.scenario.settings.clusters, request.scenario.is_radio):
+            st.warning(plain(caution))
     show_player(film, key="live-player", story=workspace.memo("live story", request, secrets.token_hex))
     bearings = azimuths(request.network)
     legend = [_STATION] if bearings is None or np.isnan(bearings).any() else []
     legend += _LEGEND if bearings is None else (_SECTOR, *_LEGEND)
     keys = "".join(f"<span><i>{symbol}</i>{words}</span>" for symbol, words in legend)
     st.html(f'<p class="cc-legend">{keys}<span>Shading: the land nearest to a cluster’s stations</span></p>')
-    _totals(request, result)
+    _costs(result)
+    _details(request, result)

@@ -1,6 +1,7 @@
 """A sweep summed up in words."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import bdtr
@@ -13,47 +14,80 @@ from cellclust_core.methods import as_clustering, traits_of
 
 FEW_SAMPLES = 20
 _CHANCE = 0.05
-_NOTABLE_PRICE = 1.05
+_NOTABLE_COOPERATION = 1.05
 _SAME = 0.005
 
 
-def conclusion(results: Results, rank_by: str) -> str:
-    """Who wins, by how much and at what price, and how far that can be trusted. Empty with no result."""
+class Conclusion(NamedTuple):
+    """Which method wins, by how much, and how far that can be trusted. All parts are empty with no result."""
+
+    full_text: str = ""
+    headline: str = ""
+    """The short answer, in one sentence."""
+    margin: str = ""
+    """The winner's lead over the runner-up, and the cooperation that it needs."""
+    doubts: str = ""
+
+
+def conclude(results: Results, rank_by: str) -> Conclusion:
     sweep, runs, ranking = results.sweep, results.panels["quality"], RANKINGS[rank_by]
     scores = ranking.scores(runs)
     contests = winners(scores).sum(axis=1) > 0
     samples = int(contests.any(axis=1).sum())
     if not samples:
-        return ""
+        return Conclusion()
     opening = f"Over {samples:,} networks" if samples > 1 else "On 1 network"
-    doubt = " So few networks give only a first impression." if samples < FEW_SAMPLES else ""
-    if len(sweep.methods) == 1:
-        return f"{opening}, {_course(sweep, runs[ranking.column][:, 0], contests, ranking)}.{doubt}"
+    doubt = "With so few networks, this is only a first impression." if samples < FEW_SAMPLES else ""
     wins = sole_winners(scores)
-    if not wins.any():
-        return f"{opening}, every comparison of {ranking.noun} ends in a tie.{doubt}"
+    if len(sweep.methods) == 1 or not wins.any():
+        text = f"every comparison of {ranking.noun} ends in a tie"
+        if len(sweep.methods) == 1:
+            text = _course(sweep, runs[ranking.column][:, 0], contests, ranking)
+        return Conclusion(f"{opening}, {text}. {doubt}".strip(), f"{_capitalised(text)}.", "", doubt)
 
-    # Where one method wins everything, its nearest rival is the one that beats most of the others.
-    beaten = (scores[:, :, None] > scores[:, None]).sum(axis=(0, 2, 3))
-    first, second = np.lexsort((-beaten, -wins.sum(axis=(0, 2))))[:2]
-    leader, rival = (traits_of(sweep.methods[m]).title.lower() for m in (first, second))
-    shares = wins.sum(axis=(0, 2)) / contests.sum()
-    text = (
-        f"{opening}, {leader} has the {ranking.best} {ranking.noun} in {_share(shares[first])} of the "
-        f"comparisons, and {rival} in {_share(shares[second])}"
-    )
-    lead = wins[:, first].astype(int) - wins[:, second]
-    if (behind := np.count_nonzero(lead.sum(axis=0) < 0)) and len(sweep.values) > 1:
-        text += f" (it leads at {behind:,} of the {len(sweep.values):,} values of {SHORT_NAMES[sweep.vary]})"
-    if margins := _margins(runs[:, first], runs[:, second], ranking):
-        text += f"; typically {leader} has {margins}"
-    fitted = [traits_of(name).title for name in sweep.methods if traits_of(name).uses_rates]
-    caveat = "".join(
-        f" {title} was fitted to the users that are counted here; others gain less." for title in fitted
-    )
-    if _could_be_chance(lead.sum(axis=1)):
-        doubt = f" That lead could be chance{', with so few networks' if samples < FEW_SAMPLES else ''}."
-    return f"{text}.{doubt}{caveat}"
+    names = [traits_of(method).title.lower() for method in sweep.methods]
+    head_to_head = (scores[:, :, None] > scores[:, None]).sum(axis=(0, 3))
+    first, *others = np.lexsort((-head_to_head.sum(axis=1), -wins.sum(axis=(0, 2)))).tolist()
+    # The runner-up is the best method once the winner is left out. Outright wins cannot show that: a method
+    # that is always just behind the winner has none, and a much worse one may have a few.
+    runner_up = max(others, key=lambda method: head_to_head[method, others].sum())
+    shares = [_share(share) for share in wins.sum(axis=(0, 2)) / contests.sum()]
+
+    def claim(noun: str) -> str:
+        return f"{names[first]} has the {ranking.best} {noun} in {shares[first]} of the comparisons"
+
+    leads = {method: wins[:, first].astype(int) - wins[:, method] for method in others}
+    rest = [f"{names[method]} in {shares[method]}{_where_ahead(sweep, leads[method])}" for method in others]
+    text = f"{opening}, {', '.join([claim(ranking.noun), *rest[:-1]])}, and {rest[-1]}"
+    ratios = _median_ratios(runs[:, first], runs[:, runner_up])
+    if margins := _margins(ratios, ranking):
+        against = f". Against the runner-up, {names[runner_up]}," if len(others) > 1 else ";"
+        text += f"{against} typically {names[first]} has {margins}"
+
+    direct = (scores[:, first] > scores[:, runner_up]).astype(int) - (scores[:, first] < scores[:, runner_up])
+    if any(_could_be_chance(lead.sum(axis=1)) for lead in (direct, leads[others[0]])):
+        doubt = f"That lead could be chance{', with so few networks' if samples < FEW_SAMPLES else ''}."
+    fitted = [
+        f"{traits_of(name).title} was fitted to the users that are counted here; new users gain less."
+        for name in sweep.methods
+        if traits_of(name).uses_rates
+    ]
+    doubts = " ".join(filter(None, [doubt, *fitted]))
+    opponent = f"the runner-up, {names[runner_up]}" if len(others) > 1 else names[runner_up]
+    headline = f"{_capitalised(claim(ranking.plain_noun))}."
+    return Conclusion(f"{text}. {doubts}".strip(), headline, _short_margin(ratios, ranking, opponent), doubts)
+
+
+def _capitalised(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+def _where_ahead(sweep: Sweep, lead: np.ndarray) -> str:
+    """Say at how many values another method wins more often than the overall winner."""
+    ahead = np.count_nonzero(lead.sum(axis=0) < 0)
+    if not ahead or len(sweep.values) == 1:
+        return ""
+    return f" (it leads at {ahead:,} of the {len(sweep.values):,} values of {SHORT_NAMES[sweep.vary]})"
 
 
 def _share(share: float) -> str:
@@ -72,22 +106,40 @@ def _course(sweep: Sweep, figures: Floats, known: np.ndarray, ranking: Ranking) 
     return f"{method} has a mean {ranking.noun} of {', and '.join(ends)}"
 
 
-def _margins(leader: np.ndarray, rival: np.ndarray, ranking: Ranking) -> str:
-    """Medians of the ratio within a contest, since the figures span orders of magnitude across a sweep."""
-    both = (leader["status"] == VALID) & (rival["status"] == VALID)
-    ratios = {name: _ratio(leader[name][both], rival[name][both]) for name in ("tinf", "edge_mbps", "pairs")}
+def _median_ratios(leader: np.ndarray, other: np.ndarray) -> dict[str, float]:
+    """Return each figure's median ratio within a comparison. The figures span orders of magnitude."""
+    both = (leader["status"] == VALID) & (other["status"] == VALID)
+    return {name: _ratio(leader[name][both], other[name][both]) for name in ("tinf", "edge_mbps", "pairs")}
+
+
+def _margins(ratios: dict[str, float], ranking: Ranking) -> str:
     order = sorted(RANKINGS.values(), key=lambda each: each != ranking)
     text = " and ".join(
         _compared(ratios[each.column], each.noun) for each in order if not math.isnan(ratios[each.column])
     )
-    price = ratios["pairs"]
-    if price > _NOTABLE_PRICE:
-        more = f"{price - 1:.0%} more" if math.isfinite(price) else "more"
-        gains = ratios["tinf"] <= 1 - _SAME or ratios["edge_mbps"] >= 1 + _SAME
-        return f"{text}, {'but' if gains else 'and'} pays for {more} cooperating pairs"
-    if price < 1 / _NOTABLE_PRICE:
-        return f"{text}, with {_share(1 - price)} fewer cooperating pairs"
-    return text if math.isnan(price) else f"{text}, with about as many cooperating pairs"
+    return text + _cooperation(
+        ratios["pairs"], ratios["tinf"] <= 1 - _SAME or ratios["edge_mbps"] >= 1 + _SAME
+    )
+
+
+def _short_margin(ratios: dict[str, float], ranking: Ranking, opponent: str) -> str:
+    ratio = ratios[ranking.column]
+    if math.isnan(ratio):
+        return ""
+    gains = ratio <= 1 - _SAME if ranking.best == "lowest" else ratio >= 1 + _SAME
+    noun = ranking.plain_noun.split()[-1]
+    margin = _compared(ratio, noun if abs(ratio - 1) < _SAME else f"{noun}s")
+    return f"Against {opponent}, it typically has {margin}{_cooperation(ratios['pairs'], gains)}."
+
+
+def _cooperation(ratio: float, gains: bool) -> str:
+    """Describe a ratio of station pairs, as the end of a sentence."""
+    if ratio > _NOTABLE_COOPERATION:
+        more = f"{ratio - 1:.0%} more" if math.isfinite(ratio) else "more"
+        return f", {'but' if gains else 'and'} needs {more} cooperation"
+    if ratio < 1 / _NOTABLE_COOPERATION:
+        return f", with {_share(1 - ratio)} less cooperation"
+    return "" if math.isnan(ratio) else ", with about as much cooperation"
 
 
 def _ratio(one: Floats, other: Floats) -> float:

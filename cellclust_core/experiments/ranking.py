@@ -17,6 +17,8 @@ class Ranking:
     noun: str
     best: str
     """"lowest" or "highest"."""
+    plain_noun: str
+    """The figure's name for a reader who does not know `noun`."""
 
     def scores(self, runs: np.ndarray) -> Floats:
         """For samples x methods x values: higher is better, and a run that is not valid has -inf.
@@ -30,8 +32,8 @@ class Ranking:
 
 
 RANKINGS = {
-    "tinf": Ranking("tinf", "tinf", "lowest"),
-    "edge-rate": Ranking("edge_mbps", "cell-edge rate", "highest"),
+    "tinf": Ranking("tinf", "tinf", "lowest", "interference score"),
+    "edge-rate": Ranking("edge_mbps", "cell-edge rate", "highest", "cell-edge rate"),
 }
 DEFAULT_RANKING = "tinf"
 

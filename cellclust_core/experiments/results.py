@@ -1,7 +1,7 @@
 """The records of a sweep so far."""
 
 import copy
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -53,10 +53,10 @@ class Results:
             runs[begun] = Results(replace(self.sweep, samples=1)).panels[name]
         return twin
 
-    def refusals(self, method: str) -> list[str]:
-        """The reason for each of a method's runs that could not be made."""
+    def refusals(self, method: str, panels: Sequence[str] = PANELS) -> list[str]:
+        """Return the reason for each of a method's runs in these panels that could not be made."""
         reasons, column = list(self._reasons), self.sweep.methods.index(method)
-        own = (runs[:, column] for runs in self.panels.values())
+        own = (self.panels[panel][:, column] for panel in panels)
         return [reasons[n] for runs in own for n in runs["reason"][runs["status"] == REFUSED].tolist()]
 
     def pending(self, seed: int) -> list[Run]:

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from cellclust_core.common.arrays import Floats, Ints
-from cellclust_core.experiments.conclusion import conclusion
+from cellclust_core.common.notes import counted
+from cellclust_core.experiments.conclusion import Conclusion, conclude
 from cellclust_core.experiments.plan import Sweep
 from cellclust_core.experiments.ranking import DEFAULT_RANKING, RANKINGS, Ranking, sole_winners, winners
 from cellclust_core.experiments.results import INVALID, REFUSED, VALID, Results
@@ -65,9 +66,19 @@ class Summary:
     timing: Timing
     rank_by: str
     standing: Standing
-    conclusion: str
-    notes: list[str]
+    answer: Conclusion
+    warnings: list[str]
     """What a reader should know before comparing the means."""
+    timing_notes: list[str]
+    """Notes that concern only the running times."""
+
+    @property
+    def conclusion(self) -> str:
+        return self.answer.full_text
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.timing_notes, *self.warnings]
 
     def rows(self, panel: str) -> list[dict[str, Any]]:
         """One record for each value and method, with None for NaN."""
@@ -96,15 +107,15 @@ def _timing(runs: np.ndarray) -> Timing:
     return Timing(count, middle.mean(axis=0))
 
 
-def _mean(figures: Floats, counted: np.ndarray) -> Floats:
-    return _share(figures.sum(axis=0, where=counted), counted.sum(axis=0))
+def _mean(figures: Floats, included: np.ndarray) -> Floats:
+    return _share(figures.sum(axis=0, where=included), included.sum(axis=0))
 
 
 def _standing(runs: np.ndarray, ranking: Ranking) -> Standing:
     figures, scores = runs[ranking.column], ranking.scores(runs)
-    counted = (runs["status"] == VALID) & ~np.isnan(figures)
-    mean = _mean(figures, counted)
-    variance = _share(np.square(figures - mean).sum(axis=0, where=counted), counted.sum(axis=0) - 1)
+    included = (runs["status"] == VALID) & ~np.isnan(figures)
+    mean = _mean(figures, included)
+    variance = _share(np.square(figures - mean).sum(axis=0, where=included), included.sum(axis=0) - 1)
     sharing = winners(scores).sum(axis=1)
     contests = (sharing > 0).sum(axis=0)
     wins, ties = sole_winners(scores).sum(axis=0), (sharing > 1).sum(axis=0)
@@ -116,22 +127,36 @@ def _notes(results: Results, quality: Quality, rank_by: str) -> list[str]:
     if isinstance(model := setup.link_model(), RadioModel) and (misuse := model.misuse(setup.stations)):
         notes.append(misuse)
     for method in results.sweep.methods:
-        if reasons := results.refusals(method):
+        if reasons := results.refusals(method, ["quality"]):
             notes.append(
-                f"{traits_of(method).title} could not make {len(reasons):,} of its runs. They lose their "
-                f"comparisons, and have no part in its failure rate, means and times. The first: {reasons[0]}"
+                f"{traits_of(method).title} could not make {len(reasons):,} of its runs. They lose to any "
+                f"valid result, and are left out of its failure rate and means. The first: {reasons[0]}"
             )
     gaps = np.nan_to_num(np.fmax.reduce(quality.mean_serving) - np.fmin.reduce(quality.mean_serving))
     if rank_by == "tinf" and gaps.max() >= 0.05:
         notes.append(
-            f"The methods' mean numbers of serving clusters differ by up to {gaps.max():.1f}, and tinf "
-            "skips idle clusters, which favours the method that serves with fewer."
+            f"The methods' mean numbers of serving clusters differ by up to {gaps.max():.1f}. tinf ignores "
+            "clusters without users, so it favours the method with fewer."
         )
     if rank_by != "tinf" and (unrated := (quality.valid - quality.rated).sum()):
         notes.append(
             f"{unrated:,} of the {quality.valid.sum():,} valid runs come from a file of an earlier release, "
             "and have no rates: they are left out of every rate. A new output file will have them all."
         )
+    return notes
+
+
+def _timing_notes(results: Results) -> list[str]:
+    notes, sweep = [], results.sweep
+    for index, method in enumerate(sweep.methods):
+        if reasons := results.refusals(method, ["timing"]):
+            refused = (results.panels["timing"]["status"][:, index] == REFUSED).any(axis=0)
+            users = " or ".join(f"{count:,.0f}" for count in np.compress(refused, sweep.timing_users))
+            notes.append(
+                f"{traits_of(method).title}'s running times leave out {counted(len(reasons), 'timing run')} "
+                f"with {users} users, which could not be made. No comparison is affected. "
+                f"The first: {reasons[0]}"
+            )
     return notes
 
 
@@ -164,6 +189,7 @@ def summarise(results: Results, rank_by: str = DEFAULT_RANKING) -> Summary:
         timing=_timing(results.panels["timing"]),
         rank_by=rank_by,
         standing=standings[rank_by],
-        conclusion=conclusion(results, rank_by),
-        notes=_notes(results, quality, rank_by),
+        answer=conclude(results, rank_by),
+        warnings=_notes(results, quality, rank_by),
+        timing_notes=_timing_notes(results),
     )

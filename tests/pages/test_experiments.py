@@ -90,10 +90,15 @@ def field(page, label):
 def test_a_sweep_is_set_up_runs_stops_survives_a_page_switch_and_downloads(visit, capsys):
     page = visit("experiments")
     sidebar, words = page.get_by_test_id("stSidebar"), page.locator(".st-key-sweep-words")
-    expect(state(page)).to_contain_text(
-        re.compile("one spectral restart as in the paper.*Finished: 10 of 10")
+    expect(state(page)).to_contain_text("Finished: 10 of 10")
+    expect(words).to_contain_text(
+        re.compile("Dot-product has the lowest interference score.*so few", re.DOTALL)
     )
-    expect(words).to_contain_text(re.compile("Over 10 networks, dot-product has the lowest tinf.*So few"))
+    details = page.locator(".st-key-sweep-details")
+    expect(details).to_be_hidden()
+    page.get_by_text("Details", exact=True).click()
+    expect(details).to_contain_text("Over 10 networks, dot-product has the lowest tinf")
+    sidebar.get_by_text("More settings").click()
     expect(sidebar).to_contain_text("The charts show these settings")
     for label, value in {
         "Stations": "50",
@@ -133,10 +138,11 @@ def test_a_sweep_is_set_up_runs_stops_survives_a_page_switch_and_downloads(visit
     saved, samples = len(rows), int(re.search(r"Stopped at (\d+)", stopped)[1])
     assert len(rows) // 12 == samples
     rows = rows[: 12 * samples]
-    expect(words).to_contain_text(re.compile(f"(Over|On) {samples} network"))
+    page.get_by_text("Details", exact=True).click()
+    expect(details).to_contain_text(re.compile(f"(Over|On) {samples} network"))
     own = [r for r in rows if (r["method"], r["panel"], r["clusters"]) == ("dot-product", "quality", "4")]
     expect_first_point(page, 1, mean(float(row["tinf"]) for row in own))
-    page.get_by_text("cell-edge rate", exact=True).click()
+    page.get_by_text("Cell-edge rate", exact=True).click()
     expect(words).to_contain_text("has the highest cell-edge rate")
     expect_first_point(page, 0, mean(float(row["edge_mbps"]) for row in own))
     assert downloaded(page, "Download PNG").read_bytes().startswith(b"\x89PNG")
@@ -204,12 +210,16 @@ def test_compare_hands_its_settings_over_and_the_link_and_a_reload_keep_the_swee
     expect(state(other)).to_contain_text(re.compile("30 stations, 60 users.*Not run yet"))
     press(page, "Run")
     expect(state(page)).to_contain_text("Finished: 100 of 100")
-    page.get_by_text("cell-edge rate", exact=True).click()
+    page.get_by_text("Cell-edge rate", exact=True).click()
     expect(page).to_have_url(re.compile("rank_by=edge-rate"))
+    enter(page, "Values", "4")
+    expect(page).to_have_url(re.compile("sweep_values=4"))
     page.reload()
     expect(state(page)).to_contain_text("Finished: 100 of 100")
-    expect(page.locator(".st-key-sweep-words")).to_contain_text(
-        re.compile("Over 100 networks.*highest cell-edge")
-    )
+    expect(page.locator(".st-key-sweep-words")).to_contain_text("highest cell-edge")
+    expect(field(page, "Values")).to_have_value("4")
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("Changed, and not run yet")
     rows = list(csv.DictReader(downloaded(page, "Download CSV").read_text().splitlines()))
     assert {(row["restarts"], row["seed"][:2]) for row in rows} == {("3", "20")}
+    press(page, "Run this sweep")
+    expect(page).not_to_have_url(re.compile("sweep_shown"))

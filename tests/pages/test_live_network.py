@@ -39,6 +39,7 @@ def test_a_simulation_of_the_visitors_network_plays_without_the_server(visit):
     expect(page.locator(".cc-verdict")).to_contain_text(f"re-clustered on {run.reclustered.sum()} of 100")
     expect(caption).to_contain_text("Step 0 of 100")
     handovers = [f"{each.handovers.sum():,}" for each in result.policies.values()]
+    page.get_by_text("Details", exact=True).click()
     expect(page.get_by_role("row", name="Handovers").locator("td")).to_have_text(handovers)
 
     page.context.set_offline(True)
@@ -114,7 +115,7 @@ def test_the_sidebar_has_only_the_chosen_model_s_settings_and_the_page_follows_t
     def enter(widgets, name, value):
         next(each for each in widgets if each.label == SETTINGS[name].label).set_value(value).run()
         assert not app.exception
-        return next(each.proto.body for each in app.get("html") if "Mean tinf" in each.proto.body)
+        return app.table[0].value.loc["Mean tinf"].tolist()
 
     monkeypatch.setattr("cellclust_app.live_network.results_area._WAIT_S", 100)
     app = AppTest.from_file(PAGE, default_timeout=120)

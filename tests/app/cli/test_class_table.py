@@ -107,6 +107,13 @@ def test_a_first_student_without_an_answer_is_not_the_header(first, link):
     assert read(f"{first}\nBo,{GAME}") == ([(first.partition(",")[0], link), ("Bo", GAME)], "")
 
 
+def test_a_role_or_a_yes_or_no_answer_does_not_make_a_header():
+    assert read(f"Ann,Student,No,\nBo,Student,Yes,{GAME}") == (
+        [("Ann|Student|No", ""), ("Bo|Student|Yes", GAME)],
+        "",
+    )
+
+
 def test_a_first_student_with_an_excuse_is_recognised_or_named_in_a_note():
     assert read(f"a@x.org,I lost my link\nb@x.org,{GAME}")[0] == [("a@x.org", ""), ("b@x.org", GAME)]
     text = f"Ann,I lost my link\nBo,{GAME}"

@@ -58,7 +58,7 @@ def test_a_preset_gives_its_figures_and_its_picture(tmp_path, capsys, preset, sh
     assert ElementTree.parse(tmp_path / "f.svg").getroot().tag.endswith("svg")
     for words in (
         "Failure rate",
-        "Mean total interference",
+        "Mean interference score",
         "Win share",
         "Running time",
         "Spectral, 1 restart",

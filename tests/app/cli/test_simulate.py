@@ -80,7 +80,7 @@ def test_it_walks_under_the_model_that_solve_uses(capsys):
     report, start = run(capsys, "simulate", *flags, "--steps", 2), run(capsys, "solve", *flags)
     assert report["policies"]["never"]["series"]["tinf"][0] == pytest.approx(start["tinf"])
     assert (report["model"], report["users_generated"]) == ("urban-macro", True)
-    assert "on the high side" in report["notes"][-1]
+    assert "are overestimated" in report["notes"][-1]
 
 
 @pytest.mark.parametrize(("ghz", "warned"), [(40, True), (30, False)])

@@ -7,7 +7,8 @@ from cellclust_app.compare.presets import PRESETS
 from cellclust_app.compare.to_experiments import sweep_values
 from cellclust_app.experiments.form import Form
 from cellclust_app.experiments.results_area import refresh_s
-from cellclust_app.experiments.visitor_sweeps import READY_MADE, VisitorSweeps
+from cellclust_app.experiments.visitor_sweeps import OWN, READY_MADE, VisitorSweeps
+from cellclust_core.experiments.sample import measure
 from cellclust_core.settings import Settings
 
 
@@ -53,3 +54,23 @@ def test_a_link_to_a_figure_waits_and_a_bad_one_says_why():
     visitor = following("sweep=figure2&sweep_values=1..900")
     assert "too many clusters" in visitor.problem and not visitor.job.running
     assert read_link({"sweep_stations": "501", "sweep_methods": "a.py:f"})[0].values == {}
+
+
+@pytest.mark.parametrize("change", [{"samples": 7}, {"values clusters": "nonsense"}])
+def test_a_reload_shows_the_finished_sweep_beside_settings_that_were_not_run(change):
+    visitor = following("sweep_values=3&sweep_samples=1&sweep_set=41")
+    sweep, ledger = visitor.job.sweep, visitor.job.ledger
+    runs = ledger.claim()
+    ledger.hand_back(runs, measure(sweep, runs))
+    visitor.job.go_on()
+    assert "sweep_shown" not in visitor.link()
+    visitor.form.entries |= change
+    again = following(urlencode(Link(values=visitor.link()).query()))
+    assert (again.name, again.job.sweep, again.job.complete) == (OWN, sweep, True)
+    assert change.items() <= again.form.entries.items() and again.link() == visitor.link()
+
+
+def test_a_link_whose_results_the_server_no_longer_has_opens_its_settings():
+    visitor = following("sweep_samples=7&sweep_shown=0123456789ab")
+    assert (visitor.job.sweep.samples, visitor.job.running) == (7, False)
+    assert visitor.link() == {"sweep_samples": 7}

@@ -26,17 +26,17 @@ def results_of(samples, methods=BOTH, values=(2,)):
     return results
 
 
-def test_the_two_rankings_can_disagree_and_each_names_the_price():
+def test_the_two_rankings_can_disagree_and_each_names_the_cooperation():
     results = results_of([(run(3, 8, 150), run(4, 10))] * 20)
     assert summarise(results).conclusion == (
         "Over 20 networks, dot-product has the lowest tinf in 100% of the comparisons, and spectral in 0%; "
-        "typically dot-product has 25% lower tinf and 20% lower cell-edge rate, but pays for 50% more "
-        "cooperating pairs."
+        "typically dot-product has 25% lower tinf and 20% lower cell-edge rate, but needs 50% more "
+        "cooperation."
     )
     assert summarise(results, "edge-rate").conclusion == (
         "Over 20 networks, spectral has the highest cell-edge rate in 100% of the comparisons, and "
         "dot-product in 0%; typically spectral has 25% higher cell-edge rate and 33% higher tinf, with 33% "
-        "fewer cooperating pairs."
+        "less cooperation."
     )
 
 
@@ -51,10 +51,10 @@ def test_by_rate_a_failure_loses_and_an_unfinished_contest_does_not_count():
 @pytest.mark.parametrize(
     ("won", "lost", "ending"),
     [
-        (5, 0, "pairs. That lead could be chance, with so few networks."),
-        (6, 0, "pairs. So few networks give only a first impression."),
-        (14, 6, "pairs. That lead could be chance."),
-        (15, 5, "with about as many cooperating pairs."),
+        (5, 0, "cooperation. That lead could be chance, with so few networks."),
+        (6, 0, "cooperation. With so few networks, this is only a first impression."),
+        (14, 6, "cooperation. That lead could be chance."),
+        (15, 5, "with about as much cooperation."),
     ],
 )
 def test_a_lead_is_doubted_as_a_sign_test_over_the_networks_says(won, lost, ending):
@@ -68,9 +68,13 @@ def test_a_lead_is_doubted_as_a_sign_test_over_the_networks_says(won, lost, endi
     [
         ((run(0, 5), run(0, 5)), {}, "every comparison of tinf ends in a tie"),
         ((run(1, 5), FAILED), {}, "and spectral in 0%. That"),
-        ((run(0, 5, 9), run(1, 0, 0)), {}, "100% lower tinf and higher cell-edge rate, but pays for more"),
+        ((run(0, 5, 9), run(1, 0, 0)), {}, "100% lower tinf and higher cell-edge rate, but needs more"),
         ((run(1, 5), run(2, 5)) * 2 + (run(2, 5), run(1, 5)), {"values": (2, 3, 4)}, "leads at 1 of the 3"),
-        ((run(1, 5), run(3, 5), run(2, 5)), {"methods": (*BOTH, "refined")}, "and refined in 0%"),
+        (
+            (run(1, 5), run(3, 5), run(2, 5)),
+            {"methods": (*BOTH, "refined")},
+            "refined in 0%, and spectral in 0%",
+        ),
         ((run(1, 5), run(3, 5)), {"methods": BOTH[:1], "values": (2, 9)}, "1.00 at M = 2, and 3.00 at M = 9"),
     ],
 )
@@ -87,12 +91,11 @@ def test_where_every_run_failed_the_curve_has_a_gap_and_no_zero(rank_by, panel):
     assert summarise(results_of([(FAILED, FAILED)]), rank_by).conclusion == ""
 
 
-def test_a_price_on_top_of_a_loss_is_no_but():
+def test_more_cooperation_on_top_of_a_loss_is_no_but():
     # It wins most comparisons by the other's failures, and is worse where both are valid.
     results = results_of([(run(4, 8, 150), FAILED)] * 3 + [(run(4, 8, 150), run(2, 10))])
     assert (
-        "100% higher tinf and 20% lower cell-edge rate, and pays for 50% more"
-        in summarise(results).conclusion
+        "100% higher tinf and 20% lower cell-edge rate, and needs 50% more" in summarise(results).conclusion
     )
 
 
@@ -105,3 +108,23 @@ def test_the_spread_at_a_single_value_is_drawn_as_a_bar():
 def test_units_keep_their_capitals():
     words = held_fixed(small(model="rural", ghz=2.6, power_dbm=40))
     assert "frequency (GHz): 2.6" in words and "assumed power (dBm): 40" in words
+
+
+def test_the_margin_is_against_the_named_runner_up_even_if_a_worse_method_wins_more_often():
+    usual, lucky = (run(10, 5), run(16, 5), run(8, 5)), (run(10, 5), run(7, 5), run(8, 5))
+    answer = summarise(results_of([usual] * 18 + [lucky] * 2, methods=(*BOTH, "refined"))).answer
+    assert "spectral in 10%, and dot-product in 0%" in answer.full_text
+    assert "Against the runner-up, dot-product, typically refined has 20% lower tinf" in answer.full_text
+    assert answer.headline == "Refined has the lowest interference score in 90% of the comparisons."
+    assert answer.margin.startswith("Against the runner-up, dot-product, it typically has 20% lower scores")
+
+
+def test_refused_timing_runs_are_not_said_to_lose_comparisons():
+    results = results_of([(run(1, 5), run(2, 5))] * 2)
+    refused, users = Record("refused", reason="Too few users."), results.sweep.timing_users[0]
+    results.add((Run("timing", seed, "spectral", users), refused) for seed in (0, 1))
+    summary = summarise(results)
+    [note] = summary.notes
+    assert summary.warnings == [] and f"2 timing runs with {users} users" in note and "lose" not in note
+    results.add([(Run("quality", 0, "spectral", 2), refused)])
+    assert "Spectral could not make 1 of its runs" in summarise(results).warnings[0]

@@ -120,7 +120,7 @@ def test_a_run_that_cannot_be_made_is_no_failure_and_is_explained():
     summary = summarise(finished(small(values=(1, 24), users=3)))
     assert summary.quality.refused.tolist() == [[0, 3], [0, 3]]
     assert np.isnan(summary.quality.failure_rate[:, 1]).all()
-    assert "M = 24 is too many clusters" in summary.notes[0]
+    assert "M = 24 is too many clusters" in summary.warnings[0]
 
 
 def test_values_as_typed():

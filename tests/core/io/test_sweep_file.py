@@ -57,6 +57,19 @@ def whole_rows(path):
     return list(csv.DictReader(path.read_text().rpartition("\n")[0].splitlines()))
 
 
+# Sentences may be reworded, but their figures must stay the same.
+REWORDED = {
+    "; they are left out of its failure rate, means and times": (
+        ". They lose to any valid result, and are left out of its failure rate and means"
+    ),
+    ", and tinf skips idle clusters, which favours the method that serves with fewer": (
+        ". tinf ignores clusters without users, so it favours the method with fewer"
+    ),
+    "pays for": "needs",
+    "more cooperating pairs": "more cooperation",
+}
+
+
 def holds(new, old):
     """Whether `new` has all that `old` has."""
     if isinstance(old, dict):
@@ -72,11 +85,10 @@ def holds(new, old):
 )
 def test_a_finished_file_gives_what_its_release_printed_and_stays_as_it_is(resume, name):
     report, path = resume(name)
-    # That note was wrong, since such runs do count in the comparisons.
-    note = "; they are left out of its", ". They lose their comparisons, and have no part in its"
-    assert holds(
-        report, json.loads((FIXTURES / f"{name}.json").read_text().replace(*note)) | {"resumed_runs": 36}
-    )
+    printed = (FIXTURES / f"{name}.json").read_text()
+    for old, new in REWORDED.items():
+        printed = printed.replace(old, new)
+    assert holds(report, json.loads(printed) | {"resumed_runs": 36})
     assert path.read_bytes() == (FIXTURES / f"{name}.csv").read_bytes()
 
 
