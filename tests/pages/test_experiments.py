@@ -113,7 +113,7 @@ def test_a_sweep_is_set_up_runs_stops_survives_a_page_switch_and_downloads(visit
     for values, message in [("<b>many", "Cannot read the values '<b>many'"), ("1..50", "Too many runs")]:
         enter(page, "Values", values)
         press(page, "Run this sweep")
-        expect(page.get_by_role("alert")).to_contain_text(message)
+        expect(sidebar.get_by_role("alert")).to_contain_text(message)
     expect(state(page)).to_contain_text(re.compile("Quick preview.*Finished"))
 
     enter(page, "Values", "4, 8")
