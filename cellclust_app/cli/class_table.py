@@ -125,7 +125,7 @@ def _split(
 
 def _students(rows: list[Row], column: int, titles: Sequence[str], notes: list[Note]) -> list[Row]:
     """Return the rows without repeated headers, rules and totals."""
-    students = []
+    students: list[Row] = []
     for row in rows:
         if row.cells == list(titles):
             notes.append(Note(f"Left out row {row.number}, which repeats the header."))
