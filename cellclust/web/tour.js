@@ -22,6 +22,8 @@ export class TourBar {
     this.extras = element("div", "cc-extras", root);
     this.merges = new Merges(this.extras, comparison);
     this.restore = button(this.extras, "Restore scene", "Take back the changes to this scene", () => group.push({ action: "restore" }));
+    // It says, for one, that the users round uploaded sites are generated.
+    this.census = element("small", "cc-scene-census", this.extras);
     this.sliders = element("div", "cc-tour-slider", root);
     this.exit = Object.assign(button(root, "Leave", "Back to your own work (Esc)", () => this.leave()), { hidden: !canLeave });
 
@@ -49,6 +51,7 @@ export class TourBar {
     this.parent.dataset.tour = tour?.name ?? "";
     this.merges.stopUnless(!changed && scene?.frames);
     if (tour) this.showControls(tour, scene);
+    write(this.census, tour?.name === "own" ? screen.census : "");
     if (changed) comparison.enterScene(tour ? this.sliders : null);
     draw(changed);
     this.merges.show(scene, changed);
