@@ -66,7 +66,7 @@ class SceneScreen(Screen):
                 "present": True,
                 "methods": None,
                 "brush": None,
-                "sliders": content["sliders"][: script.slider if script else 1],
+                "sliders": self._sliders(content["sliders"][0]),
                 # A scene is a copy, so dragging an uploaded point in it does no harm.
                 "tools": content["tools"] | {"locked": False, "scene": True, "hidden": script is not None},
                 "scene": {"changed": changed, "zoom": scene.zoom, **self._merges()},
@@ -78,6 +78,14 @@ class SceneScreen(Screen):
 
     def _staged(self, content: Content) -> Content:
         return staged(self.scene, self.evidence, self.workspace.view["layer"], content)
+
+    def _sliders(self, clusters: Content) -> list[Content]:
+        """Return the scene's sliders: that of M, or none."""
+        script = self.scene.script
+        if script and script.merges:
+            stations = len(self.scene.scenario.network.station_ids)
+            return [clusters | {"span": clusters["span"] | {"max": stations}}]
+        return [] if script and not script.slider else [clusters]
 
     def _merges(self) -> Content:
         """Return the frames of the merge animation. They are None while they are being computed."""
