@@ -56,6 +56,7 @@ class Visitor:
         self._run, self._fragments = "", list[str]()
         self._shown: dict[tuple[int, ...], _Shown] = {}
         self._values: dict[str, WidgetState] = {}
+        self._popovers: set[tuple[int, ...]] = set()
         self._cache: dict[str, tuple[ForwardMsg, int]] = {}
         self._ages: dict[str, int] = {}
         """How often each fragment has run."""
@@ -179,7 +180,11 @@ class Visitor:
             case "delta":
                 shown = _Shown(message.delta.new_element, message.delta.fragment_id, self._run)
                 self._shown[tuple(metadata.delta_path)] = shown
-                self._take_in(shown)
+                if message.delta.add_block.HasField("popover"):
+                    self._popovers.add(tuple(metadata.delta_path))
+                # A browser builds the content of a popover only when it is opened.
+                if tuple(metadata.delta_path)[:-1] not in self._popovers:
+                    self._take_in(shown)
 
     def _take_in(self, shown: _Shown) -> None:
         element = shown.element

@@ -121,6 +121,8 @@ def test_a_unit_in_doubt_is_a_warning(tmp_path):
 
 
 def test_a_suggested_plan_leaves_the_given_methods_alone(tmp_path):
-    (path := tmp_path / "sites.csv").write_text("x,y\n" + "\n".join(f"{400 * (n % 5)},{400 * (n // 5)}" for n in range(20)))
+    (path := tmp_path / "sites.csv").write_text(
+        "x,y\n" + "\n".join(f"{400 * (n % 5)},{400 * (n // 5)}" for n in range(20))
+    )
     settings = cellclust.read_scenario(path, suggest=True, left="refined", right="spectral").settings
     assert (settings.left, settings.right) == ("refined", "spectral")

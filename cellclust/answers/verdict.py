@@ -186,7 +186,11 @@ def on_cooperation(results: list[Result], subject: Result | None = None) -> str:
     if subject is less:
         return f"Its clusters also need {percent(1 - less.pairs / more.pairs)} less cooperation."
     whose = (
-        "Its" if subject is more else "Your" if more.title == traits_of(OWN).title else possessive(more.title)
+        "But its"
+        if subject is more
+        else "Your"
+        if more.title == traits_of(OWN).title
+        else possessive(more.title)
     )
     if less.method == ALONE or not less.pairs:
         return f"{whose} clusters need {counted(more.pairs, 'station pair')} to cooperate."

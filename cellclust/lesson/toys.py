@@ -91,7 +91,7 @@ def _similarity(network: Network, model: SignalModel) -> Picture:
     if not lengths.all():
         return Picture(figure, "", "No user hears one of the stations, so it takes no part.")
     shared = [(one, other) for one, other in signals.T.tolist() if one and other]
-    sentence = "A station's length is the square root of the sum of its squared signals."
+    sentence = "A length here is a vector's: square a station's signals, add them, and take the root."
     if not shared:
         sentence = "No user hears both stations, so they are not alike at all."
     return Picture(figure, similarity_formula(shared, lengths.tolist(), float(rho[0, 1])), sentence)

@@ -237,6 +237,7 @@ def _label(axes: Axes, figure: Figure) -> None:
 
 
 def _set_ticks(axes: Axes, name: str, axis: dict[str, Any]) -> None:
-    texts = [html.unescape(text) for text in axis.get("ticktext", [f"{each:g}" for each in axis["tickvals"]])]
+    given = axis["ticktext"] if "ticktext" in axis else [f"{each:g}" for each in axis["tickvals"]]
+    texts = [html.unescape(text) for text in given]
     style = {"rotation": 90, "size": 8} if axis.get("type") == "category" else {}
     getattr(axes, f"set_{name}ticks")(axis["tickvals"], texts, parse_math=False, **style)

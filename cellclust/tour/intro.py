@@ -5,7 +5,7 @@ from collections.abc import Callable
 from cellclust.answers.display import Evidence
 from cellclust.answers.verdict import verdict
 from cellclust.figures.layers import PLAIN, SLOW
-from cellclust.figures.words import duration, in_sentence
+from cellclust.figures.words import duration
 from cellclust.tour.scene import Scene, Script
 from cellclust_core.common.notes import counted
 from cellclust_core.methods import ALONE, RIVAL
@@ -47,7 +47,7 @@ def intro(
 
 
 def _problem(evidence: Evidence) -> Words:
-    idle = ", or is hatched if it has none" if evidence.comparison.results["left"].idle else ""
+    idle = "; striped areas have none" if evidence.comparison.results["left"].idle else ""
     return (
         "Base stations that work alone interfere at their borders",
         f"In this simulated mobile network, each station (▲) serves the users (●) in its area{idle}. "
@@ -66,8 +66,8 @@ def _slow_uploads(evidence: Evidence) -> Words:
         title = "With these clusters, slow uploads are no rarer"
     return (
         title,
-        f"A *red* user uploads at under {comparison.slow_mbps:,g} Mbit/s. The method saw these users; the "
-        "last scene tests new ones.",
+        f"A *red* user uploads at under {comparison.slow_mbps:,g} Mbit/s. The dot-product method built these "
+        "clusters for these users, and the last scene tests them on different ones.",
     )
 
 
@@ -76,31 +76,33 @@ def _merging(evidence: Evidence) -> Words:
     stations = int((result.station_labels >= 0).sum())
     return (
         "The dot-product method merges the two most alike clusters, again and again",
-        f"Two clusters are alike if the same users hear them. Each merge removes a border, and its "
-        f"*interference*. From {stations:,} stations alone, this took "
+        "Two clusters are alike if the same users hear them. Each merge removes a border and its "
+        f"*interference*: {stations:,} single stations become {counted(result.n_clusters, 'cluster')} in "
         f"{counted(stations - result.n_clusters, 'merge')}.",
     )
 
 
 def _against_spectral(evidence: Evidence) -> Words:
-    title, survey = "Dot-product against the established method, spectral clustering", evidence.survey
-    names = [result.title for result in evidence.comparison.results.values()]
-    for wins, (name, other) in zip(survey.wins if survey else (), (names, names[::-1]), strict=False):
-        if survey and wins >= _USUALLY * len(survey.trials):
-            title = f"{name} usually leaves less interference than {in_sentence(other)} clustering"
-    return title, verdict(*evidence).text
+    title, survey = "Dot-product against the usual method, spectral clustering", evidence.survey
+    if survey and survey.wins[0] >= _USUALLY * len(survey.trials):
+        title = "Dot-product usually leaves less interference than spectral clustering"
+    return (
+        title,
+        f"{verdict(*evidence).text} Cooperation is a cost: it counts the pairs of stations that must "
+        "coordinate.",
+    )
 
 
 def _stranding(evidence: Evidence) -> Words:
-    stranded = len(evidence.comparison.results["right"].terms.stranded_users)
-    if not stranded:
+    result = evidence.comparison.results["right"]
+    if not (stranded := len(result.terms.stranded_users)):
         return (
             "Here, spectral clustering serves every user",
-            "With more clusters, it can put a user in a cluster whose stations are out of its range.",
+            "With more clusters, it can put a user in a cluster with no station that the user can hear.",
         )
     return (
-        "Spectral clustering can leave users with no signal",
-        f"It puts {counted(stranded, 'user')} (*red rings*) in a cluster with no station in range. "
+        "With many small clusters, spectral can leave users with no signal",
+        f"It puts {counted(stranded, 'user')} (*red rings*) in a cluster with no station that they can hear. "
         "Dot-product never does, because each user joins the cluster that it hears best.",
     )
 
@@ -110,14 +112,19 @@ def _speed(evidence: Evidence) -> Words:
     stations, users = result.W.shape
     place = "city" if stations >= CITY_STATIONS else "town"
     return (
-        f"Dot-product clusters a {place} in {duration(result.processor_seconds)}",
-        f"This simulated {place} has {stations:,} stations and {users:,} users. The time is for one "
-        "processor core, from the signal strengths to the clusters.",
+        f"A whole {place} takes {duration(result.processor_seconds)} to cluster",
+        f"That is dot-product's computing time on one processor core, for a simulated {place} of "
+        f"{stations:,} stations and {users:,} users.",
     )
 
 
 def _rates(evidence: Evidence) -> Words:
+    found = verdict(*evidence)
+    title = "Interference is not the whole story: what do new users get?"
+    if "right" in found.badges:
+        title = "But for new users, a simpler method is faster: plain k-means"
     return (
-        "Interference is not the whole story: what do new users get?",
-        f"Plain k-means groups stations by position alone. {verdict(*evidence).text}",
+        title,
+        "K-means groups stations by position, within dot-product's cooperation, and both are tested on users "
+        f"that neither saw. {found.text}",
     )

@@ -28,7 +28,7 @@ export class Merges {
   }
 
   showButton() {
-    write(this.button, this.#timer ? "Skip to the end" : "Play the merges");
+    write(this.button, this.#timer ? "Skip the merges" : "Play the merges");
   }
 
   play() {

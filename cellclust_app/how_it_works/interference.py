@@ -62,14 +62,14 @@ def show(workspace: Workspace, subject: Subject) -> None:
         show_map(subject.map(traces), key="interference-map", receipt=receipt, look=look)
     with task:
         st.markdown(
-            "Stations in one cluster send together, so their signals add up instead of interfering. One huge "
+            "Stations in one cluster work together, so their signals add up instead of interfering. One huge "
             "cluster would end interference, but is too hard to run. **Click a cluster, and change M.**"
         )
         clusters_slider(workspace, subject)
     with working:
         st.markdown(
             f"Cluster {cluster} has {counted(len(inner), 'link')} inside, and {len(crossing):,} across its "
-            "border. The paper calls their sums its *weight* and its *cut*."
+            "border. Add up the signals of each kind: the paper calls these sums *weight* and *cut*."
         )
         cut, weight = (float(part[cluster]) / unit(subject.model) for part in (terms.cut, terms.weight))
         st.html(ratio_formula([cut], [weight]))

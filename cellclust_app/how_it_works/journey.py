@@ -64,7 +64,11 @@ def journey(shown: Subject) -> str:
             f"K-means has split the points into {counted(count, 'group')} of near neighbours.{failure}",
             figure(embedded, True),
         ),
-        ("4 Back", f"Back on the map, each group is a cluster.{failure}", figure(on_map, True, land=True)),
+        (
+            "4 Clusters",
+            f"Back on the map, each group is a cluster.{failure}",
+            figure(on_map, True, land=True),
+        ),
     ]
     described = [
         {"name": name, "caption": caption, "figure": own, "onMap": place in (0, 3)}

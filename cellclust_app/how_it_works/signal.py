@@ -58,7 +58,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
         show_map(subject.map(traces), key="signal-map", receipt=receipt, look=zoom_to(subject, reach))
     task.markdown(
         "The signals of all links form a table, the matrix *W*, with a row for each station. "
-        "*W* is all that the methods see. **Click a station.**"
+        "Both methods see only *W*. **Click a station.**"
     )
     with working:
         nearest = distances.argmin()
@@ -69,8 +69,8 @@ def show(workspace: Workspace, subject: Subject) -> None:
         show_chart(_curve(model, distances, row.data), key="signal-curve", height=280)
         shadowing = " Shadowing is a random factor for each link." if model.shadowing_db else ""
         st.caption(
-            f"Each step down the axis is a tenth of the signal. Closer than {model.dist_min:g} m, the signal "
-            f"grows no more, and beyond {model.dist_max:g} m it is 0.{shadowing}"
+            f"Each grid line has ten times less signal than the one above. Closer than {model.dist_min:g} m, "
+            f"the signal grows no more, and beyond {model.dist_max:g} m it is 0.{shadowing}"
         )
 
 

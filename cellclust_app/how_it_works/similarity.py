@@ -54,8 +54,8 @@ def show(workspace: Workspace, subject: Subject) -> None:
         "similarity",
         "Stations are alike if the same users hear them",
         "For each user, multiply its signals from the two stations, and add up: that is the **dot product**. "
-        "Dividing by the stations' lengths gives the **similarity ρ**, from 0 to 1. **Drag the stations "
-        "together.**",
+        "Dividing by the stations' lengths gives the **similarity ρ**, from 0 to 1. **Drag one "
+        "station towards the other.**",
     )
     task, picture, working = panes()
     with picture:

@@ -19,7 +19,7 @@ from cellclust_core.evaluation.result import Result
 from cellclust_core.scoring.spectrum import spectrum
 from cellclust_core.settings import Settings
 
-_CASES = ("At this M", "A real failure")
+_CASES = ("This network", "A real failure")
 _FAILURE_SEARCH = 60
 
 
@@ -35,7 +35,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
         )
         clusters_slider(workspace, subject)
         case = st.segmented_control(
-            "Case", _CASES, default=_CASES[0], required=True, key="spectral-case", persist_state="session"
+            "Show", _CASES, default=_CASES[0], required=True, key="spectral-case", persist_state="session"
         )
     with picture:
         with st.spinner("Running spectral clustering…"):
@@ -78,7 +78,7 @@ def _explain(workspace: Workspace, shown: Subject, same_network: bool) -> None:
         else f"**it fails:** {result.reason} They are ringed."
     )
     st.markdown(f"{where}, {ending}")
-    st.markdown("Users and stations are grouped together, and nothing makes it put a station in every group.")
+    st.markdown("It treats users and stations alike, so a group can have users but no station to serve them.")
     with st.expander("The mathematics"):
         st.markdown(
             "Let *A* contain the links' signals, and *D* each point's total. A point's new place, its "

@@ -45,9 +45,9 @@ def between(left, right, survey=None):
 @pytest.mark.parametrize(
     ("pairs", "cooperation"),
     [
-        (250, "Its clusters need 60% more cooperation."),
-        (100, "Its clusters need 4.0 times as much cooperation."),
-        (0, "Its clusters need 400 station pairs to cooperate."),
+        (250, "But its clusters need 60% more cooperation."),
+        (100, "But its clusters need 4.0 times as much cooperation."),
+        (0, "But its clusters need 400 station pairs to cooperate."),
         (398, "Both need about the same cooperation."),
         (800, "Its clusters also need 50% less cooperation."),
     ],

@@ -36,9 +36,7 @@ def click_on(page, key, *places):
     """Click places on a map that is zoomed to something else."""
     for place in places:
         expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
-        map_of(ready(page, key), key).get_by_role("button", name="Show the whole area").click(
-            force=True
-        )
+        map_of(ready(page, key), key).get_by_role("button", name="Show the whole area").click(force=True)
         expect(map_of(page, key)).to_have_attribute("data-zoomed", "false")
         map_of(page, key).scroll_into_view_if_needed()
         page.mouse.click(*pixel(page, *place, key))
@@ -88,7 +86,9 @@ def test_the_points_of_step_6_travel_to_their_groups_and_back(visit):
     def spread(xy):
         return np.mean([xy[labels == label].std(axis=0).sum() for label in set(labels)])
 
-    (moved, grey), (grouped, colours), (back, _) = map(stations_after, ["2 New places", "3 Groups", "4 Back"])
+    (moved, grey), (grouped, colours), (back, _) = map(
+        stations_after, ["2 New places", "3 Groups", "4 Clusters"]
+    )
     assert isinstance(grey, str) and np.array_equal(moved, grouped) and spread(moved) < spread(STATIONS)
     assert len(set(zip(labels, colours, strict=True))) == 20 and np.allclose(back, STATIONS, atol=0.001)
 

@@ -29,7 +29,15 @@ from cellclust_app.cli import main
 
 PROJECTOR = {"viewport": {"width": 1280, "height": 720}}
 PHONE = {"viewport": {"width": 390, "height": 844}, "is_mobile": True, "has_touch": True}
-TITLES = ["work alone", "ends most", "merges", "usually leaves less", "no signal", "a city in", "new users"]
+TITLES = [
+    "work alone",
+    "ends most",
+    "merges",
+    "usually leaves less",
+    "no signal",
+    "A whole city",
+    "new users",
+]
 CAPTION = "<img src=x> *not red* </script>"
 
 

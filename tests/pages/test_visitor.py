@@ -70,5 +70,6 @@ def test_a_student_sends_what_a_browser_sends(visit, server, monkeypatch):
         frame, message = sent_by_a_browser(visit("_stcore/health"), server, height)
         expected, (own_frame, own) = essentials(frame), sent_by_a_student(server, watching, monkeypatch)
         assert own.keys() == message.keys() and own["gestures"][0].keys() == message["gestures"][0].keys()
+        assert essentials(own_frame)["widgets"].keys() == expected["widgets"].keys()
         assert essentials(own_frame) == expected
         assert expected["triggers"] and message["watching"] == watching and len(expected["widgets"]) > 10

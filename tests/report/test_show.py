@@ -4,7 +4,10 @@ from offline_file import stored_content
 from reading import saved
 
 from cellclust import InputError, evaluate, generate_scenario, read_scenario, show
+from cellclust.figures.comparison import Comparison
 from cellclust.figures.layers import LAYERS
+from cellclust.figures.shares import shares_figure
+from cellclust.report.pictures import picture
 
 SMALL = generate_scenario(stations=12, users=30, side=400, clusters=3)
 
@@ -57,3 +60,8 @@ def test_a_matrix_is_a_picture(tmp_path):
 def test_bad_arguments(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+def test_a_chart_of_named_clusters_has_their_names():
+    comparison = Comparison.of([evaluate(SMALL, labels=["north", "south"] * 6)], SMALL.square)
+    assert b"north" in picture([shares_figure(comparison, "left")], "svg", (5, 3))

@@ -64,7 +64,7 @@ def test_the_frames_are_dot_products_merges_and_end_in_the_scenes_colours():
     for count in (100, 57, 21):
         frame = patched(screen, frames[count])
         assert labels(frame, "left") == evaluate(DEFAULT.replace(clusters=count)).labels.tolist()
-        assert f"took {100 - count} merge" in frame["explanation"]
+        assert f"in {100 - count} merge" in frame["explanation"]
 
     def station_colours(shown):
         return np.array(unpacked(shown["sides"]["left"]["map"]["data"][0]["colours"]))[labels(shown, "left")]
@@ -75,7 +75,7 @@ def test_the_frames_are_dot_products_merges_and_end_in_the_scenes_colours():
 
 def test_a_claim_about_other_networks_goes_when_m_changes():
     page = scene(4)
-    assert "usually" in page.screen["title"] and "of 100 such networks" in page.screen["explanation"]
+    assert "usually leaves" in page.screen["title"] and "of 100 such networks" in page.screen["explanation"]
     preview = page.preview(action="set", name="clusters", value=13)
     assert "usually" not in preview["title"] and "of 100" not in preview["explanation"]
 
