@@ -47,7 +47,7 @@ def _signal(network: Network, model: SignalModel) -> Picture:
     traces = [lines_trace([edge], GREY, 1.2, dash="dash")]
     if weight:
         traces += _link(station, user, weight / unit(model), SIGNAL, "")
-        sentence = f"At twice the distance, the signal is {readable(2**model.alpha)} times weaker."
+        sentence = f"At twice the distance, the signal is {2**model.alpha:.3g} times weaker."
         if 2 * distance > model.dist_max or distance < model.dist_min:
             sentence = "The dashed circle is the station's range."
     else:
@@ -91,7 +91,7 @@ def _similarity(network: Network, model: SignalModel) -> Picture:
     if not lengths.all():
         return Picture(figure, "", "No user hears one of the stations, so it takes no part.")
     shared = [(one, other) for one, other in signals.T.tolist() if one and other]
-    sentence = "A station's length is the square root of the sum of its squared signals."
+    sentence = "A length here is a vector's: square a station's signals, add them, and take the root."
     if not shared:
         sentence = "No user hears both stations, so they are not alike at all."
     return Picture(figure, similarity_formula(shared, lengths.tolist(), float(rho[0, 1])), sentence)

@@ -135,6 +135,8 @@ def _separator(text: bytes) -> str:
     addresses.
     """
     head = next(_pieces(text.lstrip()), "").encode()
+    # Neither the semicolon of "&amp;" nor the bars in Outlook's Safe Links separate cells.
+    head = re.sub(rb"[?&]data=\d\d\|[^&\s,;]*", b"", head.replace(b"&amp;", b"&"))
 
     def merit(mark: str) -> tuple[bool, int, int]:
         rows: list[list[str]] = []

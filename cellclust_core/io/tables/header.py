@@ -35,6 +35,13 @@ def unique_names(names: Sequence[str]) -> tuple[str, ...]:
     return tuple(unique)
 
 
+def with_numbered_columns(grid: Table) -> Table:
+    """Return every row of `grid` as data."""
+    if len(grid) == 0:
+        raise InputError("This file is empty.")
+    return replace(grid, names=unique_names([""] * int(grid.widths.max())), has_header=False)
+
+
 def with_header(grid: Table, header_row: int | None, *, ragged: bool = False) -> Table:
     """Return the data rows of `grid`, with column names from its header.
 

@@ -25,6 +25,8 @@ from cellclust_core.io.common.vocabulary import folded
 Cells: TypeAlias = pa.StringArray
 Block = tuple[Cells, Ints, Ints]
 """A group of rows: their cells in row order, each row's width, and each row's number in the file."""
+Hyperlinks: TypeAlias = dict[tuple[int, int], str]
+"""The target of each linked cell, by its row number (from 1) and its column (from 0)."""
 
 SAMPLE_ROWS = 200
 _BLOCK_CELLS = 200_000
@@ -62,6 +64,8 @@ class Table:
     """The column that the format itself declares to be the position."""
     own_names: tuple[str, ...] = ()
     """The original column names, if `without` has blanked some of `names`."""
+    hyperlinks: Hyperlinks = field(default_factory=dict)
+    """Read only for a workbook that is opened as a grid."""
 
     def __len__(self) -> int:
         return len(self.starts)
