@@ -55,6 +55,7 @@ def remarks(comparison: Comparison, side: str, layer: str = "clusters") -> list[
         sentences.append("It is fitted to the users on the map, so their rates flatter it.")
     if method.same_price:
         sentences.append(_cooperation_promise(result))
+    sentences += result.method_notes
     if result.ignored_cap:
         sentences.append(f"{as_clustering(method.title)} cannot honour a cap, so it ran without one.")
     if len(result.switched_off) or (

@@ -153,6 +153,16 @@ def _km(length: float) -> str:
     return f"{float(f'{length:.2g}'):,g}"
 
 
+def table_lines(check: Check) -> list[str]:
+    """Return the table as lines of plain text."""
+    rows = [("", [each.title for each in check.everyone])]
+    for heading, named in table(check).items():
+        rows += [(heading, []), *((f"  {name}", cells) for name, cells in named.items())]
+    width = max(len(name) for name, cells in rows if cells)
+    across = 2 + max(len(cell) for _, cells in rows for cell in cells)
+    return [(name.ljust(width) + "".join(cell.rjust(across) for cell in cells)).rstrip() for name, cells in rows]
+
+
 def table_html(check: Check) -> str:
     """Return the table as HTML, with the classes that the page and the report style."""
     everyone, best = check.everyone, check.best

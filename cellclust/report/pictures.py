@@ -1,10 +1,8 @@
 """Our figures as PNG or SVG. Plotly needs a browser for that, so Matplotlib draws the same dicts."""
 
 import html
-import io
 import math
 import textwrap
-import threading
 from collections.abc import Sequence
 from typing import Any
 
@@ -25,6 +23,7 @@ from cellclust.figures.comparison import Comparison
 from cellclust.figures.expansion import expanded
 from cellclust.figures.side import side_figure
 from cellclust.figures.style import BORDER, INK, MUTED, PAPER, Figure, Trace
+from cellclust.report.drawing import drawing, saved
 from cellclust_core.common.arrays import Floats
 from cellclust_core.maps.cells import headings
 
@@ -32,7 +31,6 @@ _THEME = {INK: "#1d2433", PAPER: "#ffffff", BORDER: "#4a5263", MUTED: "#5b6475"}
 _SYMBOLS = {"circle": "o", "triangle-up": "^", "triangle-down": "v", "x-thin": "x"}
 _DASHES = {"solid": "-", "dash": "--", "dot": ":"}
 _POINTS_PER_PIXEL = 0.75
-_drawing = threading.Lock()  # Matplotlib's fonts are not safe to share between threads.
 
 
 def maps_picture(comparison: Comparison, kind: str, layer: str = "clusters") -> bytes:
@@ -62,7 +60,7 @@ def height_share(figure: Figure) -> float:
 
 def picture(figures: Sequence[Figure], kind: str, inches: tuple[float, float], footnote: str = "") -> bytes:
     """`figures` in a row, each of that size."""
-    with _drawing:
+    with drawing:
         canvas = Canvas((inches[0] * len(figures), inches[1]), dpi=170, layout="constrained")
         places = canvas.subplots(1, len(figures), squeeze=False)[0]
         for figure, axes in zip(map(expanded, figures), places, strict=True):
@@ -73,10 +71,8 @@ def picture(figures: Sequence[Figure], kind: str, inches: tuple[float, float], f
                 _furnish(axes, figure, inches)
         if footnote:
             canvas.supxlabel(textwrap.fill(footnote, 90 * len(figures)), x=0.01, ha="left", size=9)
-        file = io.BytesIO()
         # A map's fixed aspect and its key can defeat the layout, which would cut their titles.
-        canvas.savefig(file, format=kind, bbox_inches="tight", pad_inches=0.06)
-    return file.getvalue()
+        return saved(canvas, kind, bbox_inches="tight", pad_inches=0.06)
 
 
 def _colour(given: str) -> Any:

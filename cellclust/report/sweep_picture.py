@@ -1,6 +1,5 @@
 """The four panels as one picture file."""
 
-import io
 import textwrap
 
 import numpy as np
@@ -9,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from cellclust.figures.sweep_panels import Panel, held_fixed, panels_of, rate_setting
+from cellclust.report.drawing import drawing, saved
 from cellclust_core.common.notes import counted
 from cellclust_core.experiments.results import Results
 from cellclust_core.experiments.summary import summarise
@@ -58,8 +58,13 @@ def _draw(axes: Axes, panel: Panel) -> None:
     axes.legend(frameon=False, fontsize=9)
 
 
-def picture(results: Results, rank_by: str, kind: str) -> bytes:
-    """`kind` is "png" or "svg"."""
+def picture(results: Results, rank_by: str, kind: str, with_conclusion: bool = True) -> bytes:
+    """Return the figure as "png", "svg" or "pdf". The conclusion and the notes go under the panels."""
+    with drawing:
+        return saved(_figure(results, rank_by, with_conclusion), kind, dpi=150)
+
+
+def _figure(results: Results, rank_by: str, with_conclusion: bool) -> Figure:
     figure = Figure(figsize=(11, 8.5), layout="constrained")
     summary = summarise(results, rank_by)
     for axes, panel in zip(figure.subplots(2, 2).flat, panels_of(summary), strict=True):
@@ -68,8 +73,7 @@ def picture(results: Results, rank_by: str, kind: str) -> bytes:
     networks = counted(results.samples_done, "random network")
     rates = [rate_setting(sweep)] if summary.quality.rated.any() else []
     figure.suptitle("; ".join([held_fixed(sweep), *rates, f"{networks}, from seed {sweep.seed}"]), wrap=True)
-    remarks = [summary.conclusion, *summary.notes]
-    figure.supxlabel("\n".join(textwrap.fill(remark, 150) for remark in remarks), fontsize=9)
-    file = io.BytesIO()
-    figure.savefig(file, format=kind, dpi=150)
-    return file.getvalue()
+    if with_conclusion:
+        remarks = [summary.conclusion, *summary.notes]
+        figure.supxlabel("\n".join(textwrap.fill(remark, 150) for remark in remarks), fontsize=9)
+    return figure

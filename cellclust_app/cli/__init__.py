@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+from cellclust_app.cli.streams import replace_closed_streams
 from cellclust_core import __version__
 from cellclust_core.common.errors import OUT_OF_MEMORY, InputError
 
@@ -48,6 +49,7 @@ def _run(words: Sequence[str]) -> int | None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Bad input ends with status 2 and one plain message on standard error."""
+    replace_closed_streams()
     # Arrow's own allocator sets a gigabyte aside, and keeps what a large file once needed.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     try:

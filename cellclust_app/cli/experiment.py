@@ -5,7 +5,7 @@ import logging
 import math
 import os
 import sys
-from contextlib import nullcontext, redirect_stdout
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from cellclust_app.cli.setting_flags import (
     given_settings,
     refuse_other_models,
 )
+from cellclust_app.cli.streams import printing_to_stderr
 from cellclust_core.common.arrays import Floats
 from cellclust_core.common.errors import InputError
 from cellclust_core.experiments import plan
@@ -72,16 +73,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the lowest tinf wins, or the highest cell-edge rate in Mbit/s; default %(default)s",
     )
     add("--output", metavar="FILE", help="write every run as CSV; a file with part of the sweep is resumed")
-    add("--figure", metavar="FILE", help="draw the four panels, as .png or .svg")
+    add("--figure", metavar="FILE", help="draw the four panels, as .png, .svg or .pdf")
+    add("--no-conclusion", action="store_true", help="leave the conclusion and the notes out of the figure")
     add("--json", action="store_true", help="print the panels' figures as one JSON object")
 
 
 def run(args: argparse.Namespace) -> None:
-    results = Results(_sweep(args))
-    workers = check_workers(min(joblib.cpu_count(), MAX_WORKERS) if args.workers is None else args.workers)
-    kind = None if args.figure is None else _picture_kind(args.figure, args.output)
-    resumed = _carry_out(results, args.output, workers, args.scheduler)
-    summary = summarise(results, args.rank_by)
+    if args.no_conclusion and args.figure is None:
+        raise InputError("--no-conclusion applies only to the figure, so it needs --figure.")
+    with printing_to_stderr() if ".py" in (args.methods or "") else nullcontext():
+        results = Results(_sweep(args))
+        workers = check_workers(min(joblib.cpu_count(), MAX_WORKERS) if args.workers is None else args.workers)
+        kind = None if args.figure is None else _picture_kind(args.figure, args.output)
+        resumed = _carry_out(results, args.output, workers, args.scheduler)
+        summary = summarise(results, args.rank_by)
     if summary.quality.refused.sum() == results.panels["quality"].size:
         raise InputError(f"No run could be made. {results.refusals(results.sweep.methods[0])[0]}")
     for name in results.sweep.files:
@@ -100,7 +105,7 @@ def run(args: argparse.Namespace) -> None:
     if kind:
         from cellclust.report.sweep_picture import picture  # Matplotlib is slow to import.
 
-        write_file(args.figure, picture(results, args.rank_by, kind))
+        write_file(args.figure, picture(results, args.rank_by, kind, not args.no_conclusion))
 
 
 def _sweep(args: argparse.Namespace) -> Sweep:
@@ -113,8 +118,7 @@ def _sweep(args: argparse.Namespace) -> Sweep:
     else:
         values = parse_values(USUAL_VALUES[vary] if args.values is None else args.values)
     names = plan.DEFAULT_METHODS if args.methods is None else map(str.strip, args.methods.split(","))
-    with redirect_stdout(sys.stderr):
-        methods = tuple(MethodFile.read(name) if ":" in name or ".py" in name else name for name in names)
+    methods = tuple(MethodFile.read(name) if ":" in name or ".py" in name else name for name in names)
     sweep = plan.custom_sweep(methods, vary, values, args.samples, args.seed, **settings)
     if args.timing_users is not None:
         return replace(sweep, timing_users=parse_values(args.timing_users))
@@ -125,8 +129,8 @@ def _picture_kind(path: str, output: str | None) -> str:
     """Checked first, so that a long sweep does not end in a slip of the pen."""
     file = Path(path)
     kind = file.suffix.lower()[1:]
-    if kind not in ("png", "svg"):
-        raise InputError(f"--figure takes a file that ends in .png or .svg, not {path!r:.80}.")
+    if kind not in ("png", "svg", "pdf"):
+        raise InputError(f"--figure takes a file that ends in .png, .svg or .pdf, not {path!r:.80}.")
     if file.is_dir() or not file.parent.is_dir() or not os.access(file.parent, os.W_OK):
         raise InputError(f"Cannot write {path}: it must be a file in a folder that exists and is writable.")
     if output is not None and file.resolve() == Path(output).resolve():

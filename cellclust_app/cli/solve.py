@@ -1,14 +1,14 @@
 """`cellclust solve`: cluster one network, and report its total interference and its users' rates."""
 
 import argparse
-import sys
-from contextlib import redirect_stdout
+from contextlib import nullcontext
 
 from cellclust_app.cli import solve_files
 from cellclust_app.cli.file_options import refuse_flags, show
 from cellclust_app.cli.network_source import add_source_flags, open_scenario
 from cellclust_app.cli.setting_flags import add_model_flags, add_setting_flags
 from cellclust_app.cli.solve_report import check_lines, lines_of
+from cellclust_app.cli.streams import printing_to_stderr
 from cellclust_core.common.worker import no_progress
 from cellclust_core.evaluation.check import check
 from cellclust_core.evaluation.evaluate import evaluate, evaluate_within
@@ -50,9 +50,9 @@ def run(args: argparse.Namespace) -> None:
     solve_files.check_paths(args)
     if args.labels is not None or args.labels_column is not None:
         refuse_flags(args, ["--method", "--tinf-budget", "--switch-off"], "to your own clusters")
-    # What someone's method prints must not get into the JSON.
-    with redirect_stdout(sys.stderr):
-        custom = None if args.method in (None, OWN, *METHODS) else MethodFile.read(args.method)
+    is_custom = args.method not in (None, OWN, *METHODS)
+    with printing_to_stderr() if is_custom else nullcontext():
+        custom = MethodFile.read(args.method) if is_custom else None
         args.left = None if custom else args.method
         scenario, saved = open_scenario(args)
         solve_files.check_network(args, scenario)

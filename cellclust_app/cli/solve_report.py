@@ -67,13 +67,5 @@ def lines_of(scenario: Scenario, report: dict[str, Any]) -> dict[str, str]:
 
 
 def check_lines(check: Check) -> dict[str, str]:
-    rows = [("", [each.title for each in check.everyone])]
-    for heading, named in findings.table(check).items():
-        rows += [(heading, []), *((f"  {name}", cells) for name, cells in named.items())]
-    width = max(len(name) for name, cells in rows if cells)
-    across = 2 + max(len(cell) for _, cells in rows for cell in cells)
-    table = [
-        (name.ljust(width) + "".join(cell.rjust(across) for cell in cells)).rstrip() for name, cells in rows
-    ]
-    texts = [*findings.recommendation(check), *table, *findings.notes(check)]
+    texts = [*findings.recommendation(check), *findings.table_lines(check), *findings.notes(check)]
     return {"Check" if place == 0 else " " * place: text for place, text in enumerate(texts)}

@@ -1,5 +1,6 @@
 """A sweep's progress, panels and downloads."""
 
+from functools import partial
 from weakref import WeakKeyDictionary
 
 import streamlit as st
@@ -16,6 +17,7 @@ from cellclust_core.experiments.results import Results
 from cellclust_core.experiments.summary import Summary, summarise
 from cellclust_core.io.sweep_file import to_csv
 
+_PICTURE_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
 _REFRESH_S = (1, 2, 4, 8)
 _REFRESHES_A_SECOND = 4
 """For all visitors together. Each takes the server from everyone else's edits."""
@@ -35,10 +37,20 @@ def _summary(results: Results, rank_by: str) -> Summary:
     return known[rank_by]
 
 
-def _picture(job: SweepJob, rank_by: str) -> bytes:
+def _picture(job: SweepJob, rank_by: str, kind: str, with_conclusion: bool) -> bytes:
     from cellclust.report.sweep_picture import picture  # Matplotlib is slow to import.
 
-    return picture(job.results().whole(), rank_by, "png")
+    return picture(job.results().whole(), rank_by, kind, with_conclusion)
+
+
+def _downloads(job: SweepJob, stem: str, rank_by: str, disabled: bool) -> None:
+    offer = partial(st.download_button, on_click="ignore", disabled=disabled)
+    offer("Download CSV", lambda: to_csv(job.results()), f"{stem}.csv", "text/csv")
+    with st.popover("Download figure", disabled=disabled):
+        with_conclusion = st.checkbox("Include the conclusion and the notes", True, key="sweep-conclusion")
+        with st.container(horizontal=True):
+            for kind, mime in _PICTURE_TYPES.items():
+                offer(kind.upper(), partial(_picture, job, rank_by, kind, with_conclusion), f"{stem}.{kind}", mime)
 
 
 def _state(job: SweepJob, results: Results) -> str:
@@ -72,11 +84,7 @@ def _bar(visitor: VisitorSweeps, results: Results, rank_by: str) -> None:
                 st.button(label, on_click=POOL.run, args=(job,), type="secondary" if begun else "primary")
             else:
                 st.button("Stop", on_click=job.stop, disabled=job.complete)
-            for label, make, name, mime in (
-                ("Download CSV", lambda: to_csv(job.results()), f"{stem}.csv", "text/csv"),
-                ("Download PNG", lambda: _picture(job, rank_by), f"{stem}.png", "image/png"),
-            ):
-                st.download_button(label, make, name, mime, on_click="ignore", disabled=not results.runs_done)
+            _downloads(job, stem, rank_by, disabled=not results.runs_done)
 
 
 def _panel(panel: Panel, key: str) -> None:

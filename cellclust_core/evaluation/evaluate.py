@@ -17,7 +17,7 @@ from cellclust_core.common.worker import Progress
 from cellclust_core.evaluation.result import Result, reordered
 from cellclust_core.methods import METHODS, OWN
 from cellclust_core.methods.choose import choose_clusters
-from cellclust_core.methods.custom import OFFERED, MethodFile, is_method, name_of, run_method
+from cellclust_core.methods.custom import OFFERED, MethodFile, Task, is_method, name_of, notes_on, run_method
 from cellclust_core.methods.kernels.assignment import assign_users
 from cellclust_core.methods.kernels.switch_off import switched_off
 from cellclust_core.methods.solver import solve, sweep
@@ -44,8 +44,9 @@ def evaluate(
     method : str, function or scikit-learn clusterer, optional
         A name as in `solve`, or "own" for the clusters that were read with the scenario; by default the
         scenario's `left`. A function is called with a copy of W and with M, and returns the stations' labels,
-        or those and the users'. A clusterer is cloned, given M as its `n_clusters`, and fitted to the rows
-        of W scaled to length 1. A method that cannot honour the scenario's cap runs without it, and the
+        or those and the users'. If it has a parameter `station_xy`, it also gets the stations' positions.
+        A clusterer is cloned, given M as its `n_clusters` or `n_components`, and fitted to the rows of W
+        scaled to length 1. A method that cannot take M or the scenario's cap runs without it, and the
         result's `notes` say so.
     labels : array of whole numbers or of names, optional
         Each station's cluster, or -1 for one that is off. These are scored in place of a method's, and
@@ -192,11 +193,14 @@ def _of_labels(scenario: Scenario, given: Labels) -> Result:
 def _of_custom(scenario: Scenario, method: Any, progress: Progress | None) -> Result:
     W, settings = scenario.W, scenario.settings
     count = Graph.of(W).check_clusters(settings.clusters)
-    stations, users, seconds, processor_seconds = run_method(method, W, count, settings.seed, progress)
+    station_xy = scenario.network.stations.xy if isinstance(scenario.network, Network) else None
+    task = Task(W, count, settings.seed, station_xy)
+    stations, users, seconds, processor_seconds = run_method(method, task, progress)
     users = np.full(W.shape[1], FREE) if users is None else users
     return replace(
         _as_labelled(scenario, stations, users, settings.switch_off),
         method=name_of(method),
+        method_notes=notes_on(method),
         n_clusters=count,
         seconds=seconds,
         processor_seconds=processor_seconds,

@@ -67,6 +67,8 @@ class Result(Clustering):
     cluster_names: tuple[str, ...] = ()
     given: Labels | None = None
     """What it scores, if that came with names."""
+    method_notes: tuple[str, ...] = ()
+    """Notes on how a user's own method was run."""
 
     def __repr__(self) -> str:
         score = "invalid" if self.tinf is None else f"tinf {self.tinf:.4g}"
@@ -173,7 +175,7 @@ class Result(Clustering):
     @property
     def notes(self) -> list[str]:
         uncapped = f"{as_clustering(self.title)} cannot honour a cap, so it ran without one."
-        return [*self.scenario.notes, uncapped] if self.ignored_cap else list(self.scenario.notes)
+        return [*self.scenario.notes, *self.method_notes, *([uncapped] if self.ignored_cap else [])]
 
     def _lower_bound(self) -> float | None:
         """For as many serving clusters as this has. It does not hold once stations are switched off."""

@@ -11,6 +11,7 @@ from cellclust_core.experiments.plan import Sweep
 from cellclust_core.experiments.ranking import DEFAULT_RANKING, RANKINGS, Ranking, sole_winners, winners
 from cellclust_core.experiments.results import INVALID, REFUSED, VALID, Results
 from cellclust_core.methods import traits_of
+from cellclust_core.methods.custom import notes_on
 from cellclust_core.model.radio import RadioModel
 
 
@@ -115,6 +116,7 @@ def _notes(results: Results, quality: Quality, rank_by: str) -> list[str]:
     notes, setup = [], results.sweep.setup
     if isinstance(model := setup.link_model(), RadioModel) and (misuse := model.misuse(setup.stations)):
         notes.append(misuse)
+    notes += [note for file in results.sweep.files.values() for note in notes_on(file)]
     for method in results.sweep.methods:
         if reasons := results.refusals(method):
             notes.append(

@@ -5,6 +5,7 @@ Only a flag, or the environment of whoever starts the server, names a file. Noth
 
 import functools
 import hashlib
+import inspect
 import sys
 import traceback
 from collections.abc import Iterator
@@ -17,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from cellclust_core.common.arrays import Ints
+from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.clock import Stopwatch
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import printable
@@ -29,8 +30,7 @@ _WANTED = (
     "A method is called with W (a sparse array of stations x users) and M. It returns a whole number for "
     "each station, or those and one for each user."
 )
-_DENSE_UP_TO = 20_000_000
-"""Values. Not every clusterer takes a sparse matrix."""
+_FITTED = "A clusterer is fitted to a row for each station."
 
 OFFERED: dict[str, "MethodFile"] = {}
 """Those that a server offers beside ours, by name."""
@@ -85,7 +85,28 @@ def _module(path: str, code: bytes, name: str) -> ModuleType:
 
 
 def is_method(method: object) -> bool:
-    return callable(method) or hasattr(method, "fit_predict") or isinstance(method, MethodFile)
+    return callable(method) or _is_clusterer(method) or isinstance(method, MethodFile)
+
+
+def _is_clusterer(method: object) -> bool:
+    # scikit-learn's co-clustering methods have no fit_predict.
+    return hasattr(method, "fit_predict") or (hasattr(method, "fit") and hasattr(method, "get_params"))
+
+
+def notes_on(method: Any) -> tuple[str, ...]:
+    """Return a note if M cannot be passed to the method, and otherwise none."""
+    work = method.load() if isinstance(method, MethodFile) else method
+    if not _is_clusterer(work):
+        return ()
+    from cellclust_core.methods.clusterers import takes_m
+
+    with _reported(f"{name_of(method)} failed", _FITTED):
+        if takes_m(work):
+            return ()
+    return (
+        f"M could not be passed to {name_of(method)}, which uses neither n_clusters nor n_components. "
+        "It chose its own number of clusters.",
+    )
 
 
 def name_of(method: Any) -> str:
@@ -104,11 +125,11 @@ def _reported(what: str, advice: str) -> Iterator[None]:
     except MemoryError:
         raise
     except (Exception, SystemExit) as error:
-        frames = [
-            frame for frame in traceback.extract_tb(error.__traceback__)[1:] if frame.filename != __file__
-        ]
+        ours = (__file__, str(Path(__file__).with_name("clusterers.py")))
+        frames = [each for each in traceback.extract_tb(error.__traceback__)[1:] if each.filename not in ours]
         where = f" in line {frames[0].lineno} of {Path(frames[0].filename).name}" if frames else ""
-        cause = printable(f"{type(error).__name__}: {error}", 300).rstrip(". :")
+        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+        cause = printable(f"{kind}{error}", 300).rstrip(". :")
         raise InputError(f"{what}{where}: {cause}. {advice}".strip()) from error
 
 
@@ -120,35 +141,56 @@ class MethodRun(NamedTuple):
     processor_seconds: float
 
 
-def run_method(
-    method: Any, W: sparse.csr_array, n_clusters: int, seed: int, progress: Progress | None = None
-) -> MethodRun:
+class Task(NamedTuple):
+    """What a user's method is run on."""
+
+    W: sparse.csr_array
+    n_clusters: int
+    seed: int
+    station_xy: Floats | None
+    """None for measured signals."""
+
+
+def run_method(method: Any, task: Task, progress: Progress | None = None) -> MethodRun:
     """Run a user's method once, and time it.
 
     Such a method never reports progress, so a thread that runs it cannot be cancelled. With `progress`, the
     method must be a `MethodFile`. It then runs in a worker process, which is killed if `progress` raises.
     """
-    work = functools.partial(_timed, method, W, n_clusters, seed)
+    work = functools.partial(_timed, method, task)
     [run] = work(no_progress) if progress is None else in_reused_worker(work, progress)
     return run
 
 
-def _timed(method: Any, W: sparse.csr_array, n_clusters: int, seed: int, _: Progress) -> Iterator[MethodRun]:
-    work = method.load() if isinstance(method, MethodFile) else method
-    stopwatch = Stopwatch()
-    labels = _labels_from(work, name_of(method), W, n_clusters, seed)
-    yield MethodRun(*labels, *stopwatch.read())
+def _timed(method: Any, task: Task, _: Progress) -> Iterator[MethodRun]:
+    work, name = method.load() if isinstance(method, MethodFile) else method, name_of(method)
+    if _is_clusterer(work):
+        from cellclust_core.methods.clusterers import fitted_labels
 
-
-def _labels_from(
-    work: Any, name: str, W: sparse.csr_array, n_clusters: int, seed: int
-) -> tuple[Ints, Ints | None]:
-    if hasattr(work, "fit_predict"):
-        with _reported(f"{name} failed", "A clusterer is fitted to a row for each station."):
-            found: Any = _fitted(work, W, n_clusters, seed)
+        advice, call = _FITTED, functools.partial(fitted_labels, work, task.W, task.n_clusters, task.seed)
     else:
-        with _reported(f"{name} failed", _WANTED):
-            found = work(W.copy(), n_clusters)
+        keywords = _positions_for(work, name, task.station_xy)
+        advice, call = _WANTED, functools.partial(work, task.W.copy(), task.n_clusters, **keywords)
+    stopwatch = Stopwatch()
+    with _reported(f"{name} failed", advice):
+        found = call()
+    yield MethodRun(*_validated_labels(found, name, task.W), *stopwatch.read())
+
+
+def _positions_for(function: Any, name: str, station_xy: Floats | None) -> dict[str, Floats]:
+    """Return the keyword `station_xy` if the function has such a parameter, and no value of its own for it."""
+    try:
+        parameter = inspect.signature(function).parameters.get("station_xy")
+    except (TypeError, ValueError):  # Some compiled functions have no signature.
+        return {}
+    if parameter is None or not (parameter.default is None or parameter.default is parameter.empty):
+        return {}
+    if station_xy is None and parameter.default is parameter.empty:
+        raise InputError(f"{name} needs the stations' positions (station_xy), and measured signals have none.")
+    return {} if station_xy is None else {"station_xy": station_xy.copy()}
+
+
+def _validated_labels(found: Any, name: str, W: sparse.csr_array) -> tuple[Ints, Ints | None]:
     if hasattr(found, "station_labels"):
         found = found.station_labels, found.user_labels
     both = isinstance(found, tuple | list) and len(found) == 2 and hasattr(found[0], "__len__")
@@ -160,31 +202,3 @@ def _labels_from(
     except (ValueError, TypeError) as error:
         raise InputError(f"The labels from {name} cannot be used. {error} {_WANTED}") from None
     return checked[0], None if users is None else checked[1]
-
-
-def _fitted(clusterer: Any, W: sparse.csr_array, n_clusters: int, seed: int) -> Ints:
-    """Its samples are the rows of W at length 1, so that near means similar in the paper's sense."""
-    from sklearn.base import clone
-    from sklearn.preprocessing import normalize
-
-    clusterer = clusterer() if isinstance(clusterer, type) else clone(clusterer, safe=False)
-    given = clusterer.get_params() if hasattr(clusterer, "get_params") else {}
-    for key, value in given.items():
-        if key.endswith("n_clusters") and value is not None:
-            clusterer.set_params(**{key: n_clusters})
-        elif key.endswith("random_state") and value is None:
-            clusterer.set_params(**{key: seed})
-    heard = np.flatnonzero(np.diff(W.indptr))
-    samples = normalize(normalize(W[heard], "max"))
-    if "precomputed" in (given.get("affinity"), given.get("metric")):
-        similarity = (samples @ samples.T).toarray().clip(0, 1)
-        np.fill_diagonal(similarity, 1)
-        samples = 1 - similarity if given.get("metric") == "precomputed" else similarity
-    elif len(heard) * W.shape[1] <= _DENSE_UP_TO:
-        samples = samples.toarray()
-    found = np.array(clusterer.fit_predict(samples))
-    # What scikit-learn calls noise belongs to no cluster, but it is not switched off.
-    found[found < 0] = found.max() + 1 + np.arange(np.count_nonzero(found < 0))
-    labels = np.full(W.shape[0], -1)
-    labels[heard] = found
-    return labels

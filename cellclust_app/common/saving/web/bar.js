@@ -5,6 +5,10 @@ import * as recent from "./recent.js";
 
 const LOOPBACK = ["localhost", "127.0.0.1", "[::1]"];
 const SAID_MS = 6000;
+// Safari, and every browser on an iPhone or iPad, deletes a site's storage after 7 days without a visit.
+const STORED_FOR = navigator.vendor?.startsWith("Apple")
+  ? "Saved in this browser, which may delete it after 7 days without a visit:"
+  : "Saved in this browser, for 30 days after its last use:";
 
 export class Bar {
   root = Object.assign(document.createElement("div"), { className: "cc-keep" });
@@ -88,7 +92,7 @@ export class Bar {
       element("button", panel, { textContent: "Save it as a file", onclick: () => (this.close(), this.share()) });
     }
     const entries = recent.list();
-    if (entries.length) element("p", panel, { textContent: "Kept in this browser, for 30 days after its last use:" });
+    if (entries.length) element("p", panel, { textContent: STORED_FOR });
     const list = element("ul", panel);
     for (const { page, search, label, time } of entries) {
       const item = element("li", list);
