@@ -7,9 +7,8 @@ from cellclust_app.common.navigation import navigation
 if __name__ == "__main__":
     navigation().run()
 else:
-    from cellclust.workspace.kernels import compiling_in_background
-    from cellclust_app.common.offered import offer_methods
-    from cellclust_app.compare.socket import route
+    from cellclust_app.hosting.loading import lifespan, middleware, socket_route
+    from cellclust_app.hosting.process import prepare_process
 
-    offer_methods()
-    app = st.App(__file__, routes=[route()], lifespan=compiling_in_background)
+    prepare_process()
+    app = st.App(__file__, routes=[socket_route()], middleware=[middleware()], lifespan=lifespan)

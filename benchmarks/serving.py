@@ -7,7 +7,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -33,23 +33,21 @@ def served(
     command: Sequence[str] = (sys.executable, "-m", "cellclust_app"),
     cwd: Path = ROOT,
     port: int | None = None,
+    variables: Mapping[str, str] | None = None,
 ) -> Iterator[tuple[str, subprocess.Popen[bytes]]]:
     """Start the app on loopback, on a free port unless one is given, writing to the file `log`.
 
-    Yields its URL and process.
+    `variables` are added to its environment. Yields its URL and process.
     """
-    if port is None:
-        with socket.socket() as trial:
-            trial.bind(("127.0.0.1", 0))
-            port = trial.getsockname()[1]
+    port, environment = port or free_port(), {**os.environ, **(variables or {})}
     with open(log, "w") as output:
         words = [*command, "--port", str(port), "--no-browser"]
-        process = subprocess.Popen(words, cwd=cwd, stdout=output, stderr=subprocess.STDOUT)
+        process = subprocess.Popen(words, cwd=cwd, env=environment, stdout=output, stderr=subprocess.STDOUT)
     try:
-        while not _listens(port):
+        while not listens(port):
             if process.poll() is not None:
                 raise RuntimeError(f"The app did not start:\n{log.read_text()}")
-            time.sleep(0.1)
+            time.sleep(0.02)
         yield f"http://127.0.0.1:{port}", process
     finally:
         process.terminate()
@@ -59,6 +57,12 @@ def served(
             process.kill()
 
 
-def _listens(port: int) -> bool:
+def free_port() -> int:
+    with socket.socket() as trial:
+        trial.bind(("127.0.0.1", 0))
+        return int(trial.getsockname()[1])
+
+
+def listens(port: int) -> bool:
     with socket.socket() as client:
         return client.connect_ex(("127.0.0.1", port)) == 0

@@ -7,29 +7,16 @@
 The names in `__all__` stay in every release. Submodules are internal.
 """
 
-from cellclust.showing import show
-from cellclust_core import (
-    Clustering,
-    InputError,
-    InputWarning,
-    choose_clusters,
-    lower_bound,
-    radio_matrix,
-    random_network,
-    rates,
-    signal_matrix,
-    simulate,
-    sinr,
-    solve,
-    tinf,
-)
-from cellclust_core import __version__ as __version__
-from cellclust_core.evaluation.check import Check, check
-from cellclust_core.evaluation.evaluate import evaluate
-from cellclust_core.evaluation.result import Result
-from cellclust_core.planning.reading import read_scenario
-from cellclust_core.scenario import Scenario, generate_scenario
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
+from cellclust_core import __version__ as __version__
+
+# The names are imported on first use, so that the app's server can start before NumPy and numba are loaded.
+if TYPE_CHECKING:
+    from cellclust.public import *  # noqa: F403
+
+# ruff: noqa: F405
 __all__ = [
     "Check",
     "Clustering",
@@ -53,3 +40,15 @@ __all__ = [
     "solve",
     "tinf",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    public = import_module(f"{__name__}.public")
+    globals().update({each: getattr(public, each) for each in __all__})
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

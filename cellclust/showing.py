@@ -111,7 +111,9 @@ def _check_html(check: Check) -> str:
 
 
 def _print_check(check: Check, printer: Any, cycle: bool) -> None:
-    lead, notes = (map(textwrap.fill, texts) for texts in (findings.recommendation(check), findings.notes(check)))
+    lead, notes = (
+        map(textwrap.fill, texts) for texts in (findings.recommendation(check), findings.notes(check))
+    )
     printer.text("\n\n".join([*lead, "\n".join(findings.table_lines(check)), *notes]))
 
 

@@ -3,32 +3,16 @@
 The names in `__all__` stay in every release, here and in `cellclust`. Submodules are internal.
 """
 
-from cellclust_core.common.errors import InputError, InputWarning
-from cellclust_core.common.units import minding_units
-from cellclust_core.live.simulation import simulate
-from cellclust_core.methods.choose import choose_clusters
-from cellclust_core.methods.solver import solve
-from cellclust_core.model.layouts import random_network
-from cellclust_core.model.radio import radio_matrix
-from cellclust_core.model.signal import signal_matrix
-from cellclust_core.scoring.bound import lower_bound
-from cellclust_core.scoring.clustering import Clustering
-from cellclust_core.scoring.experience import sinr
-from cellclust_core.scoring.objective import tinf
-from cellclust_core.scoring.rates import rates
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+# The names are imported on first use, so that the app's server can start before NumPy and numba are loaded.
+if TYPE_CHECKING:
+    from cellclust_core.public import *  # noqa: F403
 
 __version__ = "0.3.0"
 
-choose_clusters = minding_units(choose_clusters)
-lower_bound = minding_units(lower_bound)
-radio_matrix = minding_units(radio_matrix)
-rates = minding_units(rates)
-signal_matrix = minding_units(signal_matrix)
-simulate = minding_units(simulate)
-sinr = minding_units(sinr)
-solve = minding_units(solve)
-tinf = minding_units(tinf)
-
+# ruff: noqa: F405
 __all__ = [
     "Clustering",
     "InputError",
@@ -44,3 +28,15 @@ __all__ = [
     "solve",
     "tinf",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    public = import_module(f"{__name__}.public")
+    globals().update({each: getattr(public, each) for each in __all__})
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -160,7 +160,9 @@ def table_lines(check: Check) -> list[str]:
         rows += [(heading, []), *((f"  {name}", cells) for name, cells in named.items())]
     width = max(len(name) for name, cells in rows if cells)
     across = 2 + max(len(cell) for _, cells in rows for cell in cells)
-    return [(name.ljust(width) + "".join(cell.rjust(across) for cell in cells)).rstrip() for name, cells in rows]
+    return [
+        (name.ljust(width) + "".join(cell.rjust(across) for cell in cells)).rstrip() for name, cells in rows
+    ]
 
 
 def table_html(check: Check) -> str:

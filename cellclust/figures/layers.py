@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
 
 from cellclust.figures.comparison import Comparison
 from cellclust.figures.maps import colour_scale, link_trace
@@ -139,6 +138,8 @@ def sinr_layer(comparison: Comparison, result: Result) -> tuple[Trace, dict[str,
     if by_chance:
         # Each place has its own line of sight and shadowing, whose speckle would hide the pattern.
         heard = np.isfinite(levels)
+        from scipy.ndimage import gaussian_filter  # The first screen does not need it.
+
         total, weight = (gaussian_filter(part, 1.5) for part in (np.where(heard, levels, 0), heard * 1.0))
         levels = np.divide(total, weight, out=np.full_like(total, np.nan), where=weight > 0.5)
     trace = {

@@ -1,15 +1,26 @@
-"""Compile the kernels, or load them from their cache, before a visitor needs them."""
+"""Compile the kernels, or load them from their cache, before a visitor needs them.
+
+The first screen's kernels come first. numba compiles one function at a time in a process, so on a first
+start a second process compiles some of them into the cache. The other kernels wait until a browser has had
+time to draw that screen, because compiling holds the GIL.
+"""
 
 import contextlib
+import gc
 import itertools
+import os
 import threading
-from collections.abc import AsyncIterator
+import time
 
 import numpy as np
 
 from cellclust_core import choose_clusters, radio_matrix, simulate
+from cellclust_core.common.errors import InputError
+from cellclust_core.common.worker import Progress, Worker, no_progress
 from cellclust_core.maps.voronoi import Voronoi
 from cellclust_core.methods import METHODS, as_clustering, traits_of
+from cellclust_core.methods.base import Options
+from cellclust_core.methods.kernels.kmeans import kmeans, kmeans_awaits_caching
 from cellclust_core.methods.solver import warm_up
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import Settings
@@ -18,10 +29,17 @@ Variant = tuple[str, bool, bool]
 """A method or RADIO, whether it has a cap, and whether it switches stations off."""
 RADIO = "radio"
 ready: set[Variant] = set()
-_started = threading.Event()
+_started, _first_screen_done = threading.Event(), threading.Event()
+_HEAD_START_S = 3.0
 
 
 def make_ready(variant: Variant) -> None:
+    if _started.is_set():
+        _first_screen_done.wait()
+    _compile(variant)
+
+
+def _compile(variant: Variant) -> None:
     if variant[0] == RADIO:
         radio_matrix([(0, 0)], [(50, 0)])
     else:
@@ -52,17 +70,48 @@ def needed_by(scenario: Scenario) -> list[Variant]:
     return [(RADIO, False, False), *methods] if scenario.is_radio else methods
 
 
-def _everything() -> None:
-    """Compile every variant, starting with the first screen's methods."""
+def compile_all() -> None:
+    """Compile every variant. The Dockerfile calls this to fill the cache."""
     for switch_off, capped, method in itertools.product((False, True), (False, True), METHODS):
-        make_ready((method, capped, switch_off))
-    make_ready((RADIO, False, False))
+        _compile((method, capped, switch_off))
+    _compile((RADIO, False, False))
     choose_clusters([[2, 1], [1, 2]], 1)
     simulate([(0, 0)], [(50, 0)], 1, steps=1)
 
 
-@contextlib.asynccontextmanager
-async def compiling_in_background(app: object) -> AsyncIterator[None]:
+def compile_in_background() -> None:
     _started.set()
-    threading.Thread(target=_everything, name="cellclust-compile", daemon=True).start()
-    yield
+    threading.Thread(target=_compile_in_order, name="cellclust-compile", daemon=True).start()
+
+
+def _compile_in_order() -> None:
+    try:
+        _compile_first_screen()
+    finally:
+        _first_screen_done.set()
+    time.sleep(_HEAD_START_S)
+    compile_all()
+
+
+def _compile_first_screen() -> None:
+    helper = threading.Thread(target=_compile_kmeans_elsewhere, name="cellclust-compile-k-means", daemon=True)
+    if (os.cpu_count() or 1) > 1 and kmeans_awaits_caching():
+        helper.start()
+    _compile((Settings.left, False, False))
+    if helper.is_alive():
+        helper.join()
+    _compile((Settings.right, False, False))
+
+
+def _compile_kmeans_elsewhere() -> None:
+    worker = Worker()
+    # If the process fails, this one compiles k-means itself.
+    with contextlib.suppress(InputError, OSError):
+        list(worker.stream(_compile_kmeans, no_progress))
+    worker.end()
+
+
+def _compile_kmeans(_: Progress) -> list[None]:
+    gc.disable()  # The process ends soon, and collecting would only slow it down.
+    kmeans(np.eye(3), 2, Options(restarts=1))
+    return []

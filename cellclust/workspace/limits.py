@@ -1,13 +1,14 @@
 """What one visitor of the app may ask for. The library's own limits are higher."""
 
+from cellclust.workspace.memory import LOWERED, scaled
 from cellclust_core.common.limits import check_limit
 from cellclust_core.model.network import MeasuredNetwork
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import SETTINGS, Settings, checked
 
-MAX_STATIONS = 10_000
-MAX_USERS = 100_000
-MAX_LINKS = 6_000_000
+MAX_STATIONS = scaled(10_000)
+MAX_USERS = scaled(100_000)
+MAX_LINKS = scaled(6_000_000)
 
 SPANS: dict[str, tuple[float, float]] = {name: setting.span for name, setting in SETTINGS.items()} | {
     "stations": (0, MAX_STATIONS),
@@ -39,7 +40,8 @@ def check_settings(settings: Settings) -> None:
 
 
 def check_scenario(scenario: Scenario) -> None:
-    network, advice = scenario.network, "Filter or crop the data, or use the command line, which takes more."
+    network = scenario.network
+    advice = f"Filter or crop the data, or use the command line, which takes more.{LOWERED}"
     check_limit(len(network.station_ids), MAX_STATIONS, "stations for the app", advice)
     check_limit(len(network.user_ids), MAX_USERS, "users for the app", advice)
     if isinstance(network, MeasuredNetwork):

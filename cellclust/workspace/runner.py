@@ -16,6 +16,7 @@ from cellclust.workspace.colours import cluster_colours
 from cellclust.workspace.jobs import Job
 from cellclust.workspace.kernels import still_compiling
 from cellclust.workspace.limits import MAX_LINKS
+from cellclust.workspace.memory import check_room
 from cellclust.workspace.sharing import recall, shared
 from cellclust.workspace.state import Workspace
 from cellclust_core.common.arrays import Ints
@@ -48,6 +49,7 @@ _LIVE_LINKS, _LIVE_S = 150_000, 0.04
 """A side updates live during a drag if W has at most this many links, and its method took less time."""
 _CUSTOM_WAIT_S = {False: 0.25, True: 0.1}
 """How long an edit, or a preview, waits for a user's own method before it shows the side as running."""
+_ALWAYS_ROOM_LINKS, _BYTES_PER_LINK = 100_000, 150
 _PREVIEW = "preview "
 
 
@@ -106,7 +108,18 @@ def is_thorough(scenario: Scenario, method: str) -> bool:
 def signal_of(
     workspace: Workspace, scenario: Scenario, slot: str = "signal"
 ) -> sparse.csr_array | InputError:
-    return workspace.memo(slot, scenario.key("signal"), lambda: or_error(lambda: scenario.signal(MAX_LINKS)))
+    key = scenario.key("signal")
+    # This refusal is not cached, because memory may be free again by the next request.
+    if not workspace.is_cached(slot, key) and (refusal := or_error(lambda: _check_room_for(scenario))):
+        return refusal
+    return workspace.memo(slot, key, lambda: or_error(lambda: scenario.signal(MAX_LINKS)))
+
+
+def _check_room_for(scenario: Scenario) -> None:
+    """Refuse a large network while memory is short. Small ones always run, so that a class can go on."""
+    most_links = len(scenario.network.station_ids) * len(scenario.network.user_ids)
+    if most_links > _ALWAYS_ROOM_LINKS:
+        check_room(_BYTES_PER_LINK * min(most_links, MAX_LINKS), "a network of this size")
 
 
 def run_both(workspace: Workspace, asked: Collection[str] = (), preview: Preview | None = None) -> Runs:

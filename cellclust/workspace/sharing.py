@@ -5,6 +5,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
+from cellclust.workspace.memory import scaled
 from cellclust.workspace.state import generated
 from cellclust_core.scenario import Scenario
 
@@ -12,7 +13,7 @@ T = TypeVar("T")
 
 MOST_VALUES = 256
 _MOST_POINTS = 3_000
-_MOST_BYTES = 100_000_000
+_MOST_BYTES = scaled(100_000_000)
 _BYTES_PER_POINT, _BYTES_PER_LINK = 200, 12
 _SMALL_VALUE_BYTES = 30_000
 

@@ -83,7 +83,9 @@ def run(args: argparse.Namespace) -> None:
         raise InputError("--no-conclusion applies only to the figure, so it needs --figure.")
     with printing_to_stderr() if ".py" in (args.methods or "") else nullcontext():
         results = Results(_sweep(args))
-        workers = check_workers(min(joblib.cpu_count(), MAX_WORKERS) if args.workers is None else args.workers)
+        workers = check_workers(
+            min(joblib.cpu_count(), MAX_WORKERS) if args.workers is None else args.workers
+        )
         kind = None if args.figure is None else _picture_kind(args.figure, args.output)
         resumed = _carry_out(results, args.output, workers, args.scheduler)
         summary = summarise(results, args.rank_by)

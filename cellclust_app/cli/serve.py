@@ -1,18 +1,23 @@
 """`cellclust`: start the app."""
 
 import argparse
+import contextlib
+import gc
 import ipaddress
 import os
 import socket
 import threading
 import time
 import webbrowser
+from urllib.parse import urlsplit
 
 from cellclust_app.common.offered import offer_methods
-from cellclust_core.common.checks import whole_number
 from cellclust_core.common.errors import InputError
 
+Address = ipaddress.IPv4Address | ipaddress.IPv6Address
+
 _PORTS = range(8501, 8521)
+_PUBLIC_URL = "CELLCLUST_PUBLIC_URL"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,6 +25,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--host", default="127.0.0.1", help="address to listen on; 0.0.0.0 lets others in (default: loopback)"
     )
+    about = f"the URL that visitors open, if a proxy is in front of the app (default: ${_PUBLIC_URL})"
+    parser.add_argument("--public-url", metavar="URL", default=os.environ.get(_PUBLIC_URL), help=about)
     about = "add a method of your own to the app's lists; may repeat"
     parser.add_argument("--method", action="append", default=[], metavar="FILE.py:FUNCTION", help=about)
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
@@ -27,30 +34,53 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     offer_methods(*args.method)
-    ports = _PORTS if args.port is None else [whole_number(args.port, "--port", 1, 65535)]
-    address, port = _free_address(args.host, ports)
+    if args.port is not None and not 1 <= args.port <= 65535:
+        raise InputError(f"--port must be from 1 to 65,535, not {args.port}.")
+    address, port = _free_address(args.host, _PORTS if args.port is None else [args.port])
+    # Streamlit's own welcome would look up this computer's public address.
+    options = [f"--server.address={address}", f"--server.port={port}", "--server.headless=true"]
+    options += ["--logger.hideWelcomeMessage=true", "--logger.level=warning"]
+    if args.public_url:
+        options.append(f"--browser.serverAddress={_host_name(args.public_url)}")
+
+    gc.disable()  # Collections would slow the imports down. hosting/loading.py turns them on again.
+    from cellclust_app.common.navigation import SITE
+    from cellclust_app.common.streamlit_internals import run_server
+
+    run_server([str(SITE / "app.py"), *options], lambda: _announce(args, address, port))
+
+
+def _host_name(url: str) -> str:
+    with contextlib.suppress(ValueError):
+        if (parts := urlsplit(url)).scheme in ("http", "https") and parts.hostname and parts.port != 0:
+            return f"[{parts.hostname}]" if ":" in parts.hostname else parts.hostname
+    raise InputError(
+        f"--public-url (or {_PUBLIC_URL}) must be a URL such as https://example.org/app/, not {url!r:.80}."
+    )
+
+
+def _announce(args: argparse.Namespace, address: Address, port: int) -> None:
+    """Print the app's URL, and open it. Streamlit's options give its scheme and its path."""
+    import streamlit as st
+
     reachable = "127.0.0.1" if address.is_unspecified else str(address)
-    url = f"http://[{reachable}]:{port}" if ":" in reachable else f"http://{reachable}:{port}"
-    print(f"Cellclust is starting at {url} (Ctrl+C stops it).", flush=True)
+    scheme = "https" if st.get_option("server.sslCertFile") else "http"
+    url = f"{scheme}://[{reachable}]:{port}" if ":" in reachable else f"{scheme}://{reachable}:{port}"
+    if base := st.get_option("server.baseUrlPath").strip("/"):
+        url += f"/{base}/"
+    print(f"Cellclust is starting at {args.public_url or url} (Ctrl+C stops it).", flush=True)
+    if args.public_url:
+        print(f"The proxy must pass requests on to {url}", flush=True)
     if not address.is_loopback:
         print(
             f"Anyone who can reach this computer on port {port} can use it: there is no log-in.", flush=True
         )
     if not args.no_browser:
-        threading.Thread(target=_open_when_up, args=(reachable, port, url), daemon=True).start()
-
-    from cellclust_app.common.navigation import SITE
-    from cellclust_app.common.streamlit_internals import run_server
-
-    # Streamlit's own welcome would look up this computer's public address.
-    options = [f"--server.address={address}", f"--server.port={port}", "--server.headless=true"]
-    options += ["--logger.hideWelcomeMessage=true", "--logger.level=warning"]
-    run_server([str(SITE / "app.py"), *options])
+        arguments = reachable, port, args.public_url or url
+        threading.Thread(target=_open_when_up, args=arguments, daemon=True).start()
 
 
-def _free_address(
-    host: str, ports: range | list[int]
-) -> tuple[ipaddress.IPv4Address | ipaddress.IPv6Address, int]:
+def _free_address(host: str, ports: range | list[int]) -> tuple[Address, int]:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     for port in ports:
         try:
@@ -65,11 +95,11 @@ def _free_address(
 
 
 def _open_when_up(host: str, port: int, url: str) -> None:
-    for _ in range(240):
+    for _ in range(1200):
         try:
             socket.create_connection((host, port), timeout=1).close()
         except OSError:
-            time.sleep(0.25)
+            time.sleep(0.05)
         else:
             webbrowser.open(url)
             return

@@ -8,6 +8,8 @@ from streamlit.navigation.page import StreamlitPage
 _PACKAGE = Path(__file__).resolve().parents[1]
 SITE = _PACKAGE / "site" if (_PACKAGE / "site").is_dir() else _PACKAGE.parent
 """The folder of app.py: inside the package in a wheel, and beside it in a checkout."""
+SOCKET_PATH = "live-maps"
+"""The path of the workspace's WebSocket, beside the pages."""
 
 _TITLES = {
     "compare": "Compare",

@@ -2,9 +2,6 @@
 
 import os
 
-from cellclust_core.methods.custom import MethodFile
-from cellclust_core.settings import offer
-
 VARIABLE = "CELLCLUST_METHODS"
 
 
@@ -12,4 +9,8 @@ def offer_methods(*named: str) -> None:
     """Those `named`, and those in the environment, each as FILE.py:FUNCTION."""
     for words in (*named, *os.environ.get(VARIABLE, "").split(",")):
         if words.strip():
+            # These are slow to import, and most servers have no such method.
+            from cellclust_core.methods.custom import MethodFile
+            from cellclust_core.settings import offer
+
             offer(MethodFile.read(words.strip()))

@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 from threadpoolctl import threadpool_limits
 
-from cellclust.workspace import kernels
+from cellclust.workspace import kernels, memory
 from cellclust.workspace.jobs import Job
 from cellclust.workspace.saving.url import Url
 from cellclust.workspace.state import Workspace, generated
@@ -23,11 +23,13 @@ from cellclust_app.common.streamlit_internals import (
     release_after_leaving,
     went_back_or_forward,
 )
+from cellclust_core.common.errors import InputError
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import Settings
 
 _ASSETS = Path(__file__).parent / "assets"
 _SIDEBAR_PX = 256
+_VISITOR_BYTES = 5 * memory.MB
 
 
 @functools.cache
@@ -52,7 +54,8 @@ def open_page(title: str) -> Workspace:
     release_after_leaving()
     hold_downloads()
     workspace = st.session_state.get("workspace")
-    arriving = workspace is None
+    if arriving := workspace is None:
+        _admit_visitor()
     workspace = workspace or Workspace(generated(Settings()), presence())
     url, workspace.view.page = Url.of(workspace), title
     view_bindings().take_changes()
@@ -64,6 +67,14 @@ def open_page(title: str) -> Workspace:
         keeper.show()
     _show_notices(workspace)
     return workspace
+
+
+def _admit_visitor() -> None:
+    try:
+        memory.check_room(_VISITOR_BYTES, "another visitor")
+    except InputError as error:
+        show_error(error)
+        st.stop()
 
 
 def announce(workspace: Workspace) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import streamlit as st
-from streamlit import runtime
+from streamlit import config, net_util, runtime
 from streamlit.runtime.media_file_manager import MediaFileManager, MediaFileMetadata
 from streamlit.runtime.media_file_storage import MediaFileKind
 from streamlit.runtime.scriptrunner import ScriptRunContext, get_script_run_ctx
@@ -24,11 +24,33 @@ _timers: dict[str, asyncio.TimerHandle] = {}
 _waiting_since: WeakKeyDictionary[MediaFileMetadata, float] = WeakKeyDictionary()
 
 
-def run_server(arguments: list[str]) -> None:
-    """`streamlit run`, in this process."""
+def run_server(arguments: list[str], configured: Callable[[], None]) -> None:
+    """Do `streamlit run` in this process. `configured` is called once, when the options have been read."""
     from streamlit.web import cli
 
+    def once() -> None:
+        disconnect()
+        configured()
+
+    disconnect = config.on_config_parsed(once, force_connect=True)
     cli.main(["run", *arguments])
+
+
+def set_option(name: str, value: Any) -> None:
+    """Set one of the server's options, which `st.set_option` refuses to do."""
+    config.set_option(name, value)
+
+
+def forbid_public_address_lookup() -> None:
+    """Stop Streamlit from asking a web service for this computer's address to check an unknown origin."""
+    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+
+
+def origin_is_allowed(origin: str | None, host: str | None) -> bool:
+    """Tell whether Streamlit would open its own WebSocket for these headers."""
+    from streamlit.web.server.starlette.starlette_websocket import _is_origin_allowed
+
+    return _is_origin_allowed(origin, host)
 
 
 def server() -> object:

@@ -8,6 +8,7 @@ from cellclust.workspace.jobs import foreground
 from cellclust.workspace.protocol import Message, Session
 from cellclust.workspace.state import Workspace
 from cellclust_app.browser import last_message, mount
+from cellclust_app.common.navigation import SOCKET_PATH
 from cellclust_app.compare import socket
 from cellclust_app.compare.drawn_parts import DrawnParts
 
@@ -40,6 +41,6 @@ def show_screen(workspace: Workspace) -> None:
         group="compare",
         workspace=workspace.id,
         run=secrets.token_hex(4),
-        socket=[socket.PATH, socket.secret_for(workspace)],
+        socket=[SOCKET_PATH, socket.secret_for(workspace)],
     )
     st.session_state["answered message"] = message

@@ -6,24 +6,23 @@ web/connection.js is the other end.
 
 import asyncio
 import contextlib
+import functools
+import logging
 import secrets
 import time
-from urllib.parse import urlsplit
 from weakref import WeakValueDictionary
 
 import orjson
-import streamlit as st
 from starlette.concurrency import run_in_threadpool
-from starlette.routing import WebSocketRoute
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from cellclust.figures.encoding import to_json
 from cellclust.workspace.jobs import foreground
 from cellclust.workspace.protocol import Message, Session
 from cellclust.workspace.state import Workspace
+from cellclust_app.common.streamlit_internals import origin_is_allowed
 from cellclust_app.compare.drawn_parts import DrawnParts
 
-PATH = "live-maps"
 LONGEST_MESSAGE = 100_000
 """In characters. It leaves room for the most gestures that a message can have."""
 MOST_A_SECOND = 200
@@ -48,21 +47,35 @@ def is_open(workspace: Workspace) -> bool:
     return secret_for(workspace) in _newest
 
 
-def route() -> WebSocketRoute:
-    base = st.get_option("server.baseUrlPath").strip("/")
-    return WebSocketRoute(f"/{base}/{PATH}" if base else f"/{PATH}", _serve)
+def _refusal(socket: WebSocket, secret: str) -> str | None:
+    """Return why this socket may not open, or None."""
+    origin, host = socket.headers.get("origin"), socket.headers.get("host")
+    if not origin_is_allowed(origin, host):
+        return (
+            f"its origin is {origin!r:.200} and its Host is {host!r:.200}. "
+            "If that origin is this app's URL, pass the URL to --public-url."
+        )
+    if not secret:
+        return "it has no Sec-WebSocket-Protocol header. A proxy must pass that header on."
+    if secret not in _workspaces:
+        return (
+            "its visitor is unknown here. That is normal after a restart. "
+            "With several servers behind one URL, each visitor must stay with one server."
+        )
+    return None
 
 
-def _from_this_app(socket: WebSocket) -> bool:
-    origin = socket.headers.get("origin", "")
-    own = urlsplit(origin).netloc == socket.headers.get("host")
-    return own or origin in st.get_option("server.corsAllowedOrigins")
+@functools.lru_cache(100)
+def _log_once(refusal: str) -> None:
+    """Log each kind of refusal once, since a page tries again and again."""
+    logging.getLogger(__name__).warning("Refused the WebSocket for live updates: %s", refusal)
 
 
-async def _serve(socket: WebSocket) -> None:
+async def serve(socket: WebSocket) -> None:
     # The secret comes as a subprotocol, since proxies log URLs.
     secret = next(iter(socket.scope["subprotocols"]), "")
-    if secret not in _workspaces or not _from_this_app(socket):
+    if refusal := _refusal(socket, secret):
+        _log_once(refusal)
         await socket.close(_REFUSED)
         return
     older, _newest[secret] = _newest.get(secret), socket

@@ -1,8 +1,8 @@
 """The coordinate tables, for editing by keyboard."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from cellclust.workspace.state import Workspace
@@ -26,8 +26,9 @@ class _Table:
 
     points: Points | None = None
     key: str = ""
-    given: pd.DataFrame = field(default_factory=pd.DataFrame)
-    taken: pd.DataFrame = field(default_factory=pd.DataFrame)
+    given: Any = None
+    taken: Any = None
+    """Both are data frames, once the table has been shown."""
 
 
 def coordinate_tables(workspace: Workspace) -> None:
@@ -44,6 +45,8 @@ def coordinate_tables(workspace: Workspace) -> None:
 
 
 def _table(workspace: Workspace, kind: str) -> None:
+    import pandas as pd  # It is slow to import, and the table is seldom opened.
+
     table, network = workspace.stored(f"table {kind}", _Table), workspace.scenario.network
     assert isinstance(network, Network)
     points = getattr(network, kind)

@@ -50,7 +50,12 @@ def _downloads(job: SweepJob, stem: str, rank_by: str, disabled: bool) -> None:
         with_conclusion = st.checkbox("Include the conclusion and the notes", True, key="sweep-conclusion")
         with st.container(horizontal=True):
             for kind, mime in _PICTURE_TYPES.items():
-                offer(kind.upper(), partial(_picture, job, rank_by, kind, with_conclusion), f"{stem}.{kind}", mime)
+                offer(
+                    kind.upper(),
+                    partial(_picture, job, rank_by, kind, with_conclusion),
+                    f"{stem}.{kind}",
+                    mime,
+                )
 
 
 def _state(job: SweepJob, results: Results) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 import joblib
 
+from cellclust.workspace import memory
 from cellclust.workspace.limits import SWEEP_RUNS, SWEEP_STATIONS, SWEEP_USERS
 from cellclust_app.experiments.form import Form
 from cellclust_core.common.errors import InputError
@@ -14,8 +15,13 @@ from cellclust_core.common.limits import check_limit
 from cellclust_core.experiments.plan import PRESETS, Sweep
 from cellclust_core.experiments.pool import Ledger, SweepJob, SweepPool
 
+
+def _check_room_for_worker() -> None:
+    memory.check_room(memory.WORKER_MB * memory.MB, "a sweep")
+
+
 # One core is left to the pages.
-POOL = SweepPool(min(max(joblib.cpu_count() - 1, 1), 4))
+POOL = SweepPool(memory.most_workers(min(max(joblib.cpu_count() - 1, 1), 4)), _check_room_for_worker)
 
 PREVIEW, OWN = "Quick preview", "Your own sweep"
 READY_MADE = {

@@ -1,4 +1,4 @@
-"""Array type names, and the decorator for compiled loops."""
+"""Array type names, and the decorators for compiled loops."""
 
 import hashlib
 from collections.abc import Callable
@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -14,6 +15,9 @@ Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+# numba compiles a function anew for each integer type and each literal that it is called with.
+i64 = cast(Callable[[Any], int], np.int64)
 
 KERNEL_FOLDERS = ("common", "model", "scoring", "methods")
 """They hold every kernel, and all that a kernel can import."""
@@ -37,7 +41,22 @@ def kernel(function: F) -> F:
     # A cached kernel holds the code that it calls, but numba looks for changes only in the kernel's own
     # file. It names cache files after the function, so this ties them to all the sources.
     function.__qualname__ += f"_{_SOURCES}"
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(F, numba.njit(cache=True, **options)(function))
     except RuntimeError:
-        return cast(F, numba.njit(nogil=True, error_model="numpy")(function))
+        return cast(F, numba.njit(**options)(function))
+
+
+def inner(function: F) -> F:
+    """Compile `function`, which may not allocate, as part of the kernels that call it.
+
+    It gets no wrapper for calls from Python and no cache file, which shortens the first run's wait.
+    """
+    return cast(F, register_jitable(error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function))
+
+
+def awaits_caching(compiled: Any) -> bool:
+    """Tell whether a kernel has a cache folder, but no file in it yet."""
+    folder = compiled.stats.cache_path
+    return folder is not None and not any(Path(folder).glob(f"*.{compiled.__qualname__}-*.nbi"))

@@ -8,9 +8,9 @@ is empty again. Its arithmetic is plain floating point, so no three points may l
 
 import numpy as np
 
-from cellclust_core.common.arrays import Floats, Ints, kernel
+from cellclust_core.common.arrays import Floats, Ints, i64, inner, kernel
 
-Index = int | np.integer
+Three = tuple[int, int, int]
 
 _FEW = 400
 """For fewer points, sorting them takes longer than it saves."""
@@ -50,74 +50,68 @@ def _insertion_order(xy: Floats) -> Ints:
 @kernel
 def _insert(sites: Floats, order: Ints, triangles: Ints, across: Ints, stack: Ints) -> None:
     """Insert the sites into the first two triangles. A triangle on `stack` has the new site as corner 0."""
-    here, used = 0, 2
+    here, used = i64(0), i64(2)
     for site in order:
         here = _containing(sites, triangles, across, here, used, site)
-        a, b, c = triangles[here, 0], triangles[here, 1], triangles[here, 2]
-        past_a, past_b, past_c = across[here, 0], across[here, 1], across[here, 2]
-        _put(triangles, across, here, site, b, c, past_a, used, used + 1)
-        _put(triangles, across, used, site, c, a, past_b, used + 1, here)
-        _put(triangles, across, used + 1, site, a, b, past_c, here, used)
+        (a, b, c), (past_a, past_b, past_c) = _row(triangles, here), _row(across, here)
+        _put(triangles, across, here, (site, b, c), (past_a, used, used + 1))
+        _put(triangles, across, used, (site, c, a), (past_b, used + 1, here))
+        _put(triangles, across, used + 1, (site, a, b), (past_c, here, used))
         _relink(across, past_b, here, used)
         _relink(across, past_c, here, used + 1)
         stack[0], stack[1], stack[2] = here, used, used + 1
         used, height = used + 2, 3
         while height:
             height -= 1
-            own = np.int64(stack[height])
-            other = np.int64(across[own, 0])
+            own = i64(stack[height])
+            other, after, before = _row(across, own)
             if other < 0:
                 continue
             corner = 0 if across[other, 0] == own else 1 if across[other, 1] == own else 2
-            b, c, far = triangles[own, 1], triangles[own, 2], triangles[other, corner]
+            (_, b, c), far = _row(triangles, own), i64(triangles[other, corner])
             if _should_flip(sites, site, b, far, c):
-                before, after = np.int64(across[own, 2]), np.int64(across[own, 1])
-                past_b, past_c = across[other, (corner + 1) % 3], across[other, (corner + 2) % 3]
-                _put(triangles, across, own, site, b, far, past_b, other, before)
-                _put(triangles, across, other, site, far, c, past_c, after, own)
+                past_b, past_c = i64(across[other, (corner + 1) % 3]), i64(across[other, (corner + 2) % 3])
+                _put(triangles, across, own, (site, b, far), (past_b, other, before))
+                _put(triangles, across, other, (site, far, c), (past_c, after, own))
                 _relink(across, past_b, other, own)
-                _relink(across, np.int32(after), own, other)
+                _relink(across, after, own, other)
                 stack[height], stack[height + 1] = own, other
                 height += 2
 
 
-@kernel
-def _put(
-    triangles: Ints,
-    across: Ints,
-    row: Index,
-    a: int,
-    b: int,
-    c: int,
-    past_a: Index,
-    past_b: Index,
-    past_c: Index,
-) -> None:
-    triangles[row, 0], triangles[row, 1], triangles[row, 2] = a, b, c
-    across[row, 0], across[row, 1], across[row, 2] = past_a, past_b, past_c
+@inner
+def _row(table: Ints, row: int) -> Three:
+    return i64(table[row, 0]), i64(table[row, 1]), i64(table[row, 2])
 
 
-@kernel
-def _relink(across: Ints, row: Index, old: Index, new: Index) -> None:
+@inner
+def _put(triangles: Ints, across: Ints, row: int, corners: Three, neighbours: Three) -> None:
+    for corner in range(3):
+        triangles[row, corner], across[row, corner] = corners[corner], neighbours[corner]
+
+
+@inner
+def _relink(across: Ints, row: int, old: int, new: int) -> None:
     for corner in range(3 if row >= 0 else 0):
         if across[row, corner] == old:
             across[row, corner] = new
 
 
-@kernel
+@inner
 def _turn(sites: Floats, origin: int, one: int, other: int) -> float:
     """Return twice the area of a triangle, which is positive if its corners run anticlockwise."""
     x, y = sites[origin, 0], sites[origin, 1]
     return (sites[one, 0] - x) * (sites[other, 1] - y) - (sites[one, 1] - y) * (sites[other, 0] - x)
 
 
-@kernel
+@inner
 def _containing(sites: Floats, triangles: Ints, across: Ints, here: int, used: int, site: int) -> int:
     """Walk from `here` to the triangle that contains `site`."""
     for step in range(2 * used + 1):
         beyond = -1
         for corner in range(3):
-            if _turn(sites, site, triangles[here, (corner + 1) % 3], triangles[here, (corner + 2) % 3]) < 0:
+            one, other = i64(triangles[here, (corner + 1) % 3]), i64(triangles[here, (corner + 2) % 3])
+            if _turn(sites, site, one, other) < 0:
                 beyond = across[here, corner]
         if beyond < 0:
             break
@@ -126,7 +120,7 @@ def _containing(sites: Floats, triangles: Ints, across: Ints, here: int, used: i
     return here
 
 
-@kernel
+@inner
 def _should_flip(sites: Floats, site: int, b: int, far: int, c: int) -> bool:
     """Tell whether `site` lies inside the circle through b, far and c, and the four form a convex shape."""
     x, y = sites[site, 0], sites[site, 1]

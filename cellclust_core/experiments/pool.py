@@ -91,10 +91,13 @@ class SweepJob:
 
 
 class SweepPool:
-    """Gives the sweeps short turns, one after another, on at most `size` processes."""
+    """Gives the sweeps short turns, one after another, on at most `size` processes.
 
-    def __init__(self, size: int) -> None:
-        self._size, self._threads = size, 0
+    `check_room` is called before the first process starts. An `InputError` from it stops the job.
+    """
+
+    def __init__(self, size: int, check_room: Callable[[], None] = lambda: None) -> None:
+        self._size, self._threads, self._check_room = size, 0, check_room
         self._queue: deque[SweepJob] = deque()
         self._changed = threading.Condition()
 
@@ -102,6 +105,12 @@ class SweepPool:
         """Start `job`, or go on with it. Nothing happens if it is under way."""
         with self._changed:
             job.go_on()
+            if job.running and not self._threads:
+                try:
+                    self._check_room()
+                except InputError as error:
+                    job.stop(str(error))
+                    return
             if job not in self._queue:
                 self._queue.append(job)
             while self._threads < self._size:

@@ -31,7 +31,9 @@ def takes_m(clusterer: Any) -> bool:
     return bool(_count_parameters(_last_step(_fresh(clusterer))))
 
 
-def fitted_labels(clusterer: Any, W: sparse.csr_array, n_clusters: int, seed: int) -> tuple[Ints, Ints | None]:
+def fitted_labels(
+    clusterer: Any, W: sparse.csr_array, n_clusters: int, seed: int
+) -> tuple[Ints, Ints | None]:
     """Return the stations' labels, and the users' labels if the clusterer finds those too."""
     clusterer = _configured(clusterer, n_clusters, seed)
     stations = np.flatnonzero(np.diff(W.indptr))
@@ -98,7 +100,10 @@ def _with_pairwise_input(clusterer: Any) -> Any:
     """Put a step that computes distances or similarities before the first step that is `precomputed`."""
     steps = _steps(clusterer)
     for place, step in enumerate(steps):
-        if isinstance(step, KNeighborsTransformer | RadiusNeighborsTransformer) and step.metric != "precomputed":
+        if (
+            isinstance(step, KNeighborsTransformer | RadiusNeighborsTransformer)
+            and step.metric != "precomputed"
+        ):
             break  # It computes the distances for the next step.
         given = _parameters(step)
         distances = any(given.get(name) == value for name, value in _DISTANCES)
@@ -111,7 +116,11 @@ def _with_pairwise_input(clusterer: Any) -> Any:
 
 def _pairwise(rows: Any, distances: bool, may_be_pairwise: bool) -> Floats:
     """Return the rows' cosine similarities or distances, unless an earlier step has computed its own."""
-    if may_be_pairwise and rows.shape[0] == rows.shape[1] and abs(rows - rows.T).max() <= 1e-9 * abs(rows).max():
+    if (
+        may_be_pairwise
+        and rows.shape[0] == rows.shape[1]
+        and abs(rows - rows.T).max() <= 1e-9 * abs(rows).max()
+    ):
         return rows
     rows = normalize(rows)
     cosines = rows @ rows.T

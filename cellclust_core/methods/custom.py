@@ -178,7 +178,7 @@ def _timed(method: Any, task: Task, _: Progress) -> Iterator[MethodRun]:
 
 
 def _positions_for(function: Any, name: str, station_xy: Floats | None) -> dict[str, Floats]:
-    """Return the keyword `station_xy` if the function has such a parameter, and no value of its own for it."""
+    """Return the keyword `station_xy` if the function has such a parameter, without a value of its own."""
     try:
         parameter = inspect.signature(function).parameters.get("station_xy")
     except (TypeError, ValueError):  # Some compiled functions have no signature.
@@ -186,7 +186,9 @@ def _positions_for(function: Any, name: str, station_xy: Floats | None) -> dict[
     if parameter is None or not (parameter.default is None or parameter.default is parameter.empty):
         return {}
     if station_xy is None and parameter.default is parameter.empty:
-        raise InputError(f"{name} needs the stations' positions (station_xy), and measured signals have none.")
+        raise InputError(
+            f"{name} needs the stations' positions (station_xy), and measured signals have none."
+        )
     return {} if station_xy is None else {"station_xy": station_xy.copy()}
 
 

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
@@ -78,6 +77,8 @@ def _keeping_neighbours(station_xy: Floats, *clusterings: Ints) -> Ints:
 
 def _evened(station_xy: Floats, labels: Ints, masts: Ints, room: int, options: Options) -> Ints:
     """Lloyd's rounds in which each centre has only so many seats. Each mast then follows its first sector."""
+    from scipy.optimize import linear_sum_assignment  # It is slow to import, and seldom needed.
+
     sizes = np.bincount(labels)
     seats = np.count_nonzero(sizes) * room
     if sizes.max() <= room or not len(labels) <= seats <= _MOST_CHOICES / len(labels):

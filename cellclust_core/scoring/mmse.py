@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 from scipy import sparse
 
-from cellclust_core.common.arrays import Floats, Ints, kernel
+from cellclust_core.common.arrays import Floats, Ints, i64, inner, kernel
 from cellclust_core.common.errors import InputError
 
 TOLERANCE = 1e-3
@@ -18,12 +18,20 @@ _CLEARLY_MORE = 1 + 1e-9
 _MAX_CHANNEL, BATCH = 20_000_000, 500_000
 """Complex numbers in one draw for one cluster, and in the draws that are handled together."""
 
+Four = tuple[Floats, Floats, Floats, Floats]
+
 # Unsigned indices spare numba a test on each access.
 _u64 = cast(Callable[[Any], int], np.uint64)
 
 
-@kernel
-def _there_and_back(links: tuple[Ints, Ints, Floats], antennas: float, state: Floats, total: Floats) -> None:
+@inner
+def _clear(values: Floats) -> None:
+    for place in range(len(values)):
+        values[place] = 0.0
+
+
+@inner
+def _there_and_back(links: tuple[Ints, Ints, Floats], antennas: float, state: Four, total: Floats) -> None:
     """Two rounds of the estimate, over a cluster's stations in order and then in reverse.
 
     Its sums over all terms but one are never taken by subtraction, which at a high SNR leaves no digits.
@@ -31,10 +39,10 @@ def _there_and_back(links: tuple[Ints, Ints, Floats], antennas: float, state: Fl
     in the last one, which came from the other end.
     """
     starts, heard, snr = links
-    share, beside, load, earlier = state[0], state[1], state[2], state[3]
+    share, beside, load, earlier = state
     kept, n_stations = 1 - 1 / antennas, len(starts) - 1
     for back in range(2):
-        total[:] = 0.0
+        _clear(total)
         for step in range(n_stations):
             station = n_stations - 1 - step if back else step
             first, end = _u64(starts[station]), _u64(starts[station + 1])
@@ -52,16 +60,23 @@ def _there_and_back(links: tuple[Ints, Ints, Floats], antennas: float, state: Fl
                 total[heard[link]] += share[link]
 
 
-@kernel
-def _settle(links: tuple[Ints, Ints, Floats], n_heard: int, antennas: float) -> Floats:
-    """The SINR of each user that one cluster hears.
+@inner
+def _settle(
+    links: tuple[Ints, Ints, Floats], n_heard: int, antennas: float, state: Four, users: Four
+) -> None:
+    """Put the SINR of each user that one cluster hears in `users[0]`.
 
     With about as many users as antennas and a high SNR, plain rounds creep. The ratio of two successive
-    changes then says how far there is to go, and the shares leap there (Aitken's method).
+    changes then says how far there is to go, and the shares leap there (Aitken's method). `state` and
+    `users` are working arrays, for at least as many links and users.
     """
     heard = links[1]
-    state, users = np.zeros((4, len(heard))), np.zeros((4, n_heard))
-    total, last, change, factor = users[0], users[1], users[2], users[3]
+    total, last, change, factor = users[0][:n_heard], users[1], users[2], users[3]
+    share, beside = state[0], state[1]
+    for link in range(len(heard)):
+        share[link] = beside[link] = 0.0
+    for user in range(n_heard):
+        last[user] = change[user] = 0.0
     leap = 1.0
     for turn in range(_MOST_TURNS):
         _there_and_back(links, antennas, state, total)
@@ -83,12 +98,10 @@ def _settle(links: tuple[Ints, Ints, Floats], n_heard: int, antennas: float) -> 
                 factor[user] = growth if change[user] > 0 else 1 / growth
                 last[user] *= factor[user]
             for link in range(len(heard)):
-                state[0, link] *= factor[heard[link]]
-                state[1, link] *= factor[heard[link]]
-    return total
+                share[link] *= factor[heard[link]]
+                beside[link] *= factor[heard[link]]
 
 
-@kernel
 def estimated_sinr(
     links: tuple[Ints, Ints, Floats], order: Ints, bounds: Ints, users: Ints, antennas: float, pick: bool
 ) -> Floats:
@@ -96,12 +109,33 @@ def estimated_sinr(
 
     Cluster c has the stations `order[bounds[c] : bounds[c + 1]]`.
     """
-    starts, columns, data = links
-    sinr, place = np.zeros(len(users)), np.full(len(users), -1)
-    own_starts, who = np.zeros(len(order) + 1, np.int64), np.empty(len(users), np.int64)
-    heard, snr = np.empty(len(data), np.uint32), np.empty(len(data))
+    # Allocating here and not in the kernel halves the time that it takes to compile.
+    before = np.append(0, np.cumsum(np.diff(links[0].astype(np.int64))[order]))
+    most_links, sinr = int(np.diff(before[bounds]).max(initial=0)), np.zeros(len(users))
+    own_links = np.zeros(len(order) + 1, np.int64), np.empty(most_links, np.uint32), np.empty(most_links)
+    places = np.full(len(users), -1), np.empty(len(users), np.int64)
+    working = tuple(np.empty((4, most_links))), tuple(np.empty((4, len(users))))
+    _estimate(links, order, bounds, users, antennas, pick, sinr, own_links, places, working)
+    return sinr
+
+
+@kernel
+def _estimate(
+    links: tuple[Ints, Ints, Floats],
+    order: Ints,
+    bounds: Ints,
+    users: Ints,
+    antennas: float,
+    pick: bool,
+    sinr: Floats,
+    own_links: tuple[Ints, Ints, Floats],
+    places: tuple[Ints, Ints],
+    working: tuple[Any, Any],
+) -> None:
+    """Fill in `sinr`. The arguments after it are working arrays."""
+    (starts, columns, data), (own_starts, heard, snr), (place, who) = links, own_links, places
     for cluster in range(len(bounds) - 1):
-        n_stations, n_links, n_heard = bounds[cluster + 1] - bounds[cluster], 0, 0
+        n_stations, n_links, n_heard = bounds[cluster + 1] - bounds[cluster], 0, i64(0)
         for step in range(n_stations):
             station = order[bounds[cluster] + step]
             for link in range(starts[station], starts[station + 1]):
@@ -112,7 +146,9 @@ def estimated_sinr(
                 heard[n_links], snr[n_links] = place[user], data[link]
                 n_links += 1
             own_starts[step + 1] = n_links
-        found = _settle((own_starts[: n_stations + 1], heard[:n_links], snr[:n_links]), n_heard, antennas)
+        own = own_starts[: n_stations + 1], heard[:n_links], snr[:n_links]
+        _settle(own, n_heard, antennas, working[0], working[1])
+        found = working[1][0]
         for local in range(n_heard):
             user = who[local]
             place[user] = -1
@@ -120,7 +156,6 @@ def estimated_sinr(
                 users[user] = cluster
             if users[user] == cluster:
                 sinr[user] = found[local]
-    return sinr
 
 
 def check_channel(n_antennas: int, heard: int, own: int, advice: str) -> int:

@@ -145,7 +145,7 @@ def test_a_sweep_is_set_up_runs_stops_survives_a_page_switch_and_downloads(visit
     assert b"has the highest cell-edge rate" in downloaded(page, "SVG").read_bytes()
     page.get_by_text("Include the conclusion").click()
     expect(page.get_by_role("checkbox", name="Include the conclusion")).not_to_be_checked()
-    until(lambda: b"has the highest cell-edge rate" not in downloaded(page, "SVG").read_bytes())
+    wait_until(lambda: b"has the highest cell-edge rate" not in downloaded(page, "SVG").read_bytes())
 
     # The command line takes up the sweep where the page left it.
     flags = f"experiment --stations 50 --restarts 1 --values 4,8 --samples {samples + 1} --workers 1 --output"

@@ -2,7 +2,6 @@ import threading
 
 import numpy as np
 import pytest
-from event_loop import run
 from waiting import wait_until
 
 from cellclust.figures.encoding import to_json
@@ -86,13 +85,10 @@ def test_a_new_random_network_does_not_inherit_the_automatic_m():
 
 
 def test_the_server_compiles_what_any_settings_need_without_a_visitor(monkeypatch):
-    async def start():
-        async with kernels.compiling_in_background(None):
-            return [thread for thread in threading.enumerate() if thread.name == "cellclust-compile"]
-
     monkeypatch.setattr(kernels, "ready", set())
     monkeypatch.setattr(kernels, "_started", threading.Event())
-    for thread in run(start()):
+    kernels.compile_in_background()
+    for thread in [each for each in threading.enumerate() if each.name == "cellclust-compile"]:
         thread.join()
     settings = Settings(model="rural", left="refined", right="throughput", max_stations=9, switch_off=True)
     assert kernels.ready.issuperset(kernels.needed_by(generated(settings)))

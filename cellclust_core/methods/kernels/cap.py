@@ -11,12 +11,11 @@ import math
 import numpy as np
 from scipy import sparse
 
-from cellclust_core.common.arrays import Floats, Ints, kernel
+from cellclust_core.common.arrays import Floats, Ints, inner, kernel
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.worker import Progress
 from cellclust_core.methods.kernels.assignment import renumbered
 from cellclust_core.methods.kernels.gram import gram
-from cellclust_core.methods.kernels.inner import inner
 from cellclust_core.methods.kernels.rounding import coarse
 
 Neighbours = tuple[Ints, Ints, Floats]

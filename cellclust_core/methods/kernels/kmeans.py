@@ -6,9 +6,8 @@ every release. No sum is shared out among threads, so the labels are the same on
 
 import numpy as np
 
-from cellclust_core.common.arrays import Flags, Floats, Ints, kernel
+from cellclust_core.common.arrays import Flags, Floats, Ints, awaits_caching, inner, kernel
 from cellclust_core.methods.base import Options
-from cellclust_core.methods.kernels.inner import inner
 from cellclust_core.methods.kernels.seeding import TIE, copy_row, first_centres
 
 _TOLERANCE = 1e-4
@@ -35,6 +34,11 @@ def kmeans(points: Floats, n_clusters: int, options: Options) -> Ints:
         if inertia < least * (1 - TIE):
             best, least = labels, inertia
     return best
+
+
+def kmeans_awaits_caching() -> bool:
+    """Tell whether compiling k-means in another process would save this one from doing so."""
+    return awaits_caching(_lloyd)
 
 
 def settled(points: Floats, centres: Floats, tolerance: float) -> tuple[Ints, float]:

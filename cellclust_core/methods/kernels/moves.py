@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from cellclust_core.common.arrays import Floats, Ints
-from cellclust_core.methods.kernels.inner import Records, flag, i64, inner
+from cellclust_core.common.arrays import Floats, Ints, i64, inner
+from cellclust_core.methods.kernels.inner import Records, flag
 
 IDLE = 1e20
 """The term of a cluster that serves nobody: more than any other can be."""

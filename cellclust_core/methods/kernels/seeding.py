@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cellclust_core.common.arrays import Floats, Ints, kernel
+from cellclust_core.common.arrays import Floats, Ints, inner, kernel
 from cellclust_core.common.worker import Progress
-from cellclust_core.methods.kernels.inner import inner
 
 TIE = 1e-9
 """Sums that differ by less than this share are equal, and the first wins."""

@@ -1,0 +1,1 @@
+"""Start the server. Nothing here imports the numerics until the server is listening."""
