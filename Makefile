@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check
 IS_NEW_ENOUGH := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
 
-.PHONY: run test test-quick test-js lint lint-js test-lowest environment dev-environment
+.PHONY: run test test-quick test-js lint lint-js test-lowest check-platforms check-dockerfile environment dev-environment
 
 # make run ARGS="--port 8600 --no-browser"
 run: environment
@@ -39,6 +39,13 @@ test-lowest: environment
 	.venv/lowest/bin/python $(INSTALL) --constraint .venv/lowest/versions.txt --editable ".[test]"
 	NUMBA_CACHE_DIR="$(CURDIR)/.venv/lowest/compiled" .venv/lowest/bin/python -m pytest \
 		--numprocesses=auto --maxprocesses=4 --dist=worksteal tests/core tests/app/cli tests/test_library.py $(ARGS)
+
+# These two download packages, so they are not part of CI. docs/hosting.md says what they show.
+check-platforms: dev-environment
+	$(BIN)/python checks/platforms.py $(ARGS)
+
+check-dockerfile: dev-environment
+	$(BIN)/python checks/dockerfile.py $(ARGS)
 
 # An environment that is half made, or whose Python is too old or gone, is made again.
 environment:

@@ -25,8 +25,8 @@ main(["run", "line.py", "--server.port", sys.argv[2], "--server.address=127.0.0.
 _LINE_SHOWN = "document.body.textContent.includes('One line')"
 _MAPS_SHOWN = """["left", "right"].every((side) => {
     const map = document.querySelector(`[data-key="map-${side}"]`);
-    const score = document.querySelector(`.cc-figures[data-side="${side}"] [data-figure="tinf"]`);
-    return map?.dataset.pending && /\\d/.test(score?.querySelector("dd")?.textContent ?? "");
+    const score = document.querySelector(`.cc-figures[data-side="${side}"] dd`);
+    return map?.dataset.pending && /\\d/.test(score?.textContent ?? "");
 })"""
 _ONE_LINE, _LATER = "a one-line Streamlit page", "later start"
 _PATIENCE_MS = 600_000

@@ -44,8 +44,12 @@ def _compile(variant: Variant) -> None:
         radio_matrix([(0, 0)], [(50, 0)])
     else:
         warm_up(*variant)
-        Voronoi(np.zeros((1, 2)), (0, 0, 1, 1))
+        _compile_maps()
     ready.add(variant)
+
+
+def _compile_maps() -> None:
+    Voronoi(np.zeros((1, 2)), (0, 0, 1, 1))
 
 
 def _variant(settings: Settings, method: str) -> Variant:
@@ -94,24 +98,26 @@ def _compile_in_order() -> None:
 
 
 def _compile_first_screen() -> None:
-    helper = threading.Thread(target=_compile_kmeans_elsewhere, name="cellclust-compile-k-means", daemon=True)
     if (os.cpu_count() or 1) > 1 and kmeans_awaits_caching():
+        helper = threading.Thread(target=_run_second_process, name="cellclust-second-process", daemon=True)
         helper.start()
-    _compile((Settings.left, False, False))
-    if helper.is_alive():
+        warm_up(Settings.left, False, False)
         helper.join()
-    _compile((Settings.right, False, False))
+    for method in (Settings.left, Settings.right):
+        _compile((method, False, False))
 
 
-def _compile_kmeans_elsewhere() -> None:
+def _run_second_process() -> None:
     worker = Worker()
-    # If the process fails, this one compiles k-means itself.
+    # If that process fails, this one compiles its share too.
     with contextlib.suppress(InputError, OSError):
-        list(worker.stream(_compile_kmeans, no_progress))
+        list(worker.stream(_compile_second_share, no_progress))
     worker.end()
 
 
-def _compile_kmeans(_: Progress) -> list[None]:
+def _compile_second_share(_: Progress) -> list[None]:
+    """Compile the kernels that the first screen needs apart from dot-product's. They take about as long."""
     gc.disable()  # The process ends soon, and collecting would only slow it down.
     kmeans(np.eye(3), 2, Options(restarts=1))
+    _compile_maps()
     return []

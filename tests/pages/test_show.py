@@ -12,7 +12,7 @@ from compare_page import choose_layer, figure, map_of, pixel, press, ready, trac
 from map_page import card
 from playwright.sync_api import expect
 
-from cellclust import evaluate, generate_scenario, show
+from cellclust import check, evaluate, generate_scenario, show
 from cellclust.figures.comparison import Comparison
 from cellclust.figures.inspection import Pick, lit
 
@@ -119,6 +119,7 @@ def test_two_outputs_in_a_notebook_keep_apart(visit, jupyter, tmp_path):
     first, second = (frames.nth(at).content_frame for at in range(2))
     expect(figure(first)).to_have_text("6.47")
     expect(figure(second)).to_have_text("0.338")
+    expect(page.get_by_role("img", name="Cellclust maps")).to_have_count(0)
     page.mouse.click(*pixel(second, *USERS[0]))
     expect(card(second)).to_contain_text("User U1")
     first.get_by_role("button", name="Zoom in").click()
@@ -128,3 +129,22 @@ def test_two_outputs_in_a_notebook_keep_apart(visit, jupyter, tmp_path):
     for frame in (first, second):
         assert frame.locator("html").evaluate("page => page.scrollHeight <= innerHeight")
         assert frame.locator(".cc-score-card").first.evaluate("bar => bar.scrollWidth <= bar.clientWidth")
+
+
+def test_an_untrusted_notebook_shows_a_picture_and_the_table_of_a_check(visit, jupyter, tmp_path):
+    url, token = jupyter
+    formatter, result = pytest.importorskip("IPython.core.formatters").DisplayFormatter(), evaluate(SCENARIO)
+    shown = [formatter.format(each, exclude=["image/png"])[0] for each in (show(result), check(result))]
+    outputs = [{"output_type": "display_data", "metadata": {}, "data": data} for data in shown]
+    cell = {"cell_type": "code", "metadata": {}, "source": "", "outputs": outputs, "execution_count": 1}
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python"}}
+    notebook = {"nbformat": 4, "nbformat_minor": 4, "metadata": kernel, "cells": [cell]}
+    (tmp_path / "maps.ipynb").write_text(json.dumps(notebook))
+    page = visit(also=(url,), viewport={"width": 1366, "height": 1800})
+    page.goto(f"{url}/lab/tree/maps.ipynb?token={token}")
+    picture = page.get_by_role("img", name="Cellclust maps")
+    expect(picture).to_be_visible()
+    assert picture.evaluate("image => image.decode().then(() => image.naturalWidth)") > 500
+    expect(page.locator('iframe[title="Cellclust maps"]')).to_have_count(0)
+    expect(page.get_by_role("row", name="Cooperation (station pairs)")).to_contain_text(str(result.pairs))
+    page.screenshot(path="/tmp/hw/nb.png")  # TEMP

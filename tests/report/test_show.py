@@ -1,9 +1,13 @@
+import re
+
 import numpy as np
 import pytest
+from programs import required
 from reading import saved
 
-from cellclust import InputError, evaluate, generate_scenario, read_scenario, show
+from cellclust import InputError, check, evaluate, generate_scenario, read_scenario, show
 from cellclust.figures.layers import LAYERS
+from cellclust.report import drawing
 
 SMALL = generate_scenario(stations=12, users=30, side=400, clusters=3)
 
@@ -27,6 +31,31 @@ def test_each_layer_gives_another_picture_whatever_the_names(tmp_path):
         show(own, evaluate(SMALL), layer=layer).save(tmp_path / "maps.png")
         pictures.add((tmp_path / "maps.png").read_bytes())
     assert len(pictures) == len(LAYERS) == 6
+
+
+@pytest.mark.filterwarnings("error")
+def test_chinese_names_use_an_installed_font(tmp_path):
+    required(drawing._family_with(ord("北")), "no font with Chinese characters")
+    show(evaluate(SMALL, labels=["北京", "上海"] * 6)).save(tmp_path / "maps.svg")
+    picture = (tmp_path / "maps.svg").read_text(encoding="utf-8")
+    assert "北京" in picture and "LastResort" not in picture and "shown as boxes" not in picture
+
+
+@pytest.mark.filterwarnings("error")
+def test_without_such_a_font_the_picture_says_so(tmp_path, monkeypatch):
+    monkeypatch.setattr(drawing, "_family_with", lambda code: None)
+    for names, said in ((["北京", "上海"], True), (["Győr", "Αθήνα"], False)):
+        show(evaluate(SMALL, labels=names * 6)).save(tmp_path / "maps.svg")
+        assert ("shown as boxes" in (tmp_path / "maps.svg").read_text(encoding="utf-8")) == said
+
+
+def test_outputs_without_html_get_a_picture_of_maps_and_a_table_of_a_check():
+    formatter = pytest.importorskip("IPython.core.formatters").DisplayFormatter()
+    assert formatter.format(show(evaluate(SMALL)))[0]["image/png"].startswith(b"\x89PNG")
+    found = check(evaluate(SMALL))
+    outputs, pairs = formatter.format(found)[0], found.summary()["pairs"]
+    assert re.search(rf"Cooperation \(station pairs\) +{pairs} ", outputs["text/plain"])
+    assert f"Cooperation (station pairs)</th><td>{pairs}</td>" in outputs["text/html"]
 
 
 def test_two_results_of_one_method_are_told_apart():

@@ -66,6 +66,17 @@ def test_a_preset_gives_its_figures_and_its_picture(tmp_path, capsys, preset, sh
         assert words in (tmp_path / "f.svg").read_text()
 
 
+def test_the_figure_can_be_a_pdf_and_can_leave_its_conclusion_out(tmp_path, capsys):
+    words = (*SMALL, "--samples", 2, "--workers", 1, "--figure")
+    start = report(capsys, *words, tmp_path / "with.svg")["conclusion"][:40]
+    report(capsys, *words, tmp_path / "without.svg", "--no-conclusion")
+    assert (
+        start in (tmp_path / "with.svg").read_text() and start not in (tmp_path / "without.svg").read_text()
+    )
+    report(capsys, *words, tmp_path / "f.pdf")
+    assert (pdf := (tmp_path / "f.pdf").read_bytes()).startswith(b"%PDF") and b"/Type3" not in pdf
+
+
 def test_flags_overrule_a_preset_and_the_table_is_printed(tmp_path, capsys):
     words = "experiment figure2 --vary alpha --values 2 --clusters 10 --samples 1 --workers 1 --figure"
     assert main([*words.split(), str(tmp_path / "f.PNG")]) == 0

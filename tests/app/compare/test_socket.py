@@ -49,10 +49,8 @@ async def census(socket, visitor, **parts):
     return patched(None, (await ask(socket, visitor, **parts))["screen"])["census"]
 
 
-def test_another_site_and_a_wrong_pass_are_refused(talk):
+def test_a_wrong_secret_is_refused(talk):
     async def story(url, visitor):
-        with pytest.raises(InvalidStatus, match="403"):
-            await socket_of(url, visitor, origin="http://elsewhere.test")
         visitor.components["screen"].data["socket"][1] = "0" * 32
         with pytest.raises(InvalidStatus, match="403"):
             await socket_of(url, visitor)

@@ -1,16 +1,28 @@
 import csv
 import json
+import subprocess
+import sys
 from functools import partial
 
 import numpy as np
 import pytest
 from reading import refusal, run, saved
-from sklearn.cluster import DBSCAN, AgglomerativeClustering, KMeans
+from sklearn.cluster import (
+    DBSCAN,
+    AgglomerativeClustering,
+    KMeans,
+    SpectralBiclustering,
+    SpectralCoclustering,
+)
+from sklearn.decomposition import PCA
+from sklearn.mixture import GaussianMixture
+from sklearn.neighbors import KNeighborsTransformer
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import FunctionTransformer, normalize
+from sklearn.preprocessing import FunctionTransformer, Normalizer, normalize
 
 from cellclust import InputError, check, evaluate, generate_scenario, read_scenario, solve
 from cellclust_app.cli import main
+from cellclust_core.methods import clusterers
 
 SCENARIO = generate_scenario(stations=30, users=60, side=500, clusters=5)
 FLAGS = ("--generate-stations", 30, "--generate-users", 60, "--side", 500, "--clusters", 5)
@@ -64,6 +76,93 @@ def test_precomputed_distances_and_noise():
     assert len({evaluate(SCENARIO, each).tinf for each in kinds}) == 1
     alone = evaluate(SCENARIO, DBSCAN(eps=1e-6))
     assert (alone.pairs, len(alone.switched_off)) == (0, 0)
+
+
+def test_a_mixture_gets_m_as_its_components_and_an_earlier_step_keeps_its_own():
+    rows = normalize(SCENARIO.W.toarray())
+    for given, samples in [
+        (GaussianMixture(), rows),
+        (make_pipeline(PCA(3), GaussianMixture()), PCA(3, random_state=0).fit_transform(rows)),
+    ]:
+        result = evaluate(SCENARIO, given)
+        expected = GaussianMixture(5, random_state=0).fit_predict(samples)
+        assert result.station_labels.tolist() == expected.tolist() and result.tinf > 0 and not result.notes
+
+
+def test_co_clustering_labels_stations_and_users():
+    result = evaluate(SCENARIO, SpectralCoclustering())
+    expected = SpectralCoclustering(5, random_state=0).fit(SCENARIO.W)
+    assert result.labels.tolist() == [*expected.row_labels_, *expected.column_labels_]
+    assert len(set(evaluate(SCENARIO, SpectralBiclustering()).station_labels)) == 5
+
+
+@pytest.mark.parametrize("users", [60, 30])
+@pytest.mark.parametrize(
+    "before", [[], [Normalizer()], [FunctionTransformer(lambda rows: 1 - rows @ rows.T)]]
+)
+def test_precomputed_inside_a_pipeline(before, users):
+    scenario = SCENARIO.replace(users=users)
+    piped = make_pipeline(*before, AgglomerativeClustering(metric="precomputed", linkage="average"))
+    plain = AgglomerativeClustering(metric="cosine", linkage="average")
+    assert evaluate(scenario, piped).tinf == pytest.approx(evaluate(scenario, plain).tinf)
+
+
+def test_a_pipeline_that_makes_its_own_neighbour_graph_is_left_alone():
+    piped = make_pipeline(KNeighborsTransformer(n_neighbors=29), DBSCAN(0.9, metric="precomputed"))
+    assert evaluate(SCENARIO, piped).labels.tolist() == evaluate(SCENARIO, DBSCAN(0.9)).labels.tolist()
+
+
+def test_a_clusterer_that_needs_dense_samples_runs_on_a_large_network(monkeypatch):
+    expected = evaluate(SCENARIO, AgglomerativeClustering())
+    monkeypatch.setattr(clusterers, "MOST_DENSE_VALUES", 30 * 30)
+    assert evaluate(SCENARIO, AgglomerativeClustering()).tinf == pytest.approx(expected.tinf)
+    monkeypatch.setattr(clusterers, "MOST_DENSE_VALUES", 20 * 20)
+    with pytest.raises(InputError, match=r"up to 20 stations, and this network has 30\. Put TruncatedSVD"):
+        evaluate(SCENARIO, AgglomerativeClustering())
+
+
+def test_a_note_says_when_m_could_not_be_passed(capsys, tmp_path):
+    for given in (DBSCAN(), AgglomerativeClustering(None, distance_threshold=1.5)):
+        assert "M could not be passed to" in evaluate(SCENARIO, given).notes[0]
+    method = f"{saved(tmp_path, 'mine.py', 'from sklearn.cluster import DBSCAN')}:DBSCAN"
+    for words in (("solve", *FLAGS, "--method", method), (*SWEEP, "--workers", 1, "--methods", method)):
+        assert "M could not be passed to DBSCAN" in printed(capsys, *words)["notes"][0]
+
+
+def test_a_function_that_asks_for_positions_gets_a_copy_of_them(tmp_path):
+    def strips(W, M, station_xy):
+        labels = (M * station_xy[:, 0] // 500).astype(int)
+        station_xy[:] = 0
+        return labels
+
+    xy = SCENARIO.network.stations.xy
+    assert evaluate(SCENARIO, strips).station_labels.tolist() == (xy[:, 0] // 100).tolist()
+    assert evaluate(SCENARIO, partial(strips, station_xy=np.zeros((30, 2)))).largest == 30
+    measured = read_scenario(saved(tmp_path, "m.csv", "user,AP1,AP2\nU1,-61,-78\nU2,-80,-55"), clusters=2)
+    with pytest.raises(InputError, match="strips needs the stations' positions"):
+        evaluate(measured, strips)
+    assert evaluate(measured, solve).valid
+
+
+NOISY = """import atexit, ctypes, os, sys
+atexit.register(print, "at exit")
+def strips(W, M, station_xy):
+    os.write(1, b"descriptor")
+    print("buffered", file=sys.__stdout__)
+    ctypes.CDLL(None).puts(b"compiled code")
+    return (M * station_xy[:, 0] // 500).astype(int)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="it calls the C library")
+@pytest.mark.parametrize("words", [("solve", *FLAGS, "--method"), (*SWEEP, "--workers", 2, "--methods")])
+def test_nothing_that_a_method_prints_gets_into_the_json(words, tmp_path):
+    method = f"{saved(tmp_path, 'mine.py', NOISY)}:strips"
+    command = [sys.executable, "-m", "cellclust_app", *map(str, words), method, "--json"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "notes" in json.loads(done.stdout)
+    assert all(text in done.stderr for text in ("descriptor", "buffered", "at exit"))
 
 
 @pytest.mark.parametrize(
