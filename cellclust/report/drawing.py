@@ -46,7 +46,8 @@ def _find_fonts(figure: Figure) -> bool:
     for text in figure.findobj(Text):
         if not text.get_text().isascii():
             families, found = _families_for(text.get_text())
-            text.set_fontfamily(families)
+            if len(families) > len(text.get_fontfamily()):
+                text.set(fontfamily=families, fontweight="normal")  # Many such fonts have no bold.
             complete &= found
     return complete
 

@@ -37,7 +37,9 @@ def firefox_page(playwright, server):
     """The app in an ordinary Firefox, which Playwright drives through WebDriver BiDi."""
     path = required(shutil.which("firefox-esr") or shutil.which("firefox"), "no Firefox on PATH")
     firefox, faults = playwright.firefox.launch(channel="moz-firefox", executable_path=path), []
-    page = firefox.new_page(viewport={"width": 1366, "height": 768})
+    # Firefox cannot emulate these, and Playwright would set them by default.
+    plain = dict.fromkeys(("color_scheme", "contrast", "forced_colors", "reduced_motion"), "null")
+    page = firefox.new_page(viewport={"width": 1366, "height": 768}, **plain)
     page.set_default_timeout(PATIENCE_MS)
     page.on("pageerror", lambda error: faults.append(error.message))
     page.goto(server)

@@ -63,11 +63,11 @@ def test_a_drag_copy_link_and_an_upload_work_through_nginx(hosted):
     assert page.evaluate("navigator.clipboard") is None
     press(page, "Copy link")
     expect(page.locator(".cc-keep-panel")).to_have_text(re.compile("^Link copied.*these settings.$"))
-    page.screenshot(path="/tmp/hw/nginx.png")  # TEMP
     other = page.context.new_page()
     other.set_content("<input autofocus>")
     other.locator("input").press("ControlOrMeta+v")
-    assert (link := other.locator("input").input_value()).startswith(f"{url}?edits=")
+    link = other.locator("input").input_value()
+    assert link.startswith(f"{url}?edits=")
     other.goto(link)
     expect(figure(other)).to_have_text(score)
 

@@ -36,9 +36,12 @@ def test_each_layer_gives_another_picture_whatever_the_names(tmp_path):
 @pytest.mark.filterwarnings("error")
 def test_chinese_names_use_an_installed_font(tmp_path):
     required(drawing._family_with(ord("北")), "no font with Chinese characters")
-    show(evaluate(SMALL, labels=["北京", "上海"] * 6)).save(tmp_path / "maps.svg")
-    picture = (tmp_path / "maps.svg").read_text(encoding="utf-8")
-    assert "北京" in picture and "LastResort" not in picture and "shown as boxes" not in picture
+    for name in ("北京", "北海"):
+        maps = show(evaluate(SMALL, labels=[name, "上海"] * 6))
+        for kind in ("png", "svg"):
+            maps.save(tmp_path / f"{name}.{kind}")
+    assert (tmp_path / "北京.png").read_bytes() != (tmp_path / "北海.png").read_bytes()
+    assert b"shown as boxes" not in (tmp_path / "北京.svg").read_bytes()
 
 
 @pytest.mark.filterwarnings("error")

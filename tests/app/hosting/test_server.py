@@ -22,7 +22,7 @@ GUARDED = """import resource, sys
 from streamlit import net_util
 from cellclust_app.cli import main
 def forbid(event, arguments):
-    if event in ("socket.connect", "socket.gethostbyname") or (event == "socket.getaddrinfo" and arguments[0]):
+    if event in ("socket.connect", "socket.gethostbyname") or event == "socket.getaddrinfo" and arguments[0]:
         print("Outward call:", arguments, flush=True)
         raise OSError
 net_util._internal_ip = "127.0.0.5"
