@@ -14,7 +14,7 @@ from cellclust_core.settings import Settings
 
 Words = tuple[str, str]
 
-_CITY = Settings(stations=5_000, users=10_000, side=7_000, clusters=250)
+CITY = Settings(stations=5_000, users=10_000, side=7_000, clusters=250)
 _USUALLY = 2 / 3
 """The share of networks on which a method must be ahead, for a title to say that it usually is."""
 
@@ -31,7 +31,7 @@ def intro(generate: Callable[[Settings], Scenario] = Scenario.generated) -> list
         Scene(generate(Settings()), maps=1, script=Script(_merging, merges=True)),
         Scene(generate(Settings()), script=Script(_against_spectral, ("tinf",), study="survey")),
         Scene(generate(Settings(clusters=40)), layer=PLAIN, script=Script(_stranding, ("stranded",))),
-        Scene(generate(_CITY), maps=1, script=Script(_speed, ("time",), slider=False)),
+        Scene(generate(CITY), maps=1, script=Script(_speed, ("time",), slider=False)),
         Scene(
             generate(Settings(right=RIVAL)),
             layer=PLAIN,

@@ -1,5 +1,6 @@
 """What one visitor of the app may ask for. The library's own limits are higher."""
 
+from cellclust.tour.intro import CITY
 from cellclust.workspace.memory import LOWERED, scaled
 from cellclust_core.common.limits import check_limit
 from cellclust_core.model.network import MeasuredNetwork
@@ -35,6 +36,9 @@ SWEEP_SPANS = SPANS | {
 
 
 def check_settings(settings: Settings) -> None:
+    # The tour's city has many points but few links, so it fits even where the limits are lowered.
+    if settings == CITY:
+        return
     for name, value in vars(settings).items():
         checked(name, value, SPANS[name])
 
@@ -42,8 +46,9 @@ def check_settings(settings: Settings) -> None:
 def check_scenario(scenario: Scenario) -> None:
     network = scenario.network
     advice = f"Filter or crop the data, or use the command line, which takes more.{LOWERED}"
-    check_limit(len(network.station_ids), MAX_STATIONS, "stations for the app", advice)
-    check_limit(len(network.user_ids), MAX_USERS, "users for the app", advice)
+    city = (CITY.stations, CITY.users) if scenario.settings == CITY else (0, 0)
+    check_limit(len(network.station_ids), max(MAX_STATIONS, city[0]), "stations for the app", advice)
+    check_limit(len(network.user_ids), max(MAX_USERS, city[1]), "users for the app", advice)
     if isinstance(network, MeasuredNetwork):
         check_limit(network.W.nnz, MAX_LINKS, "links for the app", advice)
     check_settings(scenario.settings)

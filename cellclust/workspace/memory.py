@@ -18,9 +18,9 @@ from cellclust_core.common.errors import InputError
 
 VARIABLE = "CELLCLUST_MEMORY_MB"
 MB = 1_000_000
-WORKER_MB = 250
+WORKER_MB = 300
 """What a worker process takes, with its libraries and kernels."""
-_LEAST_MB = 700
+_LEAST_MB = 800
 _BASE_MB, _FULL_MB = 500, 10_500
 """The app's limits grow in proportion from nothing at the first of these to their full size at the second."""
 _USABLE = 0.85

@@ -19,7 +19,7 @@ from cellclust_app.compare.budget import budget_control
 from cellclust_app.compare.drawn_parts import DrawnParts
 from cellclust_app.compare.presets import PRESETS, preset_of
 from cellclust_app.compare.to_experiments import experiments_button, fits_a_sweep
-from cellclust_app.data.quick import quick_upload
+from cellclust_app.data.uploaders import uploaders
 from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import SETTINGS, Settings, names
@@ -56,7 +56,7 @@ def sidebar(workspace: Workspace, widgets: SettingWidgets) -> None:
         with st.expander("More settings"):
             _more(workspace, widgets)
         with st.expander("Upload your own"):
-            quick_upload(workspace)
+            uploaders(workspace)
         can_drag = workspace.scenario.source != "imported"
         st.markdown(f":primary[**Try it:** {'drag a station, or ' if can_drag else ''}move a slider.]")
         about()

@@ -8,6 +8,7 @@ from cellclust.figures.words import described
 from cellclust.workspace.state import Workspace
 from cellclust_app.common.markdown import plain
 from cellclust_app.common.shell import show_error
+from cellclust_app.common.streamlit_internals import UploadedFile
 from cellclust_app.data.draft import Area, Draft, draft_of
 from cellclust_app.data.upload import Upload
 from cellclust_core.common.errors import InputError
@@ -15,8 +16,6 @@ from cellclust_core.common.notes import ChoiceError
 from cellclust_core.maps.places import in_words
 from cellclust_core.model.network import MeasuredNetwork, Network
 from cellclust_core.scenario import Scenario
-
-_LABELS = {"station": "Stations file", "user": "Users file"}
 
 
 @dataclass
@@ -39,13 +38,8 @@ class _Attempt:
         return tokens == self.tokens or tokens <= self.accepted
 
 
-def quick_upload(workspace: Workspace) -> None:
+def quick_upload(workspace: Workspace, files: dict[str, UploadedFile]) -> None:
     """A new file replaces the scenario, once. The Data page gets it too, if nothing waits there."""
-    every = {role: st.file_uploader(label, key=f"quick-{role}") for role, label in _LABELS.items()}
-    files = {role: file for role, file in every.items() if file is not None}
-    if "station" not in files:
-        st.caption("Now add the stations." if files else "Latitude and longitude, or x and y in metres.")
-        return
     tokens = frozenset(file.file_id for file in files.values())
     attempts = workspace.stored("quick upload", lambda: [_Attempt()])
     if not attempts[0].covers(tokens):

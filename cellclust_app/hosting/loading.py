@@ -24,6 +24,7 @@ _FIRST_PAGE = (
     "cellclust_app.common.shell",
     "cellclust_app.compare.screen_host",
     "cellclust_app.compare.sidebar",
+    "cellclust_app.compare.tour_editor",
     "cellclust_app.results.panel",
 )
 _imported = threading.Event()
