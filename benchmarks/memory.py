@@ -25,6 +25,7 @@ from visitor import PATIENCE_S, Visitor, connected
 
 _VISITORS, _EDITS, _PAUSE_S = 30, 5, 5
 _SCENES, _SCENE_S = 7, 3
+_FREED_AFTER_S = 130
 _WHOLE_SCREEN = '{"id": 1, "client": "c", "gestures": [], "preview": null, "workspace": "", "version": 0}'
 Outcome = tuple[str, list[str]]
 """What happened, and the errors."""
@@ -100,20 +101,26 @@ async def measure(url: str, server: psutil.Process, limit_mb: int) -> list[str]:
     gauge, room, errors = Gauge(server), Classroom(url, server), []
     gauge.start()
     stations = min(limit_mb - 500, 10_000)
-    largest = [
-        f"stations={stations}&users={10 * stations}&side={45 * stations**0.5:.0f}&seed={n}" for n in range(30)
-    ]
+    # With this side, a network has nearly as many links as the limits allow.
+    size = f"stations={stations}&users={10 * stations}&side={42 * stations**0.5:.0f}"
+    largest = [f"{size}&seed={seed}" for seed in range(_VISITORS)]
     class_ = _VISITORS, _EDITS, _PAUSE_S
+
+    async def after_all_have_left() -> Outcome:
+        await asyncio.sleep(_FREED_AFTER_S)
+        return await everyone_opens(url, largest)
+
     cases: dict[str, Callable[[], Awaitable[Outcome]]] = {
         "the tour and a class of 30": lambda: with_tour(url, room.together(*class_, scrolled=10, dragging=5)),
         "the same, beside a sweep": lambda: with_tour(url, room.beside_a_sweep(*class_)),
         "30 open the tour's city": lambda: everyone_opens(url, ["tour=intro&scene=6"] * _VISITORS),
         "30 open the largest network": lambda: everyone_opens(url, largest),
+        "the same, after all have left": after_all_have_left,
     }
     for title, case in cases.items():
         said, found = await case()
         peak = gauge.take_peak_mb()
-        print(f"{title:<30}{peak:>6.0f} MB, {peak / limit_mb:.2f} of the limit; {said}", flush=True)
+        print(f"{title:<32}{peak:>6.0f} MB, {peak / limit_mb:.2f} of the limit; {said}", flush=True)
         errors += found + [f"Over the limit: {title}."] * (peak > limit_mb)
     return errors
 

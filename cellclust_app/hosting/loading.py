@@ -22,7 +22,7 @@ from cellclust_app.common.navigation import SOCKET_PATH
 
 _FIRST_PAGE = (
     "cellclust_app.common.shell",
-    "cellclust_app.compare.screen_host",
+    "cellclust_app.browser.screen_host",
     "cellclust_app.compare.sidebar",
     "cellclust_app.compare.tour_editor",
     "cellclust_app.results.panel",
@@ -65,7 +65,7 @@ def middleware() -> Middleware:
 
 def socket_route() -> WebSocketRoute:
     async def serve(socket: WebSocket) -> None:
-        await import_module("cellclust_app.compare.socket").serve(socket)
+        await import_module("cellclust_app.browser.socket").serve(socket)
 
     base = st.get_option("server.baseUrlPath").strip("/")
     return WebSocketRoute(f"/{base}/{SOCKET_PATH}" if base else f"/{SOCKET_PATH}", serve)

@@ -20,8 +20,8 @@ from cellclust.figures.encoding import to_json
 from cellclust.workspace.jobs import foreground
 from cellclust.workspace.protocol import Message, Session
 from cellclust.workspace.state import Workspace
+from cellclust_app.browser.drawn_parts import DrawnParts
 from cellclust_app.common.streamlit_internals import origin_is_allowed
-from cellclust_app.compare.drawn_parts import DrawnParts
 
 LONGEST_MESSAGE = 100_000
 """In characters. It leaves room for the most gestures that a message can have."""
@@ -153,7 +153,7 @@ def _reply(secret: str, message: Message) -> str | None:
     if (workspace := _workspaces.get(secret)) is None:
         return None
     with foreground():
-        reply = Session.of(workspace).handle(message)
+        reply = Session.of(workspace, message.screen).handle(message)
         if "screen" in reply and DrawnParts.of(workspace).need_rerun():
             reply["rerun"] = True
         return to_json(reply)
