@@ -14,7 +14,7 @@ import time
 
 import numpy as np
 
-from cellclust_core import choose_clusters, radio_matrix, simulate
+from cellclust_core import choose_clusters, radio_matrix, signal_matrix, simulate
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.worker import Progress, Worker, no_progress
 from cellclust_core.maps.voronoi import Voronoi
@@ -79,6 +79,7 @@ def compile_all() -> None:
     for switch_off, capped, method in itertools.product((False, True), (False, True), METHODS):
         _compile((method, capped, switch_off))
     _compile((RADIO, False, False))
+    signal_matrix([(0, 0)], [(50, 0)], shadowing_db=1)
     choose_clusters([[2, 1], [1, 2]], 1)
     simulate([(0, 0)], [(50, 0)], 1, steps=1)
 

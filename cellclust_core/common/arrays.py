@@ -41,7 +41,7 @@ def kernel(function: F) -> F:
     # A cached kernel holds the code that it calls, but numba looks for changes only in the kernel's own
     # file. It names cache files after the function, so this ties them to all the sources.
     function.__qualname__ += f"_{_SOURCES}"
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return cast(F, numba.njit(cache=True, **options)(function))
     except RuntimeError:
