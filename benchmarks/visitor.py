@@ -186,7 +186,7 @@ class Visitor:
         if element.HasField("bidi_component"):
             sent = element.bidi_component
             key = sent.id.split("-", 2)[2]
-            data = json.loads(sent.json or sent.mixed.json or "{}")
+            [data] = json.loads(sent.json)
             self.components[key] = Component(sent.id, shown.fragment, data)
             if key == "screen" and data["spec"]:
                 self._take_reply(json.loads(data["spec"]))

@@ -1,29 +1,20 @@
 """The Python side of the component. Its JavaScript is in cellclust/web."""
 
-from pathlib import Path
 from typing import Any
 
-import plotly
-
-import cellclust
 from cellclust.figures.encoding import to_json
 from cellclust.figures.style import Figure
 from cellclust.tour.scene import Zoom
 from cellclust.workspace.protocol import Reply
-from cellclust_app.common.components import declared
-
-PLOTLY_JS = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
-_WEB = Path(cellclust.__file__).parent / "web"
+from cellclust_app.common.components import plot_component
 
 
 def mount(kind: str, spec: Any, key: str, height: int | None = None, **small: Any) -> None:
     """Put a view on the page. `spec` is sent as text, so the browser can tell that it has not changed."""
-    library = (plotly.__version__, PLOTLY_JS.parent)
-    component, folders = declared("cellclust_plot", _WEB, plotly=library)
     text = spec if isinstance(spec, str) else to_json(spec)
-    component(
+    plot_component().mount(
+        {"kind": kind, "key": key, "spec": text, **small},
         key=key,
-        data={"kind": kind, "key": key, "spec": text, **folders, **small},
         height=height or "content",
         on_message_change=lambda: None,
     )

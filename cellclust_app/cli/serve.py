@@ -6,9 +6,11 @@ import gc
 import ipaddress
 import os
 import socket
+import sys
 import threading
 import time
 import webbrowser
+from importlib import import_module
 from urllib.parse import urlsplit
 
 from cellclust_app.common.offered import offer_methods
@@ -44,10 +46,25 @@ def run(args: argparse.Namespace) -> None:
         options.append(f"--browser.serverAddress={_host_name(args.public_url)}")
 
     gc.disable()  # Collections would slow the imports down. hosting/loading.py turns them on again.
+    _import_streamlit()
     from cellclust_app.common.navigation import SITE
     from cellclust_app.common.streamlit_internals import run_server
 
     run_server([str(SITE / "app.py"), *options], lambda: _announce(args, address, port))
+
+
+def _import_streamlit() -> None:
+    """Import Streamlit as if Plotly's Python figures were missing.
+
+    Otherwise it spends a quarter of its import on a theme for `st.plotly_chart`, which the app does not use.
+    """
+    name = "plotly.graph_objects"
+    if name not in sys.modules:
+        sys.modules[name] = None  # type: ignore[assignment]
+        try:
+            import_module("streamlit")
+        finally:
+            del sys.modules[name]
 
 
 def _host_name(url: str) -> str:

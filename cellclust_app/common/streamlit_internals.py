@@ -2,15 +2,17 @@
 
 import asyncio
 import gc
+import inspect
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from types import ModuleType
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import streamlit as st
-from streamlit import config, net_util, runtime
+from streamlit import config, delta_generator, net_util, runtime
 from streamlit.runtime.media_file_manager import MediaFileManager, MediaFileMetadata
 from streamlit.runtime.media_file_storage import MediaFileKind
 from streamlit.runtime.scriptrunner import ScriptRunContext, get_script_run_ctx
@@ -44,6 +46,16 @@ def set_option(name: str, value: Any) -> None:
 def forbid_public_address_lookup() -> None:
     """Stop Streamlit from asking a web service for this computer's address to check an unknown origin."""
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+
+
+def avoid_module_search(declaring: ModuleType) -> None:
+    """Spare the first page a search through all modules' files, which takes a quarter of a second.
+
+    Streamlit starts one to find out whether it runs without a server, and one to find the module that is
+    `declaring` a component. If either remedy stops working, only that time is lost.
+    """
+    delta_generator._use_warning_has_been_displayed = True
+    inspect.modulesbyfile[inspect.getabsfile(declaring)] = declaring.__name__
 
 
 def origin_is_allowed(origin: str | None, host: str | None) -> bool:

@@ -5,8 +5,13 @@ from contextlib import suppress
 
 import streamlit as st
 
+from cellclust_app.common import components
 from cellclust_app.common.offered import offer_methods
-from cellclust_app.common.streamlit_internals import forbid_public_address_lookup, set_option
+from cellclust_app.common.streamlit_internals import (
+    avoid_module_search,
+    forbid_public_address_lookup,
+    set_option,
+)
 from cellclust_core.common.errors import InputError
 
 OPEN_FILES = 10_240
@@ -17,6 +22,7 @@ def prepare_process() -> None:
     """Apply the operator's settings. A wrong one ends the process with a plain message."""
     forbid_public_address_lookup()
     raise_open_file_limit()
+    avoid_module_search(components)
     # This copies secrets into the environment. Community Cloud has no other way to set a variable.
     st.secrets.load_if_toml_exists()
     try:

@@ -9,7 +9,7 @@ import streamlit as st
 
 from cellclust.workspace.saving.url import Url
 from cellclust.workspace.state import Workspace
-from cellclust_app.common.components import declared
+from cellclust_app.common.components import declared, plot_component
 from cellclust_app.common.markdown import plain
 from cellclust_app.common.navigation import page_paths
 from cellclust_core.io.scenario_file import dump_scenario
@@ -19,9 +19,8 @@ _WEB = Path(__file__).parent / "web"
 
 
 def mount_hidden(role: str, key: str, *events: str, **data: Any) -> Any:
-    component, folders = declared("cellclust_keeper", _WEB)
     listeners = {f"on_{event}_change": lambda: None for event in events}
-    return component(key=key, data={"role": role, "key": key, **folders, **data}, **listeners)
+    return declared("cellclust_keeper", _WEB).mount({"role": role, "key": key, **data}, key=key, **listeners)
 
 
 class Keeper:
@@ -30,9 +29,10 @@ class Keeper:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._url = workspace, Url.of(workspace)
         events = ("lacks", "share", "rerun", "query")
-        self._reported = mount_hidden(
-            "keeper", "keeper", *events, pages=page_paths(), page=workspace.view.page
-        )
+        # This is the first component on a page. The maps' code loads while the server computes them.
+        preload = {} if "workspace" in st.session_state else plot_component().files()
+        data = {"pages": page_paths(), "page": workspace.view.page, "preload": preload}
+        self._reported = mount_hidden("keeper", "keeper", *events, **data)
         st.session_state["links sent"] = []
 
     def query(self, arriving: bool) -> dict[str, str]:

@@ -106,7 +106,14 @@ def test_the_first_screen_needs_no_file_reader():
         "assert not AppTest.from_file('app.py', default_timeout=600).run().exception"
     )
     assert "cellclust.workspace.screen" in modules
-    assert not modules & {"cellclust_core.io.reader", "pyproj", "matplotlib", "sklearn", "scipy.optimize"}
+    assert not modules & {
+        "cellclust_core.io.reader",
+        "pandas",
+        "pyproj",
+        "matplotlib",
+        "sklearn",
+        "scipy.optimize",
+    }
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it needs a shell")
