@@ -49,6 +49,7 @@ _LIVE_LINKS, _LIVE_S = 150_000, 0.04
 _CUSTOM_WAIT_S = {False: 0.25, True: 0.1}
 """How long an edit, or a preview, waits for a user's own method before it shows the side as running."""
 _ALWAYS_ROOM_LINKS, _BYTES_PER_LINK = 100_000, 150
+"""Memory is checked past this many possible links. The bytes are a rough peak for clustering and drawing."""
 _PREVIEW = "preview "
 
 
