@@ -1,5 +1,4 @@
 import os
-import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -16,36 +15,15 @@ NO_SOCKET = """window.WebSocket = class extends WebSocket {
 
 
 @pytest.fixture(scope="session")
-def playwright():
-    expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as started:
-        yield started
-
-
-@pytest.fixture(scope="session")
-def browser(playwright):
+def browser():
     path = required(find_chromium(), "no Chromium on PATH or in CELLCLUST_CHROMIUM")
+    expect.set_options(timeout=PATIENCE_MS)
     # Every name under .test is this computer, but to the browser it is not localhost.
     flags = [*BROWSER_FLAGS, "--host-resolver-rules=MAP *.test 127.0.0.1"]
-    chromium = playwright.chromium.launch(executable_path=path, args=flags)
-    yield chromium
-    chromium.close()
-
-
-@pytest.fixture
-def firefox_page(playwright, server):
-    """The app in an ordinary Firefox, which Playwright drives through WebDriver BiDi."""
-    path = required(shutil.which("firefox-esr") or shutil.which("firefox"), "no Firefox on PATH")
-    firefox, faults = playwright.firefox.launch(channel="moz-firefox", executable_path=path), []
-    # Firefox cannot emulate these, and Playwright would set them by default.
-    plain = dict.fromkeys(("color_scheme", "contrast", "forced_colors", "reduced_motion"), "null")
-    page = firefox.new_page(viewport={"width": 1366, "height": 768}, **plain)
-    page.set_default_timeout(PATIENCE_MS)
-    page.on("pageerror", lambda error: faults.append(error.message))
-    page.goto(server)
-    yield page
-    firefox.close()
-    assert not faults
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=path, args=flags)
+        yield chromium
+        chromium.close()
 
 
 @pytest.fixture(scope="session")

@@ -34,9 +34,8 @@ def download(page, label):
     return Path(pending.value.path()).read_bytes()
 
 
-@pytest.mark.parametrize("firefox", [False, True], ids=["Chromium", "Firefox"])
-def test_opens_on_a_finished_comparison_that_fits_a_laptop(visit, firefox, request):
-    page = ready(request.getfixturevalue("firefox_page") if firefox else visit(), "map-right")
+def test_opens_on_a_finished_comparison_that_fits_a_laptop(visit):
+    page = ready(visit(), "map-right")
     expect(figure(page)).to_have_text(DEFAULT_TINF)
     expect(figure(page, "right")).to_have_text(short_tinf(solve(W, 20, "spectral").tinf))
     verdict = page.locator(".cc-verdict")

@@ -92,7 +92,10 @@ def jupyter(tmp_path):
         yield f"http://127.0.0.1:{json.loads(files[0].read_text())['port']}", home["JUPYTER_TOKEN"]
     finally:
         server.terminate()
-        server.wait()
+        try:
+            server.wait(20)
+        except subprocess.TimeoutExpired:  # On a busy machine it can hang while it stops its kernel.
+            server.kill()
 
 
 def test_two_outputs_in_a_notebook_keep_apart(visit, jupyter, tmp_path):
@@ -145,4 +148,3 @@ def test_an_untrusted_notebook_shows_a_picture_and_the_table_of_a_check(visit, j
     assert picture.evaluate("image => image.decode().then(() => image.naturalWidth)") > 500
     expect(page.locator('iframe[title="Cellclust maps"]')).to_have_count(0)
     expect(page.get_by_role("row", name="Cooperation (station pairs)")).to_contain_text(str(result.pairs))
-    page.screenshot(path="/tmp/hw/nb.png")  # TEMP
