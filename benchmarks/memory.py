@@ -102,7 +102,7 @@ async def measure(url: str, server: psutil.Process, limit_mb: int) -> list[str]:
     gauge.start()
     stations = min(limit_mb - 500, 10_000)
     # With this side, a network has nearly as many links as the limits allow.
-    size = f"stations={stations}&users={10 * stations}&side={42 * stations**0.5:.0f}"
+    size = f"stations={stations}&users={10 * stations}&side={44 * stations**0.5:.0f}"
     largest = [f"{size}&seed={seed}" for seed in range(_VISITORS)]
     class_ = _VISITORS, _EDITS, _PAUSE_S
 

@@ -1,8 +1,8 @@
 """Compile the kernels, or load them from their cache, before a visitor needs them.
 
 The first screen's kernels come first. numba compiles one function at a time in a process, so on a first
-start a second process compiles some of them into the cache. The other kernels wait until a browser has had
-time to draw that screen, because compiling holds the GIL.
+start a second process compiles some of them into the cache. The other kernels wait until a browser has drawn
+that screen, or for ten seconds, because compiling holds the GIL.
 """
 
 import contextlib
@@ -30,7 +30,9 @@ Variant = tuple[str, bool, bool]
 RADIO = "radio"
 ready: set[Variant] = set()
 _started, _first_screen_done = threading.Event(), threading.Event()
-_HEAD_START_S = 3.0
+screen_shown = threading.Event()
+"""The host sets this when a browser has begun to draw a screen."""
+_LONGEST_WAIT_S, _DRAWING_S = 10.0, 1.0
 
 
 def make_ready(variant: Variant) -> None:
@@ -94,7 +96,8 @@ def _compile_in_order() -> None:
         _compile_first_screen()
     finally:
         _first_screen_done.set()
-    time.sleep(_HEAD_START_S)
+    screen_shown.wait(_LONGEST_WAIT_S)
+    time.sleep(_DRAWING_S)
     compile_all()
 
 

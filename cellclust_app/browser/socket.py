@@ -17,6 +17,7 @@ from starlette.concurrency import run_in_threadpool
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from cellclust.figures.encoding import to_json
+from cellclust.workspace import kernels
 from cellclust.workspace.jobs import foreground
 from cellclust.workspace.protocol import Message, Session
 from cellclust.workspace.state import Workspace
@@ -78,6 +79,7 @@ async def serve(socket: WebSocket) -> None:
         _log_once(refusal)
         await socket.close(_REFUSED)
         return
+    kernels.screen_shown.set()
     older, _newest[secret] = _newest.get(secret), socket
     conversation = _Conversation(socket, secret)
     try:

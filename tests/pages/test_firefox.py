@@ -13,7 +13,8 @@ from cellclust.figures.words import short_tinf
 
 SCENARIO = generate_scenario()
 IN_VIEW = """const box = document.querySelector(arguments[0]).getBoundingClientRect();
-return box.height > 0 && box.top >= 0 && box.left >= 0 && box.bottom <= innerHeight && box.right <= innerWidth"""
+return box.height > 0 && box.top >= 0 && box.left >= 0
+    && box.bottom <= innerHeight && box.right <= innerWidth"""
 PIXEL = """const map = document.querySelector('[data-key="map-left"]'), [x, y] = arguments;
 const box = map.querySelector(".cc-overlay").getBoundingClientRect();
 const { xaxis, yaxis } = map.querySelector(".cc-plot").layout;

@@ -87,6 +87,7 @@ def test_a_new_random_network_does_not_inherit_the_automatic_m():
 def test_the_server_compiles_what_any_settings_need_without_a_visitor(monkeypatch):
     monkeypatch.setattr(kernels, "ready", set())
     monkeypatch.setattr(kernels, "_started", threading.Event())
+    kernels.screen_shown.set()
     kernels.compile_in_background()
     for thread in [each for each in threading.enumerate() if each.name == "cellclust-compile"]:
         thread.join()
