@@ -9,6 +9,7 @@ from cellclust.workspace.protocol import Message, Session
 from cellclust.workspace.state import Workspace
 from cellclust_app.browser import last_message, mount, socket
 from cellclust_app.browser.drawn_parts import DrawnParts
+from cellclust_app.common.navigation import SOCKET_PATH
 
 
 def _key(screen: str) -> str:
@@ -42,6 +43,6 @@ def show_screen(workspace: Workspace, screen: str = "") -> None:
         screen=screen,
         workspace=workspace.id,
         run=secrets.token_hex(4),
-        socket=[socket.PATH, socket.secret_for(workspace)],
+        socket=[SOCKET_PATH, socket.secret_for(workspace)],
     )
     st.session_state[f"answered {key}"] = message

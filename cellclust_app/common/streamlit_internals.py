@@ -2,15 +2,17 @@
 
 import asyncio
 import gc
+import inspect
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from types import ModuleType
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import streamlit as st
-from streamlit import runtime
+from streamlit import config, delta_generator, net_util, runtime
 from streamlit.runtime.media_file_manager import MediaFileManager, MediaFileMetadata
 from streamlit.runtime.media_file_storage import MediaFileKind
 from streamlit.runtime.scriptrunner import ScriptRunContext, get_script_run_ctx
@@ -24,11 +26,43 @@ _timers: dict[str, asyncio.TimerHandle] = {}
 _waiting_since: WeakKeyDictionary[MediaFileMetadata, float] = WeakKeyDictionary()
 
 
-def run_server(arguments: list[str]) -> None:
-    """`streamlit run`, in this process."""
+def run_server(arguments: list[str], configured: Callable[[], None]) -> None:
+    """Do `streamlit run` in this process. `configured` is called once, when the options have been read."""
     from streamlit.web import cli
 
+    def once() -> None:
+        disconnect()
+        configured()
+
+    disconnect = config.on_config_parsed(once, force_connect=True)
     cli.main(["run", *arguments])
+
+
+def set_option(name: str, value: Any) -> None:
+    """Set one of the server's options, which `st.set_option` refuses to do."""
+    config.set_option(name, value)
+
+
+def forbid_public_address_lookup() -> None:
+    """Stop Streamlit from asking a web service for this computer's address to check an unknown origin."""
+    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+
+
+def avoid_module_search(declaring: ModuleType) -> None:
+    """Spare the first page a search through all modules' files, which takes a quarter of a second.
+
+    Streamlit starts one to find out whether it runs without a server, and one to find the module that is
+    `declaring` a component. If either remedy stops working, only that time is lost.
+    """
+    delta_generator._use_warning_has_been_displayed = True
+    inspect.modulesbyfile[inspect.getabsfile(declaring)] = declaring.__name__
+
+
+def origin_is_allowed(origin: str | None, host: str | None) -> bool:
+    """Tell whether Streamlit would open its own WebSocket for these headers."""
+    from streamlit.web.server.starlette.starlette_websocket import _is_origin_allowed
+
+    return _is_origin_allowed(origin, host)
 
 
 def server() -> object:

@@ -6,6 +6,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+from cellclust.workspace.memory import check_room, scaled
 from cellclust_app.common.bindings import Bindings
 from cellclust_app.common.streamlit_internals import UploadedFile
 from cellclust_core.common.errors import OUT_OF_MEMORY, InputError
@@ -19,7 +20,8 @@ from cellclust_core.io.tables.selection import commonest
 
 _POSITION_WAYS = (PICK[:2], PICK[2:4], PICK[4:])
 _OFFERED_VALUES = 300
-_LARGE_BYTES = 5 * limits.MB
+_LARGE_BYTES = scaled(5 * limits.MB)
+_MEMORY_PER_BYTE = 12
 _MOST_LABELS_BYTES = 20 * limits.MB
 """The size limit of a clusters file. It fits the assignments of the largest network that the app accepts."""
 # Reading takes several times a file's unpacked size in memory, so large files are read one at a time.
@@ -58,7 +60,7 @@ class Upload(InputFile):
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
     def __post_init__(self) -> None:
-        self.max_bytes = _MOST_LABELS_BYTES if self.role == LABELS else limits.MAX_APP_BYTES
+        self.max_bytes = scaled(_MOST_LABELS_BYTES if self.role == LABELS else limits.MAX_APP_BYTES)
 
     @classmethod
     def of(cls, file: UploadedFile, role: str) -> "Upload":
@@ -121,6 +123,8 @@ class Upload(InputFile):
                 self._unpacked_bytes = max(self._unpacked_bytes, n_bytes)
                 if n_bytes > _LARGE_BYTES and not waited:
                     waited = turn.enter_context(_large_files)
+                if n_bytes > _LARGE_BYTES:
+                    check_room(_MEMORY_PER_BYTE * n_bytes, "a file of this size")
 
             self._common, self.suspended = {}, ""
             opened = self.open(wait_if_large)

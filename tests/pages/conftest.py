@@ -2,6 +2,7 @@ import os
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
+from programs import required
 from serving import BROWSER_FLAGS, find_chromium, served
 from tile_server import TileServer
 
@@ -15,13 +16,12 @@ NO_SOCKET = """window.WebSocket = class extends WebSocket {
 
 @pytest.fixture(scope="session")
 def browser():
-    path = find_chromium()
-    if path is None:
-        reason = "no Chromium on PATH or in CELLCLUST_CHROMIUM"
-        pytest.fail(reason) if os.environ.get("CELLCLUST_REQUIRE_BROWSER") else pytest.skip(reason)
+    path = required(find_chromium(), "no Chromium on PATH or in CELLCLUST_CHROMIUM")
     expect.set_options(timeout=PATIENCE_MS)
+    # Every name under .test is this computer, but to the browser it is not localhost.
+    flags = [*BROWSER_FLAGS, "--host-resolver-rules=MAP *.test 127.0.0.1"]
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=path, args=BROWSER_FLAGS)
+        chromium = playwright.chromium.launch(executable_path=path, args=flags)
         yield chromium
         chromium.close()
 
