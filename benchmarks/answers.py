@@ -19,7 +19,7 @@ from cellclust.answers.users import users
 from cellclust.figures.comparison import Comparison
 from cellclust_core.common.clock import Stopwatch
 from cellclust_core.common.worker import no_progress
-from cellclust_core.evaluation.check import checked
+from cellclust_core.evaluation.check import validate_on_new_users
 from cellclust_core.evaluation.headroom import headroom
 from cellclust_core.evaluation.survey import survey
 from cellclust_core.evaluation.tradeoff import tradeoff
@@ -46,7 +46,7 @@ def _ratios(seed: int) -> dict[str, float]:
         "Why do they differ?": partial(difference, comparison),
         "How far from the best?": lambda: best(comparison, headroom(results, tight=False)),
         "What do users get?": lambda: users(
-            comparison, checked(results, no_progress), tradeoff(scenario, _METHODS)
+            comparison, validate_on_new_users(results, no_progress), tradeoff(scenario, _METHODS)
         ),
         _APART: partial(headroom, results),
     }

@@ -14,7 +14,7 @@ import pandas as pd
 from cellclust import Result, check, evaluate, read_scenario
 from cellclust_app.cli.speed.timing import scikit_learn_calls, scikit_learn_seconds, side_by_side
 from cellclust_core.common.worker import no_progress
-from cellclust_core.evaluation.check import checked
+from cellclust_core.evaluation.check import validate_on_new_users
 from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.rates import PEAK_RATE
 from cellclust_core.settings import Settings
@@ -61,7 +61,7 @@ def _results(scenario: Scenario, in_full: bool) -> dict[str, Result]:
 def _measure(scenario: Scenario, in_full: bool) -> Iterator[dict[str, Any]]:
     """Yield one record of measurements for each variant of the methods, starting with dot-product."""
     results = _results(scenario, in_full)
-    sides = dict(zip(results, checked(list(results.values()), no_progress).sides, strict=True))
+    sides = dict(zip(results, validate_on_new_users(list(results.values()), no_progress).sides, strict=True))
     for name, side in sides.items():
         gap = side.against(sides["k-means"])
         yield {
@@ -101,7 +101,7 @@ def report(setup: Setup, scenarios: list[Scenario]) -> None:
         over = own.pairs > base.pairs
         if name != "k-means":
             over |= (own.largest > base.largest) | (own.serving > scenarios[0].settings.clusters)
-        _verdict(f"{name}: over dot-product's price on {over.sum()} networks", "none", not over.any())
+        _verdict(f"{name}: over dot-product's cooperation on {over.sum()} networks", "none", not over.any())
 
 
 def report_sites(paths: Sequence[str], rounds: int) -> None:

@@ -143,7 +143,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         for name, setting in SETTINGS.items():
-            object.__setattr__(self, name, checked(name, getattr(self, name), setting.span))
+            object.__setattr__(self, name, validated_setting(name, getattr(self, name), setting.span))
 
     def __repr__(self) -> str:
         return f"Settings({', '.join(f'{name}={value!r}' for name, value in self.changed().items())})"
@@ -213,7 +213,7 @@ def kind_of(name: str) -> type:
     return type(default if isinstance(default, str | bool) else SETTINGS[name].step)
 
 
-def checked(name: str, value: Any, span: tuple[Any, float], called: str = "") -> Any:
+def validated_setting(name: str, value: Any, span: tuple[Any, float], called: str = "") -> Any:
     """Validate `value` for the setting `name`, and return it in the setting's type.
 
     If `called` is given, an error about a number uses it in place of `name`.

@@ -53,7 +53,7 @@ def remarks(comparison: Comparison, side: str, layer: str = "clusters") -> list[
         )
     if method.uses_rates:
         sentences.append("It is fitted to the users on the map, so their rates flatter it.")
-    if method.same_price:
+    if method.matches_cooperation:
         sentences.append(_cooperation_promise(result))
     sentences += result.method_notes
     if result.ignored_cap:
@@ -111,7 +111,7 @@ def _clusters_that_do_not_serve(result: Result) -> list[str]:
     """Together with those that serve, they make up M."""
     idle, unused = len(result.idle), result.n_clusters - result.serving - len(result.idle)
     sentences = [f"{counted(idle, 'idle cluster')}, with stations but no users."] if idle else []
-    if unused > 0 and not result.traits.same_price:
+    if unused > 0 and not result.traits.matches_cooperation:
         sentences.append(
             f"{unused:,} of the {result.n_clusters:,} clusters {'is' if unused == 1 else 'are'} not used."
         )

@@ -6,13 +6,13 @@ from html import escape
 from cellclust.figures.words import mbps_text
 from cellclust_core.common.notes import counted
 from cellclust_core.evaluation.check import Check, Checked, Difference
-from cellclust_core.methods import OWN, RIVAL
-from cellclust_core.scoring.clustering import at_one_price
+from cellclust_core.methods import BASELINE, OWN
+from cellclust_core.scoring.clustering import equal_cooperation
 
 Table = dict[str, dict[str, list[str]]]
 """Under each heading, each row's name and a cell for each clustering."""
 
-_RIVAL_NOTE = (
+_BASELINE_NOTE = (
     "The k-means baseline groups the stations by position only. It uses the fewest clusters that stay within "
     "the cap and need no more cooperation than the clustering it is compared with. Cooperation is measured "
     "in pairs of stations that share a cluster."
@@ -78,7 +78,7 @@ def _keep_own(check: Check, best: Checked) -> str:
 
 
 def _choose_method(check: Check, best: Checked) -> str:
-    how = ", which uses only the stations' positions" if best.result.method == RIVAL else ""
+    how = ", which uses only the stations' positions" if best.result.method == BASELINE else ""
     return (
         f"Recommended{limit(check)}: {name_of(best)}{how}. {_unbeaten(check)} "
         "Among equally good clusterings, the simplest is recommended."
@@ -93,7 +93,7 @@ def _unbeaten(check: Check) -> str:
 
 def _beside(best: Checked, other: Checked) -> str:
     gap, name = best.against(other), name_of(other)
-    alike = at_one_price(best.result.pairs, other.result.pairs)
+    alike = equal_cooperation(best.result.pairs, other.result.pairs)
     named_by_pairs = other.title != other.result.title
     cooperation = "" if alike or named_by_pairs else f"needs {counted(other.result.pairs, 'station pair')}"
     if asides := " and ".join(filter(None, (other.unfit, cooperation))):
@@ -105,7 +105,11 @@ def _beside(best: Checked, other: Checked) -> str:
 
 def notes(check: Check) -> list[str]:
     compared = check.best is not None and len(check.everyone) > 1
-    return [*check.notes, *([_RIVAL_NOTE] if check.rivals else []), *([_INTERVAL_NOTE] if compared else [])]
+    return [
+        *check.notes,
+        *([_BASELINE_NOTE] if check.rivals else []),
+        *([_INTERVAL_NOTE] if compared else []),
+    ]
 
 
 def table(check: Check) -> Table:
@@ -171,7 +175,7 @@ def table_html(check: Check) -> str:
     head = ""
     for each in everyone:
         roles = [
-            *(["baseline"] if each in check.rivals and each.result.method == RIVAL else []),
+            *(["baseline"] if each in check.rivals and each.result.method == BASELINE else []),
             *(["recommended"] if each is best else []),
         ]
         head += f'<th scope="col">{escape(each.title)}<small>{", ".join(roles)}</small></th>'

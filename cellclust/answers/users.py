@@ -14,7 +14,7 @@ from cellclust.figures.style import METHOD_COLOURS, MUTED, Figure, Trace, labels
 from cellclust.figures.words import capitalised, hover_text, in_sentence, mbps_text
 from cellclust_core.evaluation.check import Check
 from cellclust_core.evaluation.tradeoff import Point, Tradeoff
-from cellclust_core.methods import ALONE, OWN, RIVAL, traits_of
+from cellclust_core.methods import ALONE, BASELINE, OWN, traits_of
 
 _LABEL_GAP = 0.075
 """The least distance between the labels of two curves, as a share of the chart's height."""
@@ -44,7 +44,7 @@ def _against_baseline(check: Check) -> str:
     """Compare each side with the k-means baseline that needs no more cooperation."""
     outcomes: dict[str, list[str]] = {"better than": [], "about as well as": [], "worse than": []}
     for side, rival in zip(check.sides, check.rivals, strict=True):
-        if side.result.method not in (RIVAL, ALONE):
+        if side.result.method not in (BASELINE, ALONE):
             gap = rival.against(side)
             outcome = "about as well as" if not gap.clear else "better than" if gap.mbps > 0 else "worse than"
             outcomes[outcome].append(findings.name_of(side))
@@ -87,7 +87,7 @@ def _details(comparison: Comparison, check: Check) -> list[Detail]:
 
 def _chart(comparison: Comparison, check: Check, curves: Tradeoff) -> Figure:
     settings = comparison.scenario.settings
-    paints = looks([settings.left, settings.right, RIVAL, ALONE])
+    paints = looks([settings.left, settings.right, BASELINE, ALONE])
     alone, traces = curves.get(ALONE, []), []
     names: dict[str, Point] = {}
     for method, points in curves.items():
@@ -122,7 +122,7 @@ def _chart(comparison: Comparison, check: Check, curves: Tradeoff) -> Figure:
             paints.get(result.method, (MUTED,))[0],
         )
         ring = {"symbol": "circle-open", "size": 14, "color": colour, "line": {"width": 2.5}}
-        look = ring if each in check.sides else {"size": 8, "color": METHOD_COLOURS[RIVAL]}
+        look = ring if each in check.sides else {"size": 8, "color": METHOD_COLOURS[BASELINE]}
         hover = [_hover(each.title, point, False)]
         traces.append(
             markers(*_xy([point]), each.title, look, hovertext=hover, hoverinfo="text", cliponaxis=False)

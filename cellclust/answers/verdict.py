@@ -12,9 +12,9 @@ from cellclust_core.evaluation.comparable import needs_rates, tinf_obstacle
 from cellclust_core.evaluation.result import Result
 from cellclust_core.evaluation.survey import Survey, lead_of
 from cellclust_core.evaluation.warnings import dominant_cluster
-from cellclust_core.methods import ALONE, OWN, RIVAL, traits_of
+from cellclust_core.methods import ALONE, BASELINE, OWN, traits_of
 from cellclust_core.model.network import Network
-from cellclust_core.scoring.clustering import at_one_price
+from cellclust_core.scoring.clustering import equal_cooperation
 
 QUESTION = "Which base stations should work together?"
 VALIDATING = "Testing the clusters on new users…"
@@ -171,7 +171,7 @@ def _on_new_users(comparison: Comparison, check: Check) -> Verdict:
 def _beside_baseline(check: Check, side: Checked) -> str:
     """Compare a side with the k-means baseline that needs no more cooperation than it does."""
     rival = check.rivals[check.sides.index(side)] if check.rivals else side
-    if rival in check.sides or rival.result.method != RIVAL:
+    if rival in check.sides or rival.result.method != BASELINE:
         return ""
     gap = side.against(rival)
     if not gap.clear:
@@ -188,7 +188,7 @@ def on_cooperation(results: list[Result], subject: Result | None = None) -> str:
     if len(results) < 2:
         return ""
     less, more = sorted(results, key=lambda each: each.pairs)
-    if at_one_price(less.pairs, more.pairs):
+    if equal_cooperation(less.pairs, more.pairs):
         return "Both need about the same cooperation."
     if subject is less:
         return f"Its clusters also need {percent(1 - less.pairs / more.pairs)} less cooperation."

@@ -17,7 +17,7 @@ from cellclust.tour.scene import Scene
 from cellclust_core.common.arrays import Ints
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.worker import Progress, no_progress
-from cellclust_core.evaluation.check import Check, checked
+from cellclust_core.evaluation.check import Check, validate_on_new_users
 from cellclust_core.evaluation.evaluate import evaluate
 from cellclust_core.evaluation.survey import Survey, survey
 from cellclust_core.maps.colouring import point_colours
@@ -150,7 +150,7 @@ class _Builder:
     def _check(self, scene: Scene, comparison: Comparison, progress: Progress, download: bool) -> Check | str:
         def compute() -> Check | str:
             try:
-                return checked(list(comparison.by_method.values()), progress, download)
+                return validate_on_new_users(list(comparison.by_method.values()), progress, download)
             except InputError as error:
                 return f"The test on new users failed. {error}"
 

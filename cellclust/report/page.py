@@ -22,7 +22,7 @@ from cellclust.report.assumptions import assumptions
 from cellclust.report.pictures import height_share, picture
 from cellclust_core import __version__
 from cellclust_core.common.worker import no_progress
-from cellclust_core.evaluation.check import Check, checked
+from cellclust_core.evaluation.check import Check, validate_on_new_users
 from cellclust_core.evaluation.result import Result
 from cellclust_core.maps.places import place_name
 from cellclust_core.methods import as_clustering
@@ -40,7 +40,7 @@ def report_html(comparison: Comparison, check: Check | None = None) -> str:
     """Return the report as HTML. If `check` is None, run the validation on new users first."""
     scenario, network = comparison.scenario, comparison.scenario.network
     if check is None and comparison.results:
-        check = checked(list(comparison.by_method.values()), no_progress)
+        check = validate_on_new_users(list(comparison.by_method.values()), no_progress)
     experience = experience_figure(comparison, titled=False)
     sides, advised = [_side(comparison, side, check) for side in comparison.results], []
     if check and (best := check.best) and best not in check.sides:

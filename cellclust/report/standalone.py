@@ -19,7 +19,7 @@ from cellclust.figures.layers import LAYERS, TOUR_LAYERS
 from cellclust.report.stored_scene import Pool, StoredScene
 from cellclust.tour.scene import Scene
 from cellclust_core.common.worker import no_progress
-from cellclust_core.evaluation.check import checked
+from cellclust_core.evaluation.check import validate_on_new_users
 from cellclust_core.settings import SETTINGS
 
 _WEB = Path(__file__).parent.parent / "web"
@@ -32,7 +32,9 @@ _TEMPLATES = jinja2.Environment(
 def maps_html(comparison: Comparison, layer: str = "clusters") -> str:
     """Return a page with just these results: no other values of M, and no answers."""
     results, pool = list(comparison.by_method.values()), Pool()
-    check = checked(results, no_progress, download=False) if leads_with_rates(comparison) else ""
+    check = (
+        validate_on_new_users(results, no_progress, download=False) if leads_with_rates(comparison) else ""
+    )
     scene = Scene(comparison.scenario, maps=len(comparison.results), layer=layer)
     return standalone_html([StoredScene(scene, Evidence(comparison, check), pool)], pool, tour="")
 

@@ -8,7 +8,7 @@ from cellclust.figures.layers import PLAIN, SLOW
 from cellclust.figures.words import duration
 from cellclust.tour.scene import Scene, Script
 from cellclust_core.common.notes import counted
-from cellclust_core.methods import ALONE, RIVAL
+from cellclust_core.methods import ALONE, BASELINE
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import Settings
 
@@ -39,7 +39,7 @@ def intro(
         Scene(generate(Settings(clusters=40)), layer=PLAIN, script=Script(_stranding, ("stranded",))),
         Scene(generate(city), maps=1, script=Script(_speed, ("time",), slider=False)),
         Scene(
-            generate(Settings(right=RIVAL)),
+            generate(Settings(right=BASELINE)),
             layer=PLAIN,
             script=Script(_rates, ("rate",), slider=False, study="check"),
         ),

@@ -52,7 +52,7 @@ def _names(comparison: Comparison, side: str, script: Script | None) -> tuple[st
         return result.title if result else traits.title, traits.tagline
     if result.method == ALONE:
         return "Every station alone", ""
-    count = result.n_clusters if traits.uses_m and not traits.same_price else result.serving
+    count = result.n_clusters if traits.uses_m and not traits.matches_cooperation else result.serving
     return counted(count, f"{in_sentence(result.title)} cluster"), ""
 
 

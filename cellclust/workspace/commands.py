@@ -14,7 +14,7 @@ from cellclust_core.methods import OWN
 from cellclust_core.model import editing
 from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario
-from cellclust_core.settings import SETTINGS, checked
+from cellclust_core.settings import SETTINGS, validated_setting
 
 _OPENED = ("seed", "clusters", *SIDES)
 
@@ -45,8 +45,8 @@ def apply_gesture(workspace: Workspace, gesture: Gesture) -> None:
         own_clusters.start(workspace, gesture.side, afresh=bool(gesture.value))
     elif action == "set" and gesture.name in SIDES and gesture.value == OWN:
         own_clusters.show_on(workspace, gesture.name)
-    elif action == "price":
-        own_clusters.match_price(workspace)
+    elif action == "match":
+        own_clusters.match_cooperation(workspace)
     elif action == "open":
         _open(workspace, gesture.value)
     elif action == "ask":
@@ -69,7 +69,9 @@ def _changed(scenario: Scenario, gesture: Gesture) -> Scenario:
     network, action, kind = scenario.network, gesture.action, gesture.kind
     if action == "set":
         name = one_of(gesture.name, "A setting here", (*SLIDERS, *SIDES))
-        return scenario.replace(**{name: checked(name, gesture.value, SPANS[name], SETTINGS[name].label)})
+        return scenario.replace(
+            **{name: validated_setting(name, gesture.value, SPANS[name], SETTINGS[name].label)}
+        )
     if action == "paint":
         return gesture.painted(scenario)
     if not isinstance(network, Network):
@@ -97,7 +99,8 @@ def _open(workspace: Workspace, values: object) -> None:
     if not isinstance(values, dict):
         raise InputError("There is nothing to open.")
     settings = {
-        one_of(name, "A setting here", _OPENED): checked(name, values[name], SPANS[name]) for name in values
+        one_of(name, "A setting here", _OPENED): validated_setting(name, values[name], SPANS[name])
+        for name in values
     }
     if "seed" in settings:
         workspace.generate(workspace.own_settings.replace(**settings))

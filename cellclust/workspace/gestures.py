@@ -30,7 +30,7 @@ _ACTIONS = (
     "present",
     "paint",
     "start",
-    "price",
+    "match",
     "open",
     "ask",
     "tour",

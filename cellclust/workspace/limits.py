@@ -4,7 +4,7 @@ from cellclust.workspace.memory import LOWERED, scaled
 from cellclust_core.common.limits import check_limit
 from cellclust_core.model.network import MeasuredNetwork
 from cellclust_core.scenario import Scenario
-from cellclust_core.settings import SETTINGS, Settings, checked
+from cellclust_core.settings import SETTINGS, Settings, validated_setting
 
 MAX_STATIONS = scaled(10_000)
 MAX_USERS = scaled(100_000)
@@ -36,7 +36,7 @@ SWEEP_SPANS = SPANS | {
 
 def check_settings(settings: Settings) -> None:
     for name, value in vars(settings).items():
-        checked(name, value, SPANS[name])
+        validated_setting(name, value, SPANS[name])
 
 
 def check_scenario(scenario: Scenario) -> None:

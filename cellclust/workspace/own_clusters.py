@@ -9,15 +9,15 @@ from cellclust.workspace.runner import run_both
 from cellclust.workspace.state import Workspace
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import counted
-from cellclust_core.evaluation.price import at_price_of
+from cellclust_core.evaluation.cooperation import with_cooperation_of
 from cellclust_core.evaluation.result import Result
 from cellclust_core.methods import OWN
 from cellclust_core.model.labels import Labels
 from cellclust_core.scenario import Scenario
-from cellclust_core.scoring.clustering import at_one_price
+from cellclust_core.scoring.clustering import equal_cooperation
 
 _OTHER = dict(zip(SIDES, reversed(SIDES), strict=True))
-_MATCHED_SLOT = "priced"
+_MATCHED_SLOT = "matched cooperation"
 _TRIED_UNDER_S = 1.0
 """The longest run time of a method that may be run several times while the visitor waits."""
 
@@ -91,24 +91,24 @@ def _unequal(comparison: Comparison) -> tuple[Result, Result] | None:
     if side is None or (other := comparison.results.get(_OTHER[side])) is None:
         return None
     own = comparison.results[side]
-    return None if not other.traits.uses_m or at_one_price(own.pairs, other.pairs) else (own, other)
+    return None if not other.traits.uses_m or equal_cooperation(own.pairs, other.pairs) else (own, other)
 
 
-def price_offer(workspace: Workspace, comparison: Comparison) -> Offer | None:
+def cooperation_offer(workspace: Workspace, comparison: Comparison) -> Offer | None:
     """Return the button that equalises cooperation, or None if no other M would bring the sides closer."""
     if _unequal(comparison) is None or workspace.is_cached(_MATCHED_SLOT, comparison.scenario.key("rates")):
         return None
-    return "Compare at equal cooperation", {"action": "price"}
+    return "Compare at equal cooperation", {"action": "match"}
 
 
-def match_price(workspace: Workspace) -> None:
+def match_cooperation(workspace: Workspace) -> None:
     if (both := _unequal(run_both(workspace).comparison)) is None:
         return
     (own, other), before = both, workspace.settings
     roughly = is_large(own.scenario) or (
         other.processor_seconds > _TRIED_UNDER_S and before.effort == "quick"
     )
-    scenario = at_price_of(own, other.method, roughly)
+    scenario = with_cooperation_of(own, other.method, roughly)
     workspace.suggest(scenario)
     workspace.memo(_MATCHED_SLOT, scenario.key("rates"), lambda: True)
     after = scenario.settings

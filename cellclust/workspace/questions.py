@@ -163,6 +163,6 @@ def _curves_note(curves: Curves) -> str:
     )
     if curves.floor:
         note += " No clustering in which all M clusters serve users can go below the lower bound."
-    if curves.floor and any(traits_of(method).same_price for method in curves.points):
+    if curves.floor and any(traits_of(method).matches_cooperation for method in curves.points):
         note += " Throughput and k-means often have fewer than M clusters, so they can."
     return " ".join([note, *dict.fromkeys(curves.problems)])

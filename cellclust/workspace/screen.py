@@ -18,7 +18,7 @@ from cellclust.workspace.commands import scenario_after
 from cellclust.workspace.controls import controls
 from cellclust.workspace.gestures import Gesture
 from cellclust.workspace.jobs import Job
-from cellclust.workspace.own_clusters import brush, price_offer
+from cellclust.workspace.own_clusters import brush, cooperation_offer
 from cellclust.workspace.questions import Questions
 from cellclust.workspace.runner import (
     Behind,
@@ -133,7 +133,7 @@ class Screen:
         if runs.problem is not None or errors:
             return content | {"verdict": _problem(runs, " ".join(dict.fromkeys(errors)) or str(runs.problem))}
         waiting = leads_with_rates(comparison) and not (finished or failure)
-        content["verdict"] |= {"waiting": waiting, "offer": price_offer(self._workspace, comparison)}
+        content["verdict"] |= {"waiting": waiting, "offer": cooperation_offer(self._workspace, comparison)}
         return content
 
     def _doing(self, name: str) -> str:

@@ -13,7 +13,7 @@ from cellclust.workspace.runner import Behind, Runs
 from cellclust.workspace.sharing import recall
 from cellclust.workspace.state import Workspace
 from cellclust_core.common.worker import Progress
-from cellclust_core.evaluation.check import Check, checked
+from cellclust_core.evaluation.check import Check, validate_on_new_users
 from cellclust_core.evaluation.curves import Curves, cluster_counts
 from cellclust_core.evaluation.headroom import Headroom, headroom
 from cellclust_core.evaluation.survey import Survey, survey
@@ -65,7 +65,10 @@ class Studies:
 
     def validation(self, wanted: bool) -> Pending[Check]:
         return self._start(
-            "check", self._comparison_inputs, partial(checked, [*self._results.values()]), wanted
+            "check",
+            self._comparison_inputs,
+            partial(validate_on_new_users, [*self._results.values()]),
+            wanted,
         )
 
     def survey(self, asked: bool) -> Pending[Survey]:

@@ -10,7 +10,7 @@ from cellclust.workspace.state import Workspace
 from cellclust_core.model import editing
 from cellclust_core.model.network import Network
 from cellclust_core.model.signal import SignalModel
-from cellclust_core.settings import SETTINGS, checked
+from cellclust_core.settings import SETTINGS, validated_setting
 
 
 def lesson_alpha(workspace: Workspace) -> float:
@@ -28,7 +28,7 @@ class ToyScreen:
         if gesture.action == "move" and (row := gesture.row_in(network)) is not None:
             network = editing.moved(network, gesture.kind, row, gesture.to)
         if gesture.action == "set" and gesture.name == "alpha":
-            alpha = checked("alpha", gesture.value, SPANS["alpha"], SETTINGS["alpha"].label)
+            alpha = validated_setting("alpha", gesture.value, SPANS["alpha"], SETTINGS["alpha"].label)
         return network, alpha
 
     def apply(self, gesture: Gesture) -> None:

@@ -23,7 +23,7 @@ from cellclust_core.experiments.plan import FIXED, VARIABLES
 from cellclust_core.methods import METHODS
 from cellclust_core.methods.custom import OFFERED
 from cellclust_core.scenario import Scenario
-from cellclust_core.settings import Settings, checked, kind_of
+from cellclust_core.settings import Settings, kind_of, validated_setting
 
 MOST_FAILING = 100
 LESSON_SETTINGS = ("alpha", "clusters", "antennas")
@@ -75,7 +75,7 @@ class PageValue:
 def setting_from(name: str, text: str, spans: Mapping[str, tuple[float, float]] = SPANS) -> Any:
     kind = kind_of(name)
     value = _FLAGS.get(text.lower(), text) if kind is bool else text if kind is str else as_number(text, kind)
-    return checked(name, value, spans[name])
+    return validated_setting(name, value, spans[name])
 
 
 def _answer(text: str) -> str:

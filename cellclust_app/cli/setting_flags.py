@@ -7,7 +7,7 @@ from typing import Any
 from cellclust_app.cli.file_options import flag, refuse_flags
 from cellclust_core.model.choice import PAPER
 from cellclust_core.model.propagation import DEPLOYMENTS
-from cellclust_core.settings import SETTINGS, Settings, checked, kind_of, names
+from cellclust_core.settings import SETTINGS, Settings, kind_of, names, validated_setting
 
 
 def add_setting_flags(group: Any, settings: Iterable[str]) -> None:
@@ -40,7 +40,7 @@ def given_settings(args: argparse.Namespace, settings: Iterable[str], prefix: st
     for name in settings:
         if (value := getattr(args, prefix + name, None)) is not None:
             setting, called = SETTINGS[name], flag(prefix + name)
-            given[name] = checked(
+            given[name] = validated_setting(
                 name, value, setting.span, f"{called} ({setting.noun})" if setting.noun else called
             )
     return given

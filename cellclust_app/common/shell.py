@@ -16,7 +16,7 @@ from cellclust.workspace.state import Workspace, generated
 from cellclust_app.common.bindings import view_bindings
 from cellclust_app.common.markdown import plain
 from cellclust_app.common.navigation import ensure_navigation
-from cellclust_app.common.saving.keeper import Keeper, send_link
+from cellclust_app.common.saving.browser_storage import BrowserStorage, send_link
 from cellclust_app.common.streamlit_internals import (
     hold_downloads,
     presence,
@@ -60,7 +60,7 @@ def open_page(title: str) -> Workspace:
     url, workspace.view.page = Url.of(workspace), title
     view_bindings().take_changes()
     with st.container(key="saving"):
-        keeper = Keeper(workspace)
+        keeper = BrowserStorage(workspace)
         if arriving or went_back_or_forward():
             url.open(keeper.query(arriving), undoable=not arriving)
             st.session_state["workspace"] = workspace

@@ -28,10 +28,10 @@ from cellclust_app.how_it_works.subject import Subject, named
 from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.notes import counted
 from cellclust_core.common.worker import no_progress
-from cellclust_core.evaluation.check import Check, checked
+from cellclust_core.evaluation.check import Check, validate_on_new_users
 from cellclust_core.evaluation.evaluate import evaluate
 from cellclust_core.evaluation.result import Result
-from cellclust_core.methods import RIVAL
+from cellclust_core.methods import BASELINE
 from cellclust_core.methods.explain import listening
 
 _FITTED = "throughput"
@@ -94,7 +94,7 @@ def show(workspace: Workspace, subject: Subject) -> None:
     with working:
         _antennas(switches, picked.value)
         _scores(subject.result, yours)
-        for method in (_FITTED, RIVAL):
+        for method in (_FITTED, BASELINE):
             compile_first(method)
         with st.spinner("Searching for the fastest clusters…"):
             check = workspace.memo(_FITTED, subject, lambda: _fitted_and_validated(subject))
@@ -109,7 +109,9 @@ def _fitted_and_validated(subject: Subject) -> Check:
     scenario = subject.scenario
 
     def run() -> Check:
-        return checked([subject.result, evaluate(scenario, _FITTED)], no_progress, download=False)
+        return validate_on_new_users(
+            [subject.result, evaluate(scenario, _FITTED)], no_progress, download=False
+        )
 
     return shared(scenario, (_FITTED, scenario.key("rates")), run)
 

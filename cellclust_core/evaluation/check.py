@@ -18,10 +18,10 @@ from scipy.special import stdtrit
 from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.worker import Progress, no_progress
+from cellclust_core.evaluation.baselines import baselines_of
 from cellclust_core.evaluation.building import Building
 from cellclust_core.evaluation.drops import Drops
 from cellclust_core.evaluation.result import Result
-from cellclust_core.evaluation.rivals import rivals_of
 from cellclust_core.model.network import Network
 from cellclust_core.model.sites import length_text
 from cellclust_core.scoring.download import download_rates, download_work
@@ -194,7 +194,7 @@ def check(result: Result, other: Result | None = None, *, progress: Progress | N
     >>> found["other"]["difference"]["edge_mbps"]["clear"], found["rival"]["pairs"] <= found["pairs"]
     (True, True)
     """
-    return checked(side_by_side("check", result, other), progress or no_progress)
+    return validate_on_new_users(side_by_side("check", result, other), progress or no_progress)
 
 
 def side_by_side(function: str, result: Result, other: Result | None) -> list[Result]:
@@ -217,10 +217,10 @@ def _alike(one: Result, other: Result) -> bool:
     return first == second and one.W.shape == other.W.shape and (one.W != other.W).nnz == 0
 
 
-def checked(results: Sequence[Result], progress: Progress, download: bool = True) -> Check:
+def validate_on_new_users(results: Sequence[Result], progress: Progress, download: bool = True) -> Check:
     scenario = results[0].scenario
     drops = Drops.of(scenario.by_place())
-    rivals = rivals_of(results, lambda _: progress(0.0)) if drops else []
+    rivals = baselines_of(results, lambda _: progress(0.0)) if drops else []
     everyone = list(dict.fromkeys([*results, *rivals]))
     seen = [each.by_place() for each in everyone]
     figures = (

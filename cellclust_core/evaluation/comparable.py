@@ -12,7 +12,7 @@ Obstacle = Literal["serving", "dominant"]
 
 def needs_rates(methods: Iterable[str]) -> bool:
     """Tell whether one of these methods does not make M clusters, so that tinf cannot rank it."""
-    return any(name == ALONE or traits_of(name).same_price for name in methods)
+    return any(name == ALONE or traits_of(name).matches_cooperation for name in methods)
 
 
 def tinf_obstacle(one: Clustering, other: Clustering) -> Obstacle | None:

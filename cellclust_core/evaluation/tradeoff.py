@@ -13,7 +13,7 @@ from cellclust_core.evaluation.check import new_user_rates
 from cellclust_core.evaluation.drops import Drops
 from cellclust_core.evaluation.evaluate import evaluate, evaluate_each
 from cellclust_core.evaluation.result import Result
-from cellclust_core.methods import ALONE, RIVAL, traits_of
+from cellclust_core.methods import ALONE, BASELINE, traits_of
 from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.reach import heard_stations
 
@@ -43,7 +43,7 @@ def tradeoff(scenario: Scenario, methods: Sequence[str], progress: Progress = no
         return {}
     counts = sorted({min(max(round(scenario.settings.clusters * each), 1), heard) for each in _FACTORS})
     found = [(ALONE, evaluate(scenario, ALONE))]
-    for method in dict.fromkeys([*(name for name in methods if traits_of(name).uses_m), RIVAL]):
+    for method in dict.fromkeys([*(name for name in methods if traits_of(name).uses_m), BASELINE]):
         try:
             for each in evaluate_each(scenario, method, counts, lambda _: progress(0.0)):
                 if isinstance(each, Result):

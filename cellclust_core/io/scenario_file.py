@@ -25,7 +25,7 @@ from cellclust_core.model.labels import Labels
 from cellclust_core.model.network import MeasuredNetwork, Network, Points
 from cellclust_core.model.provenance import SUGGESTED, Provenance
 from cellclust_core.model.sectors import RANGES, Sectors
-from cellclust_core.model.users import Crowd
+from cellclust_core.model.users import UserPlacement
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import SETTINGS, Settings
 
@@ -197,7 +197,7 @@ def _provenance(document: dict[str, Any], network: Network | MeasuredNetwork) ->
     if given.get("crowd") is not None:
         own = _part(given, "crowd", dict)
         radius_m = number(own.get("radius_m"), "The radius of its crowd", 0, MAX_COORDINATE_M)
-        crowd = Crowd(radius_m, _part(own, "spread", bool))
+        crowd = UserPlacement(radius_m, _part(own, "spread", bool))
     edited, planned = _part(given, "edited", bool), _part(given, "planned", bool)
     displaced = []
     for entry in _part(given, "displaced", list):

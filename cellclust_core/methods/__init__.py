@@ -19,7 +19,7 @@ METHODS: dict[str, Method] = {
 }
 """The built-in methods, by the name that `solve`, flags and links use."""
 
-RIVAL = "k-means"
+BASELINE = "k-means"
 """The name of the k-means baseline, with which every gain is compared."""
 ALONE = "alone"
 """The name of the method without cooperation."""

@@ -67,7 +67,7 @@ class Traits:
     needs_positions: bool = False
     always_serves: bool = False
     """Whether the method guarantees that all M clusters serve users. It raises an error if it cannot."""
-    same_price: bool = False
+    matches_cooperation: bool = False
     """Whether M sets a limit on station pairs instead of the exact number of clusters.
 
     The limit is the number of station pairs that dot-product clustering has at that M.

@@ -21,7 +21,7 @@ from cellclust_core.methods import dot_product
 from cellclust_core.methods.base import Cutter, Method, Options
 from cellclust_core.methods.kernels.assignment import assign_users, renumbered
 from cellclust_core.methods.kernels.kmeans import kmeans
-from cellclust_core.scoring.clustering import SAME_PRICE, cooperating_pairs
+from cellclust_core.scoring.clustering import SAME_COOPERATION, cooperating_pairs
 
 _EVENING_ROUNDS = 8
 _NEIGHBOURS = 12
@@ -39,13 +39,13 @@ def prepare(W: sparse.csr_array, fewest: int, most: int, options: Options) -> Cu
     papers = dot_product.prepare(W, fewest, most, options)
 
     def cut(n_clusters: int) -> tuple[Ints, Ints]:
-        labels = within_price(station_xy, _pairs(papers(n_clusters)[0]), options)
+        labels = within_cooperation(station_xy, _pairs(papers(n_clusters)[0]), options)
         return labels, assign_users(W, labels)
 
     return cut
 
 
-def within_price(station_xy: Floats, pairs: int, options: Options) -> Ints:
+def within_cooperation(station_xy: Floats, pairs: int, options: Options) -> Ints:
     """Return k-means labels for the stations, with at most `pairs` station pairs and within the cap.
 
     K-means cannot separate stations at the same position, so the sectors of a mast stay together if the
@@ -73,7 +73,7 @@ def within_price(station_xy: Floats, pairs: int, options: Options) -> Ints:
         return next(labels for size in sizes if _pairs(labels := _in_parts(masts, size)) <= pairs)
     # Splitting at a tight cap leaves many of the allowed pairs unused, which would make a weak baseline.
     room = cap - cap % int(np.gcd.reduce(np.bincount(masts)))
-    if not options.max_stations or not room or _pairs(split) >= (1 - SAME_PRICE) * pairs:
+    if not options.max_stations or not room or _pairs(split) >= (1 - SAME_COOPERATION) * pairs:
         return split
     filled = fewest(lambda count: _evened(station_xy, plain(count), masts, room, options), room)
     return split if filled is None else _keeping_neighbours(station_xy, split, filled)
@@ -142,5 +142,5 @@ METHOD = Method(
     uses_restarts=True,
     honours_cap=True,
     needs_positions=True,
-    same_price=True,
+    matches_cooperation=True,
 )

@@ -153,6 +153,6 @@ METHOD = Method(
     uses_effort=True,
     uses_rates=True,
     honours_cap=True,
-    same_price=True,
+    matches_cooperation=True,
     pace="slow",
 )

@@ -10,7 +10,7 @@ from cellclust_core.model.choice import PAPER, LinkModel
 from cellclust_core.model.network import MeasuredNetwork, Network, Points
 from cellclust_core.model.radio import RadioModel
 from cellclust_core.model.sectors import Sectors
-from cellclust_core.model.users import Crowd
+from cellclust_core.model.users import UserPlacement
 
 SUGGESTED = ("clusters", "max_stations")
 """The settings whose suggested values are overridden by a person's own clusters."""
@@ -34,7 +34,7 @@ class Provenance:
     hand_stations: tuple[int, ...] = ()
     hand_users: tuple[int, ...] = ()
     """`hand_stations` and `hand_users` are the indices of the points that were placed by hand."""
-    crowd: Crowd | None = None
+    crowd: UserPlacement | None = None
     """How the users around imported stations were generated, if that is known."""
     planned: bool = False
     """Whether the scenario is a suggested plan, whose results do not depend on the order of the rows."""

@@ -33,7 +33,7 @@ def _in_discs(rng: np.random.Generator, centres: Floats, radius_m: Floats | floa
 
 
 @dataclass(frozen=True)
-class Crowd:
+class UserPlacement:
     """The parameters for generating a user drop around sites."""
 
     radius_m: float
@@ -46,7 +46,7 @@ class Crowd:
     """
 
     @classmethod
-    def spread_over(cls, station_xy: Floats, model: LinkModel) -> "Crowd":
+    def spread_over(cls, station_xy: Floats, model: LinkModel) -> "UserPlacement":
         cells = _CELL_RADIUS * gaps_m(sites_of(station_xy))
         widest = _WIDEST_CELL_M[model.name] if isinstance(model, RadioModel) else np.inf
         return cls(float(min(np.quantile(cells, 0.9, method="lower"), reach_of(model), widest)), True)

@@ -2,9 +2,9 @@
 
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.worker import no_progress
-from cellclust_core.evaluation.check import checked
+from cellclust_core.evaluation.check import validate_on_new_users
 from cellclust_core.evaluation.evaluate import evaluate
-from cellclust_core.methods import RIVAL
+from cellclust_core.methods import BASELINE
 from cellclust_core.scenario import Scenario
 
 
@@ -22,5 +22,5 @@ def with_recommended(scenario: Scenario) -> Scenario:
         results = [evaluate(quick, method) for method in (quick.settings.left, settings.right)]
     except InputError:  # The Compare page reports the error.
         return scenario
-    recommended = checked(results, no_progress, download=False).recommended
-    return scenario.replace(right=RIVAL) if recommended == RIVAL else scenario
+    recommended = validate_on_new_users(results, no_progress, download=False).recommended
+    return scenario.replace(right=BASELINE) if recommended == BASELINE else scenario

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import Note, counted
+from cellclust_core.evaluation.cooperation import with_cooperation_of
 from cellclust_core.evaluation.evaluate import evaluate
-from cellclust_core.evaluation.price import at_price_of
 from cellclust_core.methods import METHODS, OWN
 from cellclust_core.methods.solver import DEFAULT_METHOD
 from cellclust_core.planning.cropping import QUICK_STATIONS
@@ -37,7 +37,9 @@ def matched_to_own_clusters(scenario: Scenario, notes: list[Note]) -> Scenario:
         reasons["max_stations"] = f"The cap is {counted(cap, 'station')}, {why}."
     if "clusters" in suggested:
         capped = own.under(scenario.replace(**values))
-        count = values["clusters"] = at_price_of(capped, _method(scenario), keep_cap=True).settings.clusters
+        count = values["clusters"] = with_cooperation_of(
+            capped, _method(scenario), keep_cap=True
+        ).settings.clusters
         reasons["clusters"] = (
             f"M is {count:,}, which comes nearest to the cooperation of your clusters "
             f"({counted(own.pairs, 'station pair')})."

@@ -38,7 +38,7 @@ from cellclust_core.model.sites import (
     spacing_text,
     too_far_apart_m,
 )
-from cellclust_core.model.users import USERS_A_STATION, Crowd, usual_user_count
+from cellclust_core.model.users import USERS_A_STATION, UserPlacement, usual_user_count
 from cellclust_core.planning.cropping import needed_crop
 from cellclust_core.planning.sizing import sized
 from cellclust_core.scenario import Scenario
@@ -263,14 +263,14 @@ class Plan:
             )
             self.notes.append(Note(text, ("tilt_deg",)))
 
-    def _with_users(self, network: Network) -> tuple[Network, Crowd]:
+    def _with_users(self, network: Network) -> tuple[Network, UserPlacement]:
         settings, count = Settings(**self.settings), self.request.users
         xy = (network.by_place.network if self.suggests else network).stations.xy
         if self.suggests or settings.model != PAPER:
-            crowd = Crowd.spread_over(xy, settings.link_model(network.sectors))
+            crowd = UserPlacement.spread_over(xy, settings.link_model(network.sectors))
             usual = max(10, USERS_A_STATION * len(xy))
         else:
-            crowd, usual = Crowd(settings.dist_max), usual_user_count(len(xy))
+            crowd, usual = UserPlacement(settings.dist_max), usual_user_count(len(xy))
         users = crowd.users(xy, usual if count is None else count, settings.seed, self.notes)
         return replace(network, users=users), crowd
 

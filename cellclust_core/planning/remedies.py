@@ -18,7 +18,7 @@ from cellclust_core.evaluation.warnings import faults_of, has_giant
 from cellclust_core.methods import OWN, traits_of
 from cellclust_core.model.network import MeasuredNetwork, Network, Points
 from cellclust_core.model.sites import spacing_m
-from cellclust_core.model.users import Crowd
+from cellclust_core.model.users import UserPlacement
 from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.clustering import Clustering
 from cellclust_core.scoring.reach import heard_stations, out_of_range, separate_pieces
@@ -172,7 +172,7 @@ def _with_served_users(scenario: Scenario) -> Scenario:
     network = scenario.network
     assert isinstance(network, Network)
     xy, imported = network.stations.xy, scenario.source == "imported"
-    crowd = Crowd.spread_over(xy, scenario.link_model)
+    crowd = UserPlacement.spread_over(xy, scenario.link_model)
     xy = scenario.sorted.network.stations.xy if scenario.sorted else xy
     network = replace(network, users=crowd.users(xy, len(network.users), scenario.settings.seed, []))
     # A shared link stores only the points of an edited network, so only an imported one records its user

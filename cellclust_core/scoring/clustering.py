@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from cellclust_core.common.arrays import Ints
 from cellclust_core.scoring.objective import ClusterTerms
 
-SAME_PRICE = 0.05
+SAME_COOPERATION = 0.05
 """The relative difference up to which two numbers of station pairs count as equal cooperation."""
 
 
-def at_one_price(pairs: int, other_pairs: int) -> bool:
-    return math.isclose(pairs, other_pairs, rel_tol=SAME_PRICE)
+def equal_cooperation(pairs: int, other_pairs: int) -> bool:
+    return math.isclose(pairs, other_pairs, rel_tol=SAME_COOPERATION)
 
 
 def cooperating_pairs(sizes: Ints) -> int:

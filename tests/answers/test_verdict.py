@@ -146,7 +146,7 @@ def test_on_a_measured_matrix_throughput_claims_no_gain():
     assert "fitted to the users" in remarks(comparison, "right")[0]
 
 
-def test_the_recommendation_gives_each_price_once():
+def test_the_recommendation_gives_each_cooperation_once():
     text = recommendation(check(*compare().results.values()))[1]
     assert (
         text.endswith("faster than with k-means at 273 pairs.")

@@ -21,7 +21,7 @@ from cellclust_core.methods import OWN
 from cellclust_core.model.editing import KINDS
 from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario
-from cellclust_core.settings import SETTINGS, Settings, checked, names
+from cellclust_core.settings import SETTINGS, Settings, names, validated_setting
 
 LONGEST_EDITS, LONGEST_LABELS = 4000, 3000
 """The most characters that a link's edits and labels may take.
@@ -115,7 +115,9 @@ def unpacked_edits(text: str, settings: Settings) -> tuple[Scenario, Scenario]:
     edits = Edits.read(text, _MOST_UNPACKED)
     if not set(edits.about_base) <= set(names("network")):
         raise InputError("They begin from a network that this Cellclust cannot generate.")
-    base = generated(Settings(**{n: checked(n, value, SPANS[n]) for n, value in edits.about_base.items()}))
+    base = generated(
+        Settings(**{n: validated_setting(n, value, SPANS[n]) for n, value in edits.about_base.items()})
+    )
     assert isinstance(base.network, Network)
     return replace(base, settings=settings).edited(edits.on(base.network)), base
 

@@ -4,7 +4,7 @@ import streamlit as st
 
 from cellclust.workspace.own_tour import OwnTour
 from cellclust.workspace.state import Workspace
-from cellclust_app.common.saving.keeper import mount_hidden
+from cellclust_app.common.saving.browser_storage import mount_hidden
 from cellclust_core.common.errors import InputError
 
 _NO_TOUR = "This browser has no tour of your own. Ask for the tour file, and open it under Your tour."

@@ -61,7 +61,7 @@ def _first_wanted(sheets: Sheets, opening: Opening) -> list[str]:
     """Return the first sheet that the caller wants. As in `_likely`, sheets with numbers come first."""
     heads = {name: _linked_grid(sheet, SAMPLE_ROWS) for name, sheet in sheets.items()}
     used = {name: head for name, head in heads.items() if len(head)} or heads
-    return [max(used, key=lambda name: (opening.is_wanted_sheet(used[name]), _holds_data(used[name])))]
+    return [max(used, key=lambda name: (opening.is_wanted_sheet(used[name]), _has_data(used[name])))]
 
 
 def _linked_grid(sheet: _Sheet, most_rows: int | None = None) -> Table:

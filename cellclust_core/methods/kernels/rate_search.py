@@ -43,11 +43,10 @@ _DRIFT = 0.4
 """How much one change to a move's clusters may add to the cached gain of that move."""
 
 # The penalties and fines are in units of `Course.scale` divided by the typical cluster size.
-# The current penalty per pair is the field "price" of the tally.
 _FIRST_PENALTY, _PENALTY_SPEED = 2.0, 20.0
 _FIRST_FINE, _LAST_FINE = 0.03, 10.0
 
-_TALLY = np.dtype([(name, "f8") for name in ("price", "gained", "best")], align=True)
+_TALLY = np.dtype([(name, "f8") for name in ("penalty", "gained", "best")], align=True)
 _MEMORY = np.dtype([("move", "i8"), ("changes", "i8"), ("gain", "f8")], align=True)
 # The size of the cache per station, and its limit in total.
 _MOVES_REMEMBERED, _MOST_REMEMBERED = 256, 2_000_000
@@ -124,14 +123,14 @@ def _trials(
             if not course.strict or excess + more <= 0:
                 heat = course.first_heat * (course.last_heat / course.first_heat) ** done
                 fine = _FIRST_FINE * (_LAST_FINE / _FIRST_FINE) ** done
-                cost = (tally.price * more + fine * (max(excess + more, 0) - max(excess, 0))) / size
+                cost = (tally.penalty * more + fine * (max(excess + more, 0) - max(excess, 0))) / size
                 needed = course.scale * (cost + heat * math.log(1 - rng.random()))
                 tally.gained += _attempt(state, memory, needed, course.scale)
         step = _PENALTY_SPEED * (counts.work - before) / course.work
         if counts.pairs > course.pairs:
-            tally.price += step
+            tally.penalty += step
             continue
-        tally.price = max(tally.price - step, 0.0)
+        tally.penalty = max(tally.penalty - step, 0.0)
         if tally.gained > tally.best + _CLEARLY_MORE:
             tally.best = tally.gained
             for station in range(len(best)):
@@ -158,7 +157,7 @@ def search(state: State, course: Course, rng: np.random.Generator, best: Ints) -
         _start(state, cluster)
         yield 0.0
     counts, tallies = state.counts[0], np.zeros(1, _TALLY)
-    counts["work"], tallies["price"] = 0, _FIRST_PENALTY
+    counts["work"], tallies["penalty"] = 0, _FIRST_PENALTY
     memory = np.zeros(min(_MOVES_REMEMBERED * len(best), _MOST_REMEMBERED) + 1, _MEMORY)
     while counts["work"] < course.work:
         _trials(state, course, tallies, memory, rng, min(int(counts["work"]) + _SLICE, course.work), best)

@@ -192,7 +192,7 @@ def test_bad_input_ends_with_a_message_and_writes_nothing(tmp_path, monkeypatch,
     assert not list(tmp_path.iterdir())
 
 
-def test_ranking_by_rate_prints_mbit_per_second_and_the_price(tmp_path, capsys):
+def test_ranking_by_rate_prints_mbit_per_second_and_the_cooperation(tmp_path, capsys):
     words = [*SMALL, "--samples", "2", "--workers", "1", "--rank-by", "edge-rate", "--bandwidth-mhz", "10"]
     got = report(capsys, *words)
     assert main(["experiment", *words, "--figure", str(tmp_path / "f.svg")]) == 0

@@ -5,7 +5,7 @@ import pytest
 
 from cellclust import evaluate, generate_scenario
 from cellclust_core.evaluation.changes import Changes
-from cellclust_core.evaluation.price import at_price_of
+from cellclust_core.evaluation.cooperation import with_cooperation_of
 from cellclust_core.io.exports import moves_csv
 
 SMALL = generate_scenario(stations=7, users=40, side=150)
@@ -45,15 +45,16 @@ def test_everyone_gains_from_one_cluster():
 
 @pytest.mark.parametrize("method", ["dot-product", "k-means", "geographic", "throughput"])
 @pytest.mark.parametrize("cap", [0, 5])
-def test_a_method_is_set_to_the_nearest_price(method, cap):
+def test_a_method_is_set_to_the_nearest_cooperation(method, cap):
     own = evaluate(generate_scenario(max_stations=cap), labels=np.maximum(np.arange(100) - 12, 0) // 8)
-    priced = at_price_of(own, method)
-    assert evaluate(priced, method).pairs == pytest.approx(470, rel=0.1)
-    assert priced.settings.max_stations == (20 if cap else 0)
+    matched = with_cooperation_of(own, method)
+    assert evaluate(matched, method).pairs == pytest.approx(470, rel=0.1)
+    assert matched.settings.max_stations == (20 if cap else 0)
 
 
 @pytest.mark.parametrize(("labels", "clusters"), [(np.zeros(100, int), 1), (np.arange(100), 100)])
 def test_the_ends_of_the_scale(labels, clusters):
     assert (
-        at_price_of(evaluate(generate_scenario(), labels=labels), "dot-product").settings.clusters == clusters
+        with_cooperation_of(evaluate(generate_scenario(), labels=labels), "dot-product").settings.clusters
+        == clusters
     )

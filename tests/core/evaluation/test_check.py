@@ -72,7 +72,7 @@ def test_one_rule_for_both_sides_so_the_users_own_labels_count_for_nothing():
     assert found["other"]["download"]["mean_mbps"] < found["download"]["mean_mbps"] / 2
 
 
-def test_each_side_has_a_rival_within_its_own_price():
+def test_each_side_has_a_baseline_within_its_own_cooperation():
     found = both(generate_scenario(), "dot-product", "spectral")
     assert [rival.result.pairs for rival in found.rivals] == [375, 273]
     assert found.rivals[0].result.labels.tolist() == evaluate(generate_scenario(), "k-means").labels.tolist()
@@ -94,7 +94,7 @@ def test_a_side_that_breaks_the_cap_is_not_recommended():
     assert found.recommended_result.largest <= 5
 
 
-def test_a_side_that_breaks_the_cap_brings_no_second_rival():
+def test_a_side_that_breaks_the_cap_brings_no_second_baseline():
     scenario = generate_scenario(max_stations=12)
     halves = evaluate(scenario, labels=(scenario.network.stations.xy[:, 0] > 500).astype(int))
     found = check(halves, evaluate(scenario, "k-means"))

@@ -5,23 +5,23 @@ from hypothesis import strategies as st
 
 from cellclust import check, evaluate, generate_scenario
 from cellclust_core.methods.base import Options
-from cellclust_core.methods.k_means import within_price
+from cellclust_core.methods.k_means import within_cooperation
 from cellclust_core.scoring.clustering import cooperating_pairs
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_it_is_geographic_with_the_fewest_clusters_at_dot_product_s_price(seed):
+def test_it_is_geographic_with_the_fewest_clusters_at_dot_product_s_cooperation(seed):
     scenario = generate_scenario(seed=seed)
-    price, each = (
+    most_pairs, each = (
         evaluate(scenario).pairs,
         (evaluate(scenario.replace(clusters=M), "geographic") for M in range(1, 99)),
     )
-    expected = next(result for result in each if result.pairs <= price)
+    expected = next(result for result in each if result.pairs <= most_pairs)
     assert evaluate(scenario, "k-means").labels.tolist() == expected.labels.tolist()
 
 
 @pytest.mark.parametrize("cap", [0, 6, 7, 10])
-def test_it_keeps_the_price_the_cap_and_each_mast(cap):
+def test_it_keeps_the_cooperation_the_cap_and_each_mast(cap):
     scenario = generate_scenario(
         layout="district", stations=90, model="urban-macro", clusters=15, max_stations=cap
     )
@@ -39,7 +39,7 @@ def test_it_keeps_the_price_the_cap_and_each_mast(cap):
         {"max_stations": 6, "layout": "district", "stations": 90, "model": "urban-macro", "clusters": 15},
     ],
 )
-def test_under_a_tight_cap_it_still_spends_its_price_and_stays_compact(settings):
+def test_under_a_tight_cap_it_still_spends_its_cooperation_and_stays_compact(settings):
     scenario = generate_scenario(**settings)
     paper, rival = check(evaluate(scenario), evaluate(scenario, "k-means")).sides
     assert 0.95 * paper.result.pairs <= rival.result.pairs <= paper.result.pairs
@@ -53,7 +53,7 @@ def test_under_a_tight_cap_it_still_spends_its_price_and_stays_compact(settings)
     st.integers(1, 9),
 )
 def test_a_mast_is_split_only_where_the_limits_leave_no_other_way(places, pairs, cap):
-    labels = within_price(np.array(places, float), pairs, Options(restarts=2, max_stations=cap))
+    labels = within_cooperation(np.array(places, float), pairs, Options(restarts=2, max_stations=cap))
     sizes, masts = np.bincount(labels), np.unique(places, axis=0, return_counts=True)[1]
     assert sizes.all() and sizes.max() <= cap and cooperating_pairs(sizes) <= pairs
     if masts.max() <= cap and cooperating_pairs(masts) <= pairs:

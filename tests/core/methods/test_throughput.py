@@ -22,7 +22,7 @@ def objective(matrix, stations, noise, antennas=4, rounds=300):
     return np.log(best[matrix.any(axis=0)]).sum()
 
 
-def within_the_price(result, base):
+def within_cooperation_limit(result, base):
     sizes = np.bincount(result.station_labels[result.station_labels >= 0])
     return len(sizes) <= base.n_clusters and result.largest <= base.largest and result.pairs <= base.pairs
 
@@ -49,7 +49,7 @@ def test_guarantees(problem, slack, antennas, seed):
     noise = dense[dense > 0].min() * np.random.default_rng(seed).uniform(0.5, 20, len(dense))
     base = solve(dense, M, max_stations=cap)
     result = solve(dense, M, "throughput", max_stations=cap, noise=noise, antennas=antennas, seed=seed)
-    assert result.valid and within_the_price(result, base)
+    assert result.valid and within_cooperation_limit(result, base)
     linked = np.flatnonzero(dense.any(axis=0))
     table = oracle.rate_table(dense, result.station_labels, noise, antennas)
     own = table[result.user_labels[linked], linked]
@@ -105,7 +105,7 @@ def test_users_get_more_at_the_default_size_from_fewer_clusters():
     matrix = signal_matrix(*random_network(100, 200))
     base, result = solve(matrix, 20), solve(matrix, 20, "throughput", noise=NOISE)
     edge, mean = gains(matrix, result, base, NOISE, draws=30)
-    assert within_the_price(result, base) and edge > 1.5 and mean > 1.1
+    assert within_cooperation_limit(result, base) and edge > 1.5 and mean > 1.1
     assert result.serving < 20
 
 
@@ -125,14 +125,16 @@ def test_it_works_on_sectors_with_their_own_noise():
         (evaluate(scenario.replace(clusters=12), m) for m in ("dot-product", "throughput")),
     )
     edge, mean = gains(matrix, result, base, scenario.rate_noise)
-    assert result.valid and within_the_price(result, base) and edge > 1.2 and mean > 1.02
+    assert result.valid and within_cooperation_limit(result, base) and edge > 1.2 and mean > 1.02
 
 
 def test_it_works_on_a_measured_matrix(public_data):
     dbm = np.loadtxt(public_data / "uji_rssi.csv", delimiter=",", skiprows=1, usecols=range(520))[::4].T
     matrix = np.where(dbm == 100, 0, 10 ** (dbm / 10))
     base, result = solve(matrix, 40), solve(matrix, 40, "throughput")
-    assert result.valid and within_the_price(result, base) and min(gains(matrix, result, base, None)) > 1
+    assert (
+        result.valid and within_cooperation_limit(result, base) and min(gains(matrix, result, base, None)) > 1
+    )
 
 
 @pytest.mark.parametrize("antennas", [1, 4, 256])
@@ -142,7 +144,7 @@ def test_any_snr_gives_a_valid_result_that_is_no_worse(noise, antennas):
     ours, theirs = (
         np.nansum(np.log(rates(W, r.station_labels, r.user_labels, noise, antennas))) for r in (result, base)
     )
-    assert result.valid and within_the_price(result, base) and ours >= theirs
+    assert result.valid and within_cooperation_limit(result, base) and ours >= theirs
 
 
 @pytest.mark.parametrize("factor", [1e-150, 0.37, 1e150])

@@ -9,15 +9,15 @@ import numpy as np
 from cellclust_core.common.worker import Progress
 from cellclust_core.evaluation.evaluate import evaluate
 from cellclust_core.evaluation.result import Result
-from cellclust_core.methods import ALONE, RIVAL
+from cellclust_core.methods import ALONE, BASELINE
 from cellclust_core.methods.base import Options
-from cellclust_core.methods.k_means import within_price
+from cellclust_core.methods.k_means import within_cooperation
 from cellclust_core.methods.solver import DEFAULT_METHOD
 from cellclust_core.model.network import Network
-from cellclust_core.scoring.clustering import SAME_PRICE
+from cellclust_core.scoring.clustering import SAME_COOPERATION
 
 
-def rivals_of(results: Sequence[Result], progress: Progress) -> list[Result]:
+def baselines_of(results: Sequence[Result], progress: Progress) -> list[Result]:
     """Return a k-means baseline for each result.
 
     Results with a similar number of station pairs share one. Dot-product is handled first, so that its
@@ -33,14 +33,17 @@ def rivals_of(results: Sequence[Result], progress: Progress) -> list[Result]:
         ready = [
             rival
             for side, rival in found.items()
-            if rival.method == RIVAL and (result.over_cap or result.pairs <= (1 + SAME_PRICE) * side.pairs)
+            if rival.method == BASELINE
+            and (result.over_cap or result.pairs <= (1 + SAME_COOPERATION) * side.pairs)
         ]
         # A k-means result is its own baseline. So is "alone": with no station pairs to use, k-means would
         # leave every station alone too.
-        ready = [result] if result.method in (RIVAL, ALONE) and not len(result.switched_off) else ready
-        fitting = (r for r in ready if r.pairs <= (1 + SAME_PRICE) * result.pairs and r.largest <= cap)
+        ready = [result] if result.method in (BASELINE, ALONE) and not len(result.switched_off) else ready
+        fitting = (r for r in ready if r.pairs <= (1 + SAME_COOPERATION) * result.pairs and r.largest <= cap)
         rival = next(fitting, None) or _baseline(result, progress)
-        same = (r for r in results if r.method == RIVAL and (r.station_labels == rival.station_labels).all())
+        same = (
+            r for r in results if r.method == BASELINE and (r.station_labels == rival.station_labels).all()
+        )
         found[result] = next(same, rival)
     return [found[result] for result in results]
 
@@ -51,6 +54,6 @@ def _baseline(result: Result, progress: Progress) -> Result:
     assert isinstance(seen.network, Network)
     options = Options(settings.seed, settings.restarts, settings.max_stations or None, progress=progress)
     labels = np.full(seen.W.shape[0], -1)
-    labels[heard] = within_price(seen.network.stations.xy[heard], result.pairs, options)
+    labels[heard] = within_cooperation(seen.network.stations.xy[heard], result.pairs, options)
     scored = evaluate(scenario, labels=labels[scenario.sorted.back.stations] if scenario.sorted else labels)
-    return replace(scored, method=RIVAL, restarts=settings.restarts)
+    return replace(scored, method=BASELINE, restarts=settings.restarts)

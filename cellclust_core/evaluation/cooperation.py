@@ -16,7 +16,9 @@ _TRIES = 6
 _NEAR = 0.03
 
 
-def at_price_of(result: Result, method: str, roughly: bool = False, keep_cap: bool = False) -> Scenario:
+def with_cooperation_of(
+    result: Result, method: str, roughly: bool = False, keep_cap: bool = False
+) -> Scenario:
     """Return the result's scenario, with the M at which `method` has about as many station pairs.
 
     If the result exceeds the cap, the cap is raised to its largest cluster, unless `keep_cap` is set. With

@@ -23,7 +23,7 @@ def mount_hidden(role: str, key: str, *events: str, **data: Any) -> Any:
     return declared("cellclust_keeper", _WEB).mount({"role": role, "key": key, **data}, key=key, **listeners)
 
 
-class Keeper:
+class BrowserStorage:
     """The hidden component on every page that connects the workspace to the URL and the browser's storage.
 
     It also adds the top bar's buttons, and the list of pages on a phone.
