@@ -1,4 +1,6 @@
-"""A class on one server, on loopback: python benchmarks/classroom.py
+"""Measure a simulated class on one server, on loopback.
+
+Usage: python benchmarks/classroom.py
 
 Each visitor opens Compare on a network of its own and adds stations. An edit's wait runs from the click until
 both maps have arrived; drawing them is the work of the visitor's own computer.
@@ -35,13 +37,13 @@ _HEADING = f"{'':<42}edits  median s   95% s  x alone: median   95%  CPU ms/edit
 class Lesson:
     waits: list[float]
     processor_s: float
-    """The server's own, for an edit or a step of a drag."""
+    """The processor time of the server, without its workers, per edit or step of a drag."""
     memory: int
-    """The peak, in bytes, of the server and its workers."""
+    """The peak memory of the server and its workers, in bytes."""
     lost: int
     errors: list[str]
     updates: list[float]
-    """In drags, the seconds between maps."""
+    """The seconds between map updates during drags."""
 
     def row(self, alone: "Lesson") -> str:
         median, slow = np.percentile(self.waits or [np.nan], [50, 95])
@@ -59,7 +61,10 @@ class Classroom:
         self._seeds = itertools.count()
 
     async def alone(self, edits: int, watching: list[str] = AT_THE_TOP) -> Lesson:
-        """Each edit waits for all that the last one set off, so that its whole cost is counted."""
+        """Measure the edits of a single visitor.
+
+        Each edit waits until all work from the previous one has ended, so that its whole cost is counted.
+        """
         async with self._seated([watching]) as (student,):
             await student.at_rest()
             await self._idle()
@@ -79,9 +84,11 @@ class Classroom:
         at_once: bool = False,
         dragging: int = 0,
     ) -> Lesson:
-        """Each visitor clicks at a random moment of every `every_s` seconds, whether answered or not.
+        """Measure several visitors who edit at the same time.
 
-        Those who are `dragging` do so without a pause instead, and their waits are not counted.
+        Each visitor clicks at a random moment in every `every_s` seconds, even if its last click is
+        unanswered. The first `dragging` visitors drag without a pause instead, and their waits are not
+        counted.
         """
         rng, memory = np.random.default_rng(0), 0
 
@@ -157,7 +164,7 @@ class Classroom:
         return total
 
     async def _idle(self) -> None:
-        """Until the server has next to nothing to do, or for ten seconds."""
+        """Wait until the server is almost idle, for at most ten seconds."""
         deadline = time.monotonic() + 10
         while time.monotonic() < deadline:
             before = self._processor_s()
@@ -168,7 +175,10 @@ class Classroom:
 
 @contextlib.asynccontextmanager
 async def classroom(log: Path) -> AsyncIterator[Classroom]:
-    """A server of its own, which has compiled all that Compare needs and has no work left from others."""
+    """Start a new server, and yield a `Classroom` for it once it has compiled all that Compare needs.
+
+    A new server has no work left over from other cases.
+    """
     with served(log) as (url, process):
         room = Classroom(url, psutil.Process(process.pid))
         await room.alone(1, SCROLLED_DOWN)
@@ -176,7 +186,7 @@ async def classroom(log: Path) -> AsyncIterator[Classroom]:
 
 
 async def _measure(log: Path, chosen: list[str], args: argparse.Namespace) -> list[Lesson]:
-    """The lone visitor's lesson, and then each case's. Each is printed as it ends."""
+    """Measure a single visitor and then each chosen case, and print each result when it is ready."""
     size, edits, pause = args.visitors, args.edits, args.pause
     pace = f"an edit each every {pause} s"
     cases: dict[str, tuple[str, Callable[[Classroom], Awaitable[Lesson]]]] = {
@@ -225,7 +235,7 @@ def main() -> None:
     args = parser.parse_args()
     with checkouts(args.against) as folders:
         for name in folders.keys() - {NOW}:
-            # Another version has a protocol of its own, so its own benchmark measures it.
+            # Another version has its own protocol, so it is measured by its own benchmark.
             words = [f"--{flag}={getattr(args, flag)}" for flag in ("visitors", "edits", "pause")]
             cases = dict.fromkeys("dragging" if case == "twenty" else case for case in args.cases)
             print(name, flush=True)

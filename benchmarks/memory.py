@@ -1,4 +1,6 @@
-"""The server's peak memory under CELLCLUST_MEMORY_MB: python benchmarks/memory.py
+"""Measure the server's peak memory under CELLCLUST_MEMORY_MB.
+
+Usage: python benchmarks/memory.py
 
 One server goes through all cases in turn, so each starts with what the earlier ones have left behind. Its
 memory is the resident memory of its processes, added up twenty times a second. That counts shared libraries

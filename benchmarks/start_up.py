@@ -1,7 +1,9 @@
-"""The wait from starting the server until the page is drawn: python benchmarks/start_up.py
+"""Measure the time from starting the server until the page is drawn.
 
-A browser that is already running opens the page as soon as the server listens, with nothing in its cache.
-A first start has no compiled kernels. The cases take turns, and each ratio is taken within one round.
+Usage: python benchmarks/start_up.py
+
+A browser that is already running opens the page as soon as the server listens, with nothing in its cache. A
+first start has no compiled kernels. The cases take turns, and each ratio is taken within one round.
 """
 
 import argparse

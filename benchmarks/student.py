@@ -1,4 +1,7 @@
-"""A visitor on Compare, who does as the page's scripts do in a browser: edit, drag, and say what it sees."""
+"""A simulated visitor on Compare, which sends the messages that the page's scripts send in a browser.
+
+It edits, drags, and reports which answers are in view.
+"""
 
 import asyncio
 import contextlib
@@ -40,9 +43,9 @@ class Student:
     def __init__(self, visitor: Visitor, socket: ClientConnection, seed: int, watching: list[str]) -> None:
         self.visitor = visitor
         self.waits: list[float] = []
-        """For each edit, the seconds from the click until both maps that show it have arrived."""
+        """The seconds from each edit's click until both updated maps have arrived."""
         self.updates: list[float] = []
-        """In drags, the seconds from one pair of maps to the next."""
+        """The seconds between one pair of maps and the next during drags."""
         first = json.loads(visitor.components["screen"].data["spec"])
         self.screen: Message = patched(None, first["screen"])
         self._workspace, self._version = first["workspace"], first["version"]
@@ -60,13 +63,16 @@ class Student:
             self._refresh()
 
     def click(self) -> None:
-        """Add a station. It goes out at once, unless earlier edits are still on their way."""
+        """Add a station at a random position.
+
+        The edit is sent at once, unless earlier edits are still unanswered.
+        """
         x, y = self._rng.uniform(0, 1000, 2).round(2).tolist()
         self._stations.append([x, y])
         self._push({"action": "add", "kind": "stations", "x": x, "y": y})
 
     async def drag(self, seconds: float) -> None:
-        """Move a station in a straight line, and let go."""
+        """Drag a station along a straight line for `seconds`, and release it."""
         await self.answered()
         row, end = self._rng.integers(100), self._rng.uniform(0, 1000, 2)
         start, began = np.array(self._stations[row]), time.perf_counter()
@@ -175,7 +181,7 @@ class Student:
 
 @contextlib.asynccontextmanager
 async def seated(url: str, seed: int, watching: list[str] = AT_THE_TOP) -> AsyncIterator[Student]:
-    """A student whose page has loaded, with a default-sized network of its own."""
+    """Yield a student whose page has loaded, with its own network of the default size."""
     async with connected(url, query=f"seed={seed}") as visitor:
         visitor.has_socket = True
         await visitor.until(lambda: visitor.runs and "screen" in visitor.components)

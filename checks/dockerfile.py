@@ -1,4 +1,6 @@
-"""Run the Dockerfile's steps without a container engine: make check-dockerfile
+"""Run the Dockerfile's steps without a container engine.
+
+Usage: make check-dockerfile
 
 This needs root, to switch to the image's user. A temporary folder stands in for /opt/cellclust, and
 `--python` for the base image. Nothing outside that folder is changed, so the `useradd` step is skipped. The

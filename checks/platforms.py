@@ -1,4 +1,6 @@
-"""Check that pip finds a wheel for every requirement on each platform: make check-platforms
+"""Check that pip finds a wheel for every requirement on each platform.
+
+Usage: make check-platforms
 
 `pip download --platform` alone would miss two things. It evaluates markers for the computer that it runs on,
 so this gives it those of the target. And it must be told to take only wheels, so it falls back to older

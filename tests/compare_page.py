@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-# Half a second outlasts the timer with which a map looks for more room.
+# Half a second is longer than the timer after which a map looks for more room.
 AT_REST = """async () => {
     const boxes = () => [...document.querySelectorAll(".cc-overlay")].map((m) => m.getBoundingClientRect());
     let [last, since, frames] = ["", 0, 0];
@@ -16,7 +16,7 @@ AT_REST = """async () => {
         if (now !== last) [last, since, frames] = [now, performance.now(), 0];
     }
 }"""
-# All that a plot shows but its territories, which are not plain data.
+# A plot's traces, except for its territories, which are not plain data.
 MARKS = "plot => plot.data.filter((trace) => trace.type !== 'territories')"
 
 
@@ -26,7 +26,7 @@ def figure(page, side="left", name="tinf"):
 
 
 def exact_tinf(page, side="left"):
-    """With all the digits that its explanation has."""
+    """Return a side's tinf from its tooltip, which has more digits than the score card."""
     return figure(page, side).locator("xpath=../..").get_attribute("title").split(". ")[0]
 
 
@@ -41,7 +41,7 @@ def map_of(page, key="map-left"):
 def ready(page, key="map-left"):
     expect(map_of(page, key)).to_have_attribute("data-pending", re.compile("."))
     if key in ("map-left", "map-right"):
-        # These take the height that is left, so they move until all that stands above them has loaded.
+        # These maps fill the remaining height, so they move until everything above them has loaded.
         expect(page.get_by_test_id("stMain").get_by_test_id("stSkeleton")).to_have_count(0)
         expect(page.get_by_role("heading", name="Downloads", include_hidden=True)).to_be_attached()
         page.evaluate(AT_REST)
@@ -49,14 +49,14 @@ def ready(page, key="map-left"):
 
 
 def addressed(page):
-    """Until the address and the rest of the page have heard of every edit."""
+    """Wait until the URL and the rest of the page reflect every edit."""
     expect(page.locator(".cc-screen")).to_have_attribute("data-settled", "true")
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
     return page
 
 
 def pixel(page, x, y, key="map-left"):
-    """Where a place, in metres, is on the screen."""
+    """Convert a position in metres to a pixel on the screen."""
     box = map_of(page, key).locator(".cc-overlay").bounding_box()
     (west, east), (south, north) = view(page, key)
     return (
@@ -111,7 +111,7 @@ def question(page, name, details=False):
 
 
 def swipe(page, *places):
-    """Draw a finger through these pixels."""
+    """Simulate a touch that moves through these pixels."""
     finger = page.context.new_cdp_session(page)
     for step, place in enumerate(places):
         touch = {"touchPoints": [dict(zip("xy", place, strict=True))]}

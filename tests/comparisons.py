@@ -1,4 +1,4 @@
-"""Both sides of a scenario, as Compare has them."""
+"""Build comparisons of a scenario's two sides, as Compare does."""
 
 import time
 

@@ -14,7 +14,10 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def own_main_module(monkeypatch):
-    """AppTest leaves its page as `__main__`, which a process that a later test spawns would run."""
+    """Restore `__main__` after each test.
+
+    AppTest leaves its page as `__main__`, and a process that a later test spawns would run that page.
+    """
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 

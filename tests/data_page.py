@@ -30,7 +30,7 @@ def shows(page, text):
 
 
 def settled(page):
-    """Wait until the server has answered all that was done. A rerun may replace a widget, or move it."""
+    """Wait until the server has answered every action, since a rerun may replace or move a widget."""
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
     expect(page.locator('[data-stale="true"]')).to_have_count(0)
 

@@ -1,4 +1,4 @@
-"""Read and drive the maps, beside what compare_page does."""
+"""Helpers that read and drive the maps, in addition to those in compare_page."""
 
 import numpy as np
 from compare_page import map_of, traces
@@ -14,7 +14,7 @@ def settled(page):
 
 
 def card(page, key="map-left"):
-    """The Inspect tool's answer."""
+    """Locate the card that the Inspect tool shows."""
     return map_of(page, key).locator(".cc-card")
 
 
@@ -27,7 +27,7 @@ def shown(page, kind, key="map-left"):
 
 
 def opened(visit, scenario, **options):
-    """Compare, with a scenario that came as a file."""
+    """Upload a scenario as a file on the Data page, open it in Compare, and return the page."""
     page = visit("data", **options)
     file = {"name": "scenario.json", "mimeType": "application/json", "buffer": dump_scenario(scenario)}
     page.locator(".st-key-station-panel input[type=file]").set_input_files(file)

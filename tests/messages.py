@@ -1,4 +1,4 @@
-"""A browser without a browser: it talks to a workspace through messages, as JSON."""
+"""A stand-in for the browser, which exchanges JSON messages with a workspace."""
 
 import json
 from urllib.parse import parse_qsl
@@ -55,7 +55,7 @@ class Page:
 
 
 def plain(value):
-    """Return a screen with its packed arrays as lists, so that two screens compare."""
+    """Return a screen with its packed arrays as lists, so that two screens can be compared."""
     if isinstance(value, dict):
         return unpacked(value) if "bdata" in value else {key: plain(each) for key, each in value.items()}
     return [plain(each) for each in value] if isinstance(value, list) else value

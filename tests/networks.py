@@ -1,4 +1,4 @@
-"""Edit networks by hand, and compare them to the last bit."""
+"""Edit networks as a visitor does, and compare them exactly."""
 
 import numpy as np
 

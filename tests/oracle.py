@@ -37,7 +37,7 @@ def dot_product(W, M):
 
 
 def tinf(W, stations, users):
-    """None for an invalid clustering."""
+    """Return tinf by its definition, or None for an invalid clustering."""
     W = np.where(np.asarray(stations)[:, None] >= 0, W, 0.0)
     if any(W[:, j].any() and not W[stations == users[j], j].any() for j in range(W.shape[1])):
         return None
@@ -58,7 +58,7 @@ def sinr(W, stations, users, noise):
 
 
 def sampled_rates(W, stations, users, noise, antennas, draws, rng):
-    """The rate's definition, by each user's SINR against all the others."""
+    """Return each user's mean rate over `draws` samples of the fading, from its SINR against all others."""
     snr, rates = W / np.reshape(noise, (-1, 1)), np.where(W.any(axis=0), 0.0, np.nan)
     for k in np.flatnonzero(W.any(axis=0) & (users >= 0)):
         amplitude = np.sqrt(np.repeat(snr[stations == users[k]], antennas, axis=0))
@@ -71,7 +71,10 @@ def sampled_rates(W, stations, users, noise, antennas, draws, rng):
 
 
 def cluster_rates(snr, antennas, rounds=300):
-    """The estimate's equations: every user's rate in the cluster whose rows of W / noise are `snr`."""
+    """Return every user's rate in one cluster, by iterating the estimate's equations.
+
+    `snr` contains the cluster's rows of W / noise.
+    """
     other_stations, other_users = 1 - np.eye(snr.shape[0]), 1 - np.eye(snr.shape[1])
     m = np.zeros_like(snr)
     for _ in range(rounds):
@@ -81,13 +84,13 @@ def cluster_rates(snr, antennas, rounds=300):
 
 
 def rate_table(W, stations, noise, antennas, rounds=300):
-    """Clusters x users: the estimated rate that each user would get in each cluster."""
+    """Return the estimated rate of each user in each cluster, as a clusters x users array."""
     snr = W / np.reshape(noise, (-1, 1))
     return np.array([cluster_rates(snr[stations == c], antennas, rounds) for c in range(max(stations) + 1)])
 
 
 def partitions(count, most):
-    """Every split of `count` stations into at most `most` clusters, once."""
+    """Yield each partition of `count` stations into at most `most` clusters once."""
     for labels in product(range(most), repeat=count):
         if list(dict.fromkeys(labels)) == list(range(max(labels) + 1)):
             yield np.array(labels)
@@ -99,7 +102,7 @@ def normalised(W):
 
 
 def optimum(W, M, cap=None):
-    """By brute force, the least tinf of any valid clustering with M serving clusters, or None."""
+    """Find by brute force the least tinf of any valid clustering with M serving clusters, or None."""
     W = W[W.any(axis=1)][:, W.any(axis=0)]
     b, u = W.shape
     # Assignments x clusters x users: whether the user is in the cluster.
@@ -117,7 +120,10 @@ def optimum(W, M, cap=None):
 
 @st.composite
 def problems(draw, most_stations=14, most_users=25):
-    """A dense W with a link, and a possible M. Often disconnected, or with points that coincide."""
+    """Draw a dense W with at least one link, and a feasible M.
+
+    The network is often disconnected, or has points that coincide.
+    """
     rng = np.random.default_rng(draw(st.integers(0, 2**32 - 1)))
     side = draw(st.sampled_from([200, 500, 1000]))
     stations = rng.uniform(0, side, (draw(st.integers(1, most_stations)), 2))

@@ -65,7 +65,7 @@ def xls(rows):
 
 
 def run(capsys, *words):
-    """The JSON that a command prints."""
+    """Run a command that must succeed, and return its parsed JSON output."""
     status = main([*map(str, words), "--json"])
     printed = capsys.readouterr()
     assert (status, printed.err) == (0, "")
@@ -73,7 +73,7 @@ def run(capsys, *words):
 
 
 def refusal(capsys, *words):
-    """The one line with which a command refuses."""
+    """Run a command that must be refused, and return its one-line error message."""
     assert main([*map(str, words)]) == 2
     printed = capsys.readouterr()
     assert (printed.out, printed.err.count("\n")) == ("", 1)
@@ -95,7 +95,7 @@ def placemark(name, lat, lon, more=""):
 
 
 def shapefile(points, encoding="utf-8", **beside):
-    """The members of a zipped shapefile, from (name, x, y)."""
+    """Return the files of a zipped shapefile by name, for points given as (name, x, y)."""
     from shapefile import Writer
 
     files = {end: io.BytesIO() for end in ("shp", "shx", "dbf")}
@@ -110,7 +110,7 @@ def shapefile(points, encoding="utf-8", **beside):
 
 
 def written(save, *arguments, **keywords):
-    """What numpy.save, scipy.io.savemat and the like write."""
+    """Return the bytes that a function such as numpy.save or scipy.io.savemat writes."""
     file = io.BytesIO()
     save(file, *arguments, **keywords)
     return file.getvalue()

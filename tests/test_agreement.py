@@ -35,7 +35,10 @@ def figures(summary):
 
 @pytest.fixture
 def agree(tmp_path, capsys):
-    """Checks what a visitor's Compare shows against the library's own scenario, and against its file."""
+    """Return a function that checks Compare's figures against the library's and the command line's.
+
+    The library gets its own scenario, and the command line gets the file that the workspace saves.
+    """
 
     def agree(workspace, scenario):
         comparison, path = finished_runs(workspace).comparison, tmp_path / "scenario.json"

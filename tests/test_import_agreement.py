@@ -35,7 +35,7 @@ PUBLIC = [
 
 @pytest.fixture
 def agree(capsys, tmp_path):
-    """Import the files in all three ways, compare the outcomes, and return the warnings."""
+    """Return a function that imports files in all three ways, compares them, and returns the warnings."""
 
     def agree(paths, **options):
         draft = Draft(area=Area())

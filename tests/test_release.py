@@ -1,4 +1,4 @@
-"""Commands of each release give what they gave then. Never edit the fixtures."""
+"""Each release's recorded commands still give the same output. Never edit the fixtures."""
 
 import json
 from pathlib import Path
@@ -19,7 +19,7 @@ SENTENCES = ("notes", "origin_notes", "conclusion")
 
 
 def check(now, then):
-    """Later releases may add keys, and sentences."""
+    """Assert that an output matches the recorded one, apart from added keys and appended sentences."""
     if isinstance(then, dict):
         for key, value in then.items():
             check(now[key][: len(value)] if key in SENTENCES else now[key], value)

@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw
 
 
 class TileServer(ThreadingHTTPServer):
-    """Pale tiles with a black square on each of `landmarks`, given as latitude and longitude."""
+    """A server of pale tiles with a black square on each of `landmarks`, given as latitude and longitude."""
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
@@ -17,7 +17,7 @@ class TileServer(ThreadingHTTPServer):
         self.template = self.url + "/{z}/{x}/{y}.png"
         self.landmarks, self.refusing = [], False
         self.requests = []
-        """The z, x, y and Referer of each."""
+        """The z, x, y and Referer of each request."""
 
     def __enter__(self):
         threading.Thread(target=self.serve_forever, daemon=True).start()

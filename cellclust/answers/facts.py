@@ -19,7 +19,7 @@ from cellclust_core.scoring.rates import rate_figures
 
 _FEW_USERS = 40
 _ENOUGH_RED = 0.7
-"""If the red borders stand for less of tinf than this, a remark says so."""
+"""The share of tinf that the red borders must show. Below it, a remark says how much they show."""
 
 
 def report_figures(comparison: Comparison, side: str) -> list[tuple[str, str, str]]:
@@ -68,7 +68,7 @@ def remarks(comparison: Comparison, side: str, layer: str = "clusters") -> list[
 
 
 def _on_given(result: Result) -> list[str]:
-    """Where someone's own clusters came from, and what we made of their gaps."""
+    """Describe where user-supplied clusters came from, and how missing labels and the cap were treated."""
     given, cap, sentences = result.given, result.scenario.settings.max_stations, []
     if given is not None and given.origin:
         sentences.append(f"From {given.origin}{', then painted by hand' if given.painted else ''}.")
@@ -108,7 +108,7 @@ def _cooperation_promise(result: Result) -> str:
 
 
 def _clusters_that_do_not_serve(result: Result) -> list[str]:
-    """Together with those that serve, they make up M."""
+    """Describe the idle and the unused clusters, which add up to M with the serving ones."""
     idle, unused = len(result.idle), result.n_clusters - result.serving - len(result.idle)
     sentences = [f"{counted(idle, 'idle cluster')}, with stations but no users."] if idle else []
     if unused > 0 and not result.traits.matches_cooperation:
@@ -119,7 +119,7 @@ def _clusters_that_do_not_serve(result: Result) -> list[str]:
 
 
 def census(comparison: Comparison, layer: str = "clusters") -> list[str]:
-    """How many points there are, how many take no part, and how many are not drawn."""
+    """Return sentences on how many points there are, how many take no part, and how many are drawn."""
     network, W = comparison.scenario.network, comparison.W
     sentences = [f"{described(comparison.scenario)}."]
     if W is None:

@@ -15,7 +15,7 @@ from cellclust_core.model.network import Network
 from cellclust_core.scoring.experience import decibels
 
 CHANGE_LAYERS = {"moves": "Stations grouped differently", "gains": "Users who gain or lose"}
-"""These need two results."""
+"""The layers that compare two results, and so need both."""
 LAYERS = {
     "clusters": "Clusters and interference",
     "links": "Links that cross a border",
@@ -25,7 +25,7 @@ LAYERS = {
 LAYERS |= CHANGE_LAYERS
 SLOW, PLAIN = "slow", "plain"
 TOUR_LAYERS = {SLOW: "Slow users", PLAIN: "Clusters only"}
-"""Only the guided tour has these."""
+"""The layers that only the guided tour uses."""
 SINR_RANGE_DB = (-5, 25)
 _STEPS = 32
 MOST_CROSSING = 2000
@@ -52,13 +52,13 @@ def possible_layer(comparison: Comparison, layer: str) -> str:
 
 
 def _key(title: str, shares: Floats, values: Sequence[float]) -> dict[str, Any]:
-    """A figure's "key": a bar of colours, with ticks at those shares of its length."""
+    """Return a figure's "key": a colour bar with a tick for each value, at `shares` of its length."""
     ticks = [[share, f"{value:,g}"] for share, value in zip(shares.tolist(), values, strict=True)]
     return {"title": title, "colours": _COLOURS, "ticks": ticks}
 
 
 def crossing_links(result: Result) -> tuple[Ints, Ints, Floats]:
-    """The stations, users and levels in dB of the links that tinf counts, strongest first."""
+    """Return the stations, users and levels in dB of the links that tinf counts, strongest first."""
     links = result.W.tocoo()
     senders = result.station_labels[links.row]
     crossing = np.flatnonzero((senders >= 0) & (senders != result.user_labels[links.col]))
@@ -67,7 +67,7 @@ def crossing_links(result: Result) -> tuple[Ints, Ints, Floats]:
 
 
 def links_layer(comparison: Comparison, side: str) -> list[Trace]:
-    """The strongest links that cross between clusters. Their scale serves both maps."""
+    """Return traces of the strongest links between clusters, on a scale that both maps share."""
     network = comparison.scenario.network
     assert isinstance(network, Network)
     both = {
@@ -96,7 +96,10 @@ def links_layer(comparison: Comparison, side: str) -> list[Trace]:
 def rate_layer(
     comparison: Comparison, mbps: Floats, crowding: float
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The marker for users with these rates, and its key. The scale is logarithmic, and serves both maps."""
+    """Return the marker that colours users by their rate, and its colour key.
+
+    The scale is logarithmic, and both maps share it.
+    """
     every = np.concatenate([result.mbps for result in comparison.results.values()])
     slow, fast = np.percentile(every[every > 0], [2, 98]) if (every > 0).any() else (1, 10)
     first = int(np.clip(np.searchsorted(_ROUND_RATES, slow, "right") - 1, 0, len(_ROUND_RATES) - 2))
@@ -111,7 +114,10 @@ def rate_layer(
 
 
 def gain_layer(gain: Floats, crowding: float) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The marker for users whose rates are these multiples of those on the other map, and its key."""
+    """Return the marker that colours users by `gain`, and its colour key.
+
+    `gain` is each user's rate divided by its rate on the other map.
+    """
 
     def share(factors: Any) -> Floats:
         return (np.log2(np.clip(factors, 0.5, 2)) + 1) / 2
@@ -134,7 +140,7 @@ def _dots(shares: Floats, colours: list[str], crowding: float) -> dict[str, Any]
 
 
 def sinr_layer(comparison: Comparison, result: Result) -> tuple[Trace, dict[str, Any]]:
-    """The trace that goes under all others, and its key."""
+    """Return the SINR heat map, which is drawn under all other traces, and its colour key."""
     x, y, levels = sinr_grid(comparison.scenario, result.station_labels, comparison.frame)
     low, high = SINR_RANGE_DB
     by_chance = bool(comparison.scenario.is_radio or comparison.scenario.settings.shadowing_db)

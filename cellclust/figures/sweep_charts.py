@@ -1,4 +1,4 @@
-"""A panel as a figure for the browser."""
+"""Convert a sweep's panel to a Plotly figure for the browser."""
 
 import numpy as np
 

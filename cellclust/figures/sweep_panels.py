@@ -1,4 +1,4 @@
-"""What the four panels show, apart from how they are drawn."""
+"""The content of a sweep's four panels, independent of how they are drawn."""
 
 from dataclasses import dataclass
 
@@ -23,7 +23,7 @@ class Curve:
     """A method's name, or TIE."""
     label: str
     look: tuple[str, str]
-    """Its colour and dashes."""
+    """The line's colour and dash style."""
     y: Floats
     band: tuple[Floats, Floats] | None = None
     """The lower and upper edges of a ribbon round `y`."""
@@ -38,7 +38,7 @@ class Panel:
     x: tuple[float, ...]
     curves: list[Curve]
     scale: str
-    """"percent", "linear" or "log"."""
+    """The scale of the y axis: "percent", "linear" or "log"."""
 
     @property
     def whole_x(self) -> bool:
@@ -53,7 +53,7 @@ def method_label(sweep: Sweep, name: str) -> str:
 
 
 def held_fixed(sweep: Sweep, panel: str = "quality") -> str:
-    """The settings that a panel does not vary, in words."""
+    """Describe in words the settings that a panel does not vary."""
     setup = sweep.setup
     words = {
         "stations": f"{setup.stations:,} stations",
@@ -85,7 +85,11 @@ def _band(mean: Floats, spread: Floats) -> tuple[Floats, Floats]:
 
 
 def panels_of(summary: Summary) -> list[Panel]:
-    """Ranked by tinf, these are the paper's four. Ranked by rate, cooperation replaces failures."""
+    """Return the four panels of a summary.
+
+    When ranking by tinf, these are the paper's panels. When ranking by rate, a panel of cooperation replaces
+    the one of failures.
+    """
     sweep, quality, standing = summary.sweep, summary.quality, summary.standing
     ranking = RANKINGS[summary.rank_by]
 
@@ -115,7 +119,7 @@ def panels_of(summary: Summary) -> list[Panel]:
         about = "Higher is better. Band: ± one standard deviation."
         first = by_value("Mean cell-edge rate", about, "Cell-edge upload rate (Mbit/s)", means, "linear")
         about = "Station pairs that must cooperate. Fewer is better."
-        # A log axis has no place for stations that are all alone.
+        # A log axis cannot show 0 pairs, which occurs when every station is alone in its cluster.
         pairs, scale = curves(quality.mean_pairs), "linear" if (quality.mean_pairs == 0).any() else "log"
         label = "Mean pairs (log scale)" if scale == "log" else "Mean pairs"
         second = by_value("Cooperating pairs", about, label, pairs, scale)

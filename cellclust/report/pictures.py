@@ -1,4 +1,4 @@
-"""Our figures as PNG or SVG. Plotly needs a browser for that, so Matplotlib draws the same dicts."""
+"""Export figures as PNG or SVG. Plotly needs a browser for that, so Matplotlib draws the same dicts."""
 
 import base64
 import html
@@ -36,7 +36,10 @@ _POINTS_PER_PIXEL = 0.75
 
 
 def maps_picture(comparison: Comparison, kind: str, layer: str = "clusters") -> bytes:
-    """Both maps side by side, each under its method and headline figures, above where the data came from."""
+    """Draw both maps side by side, and return the picture file.
+
+    Each map's title gives its method and main figures. A footnote says where the data came from.
+    """
     figures = []
     for side, result in comparison.results.items():
         restarts = f" (restarts: {result.restarts})" if result.restarts else ""
@@ -55,13 +58,13 @@ def maps_picture(comparison: Comparison, kind: str, layer: str = "clusters") -> 
 
 
 def height_share(figure: Figure) -> float:
-    """A map's height over its width, within what leaves room for its key."""
+    """Return a map's ratio of height to width, at most 1 and large enough for its colour key."""
     west, south, east, north = figure.get("frame", (0, 0, 1, 1))
     return min(1.0, max(0.45 if figure.get("key") else 0.0, (north - south) / (east - west)))
 
 
 def picture(figures: Sequence[Figure], kind: str, inches: tuple[float, float], footnote: str = "") -> bytes:
-    """`figures` in a row, each of that size."""
+    """Draw `figures` in a row, each of the size `inches`, and return the picture file."""
     with drawing:
         canvas = Canvas((inches[0] * len(figures), inches[1]), dpi=170, layout="constrained")
         places = canvas.subplots(1, len(figures), squeeze=False)[0]
@@ -127,7 +130,11 @@ def _draw(axes: Axes, trace: Trace) -> None:
 
 
 def _texts(axes: Axes, xy: Floats, trace: Trace) -> None:
-    """Write a trace's labels. Plotly says where a text stands, and Matplotlib which edge of it is fixed."""
+    """Draw a trace's text labels.
+
+    Plotly names the side of the point on which a text lies, whereas Matplotlib names the edge of the text
+    that is anchored, which is the opposite.
+    """
     opposite = {"top": "bottom", "bottom": "top", "left": "right", "right": "left"}
     vertical, horizontal = (opposite.get(word, "center") for word in trace["textposition"].split())
     for (x, y), text in zip(xy, trace["text"], strict=True):
@@ -170,13 +177,13 @@ def _markers(axes: Axes, xy: Floats, trace: Trace) -> None:
 
 
 def _sector(azimuth_deg: float) -> Path:
-    """The kite that the browser draws, in marker sizes."""
+    """Return the kite shape that the browser draws for a sector, in units of the marker size."""
     corners = headings(azimuth_deg + np.array([-24, 0, 24])) * [[0.72], [1.2], [0.72]]
     return Path(np.vstack([[0, 0], corners, [0, 0]]), closed=True)
 
 
 def _furnish(axes: Axes, figure: Figure, inches: tuple[float, float]) -> None:
-    """A map's cluster numbers, colour key, place name and scale."""
+    """Draw a map's cluster numbers, colour key, place name and scale."""
     west, south, east, north = figure["frame"]
     span = east - west
     halo = [withStroke(linewidth=2.2, foreground="white")]
@@ -220,7 +227,7 @@ def _label(axes: Axes, figure: Figure) -> None:
         if "range" in axis:
             axes.set(**{f"{name}lim": axis["range"]})
         if "range" in axis and "frame" not in figure and "tickvals" not in axis:
-            # Plotly's steps. Matplotlib's include 2.5, which is no number of stations.
+            # Use Plotly's tick steps. Matplotlib's include 2.5, which does not suit a count of stations.
             axes.locator_params(name, steps=[1, 2, 5, 10], integer=axis.get("dtick") == 1, min_n_ticks=1)
         if "tickvals" in axis:
             _set_ticks(axes, name, axis)

@@ -41,12 +41,12 @@ class Scene:
     caption: str = ""
     """Plain text. If it is empty, the scene has the usual line that explains the map."""
     maps: int = 2
-    """With 1, only the left method is shown."""
+    """The number of maps. With 1, only the left method is shown."""
     layer: str = "clusters"
     zoom: Zoom | None = None
     pick: Pick | None = None
     script: Script | None = None
-    """Only the guided tour's scenes have one. It replaces the title and the caption."""
+    """A script that replaces the title and the caption. Only the guided tour's scenes have one."""
 
     @property
     def sides(self) -> tuple[str, ...]:

@@ -22,10 +22,13 @@ SPANS: dict[str, tuple[float, float]] = {name: setting.span for name, setting in
     "max_stations": (0, MAX_STATIONS),
 }
 
-# What a sweep may ask for. They keep a single run, which cannot be cut into turns, to seconds.
+# The limits of a sweep. They keep a single run to seconds, because it cannot be split into scheduling slots.
 SWEEP_STATIONS, SWEEP_USERS, SWEEP_SAMPLES, SWEEP_RUNS = 500, 2000, 1000, 100_000
 SWEEP_SETS = 1_000_000
-"""A set of networks starts at the seed that is its number times `SWEEP_SAMPLES`, so no two share one."""
+"""The number of sets of networks.
+
+A set's first seed is its number times `SWEEP_SAMPLES`, so no two sets share a network.
+"""
 SWEEP_SPANS = SPANS | {
     "stations": (1, SWEEP_STATIONS),
     "users": (1, SWEEP_USERS),

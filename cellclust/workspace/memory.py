@@ -19,12 +19,12 @@ from cellclust_core.common.errors import InputError
 VARIABLE = "CELLCLUST_MEMORY_MB"
 MB = 1_000_000
 WORKER_MB = 300
-"""What a worker process takes, with its libraries and kernels."""
+"""The memory that a worker process needs, with its libraries and kernels."""
 _LEAST_MB = 800
 _BASE_MB, _FULL_MB = 500, 10_500
-"""The app's limits grow in proportion from nothing at the first of these to their full size at the second."""
+"""The memory sizes between which the app's limits grow linearly from zero to their full values."""
 _USABLE = 0.85
-"""The rest of the limit is left for work that has begun, and for visitors who are already there."""
+"""The share of the limit that new work may fill. The rest is for running work and current visitors."""
 _RELEASE_EVERY_S = 5.0
 _last_release = 0.0
 

@@ -42,8 +42,10 @@ _INLINE_WORK = 600_000
 """The most points x M x restarts for an inline run: a few tenths of a second of k-means."""
 _SMALL_STATIONS, _SMALL_LINKS = 500, 30_000
 _RETIMED_UNDER_S = {False: 0.002, True: 0.03}
-"""Cold caches can double a short run's time, so it is run twice. The limit is higher for a generated network,
-whose result visitors share."""
+"""The time under which a run is repeated, because cold caches can double a short run's time.
+
+The limit is higher for a generated network, whose result visitors share.
+"""
 _LIVE_LINKS, _LIVE_S = 150_000, 0.04
 """A side updates live during a drag if W has at most this many links, and its method took less time."""
 _CUSTOM_WAIT_S = {False: 0.25, True: 0.1}

@@ -1,4 +1,4 @@
-"""Puts the workspace's screen on the page, and carries its messages while the socket is not open."""
+"""Put the workspace's screen on the page, and carry its messages while the socket is not open."""
 
 import secrets
 

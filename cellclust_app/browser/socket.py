@@ -25,16 +25,16 @@ from cellclust_app.browser.drawn_parts import DrawnParts
 from cellclust_app.common.streamlit_internals import origin_is_allowed
 
 LONGEST_MESSAGE = 100_000
-"""In characters. It leaves room for the most gestures that a message can have."""
+"""The most characters in a message. This is enough for the most gestures that a message can have."""
 MOST_A_SECOND = 200
 _SHORTEST_FRAME_S = 1 / 60
 _REFUSED, _REPLACED = 1008, 1000
 
 _workspaces: WeakValueDictionary[str, Workspace] = WeakValueDictionary()
 _newest: dict[str, WebSocket] = {}
-"""By secret, each visitor's socket. A new one replaces the old."""
+"""Each visitor's socket, keyed by the visitor's secret. A new socket replaces the old one."""
 _previews = asyncio.Lock()
-"""The previews of all drags queue here, so that an edit never has more than one of them ahead of it."""
+"""The lock on which all drags' previews queue, so that an edit waits for at most one of them."""
 
 
 def secret_for(workspace: Workspace) -> str:
@@ -98,7 +98,10 @@ async def _close(socket: WebSocket, code: int) -> None:
 
 
 class _Conversation:
-    """Answers only the latest message. Each has all unacknowledged gestures, so none is lost."""
+    """One socket's exchange of messages, in which only the latest message is answered.
+
+    Each message repeats all unacknowledged gestures, so none is lost.
+    """
 
     def __init__(self, socket: WebSocket, secret: str) -> None:
         self._socket, self._secret = socket, secret
@@ -117,7 +120,7 @@ class _Conversation:
             await _close(self._socket, _REFUSED)
 
     async def _listen(self) -> None:
-        """Receive messages, until one is too long, comes too soon or is not ours."""
+        """Receive messages until one is too long or malformed, or too many arrive in one second."""
         second, count = 0, 0
         while (text := (await self._socket.receive()).get("text")) and len(text) <= LONGEST_MESSAGE:
             now = int(time.monotonic())

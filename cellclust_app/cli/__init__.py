@@ -49,7 +49,10 @@ def _run(words: Sequence[str]) -> int | None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Bad input ends with status 2 and one plain message on standard error."""
+    """Run the command, and return its exit status.
+
+    Bad input gives status 2 and one plain message on standard error.
+    """
     replace_closed_streams()
     # Arrow's own allocator sets a gigabyte aside, and keeps what a large file once needed.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")

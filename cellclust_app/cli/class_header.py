@@ -67,7 +67,10 @@ def find_header(rows: Sequence[Row], link_column: int) -> Header | None:
 
 
 def _may_be_header(row: Row, link_column: int) -> bool:
-    """A header may quote an example of an answer, but then it has other text as well."""
+    """Tell whether a row could be the header, judging by the answers in it.
+
+    A header may quote an example of an answer, but then it has other text as well.
+    """
     quotes_example = len(words(without_links(row.cell(link_column)))) > 2
     return not row.answer_columns or (quotes_example and link_column not in row.hyperlinks)
 

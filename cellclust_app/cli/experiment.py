@@ -128,7 +128,10 @@ def _sweep(args: argparse.Namespace) -> Sweep:
 
 
 def _picture_kind(path: str, output: str | None) -> str:
-    """Checked first, so that a long sweep does not end in a slip of the pen."""
+    """Validate the path given to --figure, and return its file type.
+
+    This runs before the sweep, so that a typing mistake does not waste a long run.
+    """
     file = Path(path)
     kind = file.suffix.lower()[1:]
     if kind not in ("png", "svg", "pdf"):
@@ -141,7 +144,7 @@ def _picture_kind(path: str, output: str | None) -> str:
 
 
 def _carry_out(results: Results, output: str | None, workers: int, scheduler: str | None) -> int:
-    """Returns how many runs the output file held already."""
+    """Run the sweep with `output` as its checkpoint, and return how many runs that file already had."""
     watched, total = sys.stderr.isatty(), results.sweep.samples
     with nullcontext(None) if output is None else checkpoint(output, results) as append:
         resumed, done = results.runs_done, results.samples_done
@@ -169,7 +172,7 @@ def _cell(value: float, form: str) -> str:
 
 
 def _columns(summary: Summary) -> list[tuple[str, int, Floats, str]]:
-    """The heading, width, figures and format of each of a method's columns."""
+    """Return the heading, width, figures and format of each of a method's columns."""
     quality, standing = summary.quality, summary.standing
     shares = [("fails", 7, quality.failure_rate, ".0%"), ("wins", 6, standing.win_share, ".0%")]
     if summary.rank_by == "tinf":

@@ -21,7 +21,7 @@ from cellclust_core.io.exports import text_csv
 from cellclust_core.io.reader import file_bytes
 
 _MOST_ANSWERS = 5
-"""How many links of one cell are tried."""
+"""The most links that are tried in one cell."""
 _COLUMNS = (
     "network",
     "tinf",

@@ -71,9 +71,9 @@ def run(args: argparse.Namespace) -> None:
 def _result(args: argparse.Namespace, scenario: Scenario, custom: MethodFile | None) -> Result:
     name = custom.name if custom else args.method or scenario.settings.left
     if args.max_stations and name != OWN:
-        # A saved cap serves both of Compare's sides, but a flag is meant for this run.
+        # A saved cap applies to both of Compare's sides, but a flag is meant for this method.
         check_honours_cap(name)
-    # A run that is watched can be ended by Ctrl+C, in any step.
+    # Passing a progress callback lets Ctrl+C interrupt the run in any step.
     if args.tinf_budget is None:
         return evaluate(scenario, custom or name, progress=no_progress)
     return evaluate_within(scenario, name, args.tinf_budget, no_progress)

@@ -57,7 +57,7 @@ def lines_of(scenario: Scenario, report: dict[str, Any]) -> dict[str, str]:
         "Time": f"{report['seconds'] * 1000:,.1f} ms" if report["seconds"] is not None else "",
         "Origin": " ".join(report["origin_notes"]),
     }
-    # A label stands once in a dict, and trailing spaces do not show.
+    # Dict keys must be unique, so each further warning's label gets invisible trailing spaces.
     lines |= {
         "Warning" + " " * n: text
         for n, text in enumerate(report["warnings"])

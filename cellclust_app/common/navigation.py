@@ -30,12 +30,15 @@ def navigation() -> StreamlitPage:
 
 
 def page_paths() -> list[tuple[str, str]]:
-    """Each page's title and its part of the address. The first page has none."""
+    """Return each page's title and URL path. The first page's path is empty."""
     return [(title, name if place else "") for place, (name, title) in enumerate(_TITLES.items())]
 
 
 def ensure_navigation() -> None:
-    """A fresh server runs the page of a deep link without app.py, until navigation is first declared."""
+    """Declare the navigation and rerun, if this server has not declared it yet.
+
+    Until it is declared, a new server runs the page of a deep link without app.py.
+    """
     if not _declared:
         navigation()
         st.rerun()

@@ -1,4 +1,4 @@
-"""The methods that whoever starts the server adds to its lists."""
+"""The custom methods that the server's operator adds to the lists of methods."""
 
 import os
 
@@ -6,7 +6,7 @@ VARIABLE = "CELLCLUST_METHODS"
 
 
 def offer_methods(*named: str) -> None:
-    """Those `named`, and those in the environment, each as FILE.py:FUNCTION."""
+    """Offer the methods in `named` and in CELLCLUST_METHODS, each given as FILE.py:FUNCTION."""
     for words in (*named, *os.environ.get(VARIABLE, "").split(",")):
         if words.strip():
             # These are slow to import, and most servers have no such method.

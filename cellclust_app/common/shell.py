@@ -36,7 +36,8 @@ _VISITOR_BYTES = 5 * memory.MB
 def _prepare_process() -> str:
     # At these sizes one thread is fastest, and it leaves the other cores to other visitors.
     threadpool_limits(1, "blas")
-    # A full collection stops every visitor, mostly to look at libraries. Later, this would pin workspaces.
+    # A full garbage collection pauses every visitor, mostly to scan the libraries' objects. Freeze those now:
+    # freezing later would also prevent workspaces from being freed.
     gc.freeze()
     gc.set_threshold(20_000, 20, 20)
     styles = "".join((_ASSETS / name).read_text(encoding="utf-8") for name in ("page.css", "keeper.css"))
@@ -95,7 +96,7 @@ def show_error(error: Exception | str) -> None:
 
 
 def compile_first(method: str, capped: bool = False, switch_off: bool = False) -> None:
-    """Explain the wait, if the server has not got round to this yet."""
+    """Compile a method's kernels if they are not ready yet, with a spinner that explains the wait."""
     if (method, capped, switch_off) not in kernels.ready:
         with st.spinner(kernels.explanation(method)):
             kernels.make_ready((method, capped, switch_off))

@@ -1,4 +1,4 @@
-"""All that rests on parts of Streamlit that it does not document. Check these before allowing a newer one."""
+"""All code that relies on undocumented parts of Streamlit. Check it before allowing a newer version."""
 
 import asyncio
 import gc
@@ -19,7 +19,10 @@ from streamlit.runtime.scriptrunner import ScriptRunContext, get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile as UploadedFile
 
 _BEFORE_EXPIRY = 0.9
-"""Streamlit no longer closes a session that has expired."""
+"""The fraction of a disconnected session's lifetime after which it is closed here.
+
+This must happen before the session expires, because Streamlit does not close an expired session.
+"""
 _COLLECT_AFTER_S = 5.0
 _FETCH_WITHIN_S = 30.0
 _timers: dict[str, asyncio.TimerHandle] = {}
@@ -66,25 +69,31 @@ def origin_is_allowed(origin: str | None, host: str | None) -> bool:
 
 
 def server() -> object:
-    """An object that lives as long as this server does."""
+    """Return an object that lives as long as this server does."""
     return runtime.get_instance()
 
 
 def went_back_or_forward() -> bool:
-    """A query that differs from the last one does not tell: fast edits overtake the address."""
+    """Tell whether the browser's Back or Forward button caused this run.
+
+    A changed query does not prove that, because the URL lags behind fast edits.
+    """
     context = get_script_run_ctx()
     return context is not None and context.is_history_navigation
 
 
 def presence() -> Callable[[], bool]:
-    """Tells any thread whether this visitor is still connected, on whichever page."""
+    """Return a function that tells whether this visitor is still connected, on any page.
+
+    Any thread may call the function.
+    """
     context = get_script_run_ctx()
     visitor = context.session_id if context else ""
     return lambda: not runtime.exists() or runtime.get_instance().is_active_session(visitor)
 
 
 def _later(name: str, seconds: float, *call: Any) -> None:
-    """The last call under a name is the one that counts."""
+    """Schedule a call after `seconds`, and cancel any earlier one with the same name."""
     if name in _timers:
         _timers[name].cancel()
     _timers[name] = asyncio.get_running_loop().call_later(seconds, *call)
@@ -102,11 +111,12 @@ def _close(visit: ScriptRunContext) -> None:
     del _timers[session]
     if not runtime.get_instance().is_active_session(session):
         runtime.get_instance().close_session(session)
-        # The server keeps hold of the last session that it wrote to, closed or not.
+        # The server references the last session that it wrote to, even a closed one, so empty it.
         for key in visit.session_state.filtered_state:
             del visit.session_state[key]
         visit.fragment_storage.clear()
-        # A workspace and its pages' state refer to each other. One collection serves a class that leaves.
+        # A workspace and its pages' state form a reference cycle. The collection is delayed, so that one is
+        # enough when a whole class leaves.
         _later("collect", _COLLECT_AFTER_S, _collect)
 
 
@@ -122,7 +132,10 @@ def _visit() -> ScriptRunContext | None:
 
 
 def release_after_leaving() -> None:
-    """Streamlit alone would hold what a visitor had, uploads included, until some later one leaves too."""
+    """Arrange for this visitor's data to be freed after the visitor leaves.
+
+    Otherwise Streamlit would retain it, including uploads, until a later visitor leaves too.
+    """
     if get_script_run_ctx():
         _visit()
 
@@ -138,9 +151,10 @@ def _unwanted_files(manager: MediaFileManager) -> set[str]:
 
 
 def hold_downloads() -> None:
-    """Streamlit drops a file that a button made once any two runs have ended, anybody's.
+    """Give the browser time to fetch the files that download buttons generate.
 
-    In a class, that is sooner than the browser can ask for it.
+    Streamlit deletes such a file once any two runs have ended, including other visitors' runs. In a class,
+    that happens before the browser can request it.
     """
     if runtime.exists():
         manager = runtime.get_instance().media_file_mgr

@@ -22,13 +22,19 @@ _COLUMNS = {
 
 @dataclass
 class _Table:
-    """An editor loses edits if its output is fed back to it, so its input changes only with its key."""
+    """The state of one coordinate editor.
+
+    An editor loses edits if its output is fed back to it, so its input changes only when its key does.
+    """
 
     points: Points | None = None
     key: str = ""
     given: Any = None
     taken: Any = None
-    """Both are data frames, once the table has been shown."""
+    """The editor's last applied output.
+
+    Like the input `given`, it is a data frame once the table has been shown.
+    """
 
 
 def coordinate_tables(workspace: Workspace) -> None:

@@ -1,4 +1,4 @@
-"""The short way in, on Compare: a file of stations and one of users, with nothing to choose."""
+"""The quick upload on Compare: a file of stations and a file of users, without any options."""
 
 from dataclasses import dataclass
 
@@ -31,17 +31,23 @@ class _Attempt:
     error: str = ""
     needs_choice: bool = False
     aside: Draft | None = None
-    """Its files, while other work waits on the Data page."""
+    """The draft with this attempt's files, if it was set aside to protect other work on the Data page."""
     versions: object = None
     """The state of the Data page's draft just after it took these files."""
 
     def covers(self, tokens: frozenset[str]) -> bool:
-        """Taking away a file that was accepted changes nothing."""
+        """Tell whether these files need no new attempt.
+
+        That is so if they are this attempt's files, or if the visitor has only removed accepted files.
+        """
         return tokens == self.tokens or tokens <= self.accepted
 
 
 def quick_upload(workspace: Workspace, files: dict[str, UploadedFile]) -> None:
-    """A new file replaces the scenario, once. The Data page gets it too, if nothing waits there."""
+    """Replace the scenario with newly uploaded files, once per upload, and show the outcome.
+
+    The Data page gets the files too, unless other work is waiting there.
+    """
     tokens = frozenset(file.file_id for file in files.values())
     attempts = workspace.stored("quick upload", lambda: [_Attempt()])
     if not attempts[0].covers(tokens):
@@ -90,7 +96,8 @@ def _attempt(
 
     preview = draft.preview(workspace.own_settings)
     if preview and preview.plan and preview.window and not preview.plan.suggests:
-        # Outside a plan that explains it, a crop is left to the page that previews it.
+        # Crop here only as part of a suggested plan, which explains it. Any other crop is left to the Data
+        # page, which previews it.
         draft.area = Area(crop=False, suggest=False)
         preview = draft.preview(workspace.own_settings)
         draft.area = Area()

@@ -25,7 +25,7 @@ _FIRST = ("stations", "users", "clusters", "layout", "side", "model")
 
 
 def top_row(visitor: VisitorSweeps, values: View) -> None:
-    """A button for each sweep that can be shown."""
+    """Show a button for each available sweep, and the choice of ranking."""
     with st.container(horizontal=True, vertical_alignment="center", key="sweep-choice"):
         for name in visitor.sweeps:
             kind: Any = "primary" if name == visitor.name else "secondary"
@@ -73,7 +73,7 @@ def _fixed_settings(form: Form, rank_by: str) -> None:
         applies = any(
             SETTINGS[name].applies(entries["model"], method) for method in entries["methods"] or [None]
         )
-        # A cap stays in view while it stands in a sweep's way.
+        # A cap that is set stays visible, so that the visitor can remove it if it blocks the sweep.
         if name not in left_out and (applies or (name == "max_stations" and entries[name])):
             setting_widget(
                 form.bindings, entries, name, partial(entries.__setitem__, name), SWEEP_SPANS[name]
@@ -86,7 +86,7 @@ def _run_form(visitor: VisitorSweeps) -> None:
 
 
 def sidebar(visitor: VisitorSweeps, rank_by: str) -> None:
-    """The settings of the sweep on show, to change and run again."""
+    """Show the current sweep's settings, which the visitor can change and run again."""
     form = visitor.form
     st.pills(
         "Methods",

@@ -1,4 +1,4 @@
-"""The settings in the sidebar: those of the sweep on show, until the visitor changes them."""
+"""The sidebar's entries, which are the displayed sweep's settings until the visitor changes them."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -40,7 +40,7 @@ class Form:
         return {name: value for name, value in self._by_link_name().items() if value != usual[name]}
 
     def follow(self, values: Mapping[str, Any]) -> None:
-        """Take the `differences` from the sweep that it holds."""
+        """Apply a link's values, as returned by `differences`, on top of the current entries."""
         given = {
             name.removeprefix("sweep_"): value
             for name, value in (self._by_link_name() | dict(values)).items()
@@ -50,7 +50,7 @@ class Form:
         self.entries |= {name: value for name, value in given.items() if name in self.entries}
 
     def key(self, name: str) -> str:
-        """For the widget that shows the entry `name`."""
+        """Return the key that binds a widget to the entry `name`."""
         return self.bindings.key(f"sweep-{name}", self.entries[name], partial(self.entries.__setitem__, name))
 
     def describes(self, sweep: Sweep, base: Sweep) -> bool:
@@ -61,7 +61,10 @@ class Form:
             return False
 
     def sweep(self, shown: Sweep) -> Sweep:
-        """What the entries describe. That is `shown` itself, with its own timing runs, if they agree."""
+        """Return the sweep that the entries describe.
+
+        If they match `shown`, return `shown` itself, so that its timing runs are preserved.
+        """
         entries, vary = self.entries, self.entries["vary"]
         methods = tuple(name for name in (*METHODS, *OFFERED) if name in entries["methods"])
         plan = (

@@ -21,17 +21,17 @@ from cellclust_core.io.sweep_file import to_csv
 _PICTURE_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
 _REFRESH_S = (1, 2, 4, 8)
 _REFRESHES_A_SECOND = 4
-"""For all visitors together. Each takes the server from everyone else's edits."""
+"""The target rate of refreshes for all visitors together. Each refresh delays other visitors' edits."""
 _summaries: WeakKeyDictionary[Results, dict[str, Summary]] = WeakKeyDictionary()
 
 
 def refresh_s(waiting: int) -> int:
-    """How long a page waits between refreshes, while that many people have a sweep under way."""
+    """Return the seconds between a page's refreshes while `waiting` visitors have a sweep running."""
     return next((each for each in _REFRESH_S if waiting <= each * _REFRESHES_A_SECOND), _REFRESH_S[-1])
 
 
 def _summary(results: Results, rank_by: str) -> Summary:
-    """Worked out once for all who look at the same results."""
+    """Return the summary of the complete samples, cached for all visitors who see the same results."""
     known = _summaries.setdefault(results, {})
     if rank_by not in known:
         known[rank_by] = summarise(results.whole(), rank_by)
@@ -126,7 +126,7 @@ def _details(summary: Summary) -> None:
 
 
 def show_results(visitor: VisitorSweeps, rank_by: str) -> None:
-    """While the sweep runs, this part of the page refreshes by itself."""
+    """Show the sweep's answer, progress and charts, and refresh them while it runs."""
     job = visitor.job
 
     def pace() -> int | None:

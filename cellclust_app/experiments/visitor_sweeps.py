@@ -32,7 +32,8 @@ READY_MADE = {
 }
 _IN_LINKS = dict(zip(("preview", "figure2", "figure3"), READY_MADE, strict=True))
 
-# A class that presses one button needs the work done once, and a reload finds its sweep again.
+# Ledgers are shared, so that a sweep that a whole class starts runs only once, and a reloaded page finds its
+# results again.
 _ledgers = {sweep: Ledger(sweep) for sweep in READY_MADE.values()}
 _ledgers_lock = threading.Lock()
 _KEPT_SWEEPS, _KEPT_RUNS = 200, 1_000_000
@@ -71,7 +72,7 @@ def check_size(sweep: Sweep) -> None:
 
 
 class VisitorSweeps:
-    """Keeps the last sweep under each name. Only the one that is shown may run."""
+    """One visitor's latest sweep under each name. Only the displayed sweep may run."""
 
     def __init__(self, present: Callable[[], bool]) -> None:
         self._present = present
@@ -79,11 +80,14 @@ class VisitorSweeps:
         self.name, self._base = PREVIEW, "preview"
         self.form = Form(READY_MADE[PREVIEW])
         self.problem = ""
-        """Why the sweep of a link cannot be run."""
+        """The reason why a link's sweep cannot be run, or ""."""
         self._linked: dict[str, Any] | None = None
 
     def follow(self, values: dict[str, Any]) -> None:
-        """Show the sweep of a link that was opened. Only the preview starts unasked."""
+        """Show the sweep that an opened link describes.
+
+        Only the quick preview starts automatically.
+        """
         if values == self._linked:
             return
         self._linked, self._base = values, values.get("sweep", "preview")
@@ -102,7 +106,10 @@ class VisitorSweeps:
         self.problem = problem
 
     def link(self) -> dict[str, Any]:
-        """Return the sidebar's settings, and the digest of the sweep on show if they describe another one."""
+        """Return the link's values for the sidebar's settings.
+
+        If the displayed sweep has begun and the settings describe a different one, its digest is included.
+        """
         base = READY_MADE[_IN_LINKS[self._base]]
         self._linked = ({} if self._base == "preview" else {"sweep": self._base}) | self.form.differences(
             base
@@ -117,7 +124,7 @@ class VisitorSweeps:
 
     @property
     def sweeps(self) -> dict[str, Sweep]:
-        """Those that can be shown, by name."""
+        """The ready-made sweeps and the visitor's own sweep, by name."""
         return READY_MADE | {name: job.sweep for name, job in self._jobs.items()}
 
     def open(self, name: str) -> None:
@@ -127,7 +134,7 @@ class VisitorSweeps:
         self.run(name, self.sweeps[name])
 
     def run(self, name: str, sweep: Sweep, start: bool = True) -> None:
-        """Show `sweep`, and do what is left of it."""
+        """Show `sweep` under `name` and, if `start` is true, start its remaining runs."""
         check_size(sweep)
         if self._jobs:
             self.job.stop()
@@ -140,6 +147,6 @@ class VisitorSweeps:
             self.job.stop()
 
     def keep_going(self) -> None:
-        """The pool lets go of a sweep while its visitor's connection is down."""
+        """Queue the running job again, since the pool drops it while the visitor is disconnected."""
         if self.job.running:
             POOL.run(self.job)

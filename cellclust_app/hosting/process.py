@@ -15,7 +15,10 @@ from cellclust_app.common.streamlit_internals import (
 from cellclust_core.common.errors import InputError
 
 OPEN_FILES = 10_240
-"""A visitor needs five or six. macOS refuses a higher limit than this on some versions."""
+"""The limit on open files to ask for.
+
+A visitor needs five or six. Some versions of macOS refuse a higher limit.
+"""
 
 
 def prepare_process() -> None:

@@ -1,4 +1,4 @@
-"""A simulation as a film for the player."""
+"""Build the frames with which the player animates a simulation."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -34,7 +34,11 @@ _STEPS_TO_COLOUR_BY = 8
 
 
 class _Areas:
-    """The land nearest to each cluster's stations, which stands still between re-clusterings."""
+    """A source of cluster territories: the land nearest to each cluster's stations.
+
+    Territories do not move between re-clusterings. Their cells are reused until the set of stations that have
+    a cluster changes.
+    """
 
     def __init__(self, request: Request) -> None:
         self._request, self._heard = request, b""
@@ -49,10 +53,10 @@ class _Areas:
 
 
 def lasting_colours(workspace: Workspace, request: Request, result: Simulation) -> Ints:
-    """A colour for each cluster's name, the same at every step and under every policy.
+    """Return a colour for each cluster label, which is the same at every step and under every policy.
 
-    The first clustering has the colours that it has on other pages. Names that appear later meet too many
-    others in a run for all to differ, so those that touch most often come first.
+    The first clustering has the same colours as on other pages. Labels that appear later have too many
+    neighbours during a run to differ from them all, so the pairs that touch most often have priority.
     """
     areas, runs = _Areas(request), result.policies.values()
     touching = Counter(
@@ -118,7 +122,7 @@ def _frames(
 
 
 def _landmarks(request: Request, result: Simulation, size: float) -> list[Trace]:
-    """What no step changes: the stations' names, which show on hover, and the hotspot."""
+    """Return the traces that are the same at every step: the stations' hover names and the hotspot."""
     network, bearings = request.network, azimuths(request.network)
     sites: dict[tuple[float, ...], list[str]] = {}
     for row, place in enumerate(network.stations.xy.round(1).tolist()):
@@ -138,7 +142,7 @@ def _landmarks(request: Request, result: Simulation, size: float) -> list[Trace]
 def animation(
     request: Request, result: Simulation, colours: Ints, shown: Sequence[str], progress: Progress
 ) -> str:
-    """A map for each of the policies `shown`, and charts of all three."""
+    """Return the player's film, with a map for each policy in `shown` and charts of all three policies."""
     steps = list(range(result.steps + 1))
     size = station_size(len(request.network.stations)) * (1 if len(shown) == 1 else 0.75)
     fixed = map_figure(_landmarks(request, result, size), request.frame, request.network.origin)

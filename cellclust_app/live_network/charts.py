@@ -1,4 +1,4 @@
-"""The three policies over time."""
+"""Charts of the three policies over time."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,7 +10,10 @@ from cellclust_core.live.simulation import PolicyRun, Simulation
 
 _LOOKS = {"never": ("#e8892b", "dash"), "threshold": ("#3d7be8", "solid"), "always": ("#14a984", "dot")}
 _SPIKE = 5
-"""A highest tinf of this many times the median would flatten the rest of a linear chart."""
+"""The ratio of highest to median tinf above which the axis is logarithmic.
+
+On a linear axis, such a spike would flatten the rest of the chart.
+"""
 
 
 def _over_time(
@@ -63,7 +66,10 @@ def serving_chart(result: Simulation) -> Figure:
 
 
 def cost_charts(result: Simulation) -> list[Figure]:
-    """Running totals, from after the first clustering, which all policies share."""
+    """Return charts of the running totals of handovers, station changes and computing time.
+
+    The first clustering is left out, because all policies share it.
+    """
 
     def so_far(name: str, y_title: str, unit: float = 1) -> Figure:
         def total(run: PolicyRun) -> np.ndarray:

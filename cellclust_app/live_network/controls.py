@@ -33,7 +33,7 @@ def _choice(values: View, name: str, label: str, titles: dict[str, str], help: s
 
 
 def _bound(values: View, name: str) -> dict[str, Any]:
-    """The keywords of a slider or a number box."""
+    """Return the keyword arguments that bind a slider or a number box to the view's value `name`."""
     allowed, bound = PAGE_VALUES[name], {"key": view_key(values, name), "value": values[name]}
     if allowed.choices:
         return bound | {"options": allowed.choices}
@@ -63,7 +63,8 @@ def _thresholds(values: View) -> tuple[float | None, float | None]:
 def _failures(workspace: Workspace, ids: tuple[str, ...]) -> tuple[tuple[int, int], ...]:
     values, uses = workspace.view, Counter(ids)
     names = {place: f"{name} (no. {place})" if uses[name] > 1 else name for place, name in enumerate(ids, 1)}
-    # A choice stays with its name, when a deletion moves the places or another network lacks the station.
+    # Chosen stations are remembered by name, so that the choice survives a deletion that shifts their
+    # indices, or a switch to a network that lacks them.
     chosen, absent = workspace.stored("failing stations", lambda: (dict[int, str](), list[str]()))
     wanted = [names[place] for place in values["failing"] if place in names]
     wanted = [*(chosen.values() if list(chosen) == values["failing"] else wanted), *absent]

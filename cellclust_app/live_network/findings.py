@@ -21,7 +21,7 @@ def _cell(value: float | None, form: str | None) -> str:
 
 
 def totals(result: Simulation) -> dict[str, list[str]]:
-    """Each figure's name, and its value under each policy."""
+    """Return each figure's formatted values, one per policy, keyed by the figure's label."""
     summaries = [run.summary() for run in result.policies.values()]
     return {
         label: [_cell(summary[key], form) for summary in summaries] for key, (label, form) in _FIGURES.items()
@@ -49,7 +49,7 @@ def verdict(result: Simulation) -> tuple[str, str]:
 
 
 def cautions(result: Simulation, n_clusters: int, radio: bool) -> list[str]:
-    """What a reader should know before comparing the means."""
+    """Return the warnings that a reader should see before comparing the means."""
     said = []
     if short := int(((result.policies["always"].station_labels[1:] >= 0).sum(axis=1) < n_clusters).sum()):
         said.append(f"On {short:,} of the steps fewer than M stations were heard, so clusters were fewer.")

@@ -22,12 +22,15 @@ MAX_POINT_STEPS = 250_000
 
 SMALL = Scenario.generated(Settings(stations=30, users=80, clusters=6, side=600))
 _SMALL_SIDES_M = {"urban-macro": 1500, "urban-micro": 600, "rural": 5000}
-"""They put ten sites at each model's usual spacing."""
+"""The side of the small network's square for each model. It gives ten sites the model's usual spacing."""
 _ELSEWHERE = "The command line (cellclust simulate) takes more."
 
 
 def small_scenario(workspace: Workspace) -> Scenario:
-    """The page's own network, under the visitor's model. A measured matrix has none to lend."""
+    """Return the page's small built-in scenario, with the visitor's signal model.
+
+    A measured matrix has no model, so the default model is used in that case.
+    """
     if not isinstance(workspace.scenario.network, Network):
         return SMALL
     model = workspace.settings.model
@@ -39,7 +42,7 @@ def small_scenario(workspace: Workspace) -> Scenario:
 
 
 def own_scenario(workspace: Workspace) -> Scenario:
-    """With a smaller M, if the network has fewer stations."""
+    """Return the visitor's scenario, with M reduced if it exceeds the number of stations."""
     scenario, stations = workspace.scenario, len(workspace.scenario.network.station_ids)
     if scenario.settings.clusters <= stations:
         return scenario
@@ -48,7 +51,7 @@ def own_scenario(workspace: Workspace) -> Scenario:
 
 
 def obstacle(workspace: Workspace) -> str | None:
-    """Why the visitor's own network cannot be played, if it cannot."""
+    """Return the reason why the visitor's network cannot be animated, or None if it can."""
     network = workspace.scenario.network
     if not isinstance(network, Network):
         return "Your network is a measured signal matrix. It has no positions, so its users cannot walk."
@@ -65,7 +68,7 @@ def obstacle(workspace: Workspace) -> str | None:
 
 @dataclass(frozen=True)
 class Request:
-    """A scenario with positions. The other fields are keywords of `simulate`."""
+    """The input of a simulation: a scenario with positions, and keyword arguments of `simulate`."""
 
     scenario: Scenario
     steps: int
@@ -91,7 +94,7 @@ class Request:
         return frame_around(self.network, self.scenario.square)
 
     def warnings(self) -> list[str]:
-        """Why the first clustering means little, if it does."""
+        """Return any warnings that the first clustering is not meaningful."""
         W, settings = self.scenario.W, self.scenario.settings
         plain = {
             "clusters": min(settings.clusters, heard_stations(W)),

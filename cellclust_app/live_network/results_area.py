@@ -1,4 +1,4 @@
-"""A simulation on the page: the wait for it, the player, and the totals."""
+"""Show a simulation: its progress bar, the player and the totals."""
 
 import secrets
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ from cellclust_core.live.simulation import Simulation
 from cellclust_core.maps.cells import azimuths
 
 _PROMPT_UP_TO = 60_000
-"""Steps x points. A longer run has low priority."""
+"""The largest run, in steps x points, that has normal priority. A larger one has low priority."""
 _WAIT_S = 1.0
 _STATION = ("▲", "station")
 _SECTOR = ('<span class="cc-sector"></span>', "sector, pointing away from its mast")

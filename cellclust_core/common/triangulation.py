@@ -50,7 +50,11 @@ def _insertion_order(xy: Floats) -> Ints:
 
 @kernel
 def _insert(sites: Floats, order: Ints, triangles: Ints, across: Ints, stack: Ints) -> None:
-    """Insert the sites into the first two triangles. A triangle on `stack` has the new site as corner 0."""
+    """Insert the sites in `order`, updating `triangles` and their neighbours in `across` in place.
+
+    At the start, the first two triangles must cover the enclosing square. `stack` is a scratch array for the
+    triangles whose outer edge may need a flip. Each of those has the new site as corner 0.
+    """
     here, used = i64(0), i64(2)
     for site in order:
         here = _containing(sites, triangles, across, here, used, site)

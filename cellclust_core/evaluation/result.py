@@ -71,7 +71,10 @@ class Result(Clustering):
     W: sparse.csr_array
     cluster_names: tuple[str, ...] = ()
     given: Labels | None = None
-    """What it scores, if that came with names."""
+    """The `Labels` that were scored, before missing ones were filled in.
+
+    This is None for a method's result, and for labels that were passed as plain numbers.
+    """
     method_notes: tuple[str, ...] = ()
     """Notes on how a user's own method was run."""
 

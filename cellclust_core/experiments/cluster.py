@@ -12,13 +12,13 @@ from typing import Any, TypeVar
 from cellclust_core.common.errors import InputError
 
 WAIT_S = 10
-"""For the scheduler to answer, and then for its first worker."""
+"""How long to wait for the scheduler to answer, and then again for its first worker."""
 
 T = TypeVar("T")
 
 
 def _check(client: Any, address: str) -> None:
-    def has_library() -> bool:  # Nested, so that it travels by value to a process without the library.
+    def has_library() -> bool:  # Nested, so it is pickled by value and runs without the library.
         return importlib.util.find_spec("cellclust_core") is not None
 
     try:
@@ -34,7 +34,7 @@ def _check(client: Any, address: str) -> None:
 
 
 def on_cluster(tasks: Iterable[Callable[[], T]], address: str) -> Generator[T, None, None]:
-    """Each task's result, in order."""
+    """Run the tasks through the Dask scheduler at `address`, and yield their results in order."""
     try:
         import distributed
     except ImportError:
@@ -50,7 +50,7 @@ def on_cluster(tasks: Iterable[Callable[[], T]], address: str) -> Generator[T, N
         under_way: deque[distributed.Future] = deque()
         try:
             _check(client, address)
-            # Enough to keep every thread busy, and few enough that an interruption loses little.
+            # Submit enough tasks to keep every thread busy, but so few that an interruption loses little.
             window = max(16, 4 * sum(client.nthreads().values()))
             for task in tasks:
                 under_way.append(client.submit(task, pure=False))

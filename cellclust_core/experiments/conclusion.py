@@ -1,4 +1,4 @@
-"""A sweep summed up in words."""
+"""Summarise a sweep's results in sentences."""
 
 import math
 from typing import NamedTuple
@@ -19,7 +19,10 @@ _SAME = 0.005
 
 
 class Conclusion(NamedTuple):
-    """Which method wins, by how much, and how far that can be trusted. All parts are empty with no result."""
+    """Which method wins, by how much, and how far that can be trusted.
+
+    All parts are empty if there is no result.
+    """
 
     full_text: str = ""
     headline: str = ""
@@ -91,12 +94,12 @@ def _where_ahead(sweep: Sweep, lead: np.ndarray) -> str:
 
 
 def _share(share: float) -> str:
-    """Rounding must not make "all" or "none" of it."""
+    """Format a share as a percentage, without rounding it to 0% or 100%."""
     return f"{share if share in (0, 1) else min(max(share, 0.01), 0.99):.0%}"
 
 
 def _course(sweep: Sweep, figures: Floats, known: np.ndarray, ranking: Ranking) -> str:
-    """One method's mean at the first and the last value that have any."""
+    """Describe a single method's mean at the first and the last value that have results."""
     unit, name = " Mbit/s" if ranking.column.endswith("mbps") else "", SHORT_NAMES[sweep.vary]
     ends = [
         f"{figures[known[:, v], v].mean():,.{1 if unit else 2}f}{unit} at {name} = {sweep.values[v]}"
@@ -107,7 +110,10 @@ def _course(sweep: Sweep, figures: Floats, known: np.ndarray, ranking: Ranking) 
 
 
 def _median_ratios(leader: np.ndarray, other: np.ndarray) -> dict[str, float]:
-    """Return each figure's median ratio within a comparison. The figures span orders of magnitude."""
+    """Return the median ratio of the leader's figure to the other method's, for each figure.
+
+    Ratios are taken within each comparison, because the figures span orders of magnitude.
+    """
     both = (leader["status"] == VALID) & (other["status"] == VALID)
     return {name: _ratio(leader[name][both], other[name][both]) for name in ("tinf", "edge_mbps", "pairs")}
 
@@ -158,6 +164,9 @@ def _compared(ratio: float, noun: str) -> str:
 
 
 def _could_be_chance(leads: np.ndarray) -> bool:
-    """A two-sided sign test over the networks: the contests on one network are not independent."""
+    """Tell whether a lead could be chance, by a two-sided sign test.
+
+    `leads` has one entry per network, because the comparisons on one network are not independent.
+    """
     ahead, behind = int((leads > 0).sum()), int((leads < 0).sum())
     return ahead <= behind or 2 * bdtr(behind, ahead + behind, 0.5) > _CHANCE

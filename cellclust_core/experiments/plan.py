@@ -1,4 +1,4 @@
-"""What a sweep consists of, and the paper's two."""
+"""The definition of a sweep, and the presets for the paper's two figures."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -13,10 +13,10 @@ from cellclust_core.settings import SETTINGS, Settings
 VARIABLES = {
     name: SETTINGS[name].label for name in ("clusters", "alpha", "stations", "users", "max_stations")
 }
-"""What a sweep can vary, and its name on an axis."""
+"""The settings that a sweep can vary, with their axis labels."""
 SHORT_NAMES = {name: name for name in VARIABLES} | {"clusters": "M", "max_stations": "cap"}
 FIXED = tuple(name for name, setting in SETTINGS.items() if setting.stage != "view" and name != "seed")
-"""All that a run depends on, besides its method and its seed."""
+"""The settings that a run depends on, besides its method and its seed."""
 DEFAULT_METHODS = ("dot-product", "spectral")
 DEFAULT_SAMPLES = 100
 PANELS = ("quality", "timing")
@@ -32,13 +32,16 @@ class Run(NamedTuple):
     seed: int
     method: str
     value: float
-    """Of the variable that the sweep varies or, in the timing panel, the number of users."""
+    """The value of the varied setting or, in the timing panel, the number of users."""
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """Each sample is a seed. With it, every method runs at every one of `values` of the variable `vary`
-    (the quality panel), and is timed on `setup` with each of `timing_users` (the timing panel).
+    """A plan for comparing methods on many random networks.
+
+    Each sample has its own seed. For each sample, every method runs at each of the `values` of the setting
+    `vary` (the quality panel). It is also timed on `setup` with each number of users in `timing_users` (the
+    timing panel).
     """
 
     methods: tuple[str, ...]
@@ -48,9 +51,9 @@ class Sweep:
     timing_users: tuple[float, ...]
     samples: int
     seed: int = 0
-    """That of the first sample. The others count on from it."""
+    """The seed of the first sample. Each further sample has the next seed."""
     custom: tuple[MethodFile, ...] = ()
-    """Those of `methods` that are not ours."""
+    """The files of the custom methods among `methods`."""
 
     def __post_init__(self) -> None:
         one_of(self.vary, "The variable to vary", VARIABLES)
@@ -105,7 +108,7 @@ class Sweep:
 
     @property
     def size(self) -> int:
-        """How many runs there are."""
+        """The total number of runs."""
         return self.samples * len(self.methods) * (len(self.values) + len(self.timing_users))
 
     def variable(self, panel: str) -> str:
@@ -121,7 +124,7 @@ class Sweep:
         return [self.at(panel, value) for panel in PANELS for value in self.axis(panel)]
 
     def runs(self, seed: int) -> list[Run]:
-        """One sample's runs, those that can share work side by side."""
+        """Return one sample's runs, ordered so that runs that can share work are adjacent."""
         return [
             Run(panel, seed, method, value)
             for panel in PANELS
@@ -138,7 +141,10 @@ def custom_sweep(
     seed: int,
     **settings: Any,
 ) -> Sweep:
-    """A sweep timed at a tenth to all of its users and, unless `settings` has another, at its last value."""
+    """Build a sweep whose timing runs have 10%, 25%, 50% and 100% of its users.
+
+    For those runs, the varied setting has the last of `values`, unless `settings` gives it a value.
+    """
     one_of(vary, "The variable to vary", VARIABLES)
     if values:
         settings.setdefault(vary, values[-1])

@@ -1,4 +1,11 @@
-"""Share a few low-priority worker processes among the sweeps of many people."""
+"""Share a few low-priority worker processes among the sweeps of many visitors.
+
+A `Ledger` stores the results of one sweep, and hands out its unfinished samples. Each visitor has a
+`SweepJob`, and jobs for the same sweep can share a ledger, so that the work is done only once. The
+`SweepPool` has one thread per worker process. A free thread gives the next job in the queue a scheduling
+slot: it claims one sample, runs it for a short time, and hands back what is unfinished. The queue rotates, so
+a long sweep cannot block a short one.
+"""
 
 import logging
 import threading
@@ -15,16 +22,25 @@ from cellclust_core.experiments.results import Results
 from cellclust_core.experiments.sample import Measured, measure
 
 TURN_S = 0.2
-"""A turn ends with its sample, or with the first run to end after this long."""
+"""The length of a scheduling slot.
+
+A slot ends when its sample is complete, or when the first run finishes after this time.
+"""
 GRACE_S = 5.0
-"""A turn that nobody wants any more may last this long, enough for a worker to start. Then it is killed."""
+"""How long a slot may continue once nobody wants its job, before the worker is killed.
+
+This is long enough for a worker to start.
+"""
 IDLE_S = 120.0
-"""A worker with nothing to do for this long ends."""
+"""How long a worker may be idle before it exits."""
 _NICENESS = 10
 
 
 class Ledger:
-    """A sweep's runs so far, and the samples that no worker has. Jobs that share one share the work."""
+    """A sweep's results so far, and the samples that no worker has claimed.
+
+    Jobs that share a ledger share the work.
+    """
 
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep
@@ -35,13 +51,16 @@ class Ledger:
         self._lock = threading.Lock()
 
     def results(self) -> Results:
-        """A copy, which no worker adds to. It is the same one until more runs arrive."""
+        """Return a snapshot of the results, which is the same object until more runs arrive."""
         with self._lock:
             self._copy = self._copy or self._results.copy()
             return self._copy
 
     def claim(self) -> list[Run]:
-        """What is left of the first sample that no worker has. It must be handed back."""
+        """Claim the first free sample, and return its pending runs, or [] if no sample is free.
+
+        The caller must pass the claimed runs to `hand_back` afterwards.
+        """
         with self._lock:
             return self._results.pending(self._free_seeds.popleft()) if self._free_seeds else []
 
@@ -55,7 +74,7 @@ class Ledger:
 
 
 class SweepJob:
-    """One person's sweep. It gets turns while `wanted()` holds, until it is complete or stopped."""
+    """One visitor's sweep, which is scheduled while `wanted()` is true, until it is complete or stopped."""
 
     def __init__(self, ledger: Ledger, wanted: Callable[[], bool]) -> None:
         self.ledger, self.sweep, self.wanted = ledger, ledger.sweep, wanted
@@ -79,19 +98,19 @@ class SweepJob:
         return not (self.stopped or self.complete)
 
     def stop(self, error: str = "") -> None:
-        """Keep what is done. Nothing more arrives until a pool runs the job again."""
+        """Stop the job, and freeze its results until a pool runs it again."""
         self.error, self._when_stopped = error, self.results()
 
     def go_on(self) -> None:
         self.error, self._when_stopped = "", None
 
     def results(self) -> Results:
-        """What is done. No worker adds to it."""
+        """Return a snapshot of the results so far, which no worker changes."""
         return self._when_stopped or self.ledger.results()
 
 
 class SweepPool:
-    """Gives the sweeps short turns, one after another, on at most `size` processes.
+    """A scheduler that gives each sweep a short slot in rotation, on at most `size` processes.
 
     `check_room` is called before the first process starts. An `InputError` from it stops the job.
     """
@@ -102,7 +121,7 @@ class SweepPool:
         self._changed = threading.Condition()
 
     def run(self, job: SweepJob) -> None:
-        """Start `job`, or go on with it. Nothing happens if it is under way."""
+        """Start or resume `job`, unless it is already running."""
         with self._changed:
             job.go_on()
             if job.running and not self._threads:
@@ -120,13 +139,13 @@ class SweepPool:
 
     @property
     def sweeps(self) -> int:
-        """How many are taking turns."""
+        """The number of different sweeps that are running."""
         with self._changed:
             return len({job.ledger for job in self._queue if job.running})
 
     @property
     def waiting(self) -> int:
-        """How many people wait for those."""
+        """The number of running jobs, which is how many visitors are waiting for a sweep."""
         with self._changed:
             return sum(job.running for job in self._queue)
 

@@ -1,4 +1,7 @@
-"""What methods can be ranked by, and who wins each contest: one network at one value of a sweep."""
+"""The figures that methods can be ranked by, and the winners of each contest.
+
+A contest compares the methods on one network at one value of a sweep.
+"""
 
 from dataclasses import dataclass
 
@@ -13,17 +16,18 @@ _TIE = 1e-9
 @dataclass(frozen=True)
 class Ranking:
     column: str
-    """The figure of an `Record` that decides."""
+    """The field of `Record` that the methods are ranked by."""
     noun: str
     best: str
-    """"lowest" or "highest"."""
+    """Which value wins: "lowest" or "highest"."""
     plain_noun: str
     """The figure's name for a reader who does not know `noun`."""
 
     def scores(self, runs: np.ndarray) -> Floats:
-        """For samples x methods x values: higher is better, and a run that is not valid has -inf.
+        """Return the runs' scores as a samples x methods x values array, in which higher is better.
 
-        All of a contest is NaN while one of its runs is pending, or is valid but lacks the figure.
+        An invalid or refused run scores -inf. All scores of a contest are NaN if one of its runs is pending,
+        or is valid but lacks the figure.
         """
         figures = runs[self.column] * (-1 if self.best == "lowest" else 1)
         scores = np.where(runs["status"] == VALID, figures, -np.inf)
@@ -39,7 +43,7 @@ DEFAULT_RANKING = "tinf"
 
 
 def winners(scores: Floats) -> np.ndarray:
-    """Which runs have the best score of their contest, alone or not."""
+    """Return a mask of the runs that have the best score in their contest, including ties."""
     top = scores.max(axis=1, keepdims=True)
     return np.isfinite(scores) & np.isclose(scores, top, rtol=_TIE, atol=0)
 

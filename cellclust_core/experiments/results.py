@@ -15,7 +15,10 @@ _CELLS = [(name, {"status": np.int8, "reason": np.int32}.get(name, float)) for n
 
 
 class Results:
-    """A record array for each panel, samples x methods x values, so that a summary costs next to nothing."""
+    """The results of a sweep, as one samples x methods x values record array per panel.
+
+    With this layout, a summary is very quick to compute.
+    """
 
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep
@@ -26,7 +29,7 @@ class Results:
             panel: np.full((sweep.samples, len(sweep.methods), len(sweep.axis(panel))), blank)
             for panel in PANELS
         }
-        # Records hold a reason's number: with text in them, a copy takes many times as long.
+        # Records store a reason as a number, because text would make copying many times slower.
         self._reasons = {"": 0}
         self._columns = {panel: {value: n for n, value in enumerate(sweep.axis(panel))} for panel in PANELS}
 
@@ -47,7 +50,7 @@ class Results:
         return twin
 
     def whole(self) -> "Results":
-        """Without the samples that are only begun."""
+        """Return a copy in which every run of a partly finished sample is pending again."""
         twin, begun = self.copy(), np.array(self.seeds_left, int) - self.sweep.seed
         for name, runs in twin.panels.items():
             runs[begun] = Results(replace(self.sweep, samples=1)).panels[name]
@@ -60,7 +63,7 @@ class Results:
         return [reasons[n] for runs in own for n in runs["reason"][runs["status"] == REFUSED].tolist()]
 
     def pending(self, seed: int) -> list[Run]:
-        """What is left to do of one sample."""
+        """Return the runs of one sample that are not done yet."""
         return [
             run
             for run in self.sweep.runs(seed)
@@ -68,7 +71,7 @@ class Results:
         ]
 
     def __iter__(self) -> Iterator[tuple[Run, Record]]:
-        """The finished runs, in the sweep's order."""
+        """Yield each finished run with its record, in the sweep's order."""
         reasons = list(self._reasons)
         for seed in self.sweep.seeds:
             for run in self.sweep.runs(seed):
@@ -84,7 +87,7 @@ class Results:
 
     @property
     def seeds_left(self) -> list[int]:
-        """Those of the samples with a run still to do."""
+        """The seeds of the samples that have pending runs."""
         left = np.any(
             [(panel["status"] == PENDING).any(axis=(1, 2)) for panel in self.panels.values()], axis=0
         )

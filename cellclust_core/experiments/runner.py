@@ -43,7 +43,10 @@ def _locally(tasks: Iterable[Callable[[], Measured]], workers: int) -> Generator
 def run_sweep(
     results: Results, arrived: Callable[[Measured], None], workers: int = 1, scheduler: str | None = None
 ) -> None:
-    """Do what `results` still lacks. `arrived` is given each sample's new runs, in the order of the seeds."""
+    """Perform the pending runs, and add them to `results`.
+
+    `arrived` is called with each sample's new runs, in the order of the seeds.
+    """
     seeds = results.seeds_left
     workers = min(check_workers(workers), len(seeds))
     if not seeds:

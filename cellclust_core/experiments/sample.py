@@ -1,4 +1,4 @@
-"""Carry out runs of a sweep. This is what a worker does."""
+"""Perform and measure the runs of a sweep. Workers run this code."""
 
 import math
 import sys
@@ -18,13 +18,13 @@ from cellclust_core.scenario import Scenario
 from cellclust_core.settings import Settings
 
 STATUSES = ("valid", "invalid", "refused")
-"""A run is refused if it could not be made at all: M above the stations that are heard, say."""
+"""A run's possible outcomes. "refused" means that it could not run, as when M exceeds the stations heard."""
 _BRIEF_S = 0.01
-"""A run this short is timed again: its first time shows what the processor ran just before."""
+"""A run shorter than this is timed again, because its first time depends on what ran just before it."""
 
 
 class Record(NamedTuple):
-    """What a run gave. NaN stands for a figure that it does not have."""
+    """The outcome of one run. A missing figure is NaN."""
 
     status: str
     tinf: float = math.nan
@@ -58,13 +58,17 @@ def _scenario(settings: Settings, seed: int) -> Scenario:
 
 
 def _seconds(result: Result) -> float:
-    """Without the waits for the processor, which on a busy machine fall mostly on the slower method."""
+    """Return a run's processor time, or its elapsed time on Windows.
+
+    Processor time excludes waiting for the processor, which on a busy machine mostly affects the slower
+    method.
+    """
     # Windows counts a thread's time in steps of 16 ms.
     return result.seconds if sys.platform == "win32" else result.processor_seconds
 
 
 def _records(sweep: Sweep, runs: list[Run]) -> Iterator[Record]:
-    """For runs that differ only in their value."""
+    """Yield a record for each of `runs`, which must differ only in their value."""
     panel, seed, name, _ = runs[0]
     method = sweep.files.get(name) or name
     if sweep.variable(panel) == "clusters":
@@ -88,10 +92,13 @@ def _records(sweep: Sweep, runs: list[Run]) -> Iterator[Record]:
 
 
 def measure(sweep: Sweep, runs: Sequence[Run], seconds: float = math.inf) -> Measured:
-    """`runs` in their order, on one thread. No run but the first starts once `seconds` have passed."""
+    """Perform `runs` in order on one thread, and return each finished run with its record.
+
+    The first run is always made. No later one starts once `seconds` have passed.
+    """
     deadline = time.monotonic() + seconds
     done: Measured = []
-    # What someone's method prints must not get into a command's JSON.
+    # A custom method's output must not get into a command's JSON.
     with threadpool_limits(1), redirect_stdout(sys.stderr) if sweep.custom else nullcontext():
         for _, group in groupby(runs, lambda run: run[:3]):
             alike = list(group)

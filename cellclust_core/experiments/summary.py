@@ -18,7 +18,7 @@ from cellclust_core.model.radio import RadioModel
 
 @dataclass(frozen=True, eq=False)
 class Quality:
-    """Each array is methods x values, with NaN where there is nothing to go by."""
+    """Statistics of the quality runs. Each array is methods x values, with NaN where there is no data."""
 
     valid: Ints
     invalid: Ints
@@ -28,17 +28,23 @@ class Quality:
     mean_tinf: Floats
     std_tinf: Floats
     mean_serving: Floats
-    """These three are over the valid clusterings."""
+    """The mean number of serving clusters. Like the two fields above, it covers only valid clusterings."""
     win_share: Floats
-    """Samples in which the method alone has the lowest tinf, of those with any valid clustering."""
+    """The share of samples in which only this method has the lowest tinf.
+
+    Samples without any valid clustering do not count.
+    """
     rated: Ints
-    """The valid clusterings that have rates. The next four are over those."""
+    """The number of valid clusterings that have rates. The next four fields cover only those clusterings."""
     mean_edge_mbps: Floats
     std_edge_mbps: Floats
     mean_mbps: Floats
     mean_pairs: Floats
     edge_win_share: Floats
-    """As `win_share`, for the highest cell-edge rate."""
+    """The share of samples in which only this method has the highest cell-edge rate.
+
+    Samples are counted as for `win_share`.
+    """
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,12 +55,12 @@ class Standing:
     std: Floats
     win_share: Floats
     tie_share: Floats
-    """For each value, what the methods' win shares leave of 1."""
+    """The share of contests that end in a tie, with one entry per value. It is 1 minus all win shares."""
 
 
 @dataclass(frozen=True, eq=False)
 class Timing:
-    """Each array is methods x user counts."""
+    """Statistics of the timing runs. Each array is methods x user counts."""
 
     runs: Ints
     median_seconds: Floats
@@ -82,7 +88,7 @@ class Summary:
         return [*self.timing_notes, *self.warnings]
 
     def rows(self, panel: str) -> list[dict[str, Any]]:
-        """One record for each value and method, with None for NaN."""
+        """Return a panel's figures as one dict per value and method, with None for NaN."""
         figures = self.quality if panel == "quality" else self.timing
         columns = {field.name: getattr(figures, field.name) for field in fields(figures)}
         return [

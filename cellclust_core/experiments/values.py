@@ -1,4 +1,4 @@
-"""A sweep's values as people type them."""
+"""Parse and format the text form of a sweep's values."""
 
 import re
 from decimal import Decimal
@@ -21,7 +21,10 @@ _TERM = re.compile(rf"{_NUMBER}(?:\.\.{_NUMBER}(?::{_NUMBER})?)?")
 
 
 def parse_values(text: str) -> tuple[float, ...]:
-    """The numbers in "1..20", "1..4:0.5" (with a step) or "5, 10, 20..22", rising. Whole ones are ints."""
+    """Parse text such as "1..20", "1..4:0.5" (with a step) or "5, 10, 20..22" into ascending numbers.
+
+    Whole numbers are returned as ints.
+    """
     found: set[Decimal] = set()
     for term in text.split(","):
         match = _TERM.fullmatch(term.strip())
@@ -40,7 +43,7 @@ def parse_values(text: str) -> tuple[float, ...]:
 
 
 def values_text(values: tuple[float, ...]) -> str:
-    """Text that `parse_values` reads as `values`."""
+    """Format `values` as text that `parse_values` can read back."""
     exact = [Decimal(repr(value)) for value in values]
     steps = {after - before for before, after in pairwise(exact)}
     if len(values) < 4 or len(steps) > 1:

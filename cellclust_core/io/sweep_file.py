@@ -1,8 +1,11 @@
-"""A sweep's results as CSV, a row a run. A file that holds part of a sweep is also its checkpoint.
+"""Write and read a sweep's results as CSV, with one row per run.
 
-The header tells the version. Version 2 adds columns at the end, which a run from version 1 leaves empty.
-Version 3 adds the radio model's settings, and version 4 all later ones. Version 5 adds `code`, which tells
-one state of someone's own method from another. A sweep writes the first version from 2 on that will do.
+A file that contains part of a sweep is also the checkpoint from which that sweep resumes.
+
+The header identifies the format's version. Version 2 adds columns at the end, which are empty for a run from
+version 1. Version 3 adds the radio model's settings, and version 4 all later settings. Version 5 adds `code`,
+a fingerprint that distinguishes revisions of a custom method. A sweep is written in the lowest version, from
+2 on, that can describe it.
 """
 
 import csv
@@ -51,7 +54,7 @@ def _is_sound(record: Record) -> bool:
 
 
 class _Rows:
-    """Turns one sweep's runs into lines, and back."""
+    """A converter between one sweep's runs and lines of CSV."""
 
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep
@@ -66,7 +69,7 @@ class _Rows:
         for panel in PANELS:
             for value in sweep.axis(panel):
                 settings = sweep.at(panel, value)
-                # What the model makes no use of stays empty.
+                # Settings that the model does not use stay empty.
                 known = settings.values(*STAGES) | {"panel": panel, "vary": sweep.variable(panel)}
                 self.cells[panel, value] = tuple(_cell(known.get(name)) for name in _POINT)
         self.points = {cells: point for point, cells in self.cells.items()}
@@ -121,7 +124,9 @@ def to_csv(results: Results) -> bytes:
 
 
 def _read(file: BinaryIO, rows: _Rows, results: Results) -> tuple[bool, int]:
-    """Add the file's runs to `results`. Returns whether it has today's header, and where its last whole
+    """Add the file's runs to `results`.
+
+    Return whether the file has the header that this sweep writes, and the offset at which its last complete
     line ends.
     """
     first = file.readline(_LONGEST_LINE).removeprefix(b"\xef\xbb\xbf").replace(b"\r", b"")
@@ -146,10 +151,11 @@ def _read(file: BinaryIO, rows: _Rows, results: Results) -> tuple[bool, int]:
 
 @contextmanager
 def checkpoint(path: str, results: Results) -> Iterator[Callable[[Measured], None]]:
-    """Load what `path` holds into `results`, and give the function that appends to it.
+    """Load the runs in `path` into `results`, and yield a function that appends new runs to the file.
 
-    A last line that was cut short is dropped. A file with anything else that is not a run of this sweep
-    is refused, and left as it was. One of an older version is rewritten only if it has runs to gain.
+    An incomplete last line is dropped. A file that contains anything else that is not a run of this sweep is
+    refused, and left unchanged. A file of an older version is rewritten only if the sweep has runs left to
+    add.
     """
     if Path(path).exists() and not Path(path).is_file():
         raise InputError(f"Cannot write {path}: a sweep's output must be an ordinary file.")

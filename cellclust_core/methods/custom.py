@@ -1,6 +1,7 @@
-"""Someone's own method: a function of W and M, or a scikit-learn clusterer, perhaps from a file.
+"""Load and run a custom method: a function of W and M, or a scikit-learn clusterer.
 
-Only a flag, or the environment of whoever starts the server, names a file. Nothing that is read as data does.
+A method may come from a Python file. Loading the file executes it, so only a command-line flag or the
+server's environment may name one. Nothing that is read as data can do so.
 """
 
 import functools
@@ -33,12 +34,15 @@ _WANTED = (
 _FITTED = "A clusterer is fitted to a row for each station."
 
 OFFERED: dict[str, "MethodFile"] = {}
-"""Those that a server offers beside ours, by name."""
+"""The custom methods that the server offers beside the built-in ones, by name."""
 
 
 @dataclass(frozen=True)
 class MethodFile:
-    """It carries the file's code, so that every worker runs the same, on any computer."""
+    """A custom method that is defined in a Python file.
+
+    It contains the file's code, so that every worker runs the same code, on any computer.
+    """
 
     path: str
     attribute: str
@@ -46,7 +50,7 @@ class MethodFile:
 
     @classmethod
     def read(cls, words: str) -> "MethodFile":
-        """From FILE.py:FUNCTION. This runs the file."""
+        """Load the method that `words` names as FILE.py:FUNCTION, which executes the file."""
         path, _, attribute = words.rpartition(":")
         if not path.endswith(".py") or not attribute.isidentifier():
             raise InputError(
@@ -78,7 +82,7 @@ class MethodFile:
 def _module(path: str, code: bytes, name: str) -> ModuleType:
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = path
-    sys.path.append(str(Path(path).parent))  # For the modules beside it.
+    sys.path.append(str(Path(path).parent))  # Let it import the modules in its folder.
     with _reported(f"{Path(path).name} could not be loaded", ""):
         exec(compile(code, path, "exec"), vars(module))
     return module
@@ -136,19 +140,19 @@ def _reported(what: str, advice: str) -> Iterator[None]:
 class MethodRun(NamedTuple):
     station_labels: Ints
     user_labels: Ints | None
-    """None if the method labels only the stations."""
+    """The users' labels, or None if the method labels only the stations."""
     seconds: float
     processor_seconds: float
 
 
 class Task(NamedTuple):
-    """What a user's method is run on."""
+    """The input of a custom method."""
 
     W: sparse.csr_array
     n_clusters: int
     seed: int
     station_xy: Floats | None
-    """None for measured signals."""
+    """The stations' positions, or None for measured signals."""
 
 
 def run_method(method: Any, task: Task, progress: Progress | None = None) -> MethodRun:

@@ -90,7 +90,12 @@ def _keeping_neighbours(station_xy: Floats, *clusterings: Ints) -> Ints:
 
 
 def _evened(station_xy: Floats, labels: Ints, masts: Ints, room: int, options: Options) -> Ints:
-    """Lloyd's rounds in which each centre has only so many seats. Each mast then follows its first sector."""
+    """Balance the clusters' sizes by Lloyd's algorithm, with at most `room` stations (seats) per centre.
+
+    Afterwards, all sectors of a mast join the cluster of its first sector, which may exceed `room`. The
+    labels are returned unchanged if they already fit, if there are too few seats, or if the assignment
+    problem is too large.
+    """
     from scipy.optimize import linear_sum_assignment  # It is slow to import, and seldom needed.
 
     sizes = np.bincount(labels)

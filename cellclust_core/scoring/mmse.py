@@ -41,7 +41,7 @@ def _clear(values: Floats) -> None:
 
 @inner
 def _there_and_back(links: tuple[Ints, Ints, Floats], antennas: float, state: Four, total: Floats) -> None:
-    """Two rounds of the estimate, over a cluster's stations in order and then in reverse.
+    """Run two rounds of the estimate: over a cluster's stations in order, and then in reverse.
 
     A sum over all terms but one is never computed by subtraction, which loses all precision at a high SNR.
     Instead, a user's SINR from the other stations has two parts. `total` covers the stations before this one
@@ -73,11 +73,12 @@ def _there_and_back(links: tuple[Ints, Ints, Floats], antennas: float, state: Fo
 def _settle(
     links: tuple[Ints, Ints, Floats], n_heard: int, antennas: float, state: Four, users: Four
 ) -> None:
-    """Put the SINR of each user that one cluster hears in `users[0]`.
+    """Iterate one cluster's estimate until it converges, and put its heard users' SINRs in `users[0]`.
 
-    With about as many users as antennas and a high SNR, plain rounds creep. The ratio of two successive
-    changes then says how far there is to go, and the shares leap there (Aitken's method). `state` and
-    `users` are working arrays, for at least as many links and users.
+    With about as many users as antennas and a high SNR, plain rounds converge very slowly. The ratio of two
+    successive changes then predicts the remaining change, and the shares are extrapolated by that amount
+    (Aitken's method). The iteration ends after `_MOST_TURNS` pairs of rounds at the latest. `state` and
+    `users` are scratch arrays, with room for at least the cluster's links and users.
     """
     heard = links[1]
     total, last, change, factor = users[0][:n_heard], users[1], users[2], users[3]

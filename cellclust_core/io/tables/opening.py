@@ -32,7 +32,7 @@ class Opening:
     as_grid: bool = False
     """Whether to return every row of a text file or a sheet, so that the caller can look for the header."""
     is_wanted_sheet: Callable[[Table], bool] = lambda grid: True
-    """With `as_grid`, the first sheet that passes this test is read."""
+    """The test that selects a sheet when `as_grid` is set. The first sheet that passes is read."""
 
     def admit(self, n_bytes: int, what: str, limit: int = limits.MAX_BYTES) -> None:
         limits.check_size(n_bytes, min(limit, self.max_bytes), what)
