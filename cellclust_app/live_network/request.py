@@ -10,6 +10,7 @@ from cellclust_core.live.simulation import Simulation, simulate_scenario
 from cellclust_core.maps.frames import Bounds, frame_around
 from cellclust_core.model.choice import PAPER
 from cellclust_core.model.network import Network
+from cellclust_core.model.propagation import DEPLOYMENTS
 from cellclust_core.planning.remedies import warnings_for
 from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.reach import heard_stations
@@ -21,8 +22,6 @@ MAX_USERS = 2000
 MAX_POINT_STEPS = 250_000
 
 SMALL = Scenario.generated(Settings(stations=30, users=80, clusters=6, side=600))
-_SMALL_SIDES_M = {"urban-macro": 1500, "urban-micro": 600, "rural": 5000}
-"""The side of the small network's square for each model. It gives ten sites the model's usual spacing."""
 _ELSEWHERE = "The command line (cellclust simulate) takes more."
 
 
@@ -36,7 +35,7 @@ def small_scenario(workspace: Workspace) -> Scenario:
     model = workspace.settings.model
     chosen = workspace.settings.values("signal")
     if model != PAPER:
-        chosen |= {"layout": "district", "side": _SMALL_SIDES_M[model]}
+        chosen |= {"layout": "district", "side": DEPLOYMENTS[model].small_side_m}
     settings = replace(SMALL.settings, **chosen)
     return workspace.memo("small live network", settings, lambda: Scenario.generated(settings))
 

@@ -42,18 +42,54 @@ class Deployment(NamedTuple):
 
     docs/radio.md says which of these bounds come from the standard.
     """
+    widest_cell_m: float
+    """Generated users are placed at most this far from a site."""
+    small_side_m: float
+    """The side of a square in which ten sites have the usual spacing."""
+    usual_ghz: float = 3.5
+    """The frequency to assume if a file gives neither a frequency nor a technology."""
 
 
 DEPLOYMENTS = {
     "urban-macro": Deployment(
-        Environment.URBAN_MACRO, "Urban macro", 5_000.0, 25.0, 49.0, 12.0, (0.5, 100), (10, 150)
+        Environment.URBAN_MACRO,
+        "Urban macro",
+        reach_m=5_000.0,
+        height_m=25.0,
+        power_dbm=49.0,
+        tilt_deg=12.0,
+        ghz_range=(0.5, 100),
+        height_range_m=(10, 150),
+        widest_cell_m=1_500.0,
+        small_side_m=1_500,
     ),
     "urban-micro": Deployment(
-        Environment.URBAN_MICRO, "Urban micro", 5_000.0, 10.0, 44.0, 12.0, (0.5, 100), (3, 25)
+        Environment.URBAN_MICRO,
+        "Urban micro",
+        reach_m=5_000.0,
+        height_m=10.0,
+        power_dbm=44.0,
+        tilt_deg=12.0,
+        ghz_range=(0.5, 100),
+        height_range_m=(3, 25),
+        widest_cell_m=500.0,
+        small_side_m=600,
     ),
-    "rural": Deployment(Environment.RURAL, "Rural", 10_000.0, 35.0, 49.0, 3.0, (0.5, 30), (10, 150)),
+    "rural": Deployment(
+        Environment.RURAL,
+        "Rural",
+        reach_m=10_000.0,
+        height_m=35.0,
+        power_dbm=49.0,
+        tilt_deg=3.0,
+        ghz_range=(0.5, 30),
+        height_range_m=(10, 150),
+        widest_cell_m=5_000.0,
+        small_side_m=5_000,
+        usual_ghz=0.8,
+    ),
 }
-"""The deployments, by the model name that flags and links use."""
+"""The deployments, by the model name that flags and links use. A new entry here is offered everywhere."""
 
 
 @kernel

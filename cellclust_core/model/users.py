@@ -17,7 +17,6 @@ from cellclust_core.model.sites import gaps_m, length_text, sites_of
 USERS_A_STATION = 2
 _CELL_RADIUS = 0.7
 """A cell's radius as a fraction of the site spacing. It reaches the corners of a square grid's cells."""
-_WIDEST_CELL_M = {"urban-micro": 500.0, "urban-macro": 1500.0, "rural": 5000.0}
 _LEAST_BATCH = 20_000
 _MOST_TRIES = 20
 
@@ -48,7 +47,7 @@ class UserPlacement:
     @classmethod
     def spread_over(cls, station_xy: Floats, model: LinkModel) -> "UserPlacement":
         cells = _CELL_RADIUS * gaps_m(sites_of(station_xy))
-        widest = _WIDEST_CELL_M[model.name] if isinstance(model, RadioModel) else np.inf
+        widest = model.deployment.widest_cell_m if isinstance(model, RadioModel) else np.inf
         return cls(float(min(np.quantile(cells, 0.9, method="lower"), reach_of(model), widest)), True)
 
     def draw(

@@ -27,8 +27,9 @@ from cellclust_core.maps.projection import centre, to_metres
 from cellclust_core.model.choice import MODELS, PAPER
 from cellclust_core.model.labels import Labels
 from cellclust_core.model.network import Network
+from cellclust_core.model.propagation import DEPLOYMENTS
 from cellclust_core.model.provenance import SUGGESTED, Provenance, assumed_stations
-from cellclust_core.model.radio import GHZ_RANGE, RadioModel
+from cellclust_core.model.radio import GHZ_RANGE
 from cellclust_core.model.sites import (
     fitting_model,
     fitting_range_m,
@@ -50,8 +51,8 @@ _WIDE_CELLS_M, _WIDE_CELLS_TILT_DEG = 750.0, 6.0
 
 3GPP's 12° is meant for sites 500 m apart, and puts a null of the antenna just below the horizon.
 """
-_USUAL_GHZ = {"gsm": 0.9, "cdma": 0.85, "umts": 2.1, "lte": 1.8, "rural": 0.8}
-"""Frequency to assume if a sheet names none, keyed by its technology or else by the radio model."""
+_USUAL_GHZ = {"gsm": 0.9, "cdma": 0.85, "umts": 2.1, "lte": 1.8}
+"""Frequency to assume if a sheet names none, keyed by its technology."""
 
 
 @dataclass(frozen=True)
@@ -239,8 +240,8 @@ class Plan:
             return
         source = ""
         if "ghz" not in given:
-            usual = _USUAL_GHZ.get(self.selection.bands.chosen.lower()) or _USUAL_GHZ.get(
-                settings["model"], RadioModel.ghz
+            usual = _USUAL_GHZ.get(
+                self.selection.bands.chosen.lower(), DEPLOYMENTS[settings["model"]].usual_ghz
             )
             ghz = self.selection.ghz or (usual if suggest else settings["ghz"])
             settings["ghz"] = float(np.clip(ghz, *GHZ_RANGE))
