@@ -1,6 +1,7 @@
-"""What the four answers cost, beside the two methods: python benchmarks/answers.py
+"""Measure the time of the four answers, relative to the two methods: python benchmarks/answers.py.
 
-Each study runs on the default settings, in processor time on one thread. The tight bound is listed apart.
+Each study runs with the default settings, and is measured in processor time on one thread. The tight lower
+bound is listed separately.
 """
 
 import statistics
@@ -18,7 +19,7 @@ from cellclust.answers.users import users
 from cellclust.figures.comparison import Comparison
 from cellclust_core.common.clock import Stopwatch
 from cellclust_core.common.worker import no_progress
-from cellclust_core.evaluation.check import checked
+from cellclust_core.evaluation.check import validate_on_new_users
 from cellclust_core.evaluation.headroom import headroom
 from cellclust_core.evaluation.survey import survey
 from cellclust_core.evaluation.tradeoff import tradeoff
@@ -36,7 +37,7 @@ def _seconds(work: Callable[[], object]) -> float:
 
 
 def _ratios(seed: int) -> dict[str, float]:
-    """Return each answer's time on one network, over the time of the two methods on that network."""
+    """Return each answer's time on one network, divided by the time of the two methods on that network."""
     scenario = generate_scenario(seed=seed)
     settings, results = scenario.settings, [evaluate(scenario, method) for method in _METHODS]
     comparison = Comparison.of(results, frame_of(scenario))
@@ -45,7 +46,7 @@ def _ratios(seed: int) -> dict[str, float]:
         "Why do they differ?": partial(difference, comparison),
         "How far from the best?": lambda: best(comparison, headroom(results, tight=False)),
         "What do users get?": lambda: users(
-            comparison, checked(results, no_progress), tradeoff(scenario, _METHODS)
+            comparison, validate_on_new_users(results, no_progress), tradeoff(scenario, _METHODS)
         ),
         _APART: partial(headroom, results),
     }

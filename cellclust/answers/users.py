@@ -1,4 +1,7 @@
-"""What do users get? The upload of the slowest new users, against the cooperation that it takes."""
+"""The answer to "What do users get?".
+
+It compares the upload rate of the slowest new users with the cooperation that the clusters need.
+"""
 
 from html import escape
 
@@ -11,7 +14,7 @@ from cellclust.figures.style import METHOD_COLOURS, MUTED, Figure, Trace, labels
 from cellclust.figures.words import capitalised, hover_text, in_sentence, mbps_text
 from cellclust_core.evaluation.check import Check
 from cellclust_core.evaluation.tradeoff import Point, Tradeoff
-from cellclust_core.methods import ALONE, OWN, RIVAL, traits_of
+from cellclust_core.methods import ALONE, BASELINE, OWN, traits_of
 
 _LABEL_GAP = 0.075
 """The least distance between the labels of two curves, as a share of the chart's height."""
@@ -22,7 +25,10 @@ _CURVES_NOTE = (
 
 
 def users(comparison: Comparison, check: Check, curves: Tradeoff | None, detailed: bool = False) -> Answer:
-    """Answer from a validation on new users. Without `curves`, the chart has only the validation's points."""
+    """Return the answer from `check`, the validation on new users.
+
+    Without `curves`, the chart has only the points of the validation.
+    """
     details = _details(comparison, check) if detailed else []
     if not check.sides[0].drops:
         return Answer("", check.notes[0], experience_figure(comparison, titled=False), details=details)
@@ -38,7 +44,7 @@ def _against_baseline(check: Check) -> str:
     """Compare each side with the k-means baseline that needs no more cooperation."""
     outcomes: dict[str, list[str]] = {"better than": [], "about as well as": [], "worse than": []}
     for side, rival in zip(check.sides, check.rivals, strict=True):
-        if side.result.method not in (RIVAL, ALONE):
+        if side.result.method not in (BASELINE, ALONE):
             gap = rival.against(side)
             outcome = "about as well as" if not gap.clear else "better than" if gap.mbps > 0 else "worse than"
             outcomes[outcome].append(findings.name_of(side))
@@ -81,7 +87,7 @@ def _details(comparison: Comparison, check: Check) -> list[Detail]:
 
 def _chart(comparison: Comparison, check: Check, curves: Tradeoff) -> Figure:
     settings = comparison.scenario.settings
-    paints = looks([settings.left, settings.right, RIVAL, ALONE])
+    paints = looks([settings.left, settings.right, BASELINE, ALONE])
     alone, traces = curves.get(ALONE, []), []
     names: dict[str, Point] = {}
     for method, points in curves.items():
@@ -116,7 +122,7 @@ def _chart(comparison: Comparison, check: Check, curves: Tradeoff) -> Figure:
             paints.get(result.method, (MUTED,))[0],
         )
         ring = {"symbol": "circle-open", "size": 14, "color": colour, "line": {"width": 2.5}}
-        look = ring if each in check.sides else {"size": 8, "color": METHOD_COLOURS[RIVAL]}
+        look = ring if each in check.sides else {"size": 8, "color": METHOD_COLOURS[BASELINE]}
         hover = [_hover(each.title, point, False)]
         traces.append(
             markers(*_xy([point]), each.title, look, hovertext=hover, hoverinfo="text", cliponaxis=False)
@@ -152,7 +158,7 @@ def _hover(title: str, point: Point, with_m: bool) -> str:
 def _labels(
     ends: dict[str, Point], colours: dict[str, str], widest: float, highest: float, curves: Tradeoff
 ) -> list[Trace]:
-    """Name the curves at the right edge, and single points beside them. Overlapping names move down."""
+    """Label the curves at the right edge, and single points beside them. Overlapping labels move down."""
     traces, ceiling = [], highest
     for method, point in sorted(ends.items(), key=lambda item: -item[1].edge_mbps):
         height = min(point.edge_mbps, ceiling)

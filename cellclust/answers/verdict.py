@@ -12,9 +12,9 @@ from cellclust_core.evaluation.comparable import needs_rates, tinf_obstacle
 from cellclust_core.evaluation.result import Result
 from cellclust_core.evaluation.survey import Survey, lead_of
 from cellclust_core.evaluation.warnings import dominant_cluster
-from cellclust_core.methods import ALONE, OWN, RIVAL, traits_of
+from cellclust_core.methods import ALONE, BASELINE, OWN, traits_of
 from cellclust_core.model.network import Network
-from cellclust_core.scoring.clustering import at_one_price
+from cellclust_core.scoring.clustering import equal_cooperation
 
 QUESTION = "Which base stations should work together?"
 VALIDATING = "Testing the clusters on new users…"
@@ -39,7 +39,7 @@ class Verdict:
     """The opening sentence."""
     rest: str = ""
     badges: dict[str, str] = field(default_factory=dict)
-    """For the side that is ahead, a few words on by how much."""
+    """A few words on the size of the lead, keyed by the side that is ahead."""
 
     @property
     def text(self) -> str:
@@ -47,7 +47,11 @@ class Verdict:
 
 
 def leads_with_rates(comparison: Comparison) -> bool:
-    """Tell whether new users' rates decide: on uploaded sites, and where tinf cannot rank a method."""
+    """Tell whether the verdict uses the rates of new users instead of tinf.
+
+    It does so for uploaded sites, and for methods that tinf cannot rank. Both cases need positions and at
+    least one valid result.
+    """
     scenario = comparison.scenario
     wanted = scenario.source == "imported" or needs_rates(getattr(scenario.settings, side) for side in SIDES)
     return (
@@ -56,7 +60,10 @@ def leads_with_rates(comparison: Comparison) -> bool:
 
 
 def verdict(comparison: Comparison, check: Check | str = VALIDATING, survey: Survey | None = None) -> Verdict:
-    """Return the verdict. If it needs a `check` that is not ready, pass the words that say why instead."""
+    """Return the verdict.
+
+    `check` is the validation on new users or, if that is not ready, a sentence that says why.
+    """
     results = list(comparison.by_method.values())
     valid = [each for each in results if each.valid]
     failures = [f"{each.title} failed: {each.reason}" for each in results if not each.valid]
@@ -85,7 +92,7 @@ def explanation(comparison: Comparison, layer: str) -> str:
 
 
 def possessive(title: str) -> str:
-    """Return the words before "score", such as "Spectral's" or "Your clustering's"."""
+    """Return the possessive form of a title, such as "Spectral's" or "Your clustering's"."""
     return f"{title}'" if title.endswith("s") else f"{title}'s"
 
 
@@ -134,7 +141,7 @@ def _on_other_networks(survey: Survey, winner: int, loser: Result) -> str:
 
 
 def gain_text(gap: Difference) -> str:
-    """Write the size of a gain: a percentage, a multiple, or Mbit/s if it is measured from 0."""
+    """Format a gain as a percentage or a multiple, or in Mbit/s if the rate that it starts from is 0."""
     if gap.base == 0:
         return f"{mbps_text(gap.mbps)} Mbit/s faster"
     share = gap.mbps / gap.base
@@ -164,7 +171,7 @@ def _on_new_users(comparison: Comparison, check: Check) -> Verdict:
 def _beside_baseline(check: Check, side: Checked) -> str:
     """Compare a side with the k-means baseline that needs no more cooperation than it does."""
     rival = check.rivals[check.sides.index(side)] if check.rivals else side
-    if rival in check.sides or rival.result.method != RIVAL:
+    if rival in check.sides or rival.result.method != BASELINE:
         return ""
     gap = side.against(rival)
     if not gap.clear:
@@ -181,12 +188,16 @@ def on_cooperation(results: list[Result], subject: Result | None = None) -> str:
     if len(results) < 2:
         return ""
     less, more = sorted(results, key=lambda each: each.pairs)
-    if at_one_price(less.pairs, more.pairs):
+    if equal_cooperation(less.pairs, more.pairs):
         return "Both need about the same cooperation."
     if subject is less:
         return f"Its clusters also need {percent(1 - less.pairs / more.pairs)} less cooperation."
     whose = (
-        "Its" if subject is more else "Your" if more.title == traits_of(OWN).title else possessive(more.title)
+        "But its"
+        if subject is more
+        else "Your"
+        if more.title == traits_of(OWN).title
+        else possessive(more.title)
     )
     if less.method == ALONE or not less.pairs:
         return f"{whose} clusters need {counted(more.pairs, 'station pair')} to cooperate."

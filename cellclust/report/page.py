@@ -1,4 +1,4 @@
-"""A comparison as one HTML file with no scripts and nothing to fetch."""
+"""The report: a comparison as one self-contained HTML file without scripts."""
 
 import base64
 from datetime import date
@@ -22,7 +22,7 @@ from cellclust.report.assumptions import assumptions
 from cellclust.report.pictures import height_share, picture
 from cellclust_core import __version__
 from cellclust_core.common.worker import no_progress
-from cellclust_core.evaluation.check import Check, checked
+from cellclust_core.evaluation.check import Check, validate_on_new_users
 from cellclust_core.evaluation.result import Result
 from cellclust_core.maps.places import place_name
 from cellclust_core.methods import as_clustering
@@ -37,10 +37,10 @@ _MOST_IDS = 40
 
 
 def report_html(comparison: Comparison, check: Check | None = None) -> str:
-    """Without a `check`, it makes one."""
+    """Return the report as HTML. If `check` is None, run the validation on new users first."""
     scenario, network = comparison.scenario, comparison.scenario.network
     if check is None and comparison.results:
-        check = checked(list(comparison.by_method.values()), no_progress)
+        check = validate_on_new_users(list(comparison.by_method.values()), no_progress)
     experience = experience_figure(comparison, titled=False)
     sides, advised = [_side(comparison, side, check) for side in comparison.results], []
     if check and (best := check.best) and best not in check.sides:

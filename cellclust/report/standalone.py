@@ -1,4 +1,4 @@
-"""Stored scenes as one HTML file, with the app's own JavaScript. It asks for nothing outside."""
+"""The offline file: stored scenes and the app's JavaScript in one HTML file that needs no network."""
 
 import base64
 import gzip
@@ -19,7 +19,7 @@ from cellclust.figures.layers import LAYERS, TOUR_LAYERS
 from cellclust.report.stored_scene import Pool, StoredScene
 from cellclust.tour.scene import Scene
 from cellclust_core.common.worker import no_progress
-from cellclust_core.evaluation.check import checked
+from cellclust_core.evaluation.check import validate_on_new_users
 from cellclust_core.settings import SETTINGS
 
 _WEB = Path(__file__).parent.parent / "web"
@@ -32,7 +32,9 @@ _TEMPLATES = jinja2.Environment(
 def maps_html(comparison: Comparison, layer: str = "clusters") -> str:
     """Return a page with just these results: no other values of M, and no answers."""
     results, pool = list(comparison.by_method.values()), Pool()
-    check = checked(results, no_progress, download=False) if leads_with_rates(comparison) else ""
+    check = (
+        validate_on_new_users(results, no_progress, download=False) if leads_with_rates(comparison) else ""
+    )
     scene = Scene(comparison.scenario, maps=len(comparison.results), layer=layer)
     return standalone_html([StoredScene(scene, Evidence(comparison, check), pool)], pool, tour="")
 
@@ -60,7 +62,10 @@ def standalone_html(scenes: Sequence[StoredScene], pool: Pool, tour: str) -> str
 
 
 def _modules(name: str, found: dict[str, str]) -> dict[str, str]:
-    """Add a module and its imports to an import map, which is how modules in data URLs name each other."""
+    """Add a JavaScript module, and all that it imports, to the import map `found`.
+
+    The modules are embedded as data URLs, so they can import each other only through such a map.
+    """
     if f"cellclust/{name}" not in found:
         code = (_WEB / f"{name}.js").read_text("utf-8")
         text = base64.b64encode(_IMPORT.sub(r'from "cellclust/\1"', code).encode()).decode()
@@ -71,5 +76,5 @@ def _modules(name: str, found: dict[str, str]) -> dict[str, str]:
 
 
 def _packed(content: dict[str, Any]) -> str:
-    """Compress the content, and encode it as base64, so that no user's text can end its script element."""
+    """Compress the content and encode it as base64, so that no user's text can close the script element."""
     return base64.b64encode(gzip.compress(to_json(content).encode(), 6, mtime=0)).decode()

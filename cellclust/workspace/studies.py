@@ -13,7 +13,7 @@ from cellclust.workspace.runner import Behind, Runs
 from cellclust.workspace.sharing import recall
 from cellclust.workspace.state import Workspace
 from cellclust_core.common.worker import Progress
-from cellclust_core.evaluation.check import Check, checked
+from cellclust_core.evaluation.check import Check, validate_on_new_users
 from cellclust_core.evaluation.curves import Curves, cluster_counts
 from cellclust_core.evaluation.headroom import Headroom, headroom
 from cellclust_core.evaluation.survey import Survey, survey
@@ -35,7 +35,7 @@ def known_survey(runs: Runs) -> Survey | None:
 
 
 class Studies:
-    """Looks up or starts the studies of one comparison.
+    """The studies of one comparison, which are looked up or started on request.
 
     A study that could take minutes starts only if the visitor has `asked` for it. `wanted` says whether its
     result would be shown now.
@@ -65,7 +65,10 @@ class Studies:
 
     def validation(self, wanted: bool) -> Pending[Check]:
         return self._start(
-            "check", self._comparison_inputs, partial(checked, [*self._results.values()]), wanted
+            "check",
+            self._comparison_inputs,
+            partial(validate_on_new_users, [*self._results.values()]),
+            wanted,
         )
 
     def survey(self, asked: bool) -> Pending[Survey]:
@@ -74,7 +77,7 @@ class Studies:
             self._workspace.forget("survey")
             return None
         compute = partial(survey, settings, survey_size(settings))
-        # The answer line uses the count, so it is wanted even if the chart is out of view.
+        # The verdict quotes the survey, so the survey is wanted even if its chart is out of view.
         wanted = asked or survey_is_quick(self._scenario)
         return in_background(self._workspace, "survey", _survey_inputs(settings), compute, wanted, None)
 
@@ -89,7 +92,7 @@ class Studies:
         return self._start("tradeoff", self._comparison_inputs, compute, wanted)
 
     def curves(self, wanted: bool) -> Pending[Curves]:
-        """Return the state of tinf against M."""
+        """Return the state of the study of tinf against M."""
         scenario, methods = self._scenario, [name for name in dict.fromkeys(self._methods) if name != OWN]
         counts = cluster_counts(scenario.settings.clusters, self._runs.most_clusters)
         inputs = *(scenario.key("rates", name, without="clusters") for name in methods), *counts

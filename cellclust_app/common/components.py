@@ -1,4 +1,7 @@
-"""Components whose JavaScript is a folder of plain modules, whose main.js exports `update`."""
+"""Streamlit components whose JavaScript is a folder of plain modules.
+
+The folder's main.js must export `update`.
+"""
 
 import hashlib
 from collections.abc import Callable
@@ -51,13 +54,14 @@ _by_server: WeakKeyDictionary[object, dict[str, Component]] = WeakKeyDictionary(
 
 
 def declared(name: str, code: Path, **libraries: tuple[str, Path]) -> Component:
-    """Return the component of a folder of code. Each library is a version and a folder.
+    """Return the component whose JavaScript is in the folder `code`.
 
-    Declaring is slow, so a server does it once.
+    A library is given as its version and its folder. Declaring a component is slow, so each server does it
+    only once.
     """
     known = _by_server.setdefault(server(), {})
     if name not in known:
-        # The fingerprint is part of the files' URL, so that no browser keeps those of another release.
+        # The fingerprint is part of the files' URL, so that no browser uses cached files of another release.
         fingerprint = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(code.iterdir())))
         folders = {"code": (fingerprint.hexdigest()[:12], code), **libraries}
         # Declaring a folder as an old-style component makes Streamlit serve it.

@@ -20,7 +20,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 i64 = cast(Callable[[Any], int], np.int64)
 
 KERNEL_FOLDERS = ("common", "model", "scoring", "methods")
-"""They hold every kernel, and all that a kernel can import."""
+"""The folders that contain the kernels and everything that a kernel can import."""
 
 
 def _fingerprint() -> str:
@@ -38,8 +38,9 @@ def kernel(function: F) -> F:
     Kernels release the GIL and are never `parallel`: each visitor of the app is a thread, and numba's
     default threading layer aborts the process when two threads enter it.
     """
-    # A cached kernel holds the code that it calls, but numba looks for changes only in the kernel's own
-    # file. It names cache files after the function, so this ties them to all the sources.
+    # A cached kernel includes the code that it calls, but numba looks for changes only in the kernel's own
+    # file. Numba names cache files after the function, so a hash of all the sources in the name makes it
+    # compile again after any change.
     function.__qualname__ += f"_{_SOURCES}"
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:

@@ -1,7 +1,7 @@
-"""What new users get for each amount of cooperation, as M varies.
+"""Curves of new users' cell-edge rate against the amount of cooperation, as M varies.
 
 Equal M is not equal cooperation: a method that makes a few large clusters needs more station pairs. The
-curves therefore have the number of pairs on their axis. They use the same samples of users as `check` does.
+curves therefore have the number of pairs on their axis. They use the same user drops as `check` does.
 """
 
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from cellclust_core.evaluation.check import new_user_rates
 from cellclust_core.evaluation.drops import Drops
 from cellclust_core.evaluation.evaluate import evaluate, evaluate_each
 from cellclust_core.evaluation.result import Result
-from cellclust_core.methods import ALONE, RIVAL, traits_of
+from cellclust_core.methods import ALONE, BASELINE, traits_of
 from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.reach import heard_stations
 
@@ -30,7 +30,7 @@ class Point(NamedTuple):
 
 
 Tradeoff = dict[str, list[Point]]
-"""By method, its points in order of rising cooperation. "alone" has a single one."""
+"""The points of each method, in order of rising cooperation. "alone" has a single point."""
 
 
 def tradeoff(scenario: Scenario, methods: Sequence[str], progress: Progress = no_progress) -> Tradeoff:
@@ -43,7 +43,7 @@ def tradeoff(scenario: Scenario, methods: Sequence[str], progress: Progress = no
         return {}
     counts = sorted({min(max(round(scenario.settings.clusters * each), 1), heard) for each in _FACTORS})
     found = [(ALONE, evaluate(scenario, ALONE))]
-    for method in dict.fromkeys([*(name for name in methods if traits_of(name).uses_m), RIVAL]):
+    for method in dict.fromkeys([*(name for name in methods if traits_of(name).uses_m), BASELINE]):
         try:
             for each in evaluate_each(scenario, method, counts, lambda _: progress(0.0)):
                 if isinstance(each, Result):

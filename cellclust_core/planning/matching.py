@@ -1,12 +1,12 @@
-"""Adapt a suggested M and cap to the clusters that a user brings."""
+"""Adapt a suggested M and cap to the user's own clusters."""
 
 import math
 from dataclasses import replace
 
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import Note, counted
+from cellclust_core.evaluation.cooperation import with_cooperation_of
 from cellclust_core.evaluation.evaluate import evaluate
-from cellclust_core.evaluation.price import at_price_of
 from cellclust_core.methods import METHODS, OWN
 from cellclust_core.methods.solver import DEFAULT_METHOD
 from cellclust_core.planning.cropping import QUICK_STATIONS
@@ -15,11 +15,11 @@ from cellclust_core.scoring.reach import heard_stations
 
 
 def matched_to_own_clusters(scenario: Scenario, notes: list[Note]) -> Scenario:
-    """Return the scenario with the M and cap that its own clusters imply, where ours were only suggested.
+    """Return the scenario with its suggested M and cap adapted to the user's own clusters.
 
-    The cap becomes the size of the user's largest cluster. M becomes the value at which the other side's
-    method has about as many station pairs. A value that the user set, or has changed since, stays. In
-    `notes`, the reasons for the new values replace those for the old ones.
+    The cap becomes the size of the user's largest cluster, or more if a fixed M needs it. M becomes the value
+    at which the other side's method has about as many station pairs. A value that the user set, or has
+    changed since, stays. In `notes`, the reasons for the new values replace those for the old ones.
     """
     settings = scenario.settings
     suggested = {name for name, value in scenario.provenance.suggested if getattr(settings, name) == value}
@@ -27,7 +27,7 @@ def matched_to_own_clusters(scenario: Scenario, notes: list[Note]) -> Scenario:
         return scenario
     try:
         own = evaluate(scenario, OWN)
-    except InputError:  # Whatever scores these clusters next reports the error.
+    except InputError:  # The next evaluation of these clusters reports the error.
         return scenario
     values, reasons = {}, {}
     if "max_stations" in suggested:
@@ -37,7 +37,9 @@ def matched_to_own_clusters(scenario: Scenario, notes: list[Note]) -> Scenario:
         reasons["max_stations"] = f"The cap is {counted(cap, 'station')}, {why}."
     if "clusters" in suggested:
         capped = own.under(scenario.replace(**values))
-        count = values["clusters"] = at_price_of(capped, _method(scenario), keep_cap=True).settings.clusters
+        count = values["clusters"] = with_cooperation_of(
+            capped, _method(scenario), keep_cap=True
+        ).settings.clusters
         reasons["clusters"] = (
             f"M is {count:,}, which comes nearest to the cooperation of your clusters "
             f"({counted(own.pairs, 'station pair')})."

@@ -45,9 +45,9 @@ def between(left, right, survey=None):
 @pytest.mark.parametrize(
     ("pairs", "cooperation"),
     [
-        (250, "Its clusters need 60% more cooperation."),
-        (100, "Its clusters need 4.0 times as much cooperation."),
-        (0, "Its clusters need 400 station pairs to cooperate."),
+        (250, "But its clusters need 60% more cooperation."),
+        (100, "But its clusters need 4.0 times as much cooperation."),
+        (0, "But its clusters need 400 station pairs to cooperate."),
         (398, "Both need about the same cooperation."),
         (800, "Its clusters also need 50% less cooperation."),
     ],
@@ -146,7 +146,7 @@ def test_on_a_measured_matrix_throughput_claims_no_gain():
     assert "fitted to the users" in remarks(comparison, "right")[0]
 
 
-def test_the_recommendation_gives_each_price_once():
+def test_the_recommendation_gives_each_cooperation_once():
     text = recommendation(check(*compare().results.values()))[1]
     assert (
         text.endswith("faster than with k-means at 273 pairs.")

@@ -1,4 +1,4 @@
-"""What the larger kernels are built from."""
+"""Helpers for writing the larger compiled kernels."""
 
 from collections.abc import Callable
 from typing import Any, cast
@@ -16,5 +16,5 @@ flag = cast(Callable[[bool], bool], np.bool_)
 
 @inner
 def below(rng: np.random.Generator, count: int) -> int:
-    """A random whole number from 0 to `count` - 1."""
+    """Return a random whole number from 0 to `count` - 1."""
     return int(rng.random() * count)
