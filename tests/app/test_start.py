@@ -68,7 +68,7 @@ def test_the_wheel_holds_the_whole_app_and_its_channel(installed, tmp_path):
 
     async def edit(url):
         async with seated(url, 0) as student:
-            first = student.screen["sides"]["left"]["figures"][0][:2]
+            first = student.screen["cards"]["left"][0][:3:2]
             student.click()
             await student.at_rest()
             return first, student.lost_edits(), student.visitor.errors
