@@ -38,4 +38,7 @@ def test_a_command_gives_the_same_json(command, printed, capsys, monkeypatch):
     if "--suggest" in command:  # A plan is advice: its keys and its points stay, but not its numbers.
         assert now.keys() >= printed.keys()
         printed = {key: printed[key] for key in ("method", "model", "clusters", "station_ids", "user_ids")}
+    if "conclusion" in printed:  # Its wording may change, but not its figures.
+        reworded = printed["conclusion"].replace("as many cooperating pairs", "as much cooperation")
+        printed = printed | {"conclusion": reworded}
     check(now, printed)

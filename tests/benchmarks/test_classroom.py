@@ -50,10 +50,12 @@ def test_an_edit_that_is_answered_but_not_made_counts_as_lost(served_room, monke
 
 
 def test_an_edit_that_is_never_answered_is_an_error(served_room, monkeypatch):
-    monkeypatch.setattr(Student, "_ask", lambda *_: asyncio.Event().wait())
+    def click_unheard(student):
+        monkeypatch.setattr(Student, "_ask", lambda *_: asyncio.Event().wait())
+        monkeypatch.setattr("student.PATIENCE_S", 0.1)
+        click(student)
+
     click = Student.click
-    monkeypatch.setattr(
-        Student, "click", lambda s: monkeypatch.setattr("student.PATIENCE_S", 0.1) or click(s)
-    )
+    monkeypatch.setattr(Student, "click", click_unheard)
     lesson = run(served_room[0].together(1, edits=1, every_s=0))
     assert (lesson.waits, lesson.lost, set(lesson.errors)) == ([], 1, {"No answer within 0.1 s."})

@@ -8,6 +8,7 @@ from messages import Page
 from waiting import wait_until
 
 from cellclust import evaluate, generate_scenario
+from cellclust.answers import effort
 from cellclust.answers.answer import QUESTIONS
 from cellclust.workspace import jobs, sharing, studies
 
@@ -105,7 +106,7 @@ def test_an_empty_map_has_no_answers_and_no_jobs():
 
 
 def test_a_slow_study_waits_to_be_asked(monkeypatch):
-    monkeypatch.setattr(studies, "_SMALL_STATIONS", 10)
+    monkeypatch.setattr(effort, "_SMALL_STATIONS", 10)
     page = Page(SMALL)
     waiting = answered(page, "typical")["typical"]
     assert waiting["chart"] is None and not page.reply["progress"]

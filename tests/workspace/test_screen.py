@@ -96,8 +96,8 @@ def test_the_server_compiles_what_any_settings_need_without_a_visitor(monkeypatc
 
 
 def test_validation_never_holds_up_a_drag_and_runs_only_where_the_verdict_needs_it(monkeypatch):
-    release, real = threading.Event(), studies.checked
-    monkeypatch.setattr(studies, "checked", lambda *given: release.wait() and real(*given))
+    release, real = threading.Event(), studies.validate_on_new_users
+    monkeypatch.setattr(studies, "validate_on_new_users", lambda *given: release.wait() and real(*given))
     assert not opened(seed=77)[2]["verdict"]["waiting"]
     workspace, screen, content = opened(seed=77, right="k-means")
     assert content["verdict"]["waiting"] and content["verdict"]["lead"].startswith("Testing")

@@ -3,8 +3,8 @@ from reading import refusal, run
 from scipy.spatial.distance import pdist
 
 from cellclust import InputError, check, choose_clusters, evaluate, generate_scenario, solve
+from cellclust.answers import findings
 from cellclust.figures.style import METHOD_COLOURS
-from cellclust.report import findings
 from cellclust.workspace.saving.links import scenario_in
 from cellclust_core.common.worker import no_progress
 from cellclust_core.evaluation.curves import Curves
