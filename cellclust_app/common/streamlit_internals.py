@@ -114,6 +114,8 @@ def _close(visit: ScriptRunContext) -> None:
         # The server references the last session that it wrote to, even a closed one, so empty it.
         for key in visit.session_state.filtered_state:
             del visit.session_state[key]
+        # A widget's callback can refer to the workspace too.
+        visit.session_state._state._new_widget_state.widget_metadata.clear()
         visit.fragment_storage.clear()
         # A workspace and its pages' state form a reference cycle. The collection is delayed, so that one is
         # enough when a whole class leaves.

@@ -7,6 +7,7 @@ import pytest
 from event_loop import run
 from serving import served
 from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.runtime.state import SafeSessionState, SessionState
 from student import seated
 from websockets.sync.client import connect
 
@@ -33,7 +34,9 @@ def test_only_a_visitor_who_stays_away_is_closed(monkeypatch):
         for session in ("came back", "gone", "gone"):
             leaving._left(
                 SimpleNamespace(
-                    session_id=session, session_state=SimpleNamespace(filtered_state={}), fragment_storage={}
+                    session_id=session,
+                    session_state=SafeSessionState(SessionState(), lambda: None),
+                    fragment_storage={},
                 )
             )
         await asyncio.wait_for(done.wait(), 60)
