@@ -13,12 +13,13 @@ _FORMULA = re.compile(r'\s*HYPERLINK\(\s*"([^"]+)"', re.IGNORECASE)
 
 def xlsx_hyperlinks(archive: CountedArchive, sheet_path: str) -> Hyperlinks:
     """Return the targets of both inserted hyperlinks and HYPERLINK formulas."""
-    from openpyxl.packaging.relationship import get_dependents, get_rels_path
+    from openpyxl.packaging.relationship import get_rels_path
     from openpyxl.utils import range_boundaries
 
     relations = get_rels_path(sheet_path)
-    related = get_dependents(archive, relations) if relations in archive.namelist() else []
-    targets = {relation.Id: relation.Target for relation in related}
+    # openpyxl's own list of relationships has a different interface in different versions.
+    related = iterparse(archive.open(relations)) if relations in archive.namelist() else ()
+    targets = {element.get("Id"): element.get("Target") for _, element in related}
     found: Hyperlinks = {}
     n_cells = 0
 
