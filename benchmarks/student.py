@@ -165,7 +165,7 @@ class Student:
             self.visitor.query = self.screen["link"]["query"]
             if reply.get("rerun"):
                 self.visitor.running = True
-                self.visitor.trigger("keeper", "rerun")
+                self.visitor.trigger("storage", "rerun")
             if not self._pending:
                 break
         stalled = reply["progress"] and not reply["screen"] and reply["progress"] == self._progress

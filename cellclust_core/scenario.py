@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 from weakref import WeakValueDictionary
 
+import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
@@ -17,9 +18,10 @@ from cellclust_core.common.checks import one_of
 from cellclust_core.common.errors import InputError
 from cellclust_core.common.notes import counted
 from cellclust_core.methods import OWN
-from cellclust_core.model.choice import PAPER, LinkModel, rate_noise_of, reach_of
+from cellclust_core.model.choice import PAPER, LinkModel
 from cellclust_core.model.labels import Labels
-from cellclust_core.model.network import MeasuredNetwork, Network, Sorted
+from cellclust_core.model.network import MeasuredNetwork, Network
+from cellclust_core.model.ordering import AS_GIVEN, Ordering
 from cellclust_core.model.provenance import Origins, Provenance
 from cellclust_core.settings import STAGES, Settings
 
@@ -160,7 +162,7 @@ class Scenario:
         provenance = dataclasses.replace(self.provenance, displaced=displaced)
         return dataclasses.replace(self, provenance=provenance) if self.source == "imported" else self
 
-    def holds_same(self, other: "Scenario") -> bool:
+    def has_same_content(self, other: "Scenario") -> bool:
         return (self.network, self.labels, self.settings) == (other.network, other.labels, other.settings)
 
     @property
@@ -173,6 +175,16 @@ class Scenario:
     def is_radio(self) -> bool:
         """Whether W comes from a 3GPP model, and so is in mW."""
         return isinstance(self.network, Network) and self.settings.model != PAPER
+
+    @property
+    def has_range(self) -> bool:
+        """Whether W comes from a model whose links end at `dist_max`."""
+        return isinstance(self.network, Network) and self.settings.model_class.has_range
+
+    @property
+    def model_misuse(self) -> str:
+        """A warning that W comes from a model outside the ranges that it is made for, or ""."""
+        return self.link_model.misuse(len(self.network.stations)) if isinstance(self.network, Network) else ""
 
     def key(self, stage: str, method: str | None = None, without: str = "") -> Hashable:
         """Return a cache key of everything that the stages up to and including `stage` depend on.
@@ -200,8 +212,8 @@ class Scenario:
         key = self.key("signal")
         W = _signals.get(key)
         if W is None or W.nnz > max_links:
-            if self.sorted:
-                W = self.sorted.back.of_links(self.by_place().signal(max_links))
+            if self.provenance.planned:
+                W = self.ordering.back.of_links(self.by_place().signal(max_links))
             else:
                 W = self.link_model.matrix(self.network.stations.xy, self.network.users.xy, max_links)
             _signals[key] = W
@@ -209,25 +221,26 @@ class Scenario:
         return W
 
     @property
-    def sorted(self) -> Sorted | None:
-        """The sorted network on which a suggested plan's figures are computed, or None if this is no plan."""
-        return (
-            self.network.by_place if isinstance(self.network, Network) and self.provenance.planned else None
-        )
+    def ordering(self) -> Ordering:
+        """The reorderings between this scenario and `by_place()`. Only a suggested plan is reordered."""
+        if isinstance(self.network, Network) and self.provenance.planned:
+            return self.network.ordering
+        return AS_GIVEN
 
     def by_place(self) -> "Scenario":
         """Return the scenario with its network sorted by position if it is a plan, or else unchanged."""
-        if not self.sorted:
+        if not (isinstance(self.network, Network) and self.provenance.planned):
             return self
-        back, own = self.sorted.back, self.provenance
-        by_hand = {
-            "hand_stations": tuple(back.stations[list(own.hand_stations)].tolist()),
-            "hand_users": tuple(back.users[list(own.hand_users)].tolist()),
-        }
-        provenance = dataclasses.replace(own, planned=False, **by_hand)  # type: ignore[arg-type]
-        twin = dataclasses.replace(self, network=self.sorted.network, provenance=provenance, labels=None)
+        there, own = self.ordering.there, self.provenance
+        provenance = dataclasses.replace(
+            own,
+            planned=False,
+            hand_stations=tuple(there.stations.indices(np.array(own.hand_stations, int)).tolist()),
+            hand_users=tuple(there.users.indices(np.array(own.hand_users, int)).tolist()),
+        )
+        twin = dataclasses.replace(self, network=self.network.by_place, provenance=provenance, labels=None)
         if (W := vars(self).get("_held")) is not None and twin.key("signal") not in _signals:
-            vars(twin)["_held"] = _signals[twin.key("signal")] = self.sorted.there.of_links(W)
+            vars(twin)["_held"] = _signals[twin.key("signal")] = there.of_links(W)
         return twin
 
     def release_signal(self) -> None:
@@ -247,7 +260,7 @@ class Scenario:
     @property
     def reach_m(self) -> float:
         """The distance in metres at which a station's territory ends."""
-        return reach_of(self.link_model) if self.is_radio else self.settings.dist_max
+        return self.link_model.reach_m if self.is_radio else self.settings.dist_max
 
     @property
     def square(self) -> tuple[float, float, float, float] | None:
@@ -270,7 +283,7 @@ class Scenario:
         """The noise power for data rates. Under a 3GPP model it has a value for each station."""
         if isinstance(self.network, MeasuredNetwork):
             return self.noise
-        return rate_noise_of(self.link_model, len(self.network.stations))
+        return self.link_model.rate_noise(len(self.network.stations))
 
     @property
     def origins(self) -> Origins:

@@ -19,7 +19,7 @@ from cellclust_core.common.errors import InputError
 from cellclust_core.methods import METHODS, OWN, traits_of
 from cellclust_core.methods.base import EFFORTS, MAX_RESTARTS, Options
 from cellclust_core.methods.custom import OFFERED, MethodFile
-from cellclust_core.model.choice import MODELS, PAPER, LinkModel
+from cellclust_core.model.choice import MODELS, PAPER, LinkModel, model_class
 from cellclust_core.model.layouts import DEFAULT_SIDE_M, LAYOUTS, generated_network
 from cellclust_core.model.network import Network
 from cellclust_core.model.radio import BANDWIDTH_RANGE_MHZ, GHZ_RANGE, RadioModel
@@ -174,6 +174,10 @@ class Settings:
                 usual = (getattr(Settings, side), Settings.left, Settings.right)
                 sides[side] = next(other for other in usual if other not in sides.values())
         return self.replace(**sides)
+
+    @property
+    def model_class(self) -> type[LinkModel]:
+        return model_class(self.model)
 
     def link_model(self, sectors: Sectors | None = None) -> LinkModel:
         own = self.values("signal")

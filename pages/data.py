@@ -22,7 +22,7 @@ take_changes(draft)
 accept_clusters_if_asked(workspace, draft)
 accept_if_asked(workspace, draft)
 
-heading(draft.unkept)
+heading(draft.is_unsaved)
 # On a phone the columns stack, so the map and its button come straight after the uploader.
 main, side = st.columns([7, 5], gap="large")
 with main:

@@ -11,6 +11,7 @@ from cellclust.figures.words import duration, mbps_text, short_tinf, tinf_text
 from cellclust_core.common.notes import counted
 from cellclust_core.evaluation.check import Check
 from cellclust_core.evaluation.result import Result
+from cellclust_core.scoring.scores import EDGE_RATE, TINF
 
 _SCORE = (
     "For each cluster, the signal that crosses its border is divided by the signal inside it, and these "
@@ -35,10 +36,10 @@ def card(comparison: Comparison, side: str, check: Check | None = None) -> list[
     """
     result = comparison.results.get(side)
     if result is None:
-        return [CardFigure("tinf", "Interference score, tinf", "–", "", _SCORE)]
+        return [CardFigure("tinf", TINF.title, "–", "", _SCORE)]
     by_rates = leads_with_rates(comparison) and (check is None or bool(check.sides[0].drops))
     figures = [_rate(result, check)] if by_rates else []
-    name = "Score, tinf" if by_rates else "Interference score, tinf"
+    name = "Score, tinf" if by_rates else TINF.title
     if result.tinf is None:
         figures.append(CardFigure("tinf", name, "invalid", "", _SCORE))
     else:
@@ -55,7 +56,7 @@ def card(comparison: Comparison, side: str, check: Check | None = None) -> list[
 def _rate(result: Result, check: Check | None) -> CardFigure:
     own = next((each for each in check.everyone if _same(each.result, result)), None) if check else None
     value = mbps_text(own.other_users(), closely=True) if own else "…"
-    return CardFigure("rate", "Slowest 5% of new users", value, "Mbit/s", _RATE)
+    return CardFigure("rate", f"{EDGE_RATE.title} of new users", value, EDGE_RATE.unit, _RATE)
 
 
 def _same(one: Result, other: Result) -> bool:

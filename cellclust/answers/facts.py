@@ -16,6 +16,7 @@ from cellclust_core.methods import OWN, as_clustering
 from cellclust_core.model.labels import FREE
 from cellclust_core.model.network import Network
 from cellclust_core.scoring.rates import rate_figures
+from cellclust_core.scoring.scores import RATE_SCORES
 
 _FEW_USERS = 40
 _ENOUGH_RED = 0.7
@@ -165,8 +166,7 @@ def experience_table(comparison: Comparison) -> dict[str, dict[str, str]]:
 
 def _experience(mbps: Floats) -> dict[str, str]:
     figures = rate_figures(mbps)
-    names = {"edge_mbps": "Slowest 5%", "median_mbps": "Median", "mean_mbps": "Mean"}
-    return {f"{name} (Mbit/s)": mbps_text(figures[key]) for key, name in names.items()}
+    return {f"{score.title} ({score.unit})": mbps_text(figures[score.key]) for score in reversed(RATE_SCORES)}
 
 
 EXPERIENCE_NOTE = (

@@ -8,6 +8,7 @@ from cellclust_core.common.notes import counted
 from cellclust_core.evaluation.check import Check, Checked, Difference
 from cellclust_core.methods import BASELINE, OWN
 from cellclust_core.scoring.clustering import equal_cooperation
+from cellclust_core.scoring.scores import EDGE_RATE, VALIDATED_SCORES, Score
 
 Table = dict[str, dict[str, list[str]]]
 """Under each heading, each row's name and a cell for each clustering."""
@@ -119,21 +120,22 @@ def table(check: Check) -> Table:
     def row(cell: Callable[[Checked], str]) -> list[str]:
         return list(map(cell, everyone))
 
-    def others(figure: str, name: str) -> dict[str, list[str]]:
-        rates = {name: row(lambda each: mbps_text(each.other_users(figure), closely=True))}
-        gaps = row(lambda each: "" if each is first else _change(each.against(first, figure)))
-        return rates | ({f"{name}, against {name_of(first)}": gaps} if any(gaps) else {})
+    def of_new_users(score: Score) -> dict[str, list[str]]:
+        rates = {score.title: row(lambda each: mbps_text(each.other_users(score.key), closely=True))}
+        gaps = row(lambda each: "" if each is first else _change(each.against(first, score.key)))
+        return rates | ({f"{score.title}, against {name_of(first)}": gaps} if any(gaps) else {})
 
-    def download(figure: str) -> list[str]:
-        return row(lambda each: mbps_text(each.download[figure]) if each.download else "–")
+    def download(score: Score) -> list[str]:
+        return row(lambda each: mbps_text(each.download[score.key]) if each.download else "–")
 
     found: Table = {}
     if first.drops:
-        found["New users, upload (Mbit/s)"] = others("edge_mbps", "Slowest 5%") | others("mean_mbps", "Mean")
+        found["New users, upload (Mbit/s)"] = {
+            title: cells for score in VALIDATED_SCORES for title, cells in of_new_users(score).items()
+        }
     found["The users that the methods saw (Mbit/s)"] = {
-        "Upload, slowest 5%": row(lambda each: mbps_text(each.result.edge_mbps)),
-        "Download, slowest 5%": download("edge_mbps"),
-        "Download, mean": download("mean_mbps"),
+        f"Upload, {EDGE_RATE.title.lower()}": row(lambda each: mbps_text(each.result.edge_mbps)),
+        **{f"Download, {score.title.lower()}": download(score) for score in VALIDATED_SCORES},
     }
     found["What the clusters need"] = build = {
         "Cooperation (station pairs)": row(lambda each: f"{each.result.pairs:,}"),

@@ -43,9 +43,9 @@ def users(comparison: Comparison, check: Check, curves: Tradeoff | None, detaile
 def _against_baseline(check: Check) -> str:
     """Compare each side with the k-means baseline that needs no more cooperation."""
     outcomes: dict[str, list[str]] = {"better than": [], "about as well as": [], "worse than": []}
-    for side, rival in zip(check.sides, check.rivals, strict=True):
+    for side, baseline in zip(check.sides, check.rivals, strict=True):
         if side.result.method not in (BASELINE, ALONE):
-            gap = rival.against(side)
+            gap = baseline.against(side)
             outcome = "about as well as" if not gap.clear else "better than" if gap.mbps > 0 else "worse than"
             outcomes[outcome].append(findings.name_of(side))
     parts = [f"{outcome} {'both' if names[1:] else names[0]}" for outcome, names in outcomes.items() if names]

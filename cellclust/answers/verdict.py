@@ -170,10 +170,10 @@ def _on_new_users(comparison: Comparison, check: Check) -> Verdict:
 
 def _beside_baseline(check: Check, side: Checked) -> str:
     """Compare a side with the k-means baseline that needs no more cooperation than it does."""
-    rival = check.rivals[check.sides.index(side)] if check.rivals else side
-    if rival in check.sides or rival.result.method != BASELINE:
+    baseline = check.rivals[check.sides.index(side)] if check.rivals else side
+    if baseline in check.sides or baseline.result.method != BASELINE:
         return ""
-    gap = side.against(rival)
+    gap = side.against(baseline)
     if not gap.clear:
         return "Plain k-means does about as well."
     if gap.mbps < 0:

@@ -44,9 +44,11 @@ def curves_figure(curves: Curves, comparison: Comparison) -> Figure:
             traces.append(
                 markers(failed, [height] * len(failed), name, cross, yaxis="y2", hovertemplate=hover)
             )
-    if curves.floor:
+    if curves.lower_bounds:
         hover = "M = %{x}: no tinf below %{y:.4g}"
-        traces.append(line(curves.counts, curves.floor, "Lower bound", GREY, "dot", hovertemplate=hover))
+        traces.append(
+            line(curves.counts, curves.lower_bounds, "Lower bound", GREY, "dot", hovertemplate=hover)
+        )
     shown = [result for result in comparison.results.values() if result.valid]
     traces.append(_rings([result.n_clusters for result in shown], [result.tinf for result in shown]))
     highest = max((y or 0 for trace in traces if "yaxis" not in trace for y in trace["y"]), default=0)

@@ -24,6 +24,7 @@ from cellclust.figures.maps import (
     territory_trace,
     user_marker,
 )
+from cellclust.figures.matrix import matrix_figure
 from cellclust.figures.style import ALERT, BY_CLUSTER, GREY, INK, PAPER, Figure, Trace
 from cellclust.figures.words import hover_text, shortened
 from cellclust_core.common.arrays import Floats, Ints
@@ -65,7 +66,7 @@ def clustering_map(comparison: Comparison, side: str, layer: str = "clusters") -
         np.flatnonzero(own < 0) for own in (result.user_labels[drawn], result.station_labels)
     )
     served, crowding = np.delete(drawn, out_of_range), _crowding(comparison, comparison.territories[side])
-    size, unit = station_size(count * crowding), "dBm" if comparison.scenario.is_radio else "dB"
+    size, unit = station_size(count * crowding), comparison.scenario.settings.model_class.level_unit
 
     def members(kind: str, marker: dict[str, Any], **rows: Ints) -> Trace:
         details = _DETAILS[kind].replace("{unit}", unit)
@@ -177,3 +178,12 @@ def _exceptions(
     if not result.valid:
         traces += ring_traces(network.users.xy[result.terms.stranded_users], "stranded", ALERT)
     return traces
+
+
+def side_figure(comparison: Comparison, side: str, layer: str = "clusters") -> Figure:
+    """Draw a side on its own: a map with its clusters' numbers or, without positions, the matrix."""
+    if not isinstance(comparison.scenario.network, Network):
+        return matrix_figure(comparison, side)
+    figure = clustering_map(comparison, side, layer)
+    figure["data"] = [each | {"numbered": True} if "numbered" in each else each for each in figure["data"]]
+    return figure

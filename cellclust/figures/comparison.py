@@ -13,7 +13,6 @@ from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.lazy import lazy
 from cellclust_core.evaluation.changes import Changes
 from cellclust_core.evaluation.result import Result
-from cellclust_core.evaluation.slow_users import slow_limit
 from cellclust_core.maps.borders import Borders, borders_of
 from cellclust_core.maps.cells import azimuths
 from cellclust_core.maps.colouring import colour_maps
@@ -22,7 +21,7 @@ from cellclust_core.maps.territories import Territories, territories
 from cellclust_core.model.network import Network
 from cellclust_core.planning.remedies import Caution, warnings_for
 from cellclust_core.scenario import Scenario
-from cellclust_core.scoring.rates import reference_rates
+from cellclust_core.scoring.rates import reference_rates, slow_limit
 
 SIDES = ("left", "right")
 MOST_USERS_DRAWN = 20_000

@@ -143,7 +143,7 @@ def sinr_layer(comparison: Comparison, result: Result) -> tuple[Trace, dict[str,
     """Return the SINR heat map, which is drawn under all other traces, and its colour key."""
     x, y, levels = sinr_grid(comparison.scenario, result.station_labels, comparison.frame)
     low, high = SINR_RANGE_DB
-    by_chance = bool(comparison.scenario.is_radio or comparison.scenario.settings.shadowing_db)
+    by_chance = comparison.scenario.link_model.is_random
     if by_chance:
         # Each place has its own line of sight and shadowing, whose speckle would hide the pattern.
         heard = np.isfinite(levels)

@@ -11,7 +11,6 @@ from cellclust_core.experiments.plan import VARIABLES, Sweep
 from cellclust_core.experiments.ranking import RANKINGS
 from cellclust_core.experiments.summary import Summary
 from cellclust_core.methods import traits_of
-from cellclust_core.model.choice import PAPER
 from cellclust_core.settings import SETTINGS, Settings, names
 
 TIE = "tie"
@@ -59,7 +58,7 @@ def held_fixed(sweep: Sweep, panel: str = "quality") -> str:
         "stations": f"{setup.stations:,} stations",
         "users": f"{setup.users:,} users",
         "clusters": f"M = {setup.clusters:,}",
-        "model": setup.model != PAPER and f"{setup.model} model",
+        "model": setup.model != Settings.model and f"{setup.model} model",
         "alpha": f"α = {setup.alpha:g}",
         "max_stations": setup.max_stations and f"at most {setup.max_stations:,} stations a cluster",
         "layout": setup.layout != "uniform" and f"{setup.layout} layout",

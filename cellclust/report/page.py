@@ -12,10 +12,10 @@ from cellclust.answers.cards import card
 from cellclust.answers.facts import EXPERIENCE_NOTE, alike, census, experience_table, remarks, report_figures
 from cellclust.answers.verdict import QUESTION, VALIDATING, verdict
 from cellclust.figures.charts import experience_figure
+from cellclust.figures.clustering_map import side_figure
 from cellclust.figures.comparison import Comparison
 from cellclust.figures.layers import CHANGE_LAYERS
 from cellclust.figures.shares import shares_figure
-from cellclust.figures.side import side_figure
 from cellclust.figures.style import Figure
 from cellclust.figures.words import mbps_text
 from cellclust.report.assumptions import assumptions
@@ -29,6 +29,7 @@ from cellclust_core.methods import as_clustering
 from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.rates import rate_figures
+from cellclust_core.scoring.scores import MEDIAN_RATE
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=jinja2.StrictUndefined
@@ -115,7 +116,9 @@ def _clusters(scenario: Scenario, result: Result) -> list[tuple[object, ...]]:
         if ids or users:
             mbps = result.mbps[result.user_labels == label]
             rates = (
-                (mbps_text(np.nanmin(mbps)), mbps_text(rate_figures(mbps)["median_mbps"])) if users else "––"
+                (mbps_text(np.nanmin(mbps)), mbps_text(rate_figures(mbps)[MEDIAN_RATE.key]))
+                if users
+                else "––"
             )
             part = f"{ratio:.3g}" if result.valid else "–"
             rows.append((result.name_of(label), users, *rates, part, ", ".join(ids[:_MOST_IDS]) + more))

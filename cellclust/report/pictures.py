@@ -21,9 +21,9 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from cellclust.answers.cards import card
 from cellclust.answers.facts import report_figures
 from cellclust.answers.verdict import on_cooperation
+from cellclust.figures.clustering_map import side_figure
 from cellclust.figures.comparison import Comparison
 from cellclust.figures.expansion import expanded
-from cellclust.figures.side import side_figure
 from cellclust.figures.style import BORDER, INK, MUTED, PAPER, Figure, Trace
 from cellclust.report.drawing import drawing, saved
 from cellclust_core.common.arrays import Floats

@@ -28,7 +28,7 @@ def staged(scene: Scene, evidence: Evidence, layer: str, content: Content) -> Co
     }
     content = content | {"sides": sides, "title": QUESTION, "literal": False}
     if script is None:
-        if layer != scene.layer or not comparison.scenario.holds_same(scene.scenario):
+        if layer != scene.layer or not comparison.scenario.has_same_content(scene.scenario):
             return content
         words = {"explanation": scene.caption, "literal": True} if scene.caption else {}
         return content | words | {"title": scene.title or QUESTION}

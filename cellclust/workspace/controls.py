@@ -8,13 +8,12 @@ from cellclust.workspace.limits import SPANS
 from cellclust.workspace.state import Workspace
 from cellclust.workspace.street import street_source
 from cellclust_core.methods import OWN, traits_of
+from cellclust_core.model.choice import MODELS, model_class
 from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import SETTINGS
 
-MAIN_SETTINGS = ("alpha", "dist_min", "dist_max", "ghz", "indoor_share")
-"""The most important settings of the signal models."""
-SLIDERS = ("clusters", *MAIN_SETTINGS)
+SLIDERS = ("clusters", *dict.fromkeys(name for model in MODELS for name in model_class(model).main_settings))
 """The settings that have a slider beside the maps. The maps update live while one is dragged."""
 
 
@@ -51,8 +50,8 @@ def controls(workspace: Workspace) -> Content:
 
 
 def _slider_names(scenario: Scenario) -> list[str]:
-    applying = scenario.settings.values("signal") if isinstance(scenario.network, Network) else {}
-    return [name for name in SLIDERS if name == "clusters" or name in applying]
+    has_positions = isinstance(scenario.network, Network)
+    return ["clusters", *(scenario.settings.model_class.main_settings if has_positions else ())]
 
 
 def _slider(workspace: Workspace, name: str) -> Content:

@@ -22,6 +22,7 @@ from cellclust_core.methods import METHODS, as_clustering, traits_of
 from cellclust_core.methods.base import Options
 from cellclust_core.methods.kernels.kmeans import kmeans, kmeans_awaits_caching
 from cellclust_core.methods.solver import warm_up
+from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import Settings
 
@@ -73,7 +74,8 @@ def explanation(name: str) -> str:
 def needed_by(scenario: Scenario) -> list[Variant]:
     settings = scenario.settings
     methods = [_variant(settings, name) for name in (settings.left, settings.right)]
-    return [(RADIO, False, False), *methods] if scenario.is_radio else methods
+    compiles_links = isinstance(scenario.network, Network) and settings.model_class.is_compiled
+    return [(RADIO, False, False), *methods] if compiles_links else methods
 
 
 def compile_all() -> None:

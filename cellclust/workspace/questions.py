@@ -161,8 +161,8 @@ def _curves_note(curves: Curves) -> str:
     note = (
         "This is the paper's chart, for the network on the maps. A cross along the top is an invalid result."
     )
-    if curves.floor:
+    if curves.lower_bounds:
         note += " No clustering in which all M clusters serve users can go below the lower bound."
-    if curves.floor and any(traits_of(method).matches_cooperation for method in curves.points):
+    if curves.lower_bounds and any(traits_of(method).matches_cooperation for method in curves.points):
         note += " Throughput and k-means often have fewer than M clusters, so they can."
     return " ".join([note, *dict.fromkeys(curves.problems)])

@@ -182,7 +182,7 @@ def _problem(runs: Runs, text: str) -> Content:
         elif W.shape[1] == 0:
             advice = "Press Add user and click near the stations, or press Randomise."
         else:
-            advice = "Move them closer together" + ("." if scenario.is_radio else ", or raise the range.")
+            advice = "Move them closer together" + (", or raise the range." if scenario.has_range else ".")
     most = runs.most_clusters if runs.problem else 0
     fewer = f"Use M = {most}", {"action": "set", "name": "clusters", "value": most}
     return {"lead": text, "rest": advice, "badges": {}, "problem": True, "offer": fewer if most else None}

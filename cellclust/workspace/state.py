@@ -106,7 +106,7 @@ class Workspace(Cache):
         If `undoable` is false, the Undo history is cleared.
         """
         with self.lock:
-            if not scenario.holds_same(self.scenario):
+            if not scenario.has_same_content(self.scenario):
                 self._step(scenario, frame_of(scenario), base)
             if not undoable:
                 self._past = []
@@ -119,7 +119,7 @@ class Workspace(Cache):
     def take(self, scenario: Scenario) -> None:
         """Switch to a scenario that the visitor made by editing the current one."""
         with self.lock:
-            if not scenario.holds_same(self.scenario):
+            if not scenario.has_same_content(self.scenario):
                 self._step(scenario, self.frame_for(scenario), self._now.base)
 
     def frame_for(self, scenario: Scenario) -> Bounds:

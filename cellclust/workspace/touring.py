@@ -59,7 +59,7 @@ class SceneScreen(Screen):
             # Saving a scene counts as asking for its slow methods to run.
             run_both(workspace, asked=scene.sides)
             content = self._staged(super().now())
-            changed = workspace.view["layer"] != scene.layer or not workspace.scenario.holds_same(
+            changed = workspace.view["layer"] != scene.layer or not workspace.scenario.has_same_content(
                 scene.scenario
             )
             return content | {

@@ -66,9 +66,9 @@ def run(args: argparse.Namespace) -> None:
         seed=settings.seed,
         **{name: getattr(args, name) for name in keywords},
     )
-    if (radio := scenario.origins.radio) and (misuse := radio.misuse(len(network.station_ids))):
+    if misuse := scenario.model_misuse:
         notes.append(misuse)
-    notes += cautions(result, settings.clusters, scenario.is_radio)
+    notes += cautions(result, settings)
     report = {
         "clusters": settings.clusters,
         "steps": result.steps,

@@ -5,7 +5,6 @@ from typing import Any
 from cellclust.answers import findings
 from cellclust_core.evaluation.check import Check
 from cellclust_core.methods import traits_of
-from cellclust_core.model.choice import MODELS
 from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario
 
@@ -13,12 +12,7 @@ _FITTED = "It is fitted to these users, so their rates flatter it. --check gives
 
 
 def model_line(scenario: Scenario) -> str:
-    settings = scenario.settings
-    if not isinstance(scenario.network, Network):
-        return "measured signals"
-    if not scenario.is_radio:
-        return f"the paper's: alpha {settings.alpha:g}, range {settings.dist_max:,g} m"
-    return f"{MODELS[settings.model]}: {settings.ghz:g} GHz, {settings.indoor_share:.0%} of users indoors"
+    return scenario.link_model.summary if isinstance(scenario.network, Network) else "measured signals"
 
 
 def lines_of(scenario: Scenario, report: dict[str, Any]) -> dict[str, str]:

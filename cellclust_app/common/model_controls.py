@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from cellclust.workspace.controls import MAIN_SETTINGS
 from cellclust.workspace.state import Workspace
 from cellclust_app.common.setting_widgets import SettingWidgets
-from cellclust_core.model.choice import MODELS, PAPER
+from cellclust_core.model.choice import MODELS
 from cellclust_core.model.network import Network
 from cellclust_core.model.provenance import assumed_stations
+from cellclust_core.settings import Settings
 
 
 def model_controls(workspace: Workspace, widgets: SettingWidgets) -> None:
@@ -16,14 +16,14 @@ def model_controls(workspace: Workspace, widgets: SettingWidgets) -> None:
         return
     # With one container, the elements that follow stay in place, and an open expander stays open.
     with st.container():
-        if workspace.settings.model == PAPER:
-            widgets.show("alpha")
-            for name, column in zip(("dist_min", "dist_max"), st.columns(2), strict=True):
-                with column:
-                    widgets.show(name)
-        else:
-            st.caption(f"**{MODELS[workspace.settings.model]}.** Other models are under More settings.")
-            widgets.show("ghz", "indoor_share")
+        settings = workspace.settings
+        if settings.model != Settings.model:
+            st.caption(f"**{MODELS[settings.model]}.** Other models are under More settings.")
+        first, *others = settings.model_class.main_settings
+        widgets.show(first)
+        for name, column in zip(others, st.columns(len(others)), strict=True):
+            with column:
+                widgets.show(name)
 
 
 def more_model_controls(workspace: Workspace, widgets: SettingWidgets) -> None:
@@ -34,7 +34,7 @@ def more_model_controls(workspace: Workspace, widgets: SettingWidgets) -> None:
             lacking = assumed_stations(network.sectors, len(network.stations))
             left_out = (
                 "model",
-                *MAIN_SETTINGS,
+                *workspace.settings.model_class.main_settings,
                 *(name for name, flags in lacking.items() if not flags.any()),
             )
             widgets.show(

@@ -40,7 +40,7 @@ def _prepare_process() -> str:
     # freezing later would also prevent workspaces from being freed.
     gc.freeze()
     gc.set_threshold(20_000, 20, 20)
-    styles = "".join((_ASSETS / name).read_text(encoding="utf-8") for name in ("page.css", "keeper.css"))
+    styles = "".join((_ASSETS / name).read_text(encoding="utf-8") for name in ("page.css", "bar.css"))
     return f"<style>{styles}</style>"
 
 
@@ -61,11 +61,11 @@ def open_page(title: str) -> Workspace:
     url, workspace.view.page = Url.of(workspace), title
     view_bindings().take_changes()
     with st.container(key="saving"):
-        keeper = BrowserStorage(workspace)
+        storage = BrowserStorage(workspace)
         if arriving or went_back_or_forward():
-            url.open(keeper.query(arriving), undoable=not arriving)
+            url.open(storage.query(arriving), undoable=not arriving)
             st.session_state["workspace"] = workspace
-        keeper.show()
+        storage.show()
     _show_notices(workspace)
     return workspace
 

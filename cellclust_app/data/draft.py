@@ -65,7 +65,7 @@ class Draft:
         return bool(self.uploads) and (self._accepted is None or self._accepted[:2] != self.inputs)
 
     @property
-    def unkept(self) -> bool:
+    def is_unsaved(self) -> bool:
         """Whether a reload would lose work. The browser stores only what has been accepted."""
         return self.waiting or self.labels is not None
 

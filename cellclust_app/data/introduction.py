@@ -31,7 +31,7 @@ _EXAMPLES = {
 def heading(has_unsaved_files: bool) -> None:
     st.html(_STYLE)
     # While this key is on the page, the browser asks for confirmation before leaving.
-    show_heading("Bring your own network", _EXPLANATION, key="unkept-draft" if has_unsaved_files else None)
+    show_heading("Bring your own network", _EXPLANATION, key="unsaved-draft" if has_unsaved_files else None)
 
 
 def examples() -> None:

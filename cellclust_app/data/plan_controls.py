@@ -15,7 +15,7 @@ from cellclust_core.common.limits import MAX_COORDINATE_M
 from cellclust_core.io.positions.points import Positions
 from cellclust_core.io.positions.window import Window
 from cellclust_core.io.sectors.groups import Choice
-from cellclust_core.model.choice import PAPER
+from cellclust_core.model.choice import model_class
 from cellclust_core.planning.plan import Plan
 
 _ANGLES = {"latitude": 90.0, "longitude": 180.0}
@@ -73,7 +73,7 @@ def setting_controls(draft: Draft, plan: Plan) -> None:
     def store(name: str, value: Any) -> None:
         draft.area = replace(draft.area, suggest=plan.suggests, given=draft.area.given | {name: value})
 
-    rows = [("model", "dist_max" if plan.settings["model"] == PAPER else "ghz")]
+    rows = [("model", "dist_max" if model_class(plan.settings["model"]).has_range else "ghz")]
     sizes = ("clusters", "max_stations")
     for row in [*rows, sizes] if plan.suggests or draft.area.given.keys() & sizes else rows:
         for place, name in zip(st.columns(2, vertical_alignment="bottom"), row, strict=True):

@@ -79,7 +79,7 @@ class Game:
         return {"Start again": None, **{f"Copy {result.method}": result for result in ready}}
 
     def go_to(self, after: Scenario) -> None:
-        if not after.holds_same(self.history[-1]):
+        if not after.has_same_content(self.history[-1]):
             self.history = [*self.history[-UNDO_STEPS:], after]
 
     def start(self, source: Result | None) -> None:

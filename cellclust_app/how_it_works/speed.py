@@ -33,6 +33,7 @@ from cellclust_core.evaluation.evaluate import evaluate
 from cellclust_core.evaluation.result import Result
 from cellclust_core.methods import BASELINE
 from cellclust_core.methods.explain import listening
+from cellclust_core.scoring.scores import EDGE_RATE, MEAN_RATE
 
 _FITTED = "throughput"
 
@@ -229,7 +230,8 @@ def fitted_lead(check: Check) -> str:
 
 def _changes(now: Result, start: Result) -> str:
     mean, edge = (
-        _change(now.rates[key], start.rates[key], "less", "more") for key in ("mean_mbps", "edge_mbps")
+        _change(now.rates[score.key], start.rates[score.key], "less", "more")
+        for score in (MEAN_RATE, EDGE_RATE)
     )
     gets = f"users get {mean} on average, and the slowest get {edge}"
     if now.tinf is None or start.tinf is None:

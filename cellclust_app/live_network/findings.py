@@ -3,6 +3,7 @@
 from cellclust.figures.words import short_tinf
 from cellclust_core.common.notes import counted
 from cellclust_core.live.simulation import Simulation
+from cellclust_core.settings import Settings
 
 _FIGURES = {
     "mean_tinf": ("Mean tinf", None),
@@ -48,10 +49,11 @@ def verdict(result: Simulation) -> tuple[str, str]:
     return headline, f"{subject} re-clustered on {count} of {counted(result.steps, 'step')}."
 
 
-def cautions(result: Simulation, n_clusters: int, radio: bool) -> list[str]:
+def cautions(result: Simulation, settings: Settings) -> list[str]:
     """Return the warnings that a reader should see before comparing the means."""
     said = []
-    if short := int(((result.policies["always"].station_labels[1:] >= 0).sum(axis=1) < n_clusters).sum()):
+    heard = (result.policies["always"].station_labels[1:] >= 0).sum(axis=1)
+    if short := int((heard < settings.clusters).sum()):
         said.append(f"On {short:,} of the steps fewer than M stations were heard, so clusters were fewer.")
     serving = {name: run.serving[1:].mean() for name, run in result.policies.items()}
     fewest, most = min(serving, key=serving.__getitem__), max(serving, key=serving.__getitem__)
@@ -61,9 +63,6 @@ def cautions(result: Simulation, n_clusters: int, radio: bool) -> list[str]:
             f'{serving[most]:.1f} under "{most}". '
             f'tinf ignores clusters without users, so it favours "{fewest}".'
         )
-    if radio:
-        said.append(
-            "The 3GPP models draw line of sight and shadowing afresh for every 10 m square. Real signals "
-            "change more smoothly, so these handovers and re-clusterings are overestimated."
-        )
+    if caution := settings.model_class.moving_caution:
+        said.append(caution)
     return said

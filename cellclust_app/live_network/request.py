@@ -8,9 +8,7 @@ from cellclust_core.common.worker import Progress
 from cellclust_core.evaluation.evaluate import evaluate
 from cellclust_core.live.simulation import Simulation, simulate_scenario
 from cellclust_core.maps.frames import Bounds, frame_around
-from cellclust_core.model.choice import PAPER
 from cellclust_core.model.network import Network
-from cellclust_core.model.propagation import DEPLOYMENTS
 from cellclust_core.planning.remedies import warnings_for
 from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.reach import heard_stations
@@ -32,10 +30,9 @@ def small_scenario(workspace: Workspace) -> Scenario:
     """
     if not isinstance(workspace.scenario.network, Network):
         return SMALL
-    model = workspace.settings.model
-    chosen = workspace.settings.values("signal")
-    if model != PAPER:
-        chosen |= {"layout": "district", "side": DEPLOYMENTS[model].small_side_m}
+    # Only the model's name matters here, and the visitor's other settings may not make a valid model.
+    usual = Settings(model=workspace.settings.model).link_model()
+    chosen = workspace.settings.values("signal") | usual.small_network
     settings = replace(SMALL.settings, **chosen)
     return workspace.memo("small live network", settings, lambda: Scenario.generated(settings))
 

@@ -102,7 +102,7 @@ def show_simulation(workspace: Workspace, request: Request, shown: Sequence[str]
     with st.container():
         for warning in warnings:
             st.warning(plain(f"At the start: {warning}"))
-        for caution in cautions(result, request.scenario.settings.clusters, request.scenario.is_radio):
+        for caution in cautions(result, request.scenario.settings):
             st.warning(plain(caution))
     show_player(film, key="live-player", story=workspace.memo("live story", request, secrets.token_hex))
     bearings = azimuths(request.network)

@@ -1,4 +1,4 @@
-"""Array type names, and the decorators for compiled loops."""
+"""Array type names, and the decorators and helpers for compiled loops."""
 
 import hashlib
 from collections.abc import Callable
@@ -13,11 +13,14 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
+Records = Any
+"""A structured array. Inside a kernel, an element's fields are attributes."""
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # numba compiles a function anew for each integer type and each literal that it is called with.
 i64 = cast(Callable[[Any], int], np.int64)
+flag = cast(Callable[[bool], bool], np.bool_)
 
 KERNEL_FOLDERS = ("common", "model", "scoring", "methods")
 """The folders that contain the kernels and everything that a kernel can import."""
@@ -55,6 +58,12 @@ def inner(function: F) -> F:
     It gets no wrapper for calls from Python and no cache file, which shortens the first run's wait.
     """
     return cast(F, register_jitable(error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function))
+
+
+@inner
+def below(rng: np.random.Generator, count: int) -> int:
+    """Return a random whole number from 0 to `count` - 1."""
+    return int(rng.random() * count)
 
 
 def awaits_caching(compiled: Any) -> bool:

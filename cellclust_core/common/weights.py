@@ -159,3 +159,14 @@ class Graph:
         stations[self.stations] = station_labels
         users[self.users] = user_labels
         return stations, users
+
+
+def coarse(values: Floats) -> Floats:
+    """Round non-negative `values` to 30 bits of mantissa, whatever their magnitude.
+
+    The last bits of a value depend on the unit of W, and must not affect a search.
+    """
+    dropped = 22
+    bits = values.view(np.uint64) + np.uint64(1 << (dropped - 1))
+    bits &= ~np.uint64((1 << dropped) - 1)
+    return bits.view(np.float64)

@@ -37,8 +37,8 @@ def no_progress(done: float) -> None:
 class Worker:
     """A worker process that starts when it is first needed, and starts again after it was ended or lost."""
 
-    def __init__(self, niceness: int = 0) -> None:
-        self._niceness = niceness
+    def __init__(self, niceness: int = 0, daemon: bool = True) -> None:
+        self._niceness, self._daemon = niceness, daemon
         self._process: Any = None
 
     def stream(self, work: Callable[[Progress], Iterable[T]], progress: Progress) -> Generator[T, None, None]:
@@ -87,7 +87,7 @@ class Worker:
 
         self._pipe, far_end = multiprocessing.Pipe()
         arguments = (far_end, os.getpid(), self._niceness)
-        process = get_context("loky").Process(target=_serve, args=arguments, daemon=True)
+        process = get_context("loky").Process(target=_serve, args=arguments, daemon=self._daemon)
         process.start()
         self._process = process
         far_end.close()
@@ -162,7 +162,7 @@ def _serve(pipe: Connection, parent: int, niceness: int) -> None:
             tell("progress", done)
             last_report = time.monotonic()
 
-    start_worker(parent, niceness)
+    _set_up(parent, niceness)
     fault: Exception | None = None
     with contextlib.suppress(EOFError, OSError):  # These errors mean that the parent has exited.
         while True:
@@ -175,7 +175,7 @@ def _serve(pipe: Connection, parent: int, niceness: int) -> None:
                 fault = error
 
 
-def start_worker(parent: int, niceness: int = 0) -> None:
+def _set_up(parent: int, niceness: int) -> None:
     """Set up this process as a worker of `parent`.
 
     It ignores Ctrl-C, which the parent handles. On POSIX systems, it also lowers its priority by `niceness`

@@ -31,20 +31,20 @@ def baselines_of(results: Sequence[Result], progress: Progress) -> list[Result]:
     ):
         cap = result.scenario.settings.max_stations or math.inf
         ready = [
-            rival
-            for side, rival in found.items()
-            if rival.method == BASELINE
+            baseline
+            for side, baseline in found.items()
+            if baseline.method == BASELINE
             and (result.over_cap or result.pairs <= (1 + SAME_COOPERATION) * side.pairs)
         ]
         # A k-means result is its own baseline. So is "alone": with no station pairs to use, k-means would
         # leave every station alone too.
         ready = [result] if result.method in (BASELINE, ALONE) and not len(result.switched_off) else ready
         fitting = (r for r in ready if r.pairs <= (1 + SAME_COOPERATION) * result.pairs and r.largest <= cap)
-        rival = next(fitting, None) or _baseline(result, progress)
+        baseline = next(fitting, None) or _baseline(result, progress)
         same = (
-            r for r in results if r.method == BASELINE and (r.station_labels == rival.station_labels).all()
+            r for r in results if r.method == BASELINE and (r.station_labels == baseline.station_labels).all()
         )
-        found[result] = next(same, rival)
+        found[result] = next(same, baseline)
     return [found[result] for result in results]
 
 
@@ -55,5 +55,5 @@ def _baseline(result: Result, progress: Progress) -> Result:
     options = Options(settings.seed, settings.restarts, settings.max_stations or None, progress=progress)
     labels = np.full(seen.W.shape[0], -1)
     labels[heard] = within_cooperation(seen.network.stations.xy[heard], result.pairs, options)
-    scored = evaluate(scenario, labels=labels[scenario.sorted.back.stations] if scenario.sorted else labels)
+    scored = evaluate(scenario, labels=scenario.ordering.back.stations.values(labels))
     return replace(scored, method=BASELINE, restarts=settings.restarts)

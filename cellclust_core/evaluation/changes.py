@@ -39,9 +39,9 @@ class Changes:
     def matched(self) -> Ints:
         """Each station's cluster in `after`, relabelled to best match the clusters of `before`."""
         # Match a plan in its sorted order, so that ties do not depend on the order of the rows.
-        order = self.before.scenario.sorted
-        there, back = (order.there.stations, order.back.stations) if order else (slice(None), slice(None))
-        return match_labels(self.before.station_labels[there], self.after.station_labels[there])[back]
+        there, back = self.before.scenario.ordering
+        before, after = (there.stations.values(each.station_labels) for each in (self.before, self.after))
+        return back.stations.values(match_labels(before, after))
 
     @lazy
     def moved(self) -> Ints:

@@ -27,6 +27,7 @@ from cellclust_core.model.sites import length_text
 from cellclust_core.scoring.download import download_rates, download_work
 from cellclust_core.scoring.mmse import TOLERANCE
 from cellclust_core.scoring.rates import as_rates, best_clusters, link_snr, nan_without_link, rate_figures
+from cellclust_core.scoring.scores import EDGE_RATE, VALIDATED_SCORES
 
 DOWNLOAD_DRAWS = 16
 _MOST_DOWNLOAD_WORK = 1e9
@@ -67,14 +68,14 @@ class Checked:
     result: Result
     title: str
     drops: dict[str, Floats]
-    """The `edge_mbps` and `mean_mbps` of each drop of new users. It is empty if there are no new users."""
+    """Each of VALIDATED_SCORES for each drop of new users. It is empty if there are no new users."""
     download: dict[str, float] | None
     building: Building | None
 
-    def other_users(self, figure: str = "edge_mbps") -> float:
+    def other_users(self, figure: str = EDGE_RATE.key) -> float:
         return float(self.drops[figure].mean())
 
-    def against(self, base: "Checked", figure: str = "edge_mbps") -> Difference:
+    def against(self, base: "Checked", figure: str = EDGE_RATE.key) -> Difference:
         return Difference.of(self.drops[figure], base.drops[figure])
 
     @property
@@ -167,7 +168,7 @@ class Check:
             **found[0],
             **({"other": found[1]} if len(found) > 1 else {}),
             "recommended": self.recommended,
-            "drops": len(first.drops.get("edge_mbps", ())),
+            "drops": len(first.drops.get(EDGE_RATE.key, ())),
             "users_moved": self.moved,
             "notes": self.notes,
         }
@@ -273,7 +274,7 @@ def _labels_for_new_users(result: Result) -> Ints:
 def new_user_rates(
     drops: Iterable[sparse.csr_array], count: int, results: Sequence[Result], progress: Progress
 ) -> list[dict[str, Floats]]:
-    """Return each result's `edge_mbps` and `mean_mbps` for each of `count` drops of new users.
+    """Return each result's VALIDATED_SCORES for each of `count` drops of new users.
 
     Each user joins the cluster that gives it the best rate. The dicts are empty if fewer than two drops have
     a user in range.
@@ -288,7 +289,7 @@ def new_user_rates(
                 sinr = best_clusters(snr, labels, settings.antennas)[1]
                 row.append(rate_figures(settings.in_mbps(as_rates(snr, sinr))))
             rows.append(row)
-    names = ("edge_mbps", "mean_mbps") if len(rows) > 1 else ()
+    names = [score.key for score in VALIDATED_SCORES] if len(rows) > 1 else []
     return [{name: np.array([row[at][name] for row in rows]) for name in names} for at in range(len(results))]
 
 
@@ -323,6 +324,6 @@ def _basis(drops: Drops | None, figures: dict[str, Floats]) -> str:
         f"(typically {length_text(drops.step_m)})"
     )
     return (
-        f"The new users are {len(figures['edge_mbps'])} generated samples, {made}. The stations stay in "
+        f"The new users are {len(figures[EDGE_RATE.key])} generated samples, {made}. The stations stay in "
         "their clusters, and each new user joins the cluster that gives it the highest rate."
     )

@@ -51,7 +51,7 @@ class Curves:
     counts: list[int]
     points: dict[str, list[Point]] = field(default_factory=dict)
     """The points of each method. An impossible M is left out, and a method that ignores M has one point."""
-    floor: list[float] = field(default_factory=list)
+    lower_bounds: list[float] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
     def fill(self, scenario: Scenario, methods: Sequence[str], progress: Progress) -> "Curves":
@@ -66,7 +66,7 @@ class Curves:
         if not scenario.settings.switch_off:
             try:
                 work = partial(_bounds_at, W, self.counts)
-                [self.floor] = interruptible(work, report, lambda: has_long_steps(W, 1, "spectral"))
+                [self.lower_bounds] = interruptible(work, report, lambda: has_long_steps(W, 1, "spectral"))
             except InputError as error:
                 self.problems.append(str(error))
         for method in methods:

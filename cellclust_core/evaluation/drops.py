@@ -5,7 +5,7 @@ the scenario's users is moved by a random step.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -40,8 +40,8 @@ class Drops:
         if not isinstance(network, Network):
             return None
         count = len(network.users)
-        if (crowd := own.crowd) and not own.hand_users:
-            return cls(scenario, lambda rng: crowd.draw(network.stations.xy, rng, count, batch=count))
+        if (placement := own.placement) and not own.hand_users:
+            return cls(scenario, lambda rng: placement.draw(network.stations.xy, rng, count, batch=count))
         generated = scenario.source != "imported" and count == settings.users
         if generated and np.array_equal(settings.generate().users.xy, network.users.xy):
             place = user_placement(settings.stations, settings.layout, settings.seed)
@@ -58,5 +58,5 @@ class Drops:
         assert isinstance(network, Network)
         rng = np.random.default_rng([model.seed, _STREAM])
         for _ in range(len(self)):
-            shadowed = replace(model, seed=int(rng.integers(MAX_SEED)))
+            shadowed = model.with_seed(int(rng.integers(MAX_SEED)))
             yield shadowed.matrix(network.stations.xy, self.place(rng))

@@ -158,9 +158,7 @@ def solve_keywords(scenario: Scenario, method: str) -> dict[str, Any]:
 
 def _scored(scenario: Scenario, clustering: Clustering) -> Result:
     """Turn a clustering of `scenario.by_place()` into a `Result` in the scenario's own order."""
-    if scenario.sorted:
-        clustering = reordered(clustering, scenario.sorted.back)
-    return Result(**vars(clustering), scenario=scenario, W=scenario.W)
+    return Result(**vars(reordered(clustering, scenario.ordering.back)), scenario=scenario, W=scenario.W)
 
 
 def _at_its_own_m(scenario: Scenario, clustering: Clustering) -> Result:
@@ -221,9 +219,8 @@ def _as_labelled(scenario: Scenario, stations: Ints, users: Ints, switch_off: bo
     """
     graph = Graph.of(scenario.by_place().W)
     graph.check_clusters(1)
-    W = graph.whole
-    if scenario.sorted:
-        stations, users = stations[scenario.sorted.there.stations], users[scenario.sorted.there.users]
+    W, there = graph.whole, scenario.ordering.there
+    stations, users = there.stations.values(stations), there.users.values(users)
     users = np.where(users == FREE, assign_users(W, stations), users)
     count = int(max(stations.max(), users.max())) + 1
     stations, users = stations[graph.stations], users[graph.users]

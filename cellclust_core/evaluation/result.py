@@ -15,12 +15,13 @@ from cellclust_core.evaluation.warnings import warning_texts
 from cellclust_core.methods import OWN, as_clustering, traits_of
 from cellclust_core.methods.base import Traits
 from cellclust_core.model.labels import FREE, OFF, Labels
-from cellclust_core.model.network import Order
+from cellclust_core.model.ordering import Order
 from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.bound import lower_bound
 from cellclust_core.scoring.clustering import Clustering
 from cellclust_core.scoring.experience import received_power, sinr_of, user_figures
 from cellclust_core.scoring.rates import rate_figures, rates
+from cellclust_core.scoring.scores import EDGE_RATE, MEAN_RATE, MEDIAN_RATE
 
 _BOUND_UP_TO = 2000
 """The most active stations for which a summary has a lower bound.
@@ -32,13 +33,12 @@ With more, the bound would take longer than the clustering.
 def reordered(clustering: Clustering, order: Order) -> Clustering:
     """Return the same clustering for a W whose rows and columns are rearranged by `order`."""
     own = Clustering(**{field.name: getattr(clustering, field.name) for field in fields(Clustering)})
-    stranded = np.flatnonzero(np.isin(order.users, own.terms.stranded_users))
     return replace(
         own,
-        station_labels=own.station_labels[order.stations],
-        user_labels=own.user_labels[order.users],
-        terms=replace(own.terms, stranded_users=stranded),
-        switched_off=np.flatnonzero(np.isin(order.stations, own.switched_off)),
+        station_labels=order.stations.values(own.station_labels),
+        user_labels=order.users.values(own.user_labels),
+        terms=replace(own.terms, stranded_users=order.users.indices(own.terms.stranded_users)),
+        switched_off=order.stations.indices(own.switched_off),
     )
 
 
@@ -92,10 +92,10 @@ class Result(Clustering):
 
     def by_place(self) -> "Result":
         """Return the result in the order of `scenario.by_place()`."""
-        if not self.scenario.sorted:
-            return self
         seen = self.scenario.by_place()
-        return Result(**vars(reordered(self, self.scenario.sorted.there)), scenario=seen, W=seen.W)
+        if seen is self.scenario:
+            return self
+        return Result(**vars(reordered(self, self.scenario.ordering.there)), scenario=seen, W=seen.W)
 
     @property
     def traits(self) -> Traits:
@@ -147,11 +147,10 @@ class Result(Clustering):
 
     def sampled_mbps(self, draws: int | None, seed: int = 0) -> Floats:
         """Return each user's upload rate in Mbit/s, with `draws` and `seed` as in `rates`."""
-        if self.scenario.sorted:
-            return self.by_place().sampled_mbps(draws, seed)[self.scenario.sorted.back.users]
-        settings, noise = self.scenario.settings, self.scenario.rate_noise
-        each = rates(self.W, self.station_labels, self.user_labels, noise, settings.antennas, draws, seed)
-        return settings.in_mbps(each)
+        seen = self.by_place()
+        settings, noise = seen.scenario.settings, seen.scenario.rate_noise
+        each = rates(seen.W, seen.station_labels, seen.user_labels, noise, settings.antennas, draws, seed)
+        return self.scenario.ordering.back.users.values(settings.in_mbps(each))
 
     @lazy
     def rates(self) -> dict[str, float]:
@@ -159,15 +158,15 @@ class Result(Clustering):
 
     @property
     def edge_mbps(self) -> float:
-        return self.rates["edge_mbps"]
+        return self.rates[EDGE_RATE.key]
 
     @property
     def median_mbps(self) -> float:
-        return self.rates["median_mbps"]
+        return self.rates[MEDIAN_RATE.key]
 
     @property
     def mean_mbps(self) -> float:
-        return self.rates["mean_mbps"]
+        return self.rates[MEAN_RATE.key]
 
     @property
     def over_cap(self) -> bool:

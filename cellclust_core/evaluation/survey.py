@@ -14,6 +14,7 @@ from cellclust_core.evaluation.drops import Drops
 from cellclust_core.evaluation.evaluate import evaluate
 from cellclust_core.evaluation.result import Result
 from cellclust_core.scenario import Scenario
+from cellclust_core.scoring.scores import EDGE_RATE
 from cellclust_core.settings import Settings
 
 DROPS = 8
@@ -120,4 +121,4 @@ def _rates(results: list[Result], progress: Progress) -> list[float | None]:
     if not results or (drops := Drops.of(results[0].scenario)) is None:
         return [None] * len(results)
     found = new_user_rates(islice(drops, DROPS), DROPS, results, progress)
-    return [float(each["edge_mbps"].mean()) if each else None for each in found]
+    return [float(each[EDGE_RATE.key].mean()) if each else None for each in found]

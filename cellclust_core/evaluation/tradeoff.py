@@ -16,6 +16,7 @@ from cellclust_core.evaluation.result import Result
 from cellclust_core.methods import ALONE, BASELINE, traits_of
 from cellclust_core.scenario import Scenario
 from cellclust_core.scoring.reach import heard_stations
+from cellclust_core.scoring.scores import EDGE_RATE
 
 _FACTORS = (0.55, 0.75, 1.0, 1.5, 2.5)
 """The curves have a point at each of these multiples of the scenario's M."""
@@ -54,6 +55,6 @@ def tradeoff(scenario: Scenario, methods: Sequence[str], progress: Progress = no
     curves: Tradeoff = {}
     for (method, result), figures in zip(found, rates, strict=True):
         if figures:
-            point = Point(result.n_clusters, result.pairs, float(figures["edge_mbps"].mean()))
+            point = Point(result.n_clusters, result.pairs, float(figures[EDGE_RATE.key].mean()))
             curves.setdefault(method, []).append(point)
     return {method: sorted(points, key=lambda point: point.pairs) for method, points in curves.items()}

@@ -54,7 +54,7 @@ def faults_of(scenario: Scenario, results: list[Clustering]) -> dict[str, str]:
             f"{_active(worst):,} stations in one cluster, though M is {worst.n_clusters:,}. Its figures are "
             "good only because the network is hardly split."
         )
-    if (radio := scenario.origins.radio) and (misuse := radio.misuse(W.shape[0])):
+    if misuse := scenario.model_misuse:
         faults["model"] = misuse
     return faults
 

@@ -8,9 +8,10 @@ from scipy.special import bdtr
 
 from cellclust_core.common.arrays import Floats
 from cellclust_core.experiments.plan import SHORT_NAMES, Sweep
-from cellclust_core.experiments.ranking import RANKINGS, Ranking, sole_winners, winners
+from cellclust_core.experiments.ranking import RANKINGS, contest_scores, sole_winners, winners
 from cellclust_core.experiments.results import VALID, Results
 from cellclust_core.methods import as_clustering, traits_of
+from cellclust_core.scoring.scores import Score
 
 FEW_SAMPLES = 20
 _CHANCE = 0.05
@@ -34,7 +35,7 @@ class Conclusion(NamedTuple):
 
 def conclude(results: Results, rank_by: str) -> Conclusion:
     sweep, runs, ranking = results.sweep, results.panels["quality"], RANKINGS[rank_by]
-    scores = ranking.scores(runs)
+    scores = contest_scores(runs, ranking)
     contests = winners(scores).sum(axis=1) > 0
     samples = int(contests.any(axis=1).sum())
     if not samples:
@@ -45,7 +46,7 @@ def conclude(results: Results, rank_by: str) -> Conclusion:
     if len(sweep.methods) == 1 or not wins.any():
         text = f"every comparison of {ranking.noun} ends in a tie"
         if len(sweep.methods) == 1:
-            text = _course(sweep, runs[ranking.column][:, 0], contests, ranking)
+            text = _course(sweep, runs[ranking.key][:, 0], contests, ranking)
         return Conclusion(f"{opening}, {text}. {doubt}".strip(), f"{_capitalised(text)}.", "", doubt)
 
     names = [traits_of(method).title.lower() for method in sweep.methods]
@@ -98,9 +99,9 @@ def _share(share: float) -> str:
     return f"{share if share in (0, 1) else min(max(share, 0.01), 0.99):.0%}"
 
 
-def _course(sweep: Sweep, figures: Floats, known: np.ndarray, ranking: Ranking) -> str:
+def _course(sweep: Sweep, figures: Floats, known: np.ndarray, ranking: Score) -> str:
     """Describe a single method's mean at the first and the last value that have results."""
-    unit, name = " Mbit/s" if ranking.column.endswith("mbps") else "", SHORT_NAMES[sweep.vary]
+    unit, name = ranking.unit and f" {ranking.unit}", SHORT_NAMES[sweep.vary]
     ends = [
         f"{figures[known[:, v], v].mean():,.{1 if unit else 2}f}{unit} at {name} = {sweep.values[v]}"
         for v in np.unique(np.flatnonzero(known.any(axis=0))[[0, -1]])
@@ -115,24 +116,24 @@ def _median_ratios(leader: np.ndarray, other: np.ndarray) -> dict[str, float]:
     Ratios are taken within each comparison, because the figures span orders of magnitude.
     """
     both = (leader["status"] == VALID) & (other["status"] == VALID)
-    return {name: _ratio(leader[name][both], other[name][both]) for name in ("tinf", "edge_mbps", "pairs")}
+    names = (*(score.key for score in RANKINGS.values()), "pairs")
+    return {name: _ratio(leader[name][both], other[name][both]) for name in names}
 
 
-def _margins(ratios: dict[str, float], ranking: Ranking) -> str:
+def _margins(ratios: dict[str, float], ranking: Score) -> str:
     order = sorted(RANKINGS.values(), key=lambda each: each != ranking)
     text = " and ".join(
-        _compared(ratios[each.column], each.noun) for each in order if not math.isnan(ratios[each.column])
+        _compared(ratios[each.key], each.noun) for each in order if not math.isnan(ratios[each.key])
     )
-    return text + _cooperation(
-        ratios["pairs"], ratios["tinf"] <= 1 - _SAME or ratios["edge_mbps"] >= 1 + _SAME
-    )
+    gains = any(each.improves(ratios[each.key], _SAME) for each in order)
+    return text + _cooperation(ratios["pairs"], gains)
 
 
-def _short_margin(ratios: dict[str, float], ranking: Ranking, opponent: str) -> str:
-    ratio = ratios[ranking.column]
+def _short_margin(ratios: dict[str, float], ranking: Score, opponent: str) -> str:
+    ratio = ratios[ranking.key]
     if math.isnan(ratio):
         return ""
-    gains = ratio <= 1 - _SAME if ranking.best == "lowest" else ratio >= 1 + _SAME
+    gains = ranking.improves(ratio, _SAME)
     noun = ranking.plain_noun.split()[-1]
     margin = _compared(ratio, noun if abs(ratio - 1) < _SAME else f"{noun}s")
     return f"Against {opponent}, it typically has {margin}{_cooperation(ratios['pairs'], gains)}."

@@ -1,10 +1,10 @@
-"""Share a few low-priority worker processes among the sweeps of many visitors.
+"""Run sweeps on local worker processes, for the app's visitors and for the command line.
 
 A `Ledger` stores the results of one sweep, and hands out its unfinished samples. Each visitor has a
 `SweepJob`, and jobs for the same sweep can share a ledger, so that the work is done only once. The
 `SweepPool` has one thread per worker process. A free thread gives the next job in the queue a scheduling
 slot: it claims one sample, runs it for a short time, and hands back what is unfinished. The queue rotates, so
-a long sweep cannot block a short one.
+a long sweep cannot block a short one. The command line has a pool to itself, with slots of unlimited length.
 """
 
 import logging
@@ -14,6 +14,7 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from functools import partial
+from typing import NamedTuple
 
 from cellclust_core.common.errors import OUT_OF_MEMORY, InputError
 from cellclust_core.common.worker import Progress, Worker
@@ -21,19 +22,22 @@ from cellclust_core.experiments.plan import Run, Sweep
 from cellclust_core.experiments.results import Results
 from cellclust_core.experiments.sample import Measured, measure
 
-TURN_S = 0.2
-"""The length of a scheduling slot.
 
-A slot ends when its sample is complete, or when the first run finishes after this time.
-"""
-GRACE_S = 5.0
-"""How long a slot may continue once nobody wants its job, before the worker is killed.
+class Policy(NamedTuple):
+    """How a pool uses its worker processes. The defaults suit a server that many visitors share."""
 
-This is long enough for a worker to start.
-"""
-IDLE_S = 120.0
-"""How long a worker may be idle before it exits."""
-_NICENESS = 10
+    slot_s: float = 0.2
+    """A slot ends when its sample is complete, or when the first run finishes after this time."""
+    grace_s: float = 5.0
+    """How long a slot may go on once nobody wants its job. The default lets a worker finish starting."""
+    idle_s: float = 120.0
+    """How long a worker may be idle before it exits."""
+    niceness: int = 10
+    daemon: bool = True
+    """Whether the workers end with the program. If not, they may start processes, but need `close`."""
+
+
+_SHARED = Policy()
 
 
 class Ledger:
@@ -42,12 +46,12 @@ class Ledger:
     Jobs that share a ledger share the work.
     """
 
-    def __init__(self, sweep: Sweep) -> None:
+    def __init__(self, sweep: Sweep, earlier: Results | None = None) -> None:
         self.sweep = sweep
-        self.runs_done = 0
-        self._results = Results(sweep)
+        self._results = earlier.copy() if earlier else Results(sweep)
+        self.runs_done = self._results.runs_done
         self._copy: Results | None = None
-        self._free_seeds = deque(sweep.seeds)
+        self._free_seeds = deque(self._results.seeds_left)
         self._lock = threading.Lock()
 
     def results(self) -> Results:
@@ -101,6 +105,18 @@ class SweepJob:
         """Stop the job, and freeze its results until a pool runs it again."""
         self.error, self._when_stopped = error, self.results()
 
+    def fail(self, error: Exception) -> None:
+        """Stop the job because a worker raised `error`."""
+        if isinstance(error, InputError | MemoryError):
+            self.stop(OUT_OF_MEMORY if isinstance(error, MemoryError) else str(error))
+        else:
+            logging.getLogger(__name__).error("A sweep failed", exc_info=error)
+            self.stop("The sweep met an unexpected error. The server's log has it.")
+
+    def hand_back(self, claimed: list[Run], measured: Measured) -> None:
+        """Take what a scheduling slot has measured."""
+        self.ledger.hand_back(claimed, measured)
+
     def go_on(self) -> None:
         self.error, self._when_stopped = "", None
 
@@ -115,8 +131,12 @@ class SweepPool:
     `check_room` is called before the first process starts. An `InputError` from it stops the job.
     """
 
-    def __init__(self, size: int, check_room: Callable[[], None] = lambda: None) -> None:
-        self._size, self._threads, self._check_room = size, 0, check_room
+    def __init__(
+        self, size: int, check_room: Callable[[], None] = lambda: None, policy: Policy = _SHARED
+    ) -> None:
+        self._size, self._check_room, self._policy = size, check_room, policy
+        self._threads: set[threading.Thread] = set()
+        self._closed = False
         self._queue: deque[SweepJob] = deque()
         self._changed = threading.Condition()
 
@@ -132,10 +152,21 @@ class SweepPool:
                     return
             if job not in self._queue:
                 self._queue.append(job)
-            while self._threads < self._size:
-                threading.Thread(target=self._serve, name="cellclust-sweeps", daemon=True).start()
-                self._threads += 1
+            while len(self._threads) < self._size:
+                thread = threading.Thread(target=self._serve, name="cellclust-sweeps", daemon=True)
+                thread.start()
+                self._threads.add(thread)
             self._changed.notify_all()
+
+    def close(self) -> None:
+        """Stop all jobs, and wait until the worker processes have ended."""
+        with self._changed:
+            self._closed, threads = True, list(self._threads)
+            for job in self._queue:
+                job.stop(job.error)
+            self._changed.notify_all()
+        for thread in threads:
+            thread.join()
 
     @property
     def sweeps(self) -> int:
@@ -149,7 +180,7 @@ class SweepPool:
         with self._changed:
             return sum(job.running for job in self._queue)
 
-    def _next_turn(self) -> tuple[SweepJob, list[Run]] | None:
+    def _next_slot(self) -> tuple[SweepJob, list[Run]] | None:
         self._queue = deque(job for job in self._queue if job.running and job.wanted())
         for _ in range(len(self._queue)):
             job = self._queue[0]
@@ -159,15 +190,15 @@ class SweepPool:
         return None
 
     def _serve(self) -> None:
-        worker = Worker(_NICENESS)
+        worker = Worker(self._policy.niceness, self._policy.daemon)
         while True:
             with self._changed:
-                turn = self._changed.wait_for(self._next_turn, IDLE_S)
-                if turn is None:
-                    self._threads -= 1
+                slot = self._changed.wait_for(lambda: self._closed or self._next_slot(), self._policy.idle_s)
+                if not isinstance(slot, tuple):
+                    self._threads.remove(threading.current_thread())
                     break
-            _play(worker, *turn)
-            del turn  # It would keep a departed visitor's results alive.
+            _run_slot(worker, self._policy, *slot)
+            del slot  # It would keep a departed visitor's results alive.
         worker.end()
 
 
@@ -175,7 +206,7 @@ def _measured(sweep: Sweep, runs: list[Run], seconds: float, progress: Progress)
     return [measure(sweep, runs, seconds)]
 
 
-def _play(worker: Worker, job: SweepJob, runs: list[Run]) -> None:
+def _run_slot(worker: Worker, policy: Policy, job: SweepJob, runs: list[Run]) -> None:
     measured: Measured = []
     last_wanted = time.monotonic()
 
@@ -183,19 +214,14 @@ def _play(worker: Worker, job: SweepJob, runs: list[Run]) -> None:
         nonlocal last_wanted
         if job.running and job.wanted():
             last_wanted = time.monotonic()
-        elif time.monotonic() - last_wanted > GRACE_S:
+        elif time.monotonic() - last_wanted > policy.grace_s:
             raise CancelledError
 
     try:
-        [measured] = worker.stream(partial(_measured, job.sweep, runs, TURN_S), check)
+        [measured] = worker.stream(partial(_measured, job.sweep, runs, policy.slot_s), check)
     except CancelledError:
         pass
-    except InputError as error:
-        job.stop(str(error))
-    except MemoryError:
-        job.stop(OUT_OF_MEMORY)
-    except Exception:
+    except Exception as error:
         # One sweep's fault must not end the thread that serves all the others.
-        logging.getLogger(__name__).exception("A sweep failed")
-        job.stop("The sweep met an unexpected error. The server's log has it.")
-    job.ledger.hand_back(runs, measured)
+        job.fail(error)
+    job.hand_back(runs, measured)

@@ -45,7 +45,7 @@ Measured = list[tuple[Run, Record]]
 def _record(result: Result | InputError, timed: bool = False) -> Record:
     if isinstance(result, InputError):
         return Record("refused", reason=str(result))
-    figures = result.serving, result.largest, _seconds(result) if timed else math.nan
+    figures = result.serving, result.largest, result.processor_seconds if timed else math.nan
     if result.tinf is None:
         return Record("invalid", math.nan, *figures, result.reason or "", result.pairs)
     return Record("valid", result.tinf, *figures, "", result.pairs, **result.rates)
@@ -55,16 +55,6 @@ def _scenario(settings: Settings, seed: int) -> Scenario:
     scenario = Scenario.generated(settings.replace(seed=seed))
     scenario.signal()  # A network with too many links ends the sweep: no other seed would do better.
     return scenario
-
-
-def _seconds(result: Result) -> float:
-    """Return a run's processor time, or its elapsed time on Windows.
-
-    Processor time excludes waiting for the processor, which on a busy machine mostly affects the slower
-    method.
-    """
-    # Windows counts a thread's time in steps of 16 ms.
-    return result.seconds if sys.platform == "win32" else result.processor_seconds
 
 
 def _records(sweep: Sweep, runs: list[Run]) -> Iterator[Record]:
@@ -84,7 +74,7 @@ def _records(sweep: Sweep, runs: list[Run]) -> Iterator[Record]:
         scenario, timed = _scenario(sweep.at(panel, run.value), seed), panel == "timing"
         try:
             result = evaluate(scenario, method)
-            if timed and _seconds(result) < _BRIEF_S:
+            if timed and result.processor_seconds < _BRIEF_S:
                 result = evaluate(scenario, method)
             yield _record(result, timed)
         except InputError as error:

@@ -9,11 +9,17 @@ from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.notes import counted
 from cellclust_core.experiments.conclusion import Conclusion, conclude
 from cellclust_core.experiments.plan import Sweep
-from cellclust_core.experiments.ranking import DEFAULT_RANKING, RANKINGS, Ranking, sole_winners, winners
+from cellclust_core.experiments.ranking import (
+    DEFAULT_RANKING,
+    RANKINGS,
+    contest_scores,
+    sole_winners,
+    winners,
+)
 from cellclust_core.experiments.results import INVALID, REFUSED, VALID, Results
 from cellclust_core.methods import traits_of
 from cellclust_core.methods.custom import notes_on
-from cellclust_core.model.radio import RadioModel
+from cellclust_core.scoring.scores import EDGE_RATE, MEAN_RATE, Score
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,8 +124,8 @@ def _mean(figures: Floats, included: np.ndarray) -> Floats:
     return _share(figures.sum(axis=0, where=included), included.sum(axis=0))
 
 
-def _standing(runs: np.ndarray, ranking: Ranking) -> Standing:
-    figures, scores = runs[ranking.column], ranking.scores(runs)
+def _standing(runs: np.ndarray, ranking: Score) -> Standing:
+    figures, scores = runs[ranking.key], contest_scores(runs, ranking)
     included = (runs["status"] == VALID) & ~np.isnan(figures)
     mean = _mean(figures, included)
     variance = _share(np.square(figures - mean).sum(axis=0, where=included), included.sum(axis=0) - 1)
@@ -131,7 +137,7 @@ def _standing(runs: np.ndarray, ranking: Ranking) -> Standing:
 
 def _notes(results: Results, quality: Quality, rank_by: str) -> list[str]:
     notes, setup = [], results.sweep.setup
-    if isinstance(model := setup.link_model(), RadioModel) and (misuse := model.misuse(setup.stations)):
+    if misuse := setup.link_model().misuse(setup.stations):
         notes.append(misuse)
     notes += [note for file in results.sweep.files.values() for note in notes_on(file)]
     for method in results.sweep.methods:
@@ -172,7 +178,7 @@ def summarise(results: Results, rank_by: str = DEFAULT_RANKING) -> Summary:
     runs = results.panels["quality"]
     valid, invalid, refused = ((runs["status"] == kind).sum(axis=0) for kind in (VALID, INVALID, REFUSED))
     good = runs["status"] == VALID
-    rated = good & ~np.isnan(runs["edge_mbps"])
+    rated = good & ~np.isnan(runs[EDGE_RATE.key])
     standings = {name: _standing(runs, ranking) for name, ranking in RANKINGS.items()}
     tinf, edge = standings["tinf"], standings["edge-rate"]
     quality = Quality(
@@ -187,7 +193,7 @@ def summarise(results: Results, rank_by: str = DEFAULT_RANKING) -> Summary:
         rated=rated.sum(axis=0),
         mean_edge_mbps=edge.mean,
         std_edge_mbps=edge.std,
-        mean_mbps=_mean(runs["mean_mbps"], rated),
+        mean_mbps=_mean(runs[MEAN_RATE.key], rated),
         mean_pairs=_mean(runs["pairs"], rated),
         edge_win_share=edge.win_share,
     )

@@ -31,6 +31,8 @@ from cellclust_core.settings import SETTINGS, Settings
 
 FORMAT = "cellclust-scenario"
 VERSION = 6
+_STORED_NAMES = {"placement": "crowd"}
+"""The fields of `Provenance` that have another name in the file."""
 
 
 def dump_scenario(scenario: Scenario) -> bytes:
@@ -49,7 +51,9 @@ def scenario_document(scenario: Scenario) -> dict[str, Any]:
         "format": FORMAT,
         "version": VERSION,
         "source": scenario.source,
-        "provenance": asdict(scenario.provenance),
+        "provenance": {
+            _STORED_NAMES.get(name, name): value for name, value in asdict(scenario.provenance).items()
+        },
         "settings": asdict(scenario.settings),
         "network": "positions" if isinstance(network, Network) else "measured",
         "stations": {"id": network.station_ids},
@@ -193,11 +197,11 @@ def _provenance(document: dict[str, Any], network: Network | MeasuredNetwork) ->
         )
         for key, ids in (("hand_stations", network.station_ids), ("hand_users", network.user_ids))
     )
-    crowd = None
+    placement = None
     if given.get("crowd") is not None:
         own = _part(given, "crowd", dict)
-        radius_m = number(own.get("radius_m"), "The radius of its crowd", 0, MAX_COORDINATE_M)
-        crowd = UserPlacement(radius_m, _part(own, "spread", bool))
+        radius_m = number(own.get("radius_m"), "The radius of its generated users", 0, MAX_COORDINATE_M)
+        placement = UserPlacement(radius_m, _part(own, "spread", bool))
     edited, planned = _part(given, "edited", bool), _part(given, "planned", bool)
     displaced = []
     for entry in _part(given, "displaced", list):
@@ -213,7 +217,7 @@ def _provenance(document: dict[str, Any], network: Network | MeasuredNetwork) ->
         edited,
         stations,
         users,
-        crowd,
+        placement,
         planned,
         tuple(doubts),
         tuple(displaced),

@@ -22,6 +22,7 @@ from cellclust_core.experiments.plan import FIXED, PANELS, Run, Sweep
 from cellclust_core.experiments.results import Results
 from cellclust_core.experiments.sample import FIGURES, STATUSES, Measured, Record
 from cellclust_core.io.common.atomic import write_file, writing
+from cellclust_core.scoring.scores import RATE_SCORES
 from cellclust_core.settings import STAGES, Settings
 
 _POINT = (
@@ -29,7 +30,7 @@ _POINT = (
     *("shadowing_db", "max_stations", "switch_off", "restarts", "effort"),
 )
 _RATE_SETTINGS = ("antennas", "bandwidth_mhz")
-_RATE_FIGURES = ("pairs", "mean_mbps", "median_mbps", "edge_mbps")
+_RATE_FIGURES = ("pairs", *(score.key for score in RATE_SCORES))
 _VERSION_1 = ("seed", "method", *_POINT, "status", "tinf", "serving", "largest", "seconds", "reason")
 COLUMNS = (*_VERSION_1, *_RATE_SETTINGS, *_RATE_FIGURES)
 _LATER = tuple(name for name in FIXED if name not in COLUMNS)

@@ -351,9 +351,7 @@ def simulate_scenario(scenario: Scenario, **walk: Any) -> Simulation:
     network, model, square = scenario.network, scenario.link_model, scenario.square
     if not isinstance(network, Network):
         raise InputError("Measured signals have no positions, so their users cannot be moved.")
-    keywords = scenario.settings.values("signal")
-    if isinstance(model, RadioModel):
-        keywords |= vars(model.filled(len(network.stations)))
+    keywords = scenario.settings.values("signal") | model.antenna_keywords(len(network.stations))
     area = square and (square[:2], square[2:])
     return simulate(
         network.stations.xy,

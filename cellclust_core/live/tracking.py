@@ -15,7 +15,6 @@ from cellclust_core.maps.matching import match_labels
 from cellclust_core.methods.kernels.assignment import assign_users
 from cellclust_core.methods.solver import solve
 from cellclust_core.model.choice import LinkModel
-from cellclust_core.model.radio import RadioModel
 from cellclust_core.scoring.objective import ClusterTerms, terms_of
 
 
@@ -64,7 +63,11 @@ class LiveNetwork:
 
         homes, stayed = users.xy.copy(), previous >= 0
         homes[stayed] = self._homes[previous[stayed]]
-        W = columns = checked_weights(self._columns(users.xy[changed], homes[changed]))
+        W = columns = checked_weights(
+            self.model.matrix(
+                self.station_xy, users.xy[changed], working=self.working, home_xy=homes[changed]
+            )
+        )
         if same.any():
             kept = self.W[:, previous[same]]
             limits.check_limit(kept.nnz + columns.nnz, limits.MAX_LINKS, "links", "Lower dist_max.")
@@ -72,16 +75,6 @@ class LiveNetwork:
             W = checked_weights(sparse.hstack([kept, columns], format="csr")[:, order])
         self.users, self._homes, self.W, self.heard = users, homes, W, np.diff(W.indptr) > 0
         return Change(previous, changed, columns)
-
-    def _columns(self, user_xy: Floats, home_xy: Floats) -> sparse.csr_array:
-        if isinstance(self.model, RadioModel):
-            # This model returns only the strongest links, so it must exclude failed stations before it
-            # chooses.
-            return self.model.matrix(self.station_xy, user_xy, working=self.working, home_xy=home_xy)
-        columns = self.model.matrix(self.station_xy, user_xy)
-        if not self.working.all():
-            columns.data *= np.repeat(self.working, np.diff(columns.indptr))
-        return columns
 
 
 class LiveClustering:

@@ -13,11 +13,11 @@ import numpy as np
 from scipy import sparse
 
 from cellclust_core.common.arrays import Floats, Ints
+from cellclust_core.common.weights import coarse
 from cellclust_core.methods import dot_product
 from cellclust_core.methods.base import Cutter, Method, Options
 from cellclust_core.methods.kernels.assignment import renumbered
 from cellclust_core.methods.kernels.moves import state_of
-from cellclust_core.methods.kernels.rounding import coarse
 from cellclust_core.methods.kernels.search import search
 from cellclust_core.methods.kernels.serving import all_serving
 from cellclust_core.scoring.objective import terms_of

@@ -18,13 +18,13 @@ import numpy as np
 from scipy import sparse
 
 from cellclust_core.common.arrays import Ints
+from cellclust_core.common.weights import coarse
 from cellclust_core.methods import dot_product
 from cellclust_core.methods.base import Cutter, Method, Options
 from cellclust_core.methods.kernels.assignment import renumbered
 from cellclust_core.methods.kernels.merge_tree import MergeTree, merge_tree
 from cellclust_core.methods.kernels.rate_search import Course, search
 from cellclust_core.methods.kernels.rate_state import state_of
-from cellclust_core.methods.kernels.rounding import coarse
 from cellclust_core.scoring.clustering import cooperating_pairs
 from cellclust_core.scoring.rates import best_clusters, link_snr
 

@@ -1,13 +1,13 @@
 """Networks of named stations and users, with either positions or measured signals."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from cellclust_core.common.arrays import Floats, Ints
 from cellclust_core.common.lazy import lazy
+from cellclust_core.model.ordering import Ordering, by_position
 from cellclust_core.model.sectors import Sectors
 
 
@@ -66,35 +66,20 @@ class Network:
         return self.users.ids
 
     @lazy
-    def by_place(self) -> "Sorted":
-        antennas = vars(self.sectors).values() if self.sectors else ()
-        stations, users = np.lexsort((*antennas, *self.stations.xy.T)), np.lexsort(self.users.xy.T)
+    def ordering(self) -> Ordering:
+        """The reorderings between this network and `by_place`."""
+        return by_position(self.stations.xy, self.users.xy, self.sectors)
+
+    @lazy
+    def by_place(self) -> "Network":
+        """A copy of this network, with its points sorted from south to north."""
+        there = self.ordering.there
+        stations = there.stations.values(np.arange(len(self.stations)))
+        users = there.users.values(np.arange(len(self.users)))
         sectors = self.sectors and self.sectors.take(stations)
-        network = replace(
+        return replace(
             self, stations=self.stations.take(stations), users=self.users.take(users), sectors=sectors
         )
-        return Sorted(network, Order(stations, users), Order(np.argsort(stations), np.argsort(users)))
-
-
-class Order(NamedTuple):
-    """A reordering of a network: the old indices of the stations and of the users, in their new order."""
-
-    stations: Ints
-    users: Ints
-
-    def of_links(self, W: sparse.csr_array) -> sparse.csr_array:
-        return W[self.stations][:, self.users].sorted_indices()
-
-
-class Sorted(NamedTuple):
-    """A network sorted from south to north, so that it does not depend on the order of the input rows.
-
-    `there` reorders the original network into the sorted one, and `back` does the reverse.
-    """
-
-    network: Network
-    there: Order
-    back: Order
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,7 +34,7 @@ class Provenance:
     hand_stations: tuple[int, ...] = ()
     hand_users: tuple[int, ...] = ()
     """`hand_stations` and `hand_users` are the indices of the points that were placed by hand."""
-    crowd: UserPlacement | None = None
+    placement: UserPlacement | None = None
     """How the users around imported stations were generated, if that is known."""
     planned: bool = False
     """Whether the scenario is a suggested plan, whose results do not depend on the order of the rows."""

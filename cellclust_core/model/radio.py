@@ -3,7 +3,7 @@
 import math
 import warnings
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -64,6 +64,17 @@ class RadioModel:
     sensitivity_dbm: float | None = SENSITIVITY_DBM
     """The receiver's sensitivity. A user whose strongest link is weaker than this is out of range."""
 
+    # `LinkModel` describes the members that all models have.
+    has_range: ClassVar[bool] = False
+    level_unit: ClassVar[str] = "dBm"
+    main_settings: ClassVar[tuple[str, ...]] = ("ghz", "indoor_share")
+    is_compiled: ClassVar[bool] = True
+    is_random: ClassVar[bool] = True
+    moving_caution: ClassVar[str] = (
+        "The 3GPP models draw line of sight and shadowing afresh for every 10 m square. Real signals "
+        "change more smoothly, so these handovers and re-clusterings are overestimated."
+    )
+
     def __post_init__(self) -> None:
         one_of(self.name, "model", DEPLOYMENTS)
         number(self.ghz, "ghz (the frequency in GHz)", *GHZ_RANGE)
@@ -79,6 +90,24 @@ class RadioModel:
     @property
     def deployment(self) -> Deployment:
         return DEPLOYMENTS[self.name]
+
+    @property
+    def summary(self) -> str:
+        return f"{self.deployment.title} (3GPP): {self.ghz:g} GHz, {self.indoor_share:.0%} of users indoors"
+
+    @property
+    def widest_cell_m(self) -> float:
+        return self.deployment.widest_cell_m
+
+    @property
+    def small_network(self) -> dict[str, Any]:
+        return {"layout": "district", "side": self.deployment.small_side_m}
+
+    def antenna_keywords(self, n_stations: int) -> dict[str, Floats]:
+        return vars(self.filled(n_stations))
+
+    def with_seed(self, seed: int) -> "RadioModel":
+        return replace(self, seed=seed)
 
     def assumed(self, name: str) -> float:
         """Return the value that is assumed for a station that lacks `name`, which is one of ASSUMED."""

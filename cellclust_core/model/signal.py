@@ -1,6 +1,8 @@
 """The paper's path-loss model, which turns positions into the signal matrix W."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +11,7 @@ from scipy.spatial import KDTree
 from scipy.special import ndtri
 
 from cellclust_core.common import limits
-from cellclust_core.common.arrays import Floats
+from cellclust_core.common.arrays import Flags, Floats
 from cellclust_core.common.checks import checked_seed, number, positions
 from cellclust_core.common.errors import InputError
 from cellclust_core.model.keys import SHADOW_CELL_M, place_keys, scramble
@@ -30,6 +32,15 @@ class SignalModel:
     shadowing_db: float = 0.0
     seed: int = 0
 
+    # `LinkModel` describes the members that all models have.
+    name: ClassVar[str] = "paper"
+    has_range: ClassVar[bool] = True
+    level_unit: ClassVar[str] = "dB"
+    main_settings: ClassVar[tuple[str, ...]] = ("alpha", "dist_min", "dist_max")
+    is_compiled: ClassVar[bool] = False
+    moving_caution: ClassVar[str] = ""
+    widest_cell_m: ClassVar[float] = math.inf
+
     def __post_init__(self) -> None:
         number(self.alpha, "alpha", 0, 10)
         number(self.dist_min, "dist_min", 0.001, limits.MAX_COORDINATE_M)
@@ -47,13 +58,47 @@ class SignalModel:
         """The default noise power, which equals the weight of a link of length `dist_max`."""
         return float(self.dist_max) ** -self.alpha
 
+    def with_seed(self, seed: int) -> "SignalModel":
+        return replace(self, seed=seed)
+
+    def rate_noise(self, n_stations: int) -> float:
+        return self.noise
+
+    @property
+    def summary(self) -> str:
+        return f"the paper's: alpha {self.alpha:g}, range {self.dist_max:,g} m"
+
+    @property
+    def is_random(self) -> bool:
+        return bool(self.shadowing_db)
+
+    @property
+    def reach_m(self) -> float:
+        return self.dist_max
+
+    @property
+    def small_network(self) -> dict[str, Any]:
+        return {}
+
+    def misuse(self, n_stations: int) -> str:
+        return ""
+
+    def antenna_keywords(self, n_stations: int) -> dict[str, Floats]:
+        return {}
+
     def path_gain(self, distance_m: Floats) -> Floats:
         """Return the weight of a link of each length, before shadowing."""
         gain = np.maximum(distance_m, self.dist_min) ** -float(self.alpha)
         return np.where(distance_m <= self.dist_max, gain, 0.0)
 
     def matrix(
-        self, station_xy: ArrayLike, user_xy: ArrayLike, max_links: int = limits.MAX_LINKS
+        self,
+        station_xy: ArrayLike,
+        user_xy: ArrayLike,
+        max_links: int = limits.MAX_LINKS,
+        *,
+        working: Flags | None = None,
+        home_xy: Floats | None = None,
     ) -> sparse.csr_array:
         """Return W, stations x users. Time and memory grow with the links, not with stations times users."""
         stations, users = positions(station_xy, "station_xy"), positions(user_xy, "user_xy")
@@ -81,6 +126,8 @@ class SignalModel:
                 place_keys(stations, self.seed)[rows] ^ place_keys(cells, ~int(self.seed))[columns]
             )
             gain *= 10 ** (self.shadowing_db / 10 * ndtri(((bits >> np.uint64(12)) + 0.5) / 2**52))
+        if working is not None:
+            gain *= working[rows]
         W = sparse.csr_array((gain, (rows, columns)), shape=shape)
         W.eliminate_zeros()
         return W

@@ -9,9 +9,8 @@ from cellclust_core.common import limits
 from cellclust_core.common.arrays import Floats
 from cellclust_core.common.checks import whole_number
 from cellclust_core.common.notes import Note
-from cellclust_core.model.choice import LinkModel, reach_of
+from cellclust_core.model.choice import LinkModel
 from cellclust_core.model.network import Network, Points, numbered
-from cellclust_core.model.radio import RadioModel
 from cellclust_core.model.sites import gaps_m, length_text, sites_of
 
 USERS_A_STATION = 2
@@ -47,8 +46,8 @@ class UserPlacement:
     @classmethod
     def spread_over(cls, station_xy: Floats, model: LinkModel) -> "UserPlacement":
         cells = _CELL_RADIUS * gaps_m(sites_of(station_xy))
-        widest = model.deployment.widest_cell_m if isinstance(model, RadioModel) else np.inf
-        return cls(float(min(np.quantile(cells, 0.9, method="lower"), reach_of(model), widest)), True)
+        radius_m = min(np.quantile(cells, 0.9, method="lower"), model.reach_m, model.widest_cell_m)
+        return cls(float(radius_m), True)
 
     def draw(
         self, station_xy: Floats, rng: np.random.Generator, count: int, batch: int = _LEAST_BATCH

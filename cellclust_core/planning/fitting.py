@@ -38,9 +38,9 @@ def fitted(
         name, other = ("max_stations", clusters) if "clusters" in fixed else ("clusters", cap)
         scenario = scenario.replace(**{name: (least := math.ceil(heard / other))})
         what = "M" if name == "clusters" else "the cap"
-        notes.append(Note(f"To hold the {counted(heard, 'station')} in range, {what} becomes {least:,}."))
+        notes.append(Note(f"To fit the {counted(heard, 'station')} in range, {what} becomes {least:,}."))
     if heard and scenario.settings.clusters <= (pieces := separate_pieces(W)) > 1:
         text = f"No link joins the network's {pieces:,} pieces, so tinf can be 0 up to M = {pieces:,}."
-        way = "Raise the range, crop, or raise M." if placed and not scenario.is_radio else "Raise M."
+        way = "Raise the range, crop, or raise M." if scenario.has_range else "Raise M."
         notes.append(Note(f"{text} {way}"))
     return scenario

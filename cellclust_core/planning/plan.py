@@ -24,7 +24,7 @@ from cellclust_core.io.sectors.stations import Selection, select
 from cellclust_core.io.tables.table import distinct
 from cellclust_core.maps.places import in_words
 from cellclust_core.maps.projection import centre, to_metres
-from cellclust_core.model.choice import MODELS, PAPER
+from cellclust_core.model.choice import MODELS, model_class
 from cellclust_core.model.labels import Labels
 from cellclust_core.model.network import Network
 from cellclust_core.model.propagation import DEPLOYMENTS
@@ -156,11 +156,11 @@ class Plan:
         else:
             self.notes += _unused(self.sheet)
             network = self._assembled(stations, users)
-        network, crowd = self._with_users(network) if users is None else (network, None)
-        if self.settings["model"] == PAPER:
+        network, placement = self._with_users(network) if users is None else (network, None)
+        if self._has_range:
             self.notes += range_advice(network, self.settings["dist_max"])
         if self.suggests:
-            W = Scenario(Settings(**self.settings), network.by_place.network).signal(request.most_links)
+            W = Scenario(Settings(**self.settings), network.by_place).signal(request.most_links)
             self.settings |= sized(W, request.given, self.notes)
         # Examine the rows and not the stations, because two operators' rows on one mast may have become one
         # station.
@@ -171,15 +171,25 @@ class Plan:
             *(f"users: {each}" for each in (users.words if users else ()) if each not in stations.words),
         ]
         words += [*(self.selection.words if self.selection else ()), *self._crop_words(stations.geographic)]
-        if self.selection and self.selection.ghz is None and self.settings["model"] != PAPER:
+        if self.selection and self.selection.ghz is None and not self._has_range:
             words.append("no frequency in the file, so it is assumed")
         generated = users is None or _marked_generated(users)
         ours = [name for name in SUGGESTED if self.suggests and name not in request.given]
         suggested = tuple((name, self.settings[name]) for name in ours if self.settings[name])
         self.provenance = Provenance(
-            files, "; ".join(words), generated, crowd=crowd, planned=self.suggests, suggested=suggested
+            files,
+            "; ".join(words),
+            generated,
+            placement=placement,
+            planned=self.suggests,
+            suggested=suggested,
         )
         return network
+
+    @property
+    def _has_range(self) -> bool:
+        """Whether the chosen model has a range, in place of a frequency and antennas."""
+        return model_class(self.settings["model"]).has_range
 
     @property
     def reads_sheet(self) -> bool:
@@ -187,7 +197,7 @@ class Plan:
 
         If not, each row is a station.
         """
-        return self.suggests or self.request.sectors != SectorOptions() or self.settings["model"] != PAPER
+        return self.suggests or self.request.sectors != SectorOptions() or not self._has_range
 
     def _selected(self, sheet: Sheet, users: Positions | None) -> Network:
         request, points, inside = self.request, sheet.points, None
@@ -230,7 +240,7 @@ class Plan:
         xy, why = network.stations.xy, ""
         if suggest and "model" not in given:
             settings["model"], why = fitting_model(network), spacing_text(xy)
-        if settings["model"] == PAPER:
+        if self._has_range:
             if suggest and "dist_max" not in given:
                 settings["dist_max"] = max(fitting_range_m(spacing_m(xy)), settings["dist_min"])
                 text = f"A range of {settings['dist_max']:,g} m{spacing_text(xy)}."
@@ -266,14 +276,14 @@ class Plan:
 
     def _with_users(self, network: Network) -> tuple[Network, UserPlacement]:
         settings, count = Settings(**self.settings), self.request.users
-        xy = (network.by_place.network if self.suggests else network).stations.xy
-        if self.suggests or settings.model != PAPER:
-            crowd = UserPlacement.spread_over(xy, settings.link_model(network.sectors))
+        xy = (network.by_place if self.suggests else network).stations.xy
+        if self.suggests or not self._has_range:
+            placement = UserPlacement.spread_over(xy, settings.link_model(network.sectors))
             usual = max(10, USERS_A_STATION * len(xy))
         else:
-            crowd, usual = UserPlacement(settings.dist_max), usual_user_count(len(xy))
-        users = crowd.users(xy, usual if count is None else count, settings.seed, self.notes)
-        return replace(network, users=users), crowd
+            placement, usual = UserPlacement(settings.dist_max), usual_user_count(len(xy))
+        users = placement.users(xy, usual if count is None else count, settings.seed, self.notes)
+        return replace(network, users=users), placement
 
     def _crop_words(self, geographic: bool) -> list[str]:
         if self.window is None:

@@ -74,10 +74,6 @@ def _without_doubt(doubt: str, scenario: Scenario) -> Scenario:
     return replace(scenario, provenance=replace(scenario.provenance, doubts=rest))
 
 
-def _has_range(scenario: Scenario) -> bool:
-    return isinstance(scenario.network, Network) and not scenario.is_radio
-
-
 def _for_range(scenario: Scenario, W: sparse.csr_array, widen: Offer) -> Offer:
     """Return the fix for users who are out of range.
 
@@ -87,7 +83,7 @@ def _for_range(scenario: Scenario, W: sparse.csr_array, widen: Offer) -> Offer:
     network = scenario.network
     if isinstance(network, Network):
         gap = KDTree(network.stations.xy).query(network.users.xy[:: 1 + W.shape[1] // 500])[0]
-        if _has_range(scenario) and np.quantile(gap, 0.9) < _RANGES_M[-1]:
+        if scenario.has_range and np.quantile(gap, 0.9) < _RANGES_M[-1]:
             return widen
         if scenario.users_generated:
             return "Put the users where there is signal", _with_served_users
@@ -104,7 +100,7 @@ def _for_pieces(scenario: Scenario, W: sparse.csr_array, widen: Offer) -> Offer:
     """
     network, settings = scenario.network, scenario.settings
     heard, pieces = heard_stations(W), separate_pieces(W)
-    if isinstance(network, Network) and _has_range(scenario):
+    if isinstance(network, Network) and scenario.has_range:
         spacing = spacing_m(network.stations.xy)
         if (settings.dist_max < spacing or heard == pieces) and spacing < _RANGES_M[-1]:
             return widen
@@ -172,12 +168,12 @@ def _with_served_users(scenario: Scenario) -> Scenario:
     network = scenario.network
     assert isinstance(network, Network)
     xy, imported = network.stations.xy, scenario.source == "imported"
-    crowd = UserPlacement.spread_over(xy, scenario.link_model)
-    xy = scenario.sorted.network.stations.xy if scenario.sorted else xy
-    network = replace(network, users=crowd.users(xy, len(network.users), scenario.settings.seed, []))
+    placement = UserPlacement.spread_over(xy, scenario.link_model)
+    xy = scenario.ordering.there.stations.values(xy)
+    network = replace(network, users=placement.users(xy, len(network.users), scenario.settings.seed, []))
     # A shared link stores only the points of an edited network, so only an imported one records its user
     # drop.
-    provenance = replace(scenario.provenance, hand_users=(), crowd=crowd if imported else None)
+    provenance = replace(scenario.provenance, hand_users=(), placement=placement if imported else None)
     labels = scenario.labels and replace(scenario.labels, users=None)
     source = "imported" if imported else "edited"
     scenario = Scenario(scenario.settings, network, source, provenance, labels=labels)
@@ -199,7 +195,7 @@ def _without_lost_users(scenario: Scenario) -> Scenario:
         before,
         selection="; ".join(filter(None, (before.selection, words))),
         hand_users=tuple(np.flatnonzero(np.isin(kept, before.hand_users)).tolist()),
-        crowd=None,
+        placement=None,
     )
     labels = scenario.labels
     if labels and labels.users is not None:

@@ -1,6 +1,7 @@
 """Users' data rates, when the stations of each cluster work as one. docs/rates.md has the model."""
 
 import copy
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,7 @@ from cellclust_core.scoring.download import download_rates
 from cellclust_core.scoring.experience import CELL_EDGE_PERCENTILE
 from cellclust_core.scoring.mmse import estimated_sinr, sampled_rates
 from cellclust_core.scoring.objective import checked_labels
+from cellclust_core.scoring.scores import EDGE_RATE, MEAN_RATE, MEDIAN_RATE, RATE_SCORES
 
 DEFAULT_ANTENNAS = 4
 MAX_ANTENNAS = 256
@@ -112,12 +114,21 @@ def best_clusters(snr: sparse.csr_array, station_labels: Ints, antennas: int) ->
 def rate_figures(mbps: Floats) -> dict[str, float]:
     """Return the mean, the median and the cell edge (5th percentile) over the users that have a link."""
     linked = np.sort(mbps[~np.isnan(mbps)])
-    figures = [np.nan] * 3
-    if len(linked):
-        # This equals np.percentile, but takes a fifth of the time.
-        places = np.array([50, CELL_EDGE_PERCENTILE]) * (len(linked) - 1) / 100
-        figures = [float(linked.mean()), *np.interp(places, np.arange(len(linked)), linked).tolist()]
-    return dict(zip(("mean_mbps", "median_mbps", "edge_mbps"), figures, strict=True))
+    if not len(linked):
+        return {score.key: math.nan for score in RATE_SCORES}
+    # This equals np.percentile, but takes a fifth of the time.
+    places = np.array([50, CELL_EDGE_PERCENTILE]) * (len(linked) - 1) / 100
+    median, edge = np.interp(places, np.arange(len(linked)), linked).tolist()
+    return {MEAN_RATE.key: float(linked.mean()), MEDIAN_RATE.key: median, EDGE_RATE.key: edge}
+
+
+def slow_limit(mbps: Floats) -> float:
+    """Return the rate below which a user counts as slow: the median of `mbps`, rounded to one digit."""
+    served = mbps[mbps > 0]
+    if not len(served):
+        return 1.0
+    median = float(np.median(served))
+    return round(median, -math.floor(math.log10(median)))
 
 
 def checked_antennas(antennas: object) -> int:

@@ -180,7 +180,7 @@ def test_a_browser_that_keeps_nothing_warns_before_leaving(visit):
     page.reload()
     assert not kept(page).evaluate(WARNS)
     upload(page)
-    press(kept(page, "unkept"), "Not saved")
+    press(kept(page, "unsaved"), "Not saved")
     expect(page.get_by_text("A reload would lose it")).to_be_visible()
     assert page.evaluate(WARNS)
     press(page, "Randomise")

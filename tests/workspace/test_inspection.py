@@ -10,13 +10,13 @@ import shapely
 from comparisons import compared
 from PIL import Image
 
+from cellclust.figures.clustering_map import side_figure
 from cellclust.figures.comparison import SIDES
 from cellclust.figures.encoding import to_json
 from cellclust.figures.expansion import expanded
 from cellclust.figures.inspection import Pick, lit
 from cellclust.figures.layers import LAYERS
 from cellclust.figures.maps import map_figure, station_trace
-from cellclust.figures.side import side_figure
 from cellclust.figures.style import ALERT, INK
 from cellclust.figures.words import mbps_text
 from cellclust.report import files

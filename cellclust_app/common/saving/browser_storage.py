@@ -20,7 +20,7 @@ _WEB = Path(__file__).parent / "web"
 
 def mount_hidden(role: str, key: str, *events: str, **data: Any) -> Any:
     listeners = {f"on_{event}_change": lambda: None for event in events}
-    return declared("cellclust_keeper", _WEB).mount({"role": role, "key": key, **data}, key=key, **listeners)
+    return declared("cellclust_storage", _WEB).mount({"role": role, "key": key, **data}, key=key, **listeners)
 
 
 class BrowserStorage:
@@ -35,7 +35,7 @@ class BrowserStorage:
         # This is the first component on a page. The maps' code loads while the server computes them.
         preload = {} if "workspace" in st.session_state else plot_component().files()
         data = {"pages": page_paths(), "page": workspace.view.page, "preload": preload}
-        self._reported = mount_hidden("keeper", "keeper", *events, **data)
+        self._reported = mount_hidden("storage", "storage", *events, **data)
         st.session_state["links sent"] = []
 
     def query(self, arriving: bool) -> dict[str, str]:

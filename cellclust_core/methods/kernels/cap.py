@@ -14,10 +14,10 @@ from scipy import sparse
 
 from cellclust_core.common.arrays import Floats, Ints, inner, kernel
 from cellclust_core.common.errors import InputError
+from cellclust_core.common.weights import coarse
 from cellclust_core.common.worker import Progress
 from cellclust_core.methods.kernels.assignment import renumbered
 from cellclust_core.methods.kernels.gram import gram
-from cellclust_core.methods.kernels.rounding import coarse
 
 Neighbours = tuple[Ints, Ints, Floats]
 """CSR arrays of the similarity ρ between stations."""

@@ -18,9 +18,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from cellclust_core.common.arrays import Floats, Ints, i64, inner, kernel
+from cellclust_core.common.arrays import Floats, Ints, Records, i64, inner, kernel
 from cellclust_core.methods.kernels.gram import Gram, gram
-from cellclust_core.methods.kernels.inner import Records
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from cellclust_core.common.arrays import Floats, Ints, i64, inner
-from cellclust_core.methods.kernels.inner import Records, flag
+from cellclust_core.common.arrays import Floats, Ints, Records, flag, i64, inner
 
 IDLE = 1e20
 """The term of a cluster that serves no user. It is higher than any serving cluster's term can be."""

@@ -8,10 +8,9 @@ ties are unchanged.
 import numpy as np
 from scipy import sparse
 
-from cellclust_core.common.arrays import Floats, Ints, i64, inner, kernel
+from cellclust_core.common.arrays import Floats, Ints, Records, i64, inner, kernel
 from cellclust_core.common.weights import raw
 from cellclust_core.methods.kernels.assignment import CLEARLY_MORE
-from cellclust_core.methods.kernels.inner import Records
 from cellclust_core.methods.kernels.merge_tree import MergeTree
 
 Links = tuple[Ints, Ints, Floats]

@@ -6,8 +6,7 @@ its members would not.
 
 import numpy as np
 
-from cellclust_core.common.arrays import i64, inner
-from cellclust_core.methods.kernels.inner import below
+from cellclust_core.common.arrays import below, i64, inner
 from cellclust_core.methods.kernels.rate_state import State, enlist
 
 _ONE_MORE = 0.5

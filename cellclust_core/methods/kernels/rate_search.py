@@ -16,8 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cellclust_core.common.arrays import Ints, i64, inner, kernel
-from cellclust_core.methods.kernels.inner import Records
+from cellclust_core.common.arrays import Ints, Records, i64, inner, kernel
 from cellclust_core.methods.kernels.rate_moves import fingerprint, propose
 from cellclust_core.methods.kernels.rate_state import (
     State,

@@ -14,8 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from cellclust_core.common.arrays import Floats, Ints, inner
-from cellclust_core.methods.kernels.inner import Records
+from cellclust_core.common.arrays import Floats, Ints, Records, inner
 from cellclust_core.scoring.clustering import cooperating_pairs
 
 _STRONGEST = 4

@@ -11,8 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cellclust_core.common.arrays import Ints, i64, inner, kernel
-from cellclust_core.methods.kernels.inner import below, flag
+from cellclust_core.common.arrays import Ints, below, flag, i64, inner, kernel
 from cellclust_core.methods.kernels.moves import (
     SIZE,
     TERM,

@@ -4,8 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from cellclust_core.common.arrays import Floats, Ints, kernel
-from cellclust_core.common.weights import raw
-from cellclust_core.methods.kernels.rounding import coarse
+from cellclust_core.common.weights import coarse, raw
 from cellclust_core.scoring.objective import terms_of
 
 _CLEARLY_MORE = 1 + 1e-9

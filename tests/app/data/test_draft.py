@@ -71,9 +71,9 @@ def test_a_suggestion_is_one_step_and_does_not_shape_the_next_file():
     workspace = Workspace(Scenario.generated(Settings(alpha=3)))
     before = workspace.scenario
     draft = draft_with(suggest=None, station="x,y\n" + "\n".join(f"{600 * n},0" for n in range(30)))
-    assert draft.unkept
+    assert draft.is_unsaved
     draft.accept(workspace, draft.preview(workspace.settings))
-    assert not draft.unkept
+    assert not draft.is_unsaved
     settings = workspace.settings
     assert (settings.model, settings.max_stations, settings.peak_rate) == ("urban-macro", 12, 7.4063)
     results = (evaluate(workspace.scenario, method) for method in ("dot-product", "throughput"))

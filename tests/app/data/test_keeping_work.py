@@ -53,7 +53,7 @@ def test_a_clusters_file_joins_the_edited_network_on_compare(compared):
     add_a_station(workspace)
     network = workspace.scenario.network
     draft.put("labels", upload(HUBS, "labels"))
-    assert not draft.labels_are_for_upload and draft.unkept
+    assert not draft.labels_are_for_upload and draft.is_unsaved
     add_clusters(workspace)
     settings, labels = workspace.settings, workspace.scenario.labels.completed()
     assert (workspace.scenario.network, settings.clusters) == (network, 5)
@@ -64,7 +64,7 @@ def test_a_clusters_file_joins_files_that_are_not_accepted_yet():
     draft = Draft({"station": upload(SITES)}, labels=upload(HUBS, "labels"))
     assert draft.preview(Settings()).scenario.labels.names == ("east", "west")
     accept(Workspace(generate_scenario()), draft)
-    assert draft.labels is None and not draft.unkept
+    assert draft.labels is None and not draft.is_unsaved
 
 
 def test_a_refused_clusters_file_leaves_the_network_usable_and_stays():

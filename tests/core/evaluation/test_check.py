@@ -43,16 +43,17 @@ def test_it_agrees_with_an_independent_implementation():
         ("ised_sectors.csv.gz", (1.0, 1.04, 0.94)),
     ],
 )
-def test_and_on_real_sites(public_data, name, expected):
+def test_new_users_rates_on_real_sites_match_the_reference(public_data, name, expected):
     found = both(
         read_scenario(public_data / name, technology_column="none" if "ised" in name else None),
         "dot-product",
         "throughput",
     )
-    # There the rival had no cap. On ISED's small towns, splitting at the cap serves better.
-    assert [each.other_users() for each in found.everyone] == pytest.approx(
-        expected, rel=0.16 if "ised" in name else 0.06
-    )
+    # The reference values are for k-means without a cap.
+    paper = found.sides[0].result
+    [uncapped] = check(paper.under(paper.scenario.replace(max_stations=0))).rivals
+    rates = [each.other_users() for each in (*found.sides, uncapped)]
+    assert rates == pytest.approx(expected, rel=0.06)
     assert found.recommended == "k-means" and not found.moved
 
 

@@ -7,9 +7,8 @@ import psutil
 import pytest
 import waiting
 
-from cellclust_core.experiments import pool as pool_module
 from cellclust_core.experiments.plan import custom_sweep
-from cellclust_core.experiments.pool import Ledger, SweepJob, SweepPool
+from cellclust_core.experiments.pool import Ledger, Policy, SweepJob, SweepPool
 from cellclust_core.experiments.results import Results
 from cellclust_core.experiments.runner import run_sweep
 
@@ -34,15 +33,11 @@ def is_worker(process):
 
 @pytest.fixture(scope="module")
 def pool():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pool_module, "IDLE_S", 0.5)
-        patch.setattr(pool_module, "TURN_S", 0.02)
-        # On a busy machine, a worker of really low priority would hardly get a turn.
-        patch.setattr(pool_module, "_NICENESS", 1)
-        pool = SweepPool(1)
-        pool.strangers = psutil.Process().children()
-        yield pool
-        wait_until(lambda: not workers(pool))
+    # On a busy machine, a worker of really low priority would hardly get any processor time.
+    pool = SweepPool(1, policy=Policy(slot_s=0.02, idle_s=0.5, niceness=1))
+    pool.strangers = psutil.Process().children()
+    yield pool
+    wait_until(lambda: not workers(pool))
 
 
 @pytest.fixture
@@ -139,7 +134,7 @@ def test_a_lost_worker_costs_one_sweep_a_message_and_nothing_else(pool, start):
 
 
 def test_stopping_ends_a_run_that_would_take_minutes(pool, start, monkeypatch):
-    monkeypatch.setattr(pool_module, "GRACE_S", 0.0)
+    monkeypatch.setattr(pool, "_policy", pool._policy._replace(grace_s=0.0))
     job = start(1, "spectral", (900,), stations=1000, users=10_000, restarts=100)
     wait_until(lambda: workers(pool) and not job.ledger._free_seeds)
     job.stop()

@@ -101,14 +101,14 @@ def test_version_2_loses_nothing_and_gives_the_same_signals(case, total_power):
     assert scenario.signal().sum() == pytest.approx(total_power, rel=1e-7, abs=0)
 
 
-def test_version_3_keeps_a_plan_s_peak_its_crowd_and_its_result():
+def test_version_3_keeps_a_plan_s_peak_its_user_placement_and_its_result():
     data = (FIXTURES / "scenario_v3_plan.json").read_bytes()
     scenario = load_scenario(data)
     assert (scenario.settings.peak_rate, scenario.settings.right) == (7.4063, "k-means")
-    assert scenario.provenance.planned and scenario.provenance.crowd.spread
+    assert scenario.provenance.planned and scenario.provenance.placement.spread
     assert load_scenario(dump_scenario(scenario)).provenance == scenario.provenance
     assert evaluate(scenario).tinf == pytest.approx(0.000735841)
-    with pytest.raises(InputError, match="radius of its crowd"):
+    with pytest.raises(InputError, match="radius of its generated users"):
         load_scenario(data.replace(b'"radius_m": ', b'"radius_m": -'))
 
 

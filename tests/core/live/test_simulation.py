@@ -86,7 +86,12 @@ def test_only_changed_users_are_computed_again(monkeypatch):
     network = LiveNetwork(np.array([[0.0, 0], [1000, 0]]), SignalModel())
     network.update(Users(np.arange(4), np.array([[1.0, 0], [2, 0], [3, 0], [990, 0]])))
     asked, matrix = [], SignalModel.matrix
-    monkeypatch.setattr(SignalModel, "matrix", lambda *args: asked.append(args[2].tolist()) or matrix(*args))
+
+    def recording(model, station_xy, user_xy, **keywords):
+        asked.append(user_xy.tolist())
+        return matrix(model, station_xy, user_xy, **keywords)
+
+    monkeypatch.setattr(SignalModel, "matrix", recording)
     network.update(Users(np.array([1, 2, 3, 7]), np.array([[2.0, 0], [5, 0], [990, 0], [8, 0]])), [1])
     assert asked == [[[5, 0], [990, 0], [8, 0]]]
 

@@ -58,7 +58,7 @@ def test_curves_hold_what_solve_gives():
     assert [point[:3] for point in curves.points["dot-product"]] == [
         (r.n_clusters, r.tinf, r.serving) for r in results
     ]
-    assert curves.counts[0] == 1 and curves.counts[-1] > 60 and len(curves.floor) == len(curves.counts)
+    assert curves.counts[0] == 1 and curves.counts[-1] > 60 and len(curves.lower_bounds) == len(curves.counts)
 
 
 def test_a_cluster_hears_only_the_users_of_its_stations_that_are_on():

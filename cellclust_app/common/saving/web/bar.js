@@ -33,7 +33,7 @@ export class Bar {
     if (recent.justForgotten()) this.say("This browser no longer holds any of your work.");
   }
 
-  /** `state` is "safe", "waiting" for a copy of the network, or "unkept". */
+  /** `state` is "safe", "waiting" for a copy of the network, or "unsaved". */
   update(state = "waiting") {
     this.root.dataset.state = this.state = state;
     const any = recent.list().length > 0;
@@ -41,8 +41,8 @@ export class Bar {
     this.work.hidden = !any && !localName();
     const narrow = window.innerWidth < 1100;
     const usual = offer ? (narrow ? "Continue" : "Continue your work") : "Your work";
-    this.work.textContent = state === "unkept" ? "Not saved" : usual;
-    this.work.className = state === "unkept" ? "cc-unkept" : offer ? "cc-offer" : "";
+    this.work.textContent = state === "unsaved" ? "Not saved" : usual;
+    this.work.className = state === "unsaved" ? "cc-unsaved" : offer ? "cc-offer" : "";
     this.link.textContent = localName() ? (narrow ? "Share" : "Share as a file") : "Copy link";
     this.link.title = localName() ? "" : "The link opens exactly this network, with these settings.";
   }
@@ -86,7 +86,7 @@ export class Bar {
   showWork() {
     if (this.subject === "work") return this.close();
     const panel = this.open("work");
-    if (this.state === "unkept") {
+    if (this.state === "unsaved") {
       const why = "This browser cannot keep this network: it is too large, or storage is full or turned off.";
       element("p", panel, { textContent: `${why} A reload would lose it.` });
       element("button", panel, { textContent: "Save it as a file", onclick: () => (this.close(), this.share()) });
@@ -107,7 +107,7 @@ export class Bar {
     const panel = this.open("work");
     const text = "Remove your uploads and edited networks from this browser, in every tab? This cannot be undone.";
     element("p", panel, { textContent: text });
-    element("button", panel, { textContent: "Forget it all", className: "cc-unkept", onclick: this.forget });
+    element("button", panel, { textContent: "Forget it all", className: "cc-unsaved", onclick: this.forget });
     element("button", panel, { textContent: "Keep it", onclick: () => this.close() }).focus();
   }
 }

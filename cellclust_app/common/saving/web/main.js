@@ -1,4 +1,4 @@
-// The entry point of the hidden components. Each has a role: "keeper" is on every page and adds the top bar, "link"
+// The entry point of the hidden components. Each has a role: "storage" is on every page and adds the top bar, "link"
 // writes a link into the URL, "fetch" sends stored data to the server, and "tour" synchronises the tour's copy.
 import { Bar } from "./bar.js";
 import { localName, watchUrl } from "./history.js";
@@ -39,7 +39,7 @@ async function check(waited = false) {
   } else if (!atRisk()) {
     recent.note(label ?? workLabel);
   }
-  bar.update(lacking.length || writing ? "waiting" : atRisk() ? "unkept" : "safe");
+  bar.update(lacking.length || writing ? "waiting" : atRisk() ? "unsaved" : "safe");
 }
 
 async function forget() {
@@ -70,7 +70,7 @@ const writeLink = watchUrl((link) => {
 });
 document.addEventListener("visibilitychange", () => document.hidden || check());
 window.addEventListener("beforeunload", (event) => {
-  if (atRisk() || (!forgetting && document.querySelector('[class*="st-key-unkept"]'))) event.preventDefault();
+  if (atRisk() || (!forgetting && document.querySelector('[class*="st-key-unsaved"]'))) event.preventDefault();
 });
 
 const isConnected = () => app.dataset.testConnectionState === "CONNECTED";
@@ -98,7 +98,7 @@ window.addEventListener("cellclust-reply", ({ detail }) => {
 });
 
 const ROLES = {
-  keeper({ data, parentElement, setTriggerValue, setStateValue }) {
+  storage({ data, parentElement, setTriggerValue, setStateValue }) {
     [tell, report] = [setTriggerValue, setStateValue];
     bar.attach(parentElement);
     showPages(parentElement, data.pages, data.page);

@@ -26,7 +26,7 @@ def dbm(signals):
 
 
 LOGS = {
-    "the case": (Path(__file__).parents[2] / "fixtures" / "cases" / "drive_log.csv").read_text(),
+    "the case": (Path(__file__).parents[3] / "fixtures" / "cases" / "drive_log.csv").read_text(),
     "rssi first": log("lat,lon,ECI,RSSI (dBm),SINR (dB),ssRsrp", "{at},{cell},{other},-3,{level}"),
     "a vague name": log("Latitude,Longitude,CellID,Level,Qual", "{at},{cell},{level},-9"),
     "one phone": log("Device,lat,lon,PCI,RSRP", "Pixel,{at},{cell},{level}"),
