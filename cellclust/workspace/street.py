@@ -29,7 +29,7 @@ def street_source(origin: Origin, frame: Bounds) -> dict[str, str] | None:
         host = None
     filled = template.replace("{z}", "").replace("{x}", "").replace("{y}", "")
     if not host or "{" in filled or not all(f"{{{name}}}" in template for name in "zxy"):
-        needs = "an http or https address with {z}, {x} and {y}, and no other braces"
+        needs = "an http or https URL with {z}, {x} and {y}, and no other braces"
         return {"problem": f"No street map: the server's {URL_VARIABLE} must be {needs}."}
     if mercator_fit(origin, frame) is None:
         return {"problem": "No street map fits so wide an area, or one so near a pole."}

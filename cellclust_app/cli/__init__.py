@@ -13,7 +13,7 @@ from cellclust_core.common.errors import OUT_OF_MEMORY, InputError
 
 COMMANDS = {
     "solve": "cluster a network and report its total interference",
-    "inspect": "say what a data file holds",
+    "inspect": "say what a data file contains",
     "simulate": "move the users and compare re-clustering policies",
     "experiment": "run the paper's experiments or a sweep of your own",
     "mark": "score the links that students hand in",

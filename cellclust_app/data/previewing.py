@@ -133,8 +133,8 @@ def _check_room(scenario: Scenario, given: Collection[str]) -> None:
         )
     if 0 < clusters * cap < heard:
         raise InputError(
-            f"{counted(clusters, 'cluster')} of at most {counted(cap, 'station')} cannot hold the {heard:,} "
-            "that users hear. Raise M or the cap below."
+            f"{counted(clusters, 'cluster')} of at most {counted(cap, 'station')} have no room for the "
+            f"{heard:,} that users hear. Raise M or the cap below."
         )
 
 

@@ -74,7 +74,7 @@ def _as_csr(W: Matrix) -> sparse.csr_array:
         )
     if W.dtype.kind not in "fiub":
         advice = " For channels H, pass their power, abs(H) ** 2." if W.dtype.kind == "c" else ""
-        raise InputError(f"W must hold real numbers, not {W.dtype}.{advice}")
+        raise InputError(f"W must contain real numbers, not {W.dtype}.{advice}")
     limits.check_limit(W.shape[0], limits.MAX_STATIONS, "stations")
     limits.check_limit(W.shape[1], limits.MAX_USERS, "users")
     limits.check_limit(

@@ -254,7 +254,7 @@ def _label_column(table: Table, besides: set[int | None]) -> int:
     if not likely:
         raise InputError("This file has ids, but no column of clusters.")
     if len(likely) > 1:
-        raise ChoiceError(f"Several columns could hold the clusters: {names_of(likely)}.", OPTION)
+        raise ChoiceError(f"Several columns could contain the clusters: {names_of(likely)}.", OPTION)
     return table.names.index(likely[0])
 
 

@@ -31,7 +31,7 @@ def needed_crop(points: Positions) -> tuple[Window, str] | None:
     main = _main_group(xy)
     if not main.all() and (too_wide or main.mean() >= _MAIN_SHARE):
         window = _around(values[main], geographic)
-        count = window.holds(values, geographic).sum()
+        count = window.contains(values, geographic).sum()
         if count < len(values) and count <= QUICK_STATIONS and window.side_m <= _WIDEST_M:
             return window, "the rest lie far away"
     if len(values) <= QUICK_STATIONS and not too_wide:
@@ -40,7 +40,7 @@ def needed_crop(points: Positions) -> tuple[Window, str] | None:
     if len(values) > QUICK_STATIONS:
         side = min(side, 2 * np.partition(np.abs(xy).max(axis=1), QUICK_STATIONS)[QUICK_STATIONS])
     step = 100 if side > 1000 else 1
-    why = "a flat map holds no more" if side == _WIDEST_M else "more would be slow"
+    why = "a flat map cannot cover more" if side == _WIDEST_M else "more would be slow"
     return Window(busiest, max(1.0, step * (math.ceil(side / step) - 1.0))), why
 
 

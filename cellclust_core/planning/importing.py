@@ -82,7 +82,7 @@ def import_scenario(
             scenario = _network(files, request, start, result)
             scenario = _with_warnings(scenario, result.warnings)
         if request.labels_column is not None and result.plan is None:
-            raise InputError("Only a list of stations can hold a column of clusters. Give a labels file.")
+            raise InputError("Only a list of stations can contain a column of clusters. Give a labels file.")
         if LABELS in files:
             result.scenario, result.failed, notes = scenario, LABELS, list[Note]()
             labels = labels_from_file(files[LABELS], scenario, notes)

@@ -203,15 +203,15 @@ class Plan:
         request, points, inside = self.request, sheet.points, None
         if self.window:
             cropped(points, self.window, "station", [])  # This raises an error if the window is empty.
-            inside = self.window.holds(points.values, points.geographic)
+            inside = self.window.contains(points.values, points.geographic)
         self.selection = selection = select(sheet, request.sectors, inside, any_order=self.suggests)
         self.notes += selection.notes
         points = selection.points
         if self.window:
-            self.notes.append(Note(f"The window holds {counted(len(points), 'station')}."))
+            self.notes.append(Note(f"The window contains {counted(len(points), 'station')}."))
         elif self.suggests and request.crop is None and (crop := needed_crop(points)):
             self.window, why = crop
-            count = self.window.holds(points.values, points.geographic).sum()
+            count = self.window.contains(points.values, points.geographic).sum()
             text = f"Cropped to {count:,} of the {counted(len(points), 'station')}: {why}."
             self.notes.append(Note(text, ("crop", "no_crop")))
         if self.window:
@@ -221,7 +221,7 @@ class Plan:
             network = self._assembled(points, users)
         if selection.sectors is None or self.window is None:
             return replace(network, sectors=selection.sectors)
-        rows = np.flatnonzero(self.window.holds(points.values, points.geographic))
+        rows = np.flatnonzero(self.window.contains(points.values, points.geographic))
         return replace(network, sectors=selection.sectors.take(rows))
 
     def _assembled(self, stations: Positions, users: Positions | None) -> Network:

@@ -41,7 +41,7 @@ def sized(W: sparse.csr_array, given: Mapping[str, Any], notes: list[Note]) -> d
         text = f"M is {clusters:,}, for about {counted(round(heard / clusters), 'station')} a cluster."
         notes.append(Note(text, ("clusters",)))
     if cap and "max_stations" not in given:
-        notes.append(Note(f"A cluster holds at most {counted(cap, 'station')}.", ("max_stations",)))
+        notes.append(Note(f"A cluster has at most {counted(cap, 'station')}.", ("max_stations",)))
     if "peak_rate" not in given:
         text = f"A user gets at most {PEAK_RATE} bit/s/Hz, as one stream of LTE or 5G does."
         notes.append(Note(text, ("peak_rate",)))

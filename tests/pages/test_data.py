@@ -56,7 +56,7 @@ def test_the_public_site_lists_load(public_data, visit):
     shows(page, "449 stations and 898 generated users")
     unfold(page, "What was assumed", "Change the plan")
     page.get_by_text("Crop to a square").click()
-    shows(page, "The window holds")
+    shows(page, "The window contains")
     enter(page, "Users to generate", 77)
     shows(page, "stations and 77 generated users")
     shows(page, "Operator: Orange. Left out")

@@ -168,7 +168,7 @@ def test_an_upload_stays_in_its_own_browser_until_it_is_forgotten(visit):
 
     for name in ("Your work", "Forget my data", "Forget it all"):
         press(later, name)
-    expect(later.get_by_text("no longer holds any of your work")).to_be_visible()
+    expect(later.get_by_text("no longer has any of your work")).to_be_visible()
     assert has(page, 100).url == has(later, 100).url == home and page.evaluate(STORED) == 0
     later.goto(first)
     expect(later.get_by_text("this browser does not have it")).to_be_visible()

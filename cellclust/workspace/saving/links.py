@@ -111,7 +111,9 @@ def packed_edits(network: Network, base: Settings) -> str | None:
 def unpacked_edits(text: str, settings: Settings) -> tuple[Scenario, Scenario]:
     """Unpack a link's edits. Return the edited scenario, and the generated one that it started from."""
     if len(text) > LONGEST_EDITS:
-        raise InputError(f"They take {len(text):,} characters, and a link holds {LONGEST_EDITS:,} at most.")
+        raise InputError(
+            f"They take {len(text):,} characters, and a link has room for {LONGEST_EDITS:,} at most."
+        )
     edits = Edits.read(text, _MOST_UNPACKED)
     if not set(edits.about_base) <= set(names("network")):
         raise InputError("They begin from a network that this Cellclust cannot generate.")
@@ -132,7 +134,9 @@ def labelled(scenario: Scenario, text: str | None) -> Scenario:
             raise InputError("It has none.")
         return scenario.with_labels(None)
     if len(text) > LONGEST_LABELS:
-        raise InputError(f"They take {len(text):,} characters, and a link holds {LONGEST_LABELS:,} at most.")
+        raise InputError(
+            f"They take {len(text):,} characters, and a link has room for {LONGEST_LABELS:,} at most."
+        )
     return scenario.with_labels(unpacked_labels(text, scenario.network, _MOST_UNPACKED))
 
 

@@ -31,7 +31,7 @@ MOST_LINKS = 1_000_000
 _MOST_UNPACKED = 100_000_000
 _NAME = re.compile(r"[0-9a-f]{12}(-[0-9a-f]{12}){0,2}")
 _FORMS = {(Scenario,), (Scenario, Network), (Scenario, Labels), (Scenario, Network, Labels)}
-_OTHER_PARTS = "Its parts are not those that the address names."
+_OTHER_PARTS = "Its parts are not those that the URL names."
 
 
 def is_name(text: str) -> bool:

@@ -55,7 +55,7 @@ class Url:
 
     @classmethod
     def of(cls, workspace: Workspace) -> "Url":
-        return workspace.stored("address", lambda: cls(workspace))
+        return workspace.stored("url", lambda: cls(workspace))
 
     @property
     def problem(self) -> str:

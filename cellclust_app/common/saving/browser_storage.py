@@ -96,7 +96,7 @@ def _offer_file(scenario: Scenario) -> None:
     st.markdown(
         ("This network is too large for a link." if by_hand else "Uploaded data never goes into a link.")
         + " The URL of this page works only in this browser.\n\n"
-        "A scenario file holds the network and every setting. Whoever gets it opens it on the Data page."
+        "A scenario file contains the network and every setting. Whoever gets it opens it on the Data page."
     )
     st.download_button(
         "Save the scenario file",

@@ -72,7 +72,9 @@ class ReadOptions:
     be `NO_COLUMN`.
     """
 
-    content: str | None = _option("The table holds", "what the table holds", choices=("positions", "matrix"))
+    content: str | None = _option(
+        "The table contains", "what the table contains", choices=("positions", "matrix")
+    )
     decimal: str | None = _option(
         "Decimal mark", "the decimal mark, where 1,234 could be either", choices=("point", "comma")
     )

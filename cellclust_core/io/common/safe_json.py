@@ -44,4 +44,6 @@ def parse_json(data: bytes, **keywords: Any) -> Any:
             f"This is not valid JSON: {error.msg} (line {error.lineno}, column {error.colno})."
         ) from None
     except ValueError:
-        raise InputError("This is not valid JSON: it holds text or a number that cannot be read.") from None
+        raise InputError(
+            "This is not valid JSON: it contains text or a number that cannot be read."
+        ) from None

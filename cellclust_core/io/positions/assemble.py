@@ -59,10 +59,10 @@ def by_kind(
 
 
 def cropped(points: Positions, window: Window, noun: str, notes: list[Note]) -> Positions:
-    inside = window.holds(points.values, points.geographic)
+    inside = window.contains(points.values, points.geographic)
     if not inside.any():
         raise TooWideError(f"No {noun} lies inside the window.", points)
-    notes.append(Note(f"The window holds {inside.sum():,} of the {counted(len(points), noun)}."))
+    notes.append(Note(f"The window contains {inside.sum():,} of the {counted(len(points), noun)}."))
     return points.only(inside)
 
 

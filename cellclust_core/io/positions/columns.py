@@ -211,7 +211,7 @@ def _one(table: Table, candidates: Candidates) -> tuple[int, ...]:
         values = [degrees(table.sample().block(columns)) for columns in candidates]
         if not _agree(values):
             names = names_of(table.names[columns[0]] for columns in candidates)
-            raise ChoiceError(f"Several columns could hold the position: {names}.", *PICK)
+            raise ChoiceError(f"Several columns could contain the position: {names}.", *PICK)
         return candidates[int(np.argmax([np.isfinite(angles).sum() for angles in values]))]
     return candidates[0]
 
@@ -236,7 +236,7 @@ def point_column(sample: Table) -> PositionColumns | None:
         columns = [at for at in np.flatnonzero(fits).tolist() if sample.names[at]]
         if not _agree([np.column_stack([*map(degrees, halves(sample.column(at)))]) for at in columns]):
             names = names_of(sample.names[column] for column in columns)
-            raise ChoiceError(f"Several columns could hold the position: {names}.", "point_column")
+            raise ChoiceError(f"Several columns could contain the position: {names}.", "point_column")
         if columns:
             fullest = max(columns, key=lambda at: filled(sample.column(at)).sum())
             return PositionColumns(style, (fullest,))

@@ -142,7 +142,7 @@ def _in_degrees(columns: _Columns, options: ReadOptions, notes: list[Note]) -> b
     if columns.style == "lat-lon":
         if not fits and ((size % 1 == 0).all() or np.median(size.max(axis=1)) < 1000):
             raise ChoiceError(
-                f"{columns.title} hold values such as {columns.sample[0, 0]:.10g}, "
+                f"{columns.title} contain values such as {columns.sample[0, 0]:.10g}, "
                 f"{columns.sample[0, 1]:.10g}, which "
                 "are not degrees. They may be metres, or degrees that lost their decimal mark.",
                 "coordinates",

@@ -62,7 +62,7 @@ def kind_column(table: Table, options: ReadOptions, notes: list[Note]) -> int | 
         ):
             return column
         if typed and len(texts) == 2 and (len(kinds) == 2 or match(name, vocabulary.KIND)):
-            text = f"{quoted(name)} holds {names_of(texts)}. It was not used to tell stations from users."
+            text = f"{quoted(name)} contains {names_of(texts)}. It was not used to tell stations from users."
             doubts.append(Note(text, ("kind_column",)))
     notes += doubts
     return None
@@ -75,7 +75,7 @@ def split_kinds(table: Table, column: int, notes: list[Note]) -> tuple[Table, Fl
     named = [kind for kind in kinds if kind]
     if not named:
         raise ChoiceError(
-            f'{quoted(table.names[column])} holds {names_of(texts)}, not "station" and "user". '
+            f'{quoted(table.names[column])} contains {names_of(texts)}, not "station" and "user". '
             "Give the file once for the stations and once for the users, each with a filter.",
             "kind_column",
         )

@@ -23,7 +23,7 @@ class Window:
     """Centre of the window in the points' own coordinates: latitude and longitude, or x and y."""
     side_m: float
 
-    def holds(self, values: Floats, geographic: bool) -> Flags:
+    def contains(self, values: Floats, geographic: bool) -> Flags:
         half = number(self.side_m, "The window's side in metres", 1, MAX_COORDINATE_M) / 2
         if geographic:
             number(self.centre[0], "The window's latitude", -90, 90)
@@ -76,6 +76,6 @@ def densest_window(values: Floats, geographic: bool) -> Window:
     first, second = (float(np.median(axis[busiest]).round(4 if geographic else 0)) for axis in values.T)
     for side in _SIDES_M:
         window = Window((first, second), side)
-        if np.count_nonzero(window.holds(values, geographic)) <= _COMFORTABLE_POINTS:
+        if np.count_nonzero(window.contains(values, geographic)) <= _COMFORTABLE_POINTS:
             break
     return window

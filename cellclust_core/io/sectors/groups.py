@@ -41,7 +41,7 @@ class Groups:
         index = {name: at for at, name in enumerate(self.names)}
         return np.array([index[next(iter(names))] for names in self.sets])[self.of_row]
 
-    def holds(self, name: str) -> Flags:
+    def contains(self, name: str) -> Flags:
         return np.array([name in (*names, EVERY) for names in self.sets])[self.of_row]
 
     def megahertz(self, name: str) -> Floats:
@@ -109,12 +109,12 @@ def choose(
         )
         return {name: int(count) for name, count in pairs if count}
 
-    in_band = {name: per_operator(inside & bands.holds(name)) for name in (*bands.names, EVERY)}
+    in_band = {name: per_operator(inside & bands.contains(name)) for name in (*bands.names, EVERY)}
     wanted = _named(options.band, bands, "band") or bands.names
     # Choose the operator with the most stations in one band, counting all technologies in that band together.
     usual = {name: name.partition(" MHz")[0] for name in wanted}
     whole = (
-        np.any([bands.holds(name) for name in usual if usual[name] == band], axis=0)
+        np.any([bands.contains(name) for name in usual if usual[name] == band], axis=0)
         for band in {*usual.values()}
     )
     most = ranked(operators.names, np.max([per_operator(inside & rows) for rows in whole], axis=0))
@@ -122,7 +122,7 @@ def choose(
     own = slice(None) if operator == EVERY else operators.names.index(operator)
     band_counts = ranked(bands.names, [int(np.sum(in_band[name][own])) for name in bands.names])
     band = next((name for name in band_counts if name in wanted), wanted[0])
-    rows = np.flatnonzero(inside & operators.holds(operator) & bands.holds(band))
+    rows = np.flatnonzero(inside & operators.contains(operator) & bands.contains(band))
     if len(rows) == 0:
         has = f" It has {_with_counts(band_counts)}." if band_counts else ""
         where = "" if inside.all() else " inside the window"

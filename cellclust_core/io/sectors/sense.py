@@ -37,16 +37,16 @@ def unit_of_megahertz(name: str, values: Floats, points: Positions) -> tuple[str
     different, median = np.unique(values), float(np.median(values))
     if len(different) > 200 or any(n % 1 or not megahertz(n, "earfcn") > 0 for n in different.tolist()):
         return "mhz", []
-    holds = f"{quoted(name)} contains values such as {np.quantile(values, 0.5, method='lower'):.0f}"
+    found = f"{quoted(name)} contains values such as {np.quantile(values, 0.5, method='lower'):.0f}"
     # Round numbers such as 39000 are the names of millimetre-wave bands.
     if (different % 500).any() and is_too_high(median, points):
         text = (
-            f"{holds}. As MHz, that is too high for sites this far apart, so they were read as LTE channel "
+            f"{found}. As MHz, that is too high for sites this far apart, so they were read as LTE channel "
             "numbers."
         )
         return "earfcn", [Note(text, ("frequency_unit",), doubt=True)]
     if np.isin(values, [n for n in different.tolist() if is_mobile(n)]).mean() <= 0.5:
-        text = f"{holds}, which were read as MHz. Few lie in a mobile band, so they may be channel numbers."
+        text = f"{found}, which were read as MHz. Few lie in a mobile band, so they may be channel numbers."
         return "mhz", [Note(text, ("frequency_unit",), doubt=True)]
     return "mhz", []
 

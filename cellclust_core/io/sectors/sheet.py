@@ -220,9 +220,8 @@ class _Reader:
         self.sheet.questions[:] = [q for q in self.sheet.questions if "frequency_unit" not in q.options]
         if found.in_doubt:
             held = names_of(filter(None, dict.fromkeys(found.texts)), 4)
-            text = (
-                f"{names_of(self._names(columns))} holds {held}, read as hundreds of MHz. They may be bands."
-            )
+            named = names_of(self._names(columns))
+            text = f"{named} contains {held}, read as hundreds of MHz. They may be bands."
             self.sheet.questions.append(Note(text, ("frequency_unit",), doubt=True))
 
     def operators(self) -> None:
@@ -319,9 +318,8 @@ class _Reader:
             judged = "" if named or quantity == "azimuth" else " (judged by the values)"
             return unit, f"in {UNITS[quantity][unit]}{judged}"
         span = f"{known.min():,.10g}" + (f" to {known.max():,.10g}" if np.ptp(known) else "")
-        text = (
-            f"{names_of(self._names(columns))} holds {span}. {doubt}, so it is not used for the {quantity}."
-        )
+        named = names_of(self._names(columns))
+        text = f"{named} contains {span}. {doubt}, so it is not used for the {quantity}."
         self.sheet.questions.append(Note(text, (f"{quantity}_unit",), doubt=True))
         return None
 
@@ -374,7 +372,7 @@ class _Reader:
         self.sheet.notes.append(Note(f"{quantity.title()} from {source}{words and ', '}{words}.", options))
 
     def _unreadable(self, quantity: str, columns: tuple[int, ...]) -> None:
-        text = f"{names_of(self._names(columns))} holds no {quantity} that can be read"
+        text = f"{names_of(self._names(columns))} has no {quantity} that can be read"
         if self.options.columns(quantity):
             raise ChoiceError(f"{text}.", f"{quantity}_column")
         self.sheet.notes.append(Note(f"{text}, so it is not used.", (f"{quantity}_column",)))

@@ -84,7 +84,7 @@ def linear_power(
         if faulty.any():
             at = int(faulty.argmax())
             text = cells[at].as_py() or f"{given[at]:g}"
-            raise ChoiceError(f"{locate(at)} holds {quoted(text)}, {what}.", *resolved_by)
+            raise ChoiceError(f"{locate(at)} contains {quoted(text)}, {what}.", *resolved_by)
 
     if unit == "linear":
         refuse(_containing(cells, wordy, {"nan"}), "a NaN weight", "not_heard")

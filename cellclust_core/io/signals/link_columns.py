@@ -205,8 +205,8 @@ def _of_three(table: Table, found: dict[int, int], asked: bool) -> dict[int, int
         return {role: found[role] if role in found else next(rest) for role in range(3)}
     if linking and len(found) < 3:
         raise ChoiceError(
-            f"Each row seems to be a link, but nothing says which of {names_of(table.names[:2])} holds the "
-            "stations.",
+            f"Each row seems to be a link, but nothing says which of {names_of(table.names[:2])} contains "
+            "the stations.",
             *LINK,
         )
     return found

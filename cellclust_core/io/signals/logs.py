@@ -370,7 +370,7 @@ def unused_levels(table: Table, options: ReadOptions) -> list[Note]:
     if options.content or not named:
         return []
     text = (
-        f"{quoted(table.names[named[0]])} holds signal levels, but no column has cells that are heard at "
+        f"{quoted(table.names[named[0]])} contains signal levels, but no column has cells that are heard at "
         "several places. So each row was read as a point, and the levels were not used."
     )
     if column := _unnamed_stations(table):

@@ -103,7 +103,7 @@ def _wide(table: Table, ordinals: Ints, options: ReadOptions, notes: list[Note])
     columns = signal_columns(table, options, ids)[0]
     if not columns:
         raise ChoiceError(
-            f"None of the columns {names_of(table.names)} seems to hold signals.", "keep", "content"
+            f"None of the columns {names_of(table.names)} seems to contain signals.", "keep", "content"
         )
     used = {*columns, ids}
     others = tuple(name for at, name in enumerate(table.names) if at not in used)

@@ -82,7 +82,7 @@ def pick_variable(shapes: Mapping[str, Shape | None], opening: Opening) -> str:
     The shape is None for a variable that does not contain numbers.
     """
     if not shapes:
-        raise InputError("This file holds no variables.")
+        raise InputError("This file has no variables.")
     matrices = [name for name, shape in shapes.items() if shape and sum(side > 1 for side in shape) > 1]
     return opening.pick("variable", list(shapes), lambda: matrices)
 
@@ -123,8 +123,8 @@ def read_numpy(files: dict[str, bytes], opening: Opening) -> Array:
         name = pick_variable(shapes, opening)
         if (shape := shapes[name]) is None:
             raise InputError(
-                "This array holds text, records or Python objects, which Cellclust does not unpickle. Save "
-                "plain numbers with numpy.save, or a sparse matrix with scipy.sparse.save_npz."
+                "This array contains text, records or Python objects, which Cellclust does not unpickle. "
+                "Save plain numbers with numpy.save, or a sparse matrix with scipy.sparse.save_npz."
             )
         is_points = len(shape) == 1 and headers[name][1].kind == "c"
         check_shape(shape := (*shape, 1) if is_points else shape, opening)
@@ -137,7 +137,7 @@ def _header(data: bytes) -> tuple[Shape, np.dtype]:
     shape, _, dtype = read(file)
     # NumPy allocates the size that the header claims before it reads the data.
     if min(shape, default=0) < 0 or (not dtype.hasobject and math.prod(shape) * dtype.itemsize > len(data)):
-        raise ValueError("The header claims more than the file holds.")
+        raise ValueError("The header claims more than the file contains.")
     return shape, dtype
 
 

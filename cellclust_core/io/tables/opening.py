@@ -58,7 +58,7 @@ class Opening:
             return names[0]
         candidates = likely() or names
         if len(candidates) > 1:
-            raise ChoiceError(f"Several {noun}s could hold the data: {_listing(candidates)}.", option)
+            raise ChoiceError(f"Several {noun}s could contain the data: {_listing(candidates)}.", option)
         text = f"Read only the {noun} {_listing(candidates)}, of {_listing(names)}."
         self.notes.append(Note(text, (option,)))
         return candidates[0]

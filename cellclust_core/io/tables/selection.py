@@ -38,7 +38,9 @@ def filtered(table: Table, options: ReadOptions, notes: list[Note], users: Flags
         plain, wanted = [folded(text) for text in texts], {folded(value) for value in values}
         if absent := sorted(wanted - set(plain)):
             common = listed(map(quoted, commonest(cells, 12)), len(texts), 12)
-            raise ChoiceError(f"No row has {quoted(absent[0])} in {title}, which holds {common}.", "filter")
+            raise ChoiceError(
+                f"No row has {quoted(absent[0])} in {title}, which contains {common}.", "filter"
+            )
         passes = np.array([text in wanted for text in plain])[which]
         if users is not None and not filled(cells)[users].any():
             passes |= users

@@ -42,8 +42,8 @@ def read_shapefile(files: dict[str, bytes], opening: Opening) -> Table:
         reader = shapefile.Reader(**streams, encoding="latin-1")
         if "POINT" not in reader.shapeTypeName:
             raise InputError(
-                f"This shapefile holds shapes of the type {reader.shapeTypeName}, not points. Export their "
-                "centres as points."
+                f"This shapefile contains shapes of the type {reader.shapeTypeName}, not points. Export "
+                "their centres as points."
             )
         if ".dbf" in files:
             check_limit(reader.numRecords, limits.MAX_RECORDS, "records", limits.TRIM)

@@ -167,7 +167,7 @@ def blocks_of(rows: Iterable[tuple[int, Sequence[str]]]) -> Iterator[Block]:
             try:
                 cells = pa.array(list(chain.from_iterable(batch)), pa.string())
             except UnicodeError:
-                raise InputError("This file holds text that is not valid Unicode.") from None
+                raise InputError("This file contains text that is not valid Unicode.") from None
             yield cells, np.array([len(row) for row in batch]), np.array(numbers)
             batch, numbers, size = [], [], 0
 

@@ -92,7 +92,7 @@ def _in_archive(data: bytes, opening: Opening) -> Opener | Bundle | None:
 
 def _member(names: list[str], opening: Opening) -> str:
     if not names:
-        raise InputError("This archive holds nothing.")
+        raise InputError("This archive is empty.")
     names = [name for name in names if not name.lower().endswith(_NO_DATA)] or names
     groups = ([name for name in names if name.lower().endswith(ends)] for ends in _LIKELIEST_FIRST)
     likely = next(filter(None, groups), names)
@@ -100,7 +100,9 @@ def _member(names: list[str], opening: Opening) -> str:
         # The `member` option can select in only one archive. Either the outer archive has used it, or it is
         # left for an inner one.
         if len(likely) > 1:
-            raise InputError(f"The archive in this archive holds {names_of(likely)}. Unpack the outer one.")
+            raise InputError(
+                f"The archive in this archive contains {names_of(likely)}. Unpack the outer one."
+            )
         return likely[0]
     if len(names) == 1 and names[0].lower().endswith((".zip", ".kmz")):
         return names[0]

@@ -121,7 +121,8 @@ def test_a_saved_scenarios_settings_end_with_it_and_typed_ones_stay():
 
 
 @pytest.mark.parametrize(
-    ("given", "cause"), [({"clusters": 2, "max_stations": 3}, "cannot hold"), ({"clusters": 25}, "hear only")]
+    ("given", "cause"),
+    [({"clusters": 2, "max_stations": 3}, "have no room"), ({"clusters": 25}, "hear only")],
 )
 def test_an_m_and_a_cap_that_do_not_fit_are_refused(given, cause):
     draft = draft_with(station=LINE)

@@ -302,7 +302,7 @@ def test_well_packed_nonsense_gives_a_usable_network_or_a_message(data):
 @pytest.mark.parametrize(
     ("edits", "message"),
     [
-        ("1" + "A" * 60_000, "60,001 characters, and a link holds 4,000"),
+        ("1" + "A" * 60_000, "60,001 characters, and a link has room for 4,000"),
         ("2abc", "newer Cellclust"),
         ("", "damaged or cut short"),
         (to_text(b"[" * 2_000_000), "nesting"),

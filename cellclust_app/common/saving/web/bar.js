@@ -30,7 +30,7 @@ export class Bar {
     const places = ["stToolbarActions", "stHeader"].map((name) => document.querySelector(`[data-testid="${name}"]`));
     (places.find(Boolean) ?? otherwise).append(this.root);
     this.update(this.state);
-    if (recent.justForgotten()) this.say("This browser no longer holds any of your work.");
+    if (recent.justForgotten()) this.say("This browser no longer has any of your work.");
   }
 
   /** `state` is "safe", "waiting" for a copy of the network, or "unsaved". */
@@ -78,7 +78,7 @@ export class Bar {
       element("p", this.panel, { textContent: "Copy this link. It opens exactly this network, with these settings." });
       return;
     }
-    const reach = LOOPBACK.includes(location.hostname) ? " This address works only on this computer." : "";
+    const reach = LOOPBACK.includes(location.hostname) ? " This link works only on this computer." : "";
     this.say(`Link copied. It opens exactly this network, with these settings.${reach}`);
     this.link.focus();
   }

@@ -227,12 +227,12 @@ def test_initials_and_flags_tell_stations_from_users(name, station, user):
 def test_a_column_that_may_tell_them_apart_is_pointed_out():
     text = "type,x,y\nBS,0,0\nlaptop,500,5"
     assert read(text).is_user is None
-    assert '"type" holds "BS", "laptop"' in said(read(text))
+    assert '"type" contains "BS", "laptop"' in said(read(text))
     assert read(text, kind_column="type").is_user.tolist() == [False, True]
 
 
 def test_a_filter_that_matches_nothing_lists_the_values():
-    with pytest.raises(ChoiceError, match='holds "007", "Zürich"'):
+    with pytest.raises(ChoiceError, match='contains "007", "Zürich"'):
         read(CLEAN, filter=(("id", ("Bern",)),))
 
 

@@ -143,7 +143,7 @@ def test_columns_are_overruled_and_a_wrong_one_is_refused():
     assert sheet_of(*rows, tilt_column=("q", "q")).antennas["tilt"].tolist() == [4, 6]
     assert not sheet_of(*rows, azimuth_column=("none",)).antennas
     for options, cause in (
-        ({"power_column": ("note",)}, "holds no power"),
+        ({"power_column": ("note",)}, "has no power"),
         ({"height_column": ("absent",)}, "no column"),
         ({"height_unit": "ft"}, "no column was found"),
         ({"azimuth_column": ("p", "q")}, "one column"),

@@ -77,7 +77,7 @@ def test_a_site_and_a_sector_together_name_a_cell():
 
 def test_picking_where_a_log_was_measured_keeps_it_a_log():
     text = log("ue_lat,ue_lon,cell,bs_lat,bs_lon,rsrp", "{at},{cell},-50.{cell},-70.{cell},{level}")
-    with pytest.raises(ChoiceError, match="Several columns could hold the position"):
+    with pytest.raises(ChoiceError, match="Several columns could contain the position"):
         read(text)
     assert dbm(read(text, lat_column="ue_lat", lon_column="ue_lon")) == DBM
     assert isinstance(read(text, lat_column="bs_lat", lon_column="bs_lon"), Positions)
@@ -135,7 +135,7 @@ def test_a_sector_sheet_stays_a_list_of_stations(header, value):
 
 
 def test_levels_that_were_not_used_are_pointed_out():
-    assert '"RSRP" holds signal levels' in said(read(log("lat,lon,RSRP,RSSI", "{at},{level},{other}")))
+    assert '"RSRP" contains signal levels' in said(read(log("lat,lon,RSRP,RSSI", "{at},{level},{other}")))
 
 
 def test_a_log_too_short_to_tell_stays_positions_with_a_warning():

@@ -100,7 +100,7 @@ def test_repeated_readings_are_averaged_as_power():
 
 @pytest.mark.parametrize(("cell", "name"), [("NaN", "a NaN"), ("inf", "an infinite"), ("-0.5", "a negative")])
 def test_bad_weights_are_refused_by_name_and_place(cell, name):
-    with pytest.raises(InputError, match=f'Row 3, column "U2", holds "{cell}", {name} weight'):
+    with pytest.raises(InputError, match=f'Row 3, column "U2", contains "{cell}", {name} weight'):
         read(SAVINGS["linear"].replace("0.0001", cell))
 
 

@@ -62,7 +62,7 @@ def changed(script):
 def test_a_geopackage_has_a_layer_for_each_role():
     assert read(BY_GDAL, role="station").ids("S")[0] == "Città 0"
     assert read(BY_GDAL, role="user").values[0].tolist() == [45.066, 7.68]
-    with pytest.raises(InputError, match='Several layers could hold the data: "sites", "users"'):
+    with pytest.raises(InputError, match='Several layers could contain the data: "sites", "users"'):
         read(BY_GDAL)
     with pytest.raises(InputError, match=r"POLYGON.*not points"):
         read(BY_GDAL, layer="districts")
