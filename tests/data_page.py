@@ -6,6 +6,13 @@ import pytest
 from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 
+_HAS_TAKEN = """async ([box], option) => {
+  await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+  // A box that the server has replaced or removed was changed, too.
+  if (!box?.isConnected) return true;
+  return box.value === option || (box.closest("[role=group]")?.textContent ?? "").includes(option);
+}"""
+
 
 def file(data, name="sites.csv"):
     return {
@@ -45,8 +52,9 @@ def pick(page, label, option):
         with suppress(BrowserTimeout):
             entry.wait_for(timeout=3000)
         # In one step: a click with a time limit can land and still time out.
-        # The list can close between finding an entry and clicking it, and such a click does nothing.
-        if entry.evaluate_all("found => found.filter(e => e.isConnected).map(e => e.click()).length"):
+        # A click on a list that is closing does nothing, so look whether the box has taken the option.
+        clicked = entry.evaluate_all("found => found.filter(e => e.isConnected).map(e => e.click()).length")
+        if clicked and box.evaluate_all(_HAS_TAKEN, option):
             break
     else:
         pytest.fail(f"{label} does not offer {option}")

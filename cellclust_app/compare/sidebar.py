@@ -20,6 +20,7 @@ from cellclust_app.compare.budget import budget_control
 from cellclust_app.compare.presets import PRESETS, preset_of
 from cellclust_app.compare.to_experiments import experiments_button, fits_a_sweep
 from cellclust_app.data.uploaders import uploaders
+from cellclust_core.common.notes import names_of
 from cellclust_core.model.network import Network
 from cellclust_core.scenario import Scenario
 from cellclust_core.settings import SETTINGS, Settings, names
@@ -65,7 +66,7 @@ def sidebar(workspace: Workspace, widgets: SettingWidgets) -> None:
 def _contents(scenario: Scenario) -> object:
     """Return all that the sidebar shows of a scenario."""
     settings = {name: value for name, value in vars(scenario.settings).items() if name not in SLIDERS}
-    return settings, network_note(scenario), scenario.provenance.files, fits_a_sweep(scenario.settings)
+    return settings, network_note(scenario), fits_a_sweep(scenario.settings)
 
 
 def network_note(scenario: Scenario) -> str:
@@ -77,6 +78,8 @@ def network_note(scenario: Scenario) -> str:
     # The counts of an edited network change with each click, and stand below the maps.
     if scenario.source != "edited":
         parts.insert(0, f"{described(scenario)}{f' ({selection})' if selection else ''}.")
+    if files := scenario.provenance.files:
+        parts.append(f"Read from {names_of(files)}.")
     return f"**{lead[scenario.source]}:** {plain(' '.join(parts) or 'The map is empty.')}"
 
 

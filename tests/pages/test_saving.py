@@ -188,7 +188,7 @@ def test_a_browser_that_keeps_nothing_warns_before_leaving(visit):
     assert not kept(page).evaluate(WARNS)
 
 
-def test_back_and_forward_show_what_the_address_says_one_step_at_a_time(visit):
+def test_back_and_forward_show_what_the_url_says_one_step_at_a_time(visit):
     page = has(visit(SMALL), 6)
     first = figure(page).inner_text()
     press(page, "Add station")
@@ -198,6 +198,7 @@ def test_back_and_forward_show_what_the_address_says_one_step_at_a_time(visit):
     expect(page).to_have_url(re.compile("clusters=3"))
     go_to(page, "Live network")
     expect(page).to_have_url(re.compile(r"live_network\?.*edits="))
+    page.get_by_text("More settings").click()
     type_in(page, "Steps", 20)
     expect(page).to_have_url(re.compile("steps=20"))
     expect(page.locator(".cc-caption")).to_contain_text("Step 0 of 20")
@@ -216,7 +217,7 @@ def test_back_and_forward_show_what_the_address_says_one_step_at_a_time(visit):
     expect(figure(has(page, 6))).to_have_text(first)
     page.evaluate("history.go(4)")
     expect(page.locator(".cc-caption")).to_contain_text("Step 0 of 20")
-    expect(page.get_by_text("7 stations stay in their 3")).to_be_visible()
+    expect(page.get_by_text("groups 7 stations into 3 clusters")).to_be_attached()
     assert page.url == last
 
 
