@@ -5,7 +5,6 @@ Run it as: python benchmarks/edit_latency.py
 
 import argparse
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -40,12 +39,18 @@ _STOPWATCH = """() => {
     }, { once: true }));
 }"""
 
-# This script returns the times at which a frame showed new figures on both maps.
-_DRAG = """async (seconds) => {
+# This script moves a pressed pointer in circles, and returns the times at which a frame showed new figures
+# on both maps. A real mouse gives the page one move per frame. Playwright's mouse waits for each move to be
+# handled before it sends the next, so it skips frames, and would itself limit the rate of updates.
+_DRAG = """async ({ seconds, x, y, radius }) => {
     const plots = [...document.querySelectorAll(".cc-map .cc-plot")];
     const [painted, end] = [[], performance.now() + 1000 * seconds];
     for (let last = plots.map((plot) => plot.data); performance.now() < end; ) {
         await new Promise(requestAnimationFrame);
+        const angle = seconds - (end - performance.now()) / 1000;
+        const [clientX, clientY] = [x + radius * Math.cos(angle), y + radius * Math.sin(angle)];
+        const mouse = { pointerId: 1, pointerType: "mouse", isPrimary: true, buttons: 1, bubbles: true };
+        plots[0].dispatchEvent(new PointerEvent("pointermove", { ...mouse, clientX, clientY }));
         if (plots.some((plot, side) => plot.data === last[side])) continue;
         last = plots.map((plot) => plot.data);
         painted.push(performance.now());
@@ -70,11 +75,8 @@ def _drag(browser: Browser, url: str) -> Floats:
         middle = np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
         page.mouse.move(*middle + (random_network(100, 200)[0][0] - 500) * [1, -1] * box["width"] / 1030)
         page.mouse.down()
-        page.evaluate(f"void (window.drawn = ({_DRAG})({_DRAG_S}))")
-        began = time.monotonic()
-        while (turn := time.monotonic() - began) < _DRAG_S:
-            page.mouse.move(*middle + box["width"] / 3 * np.array([np.cos(turn), np.sin(turn)]))
-        return np.diff(page.evaluate("window.drawn")) / 1000
+        circle = {"seconds": _DRAG_S, "x": middle[0], "y": middle[1], "radius": box["width"] / 3}
+        return np.diff(page.evaluate(_DRAG, circle)) / 1000
 
 
 def _clicks(browser: Browser, url: str, edits: int) -> Floats:

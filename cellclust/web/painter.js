@@ -222,6 +222,8 @@ function paintTexts(pen, { x, y, text, textfont }, lens, theme) {
 }
 
 export function paintNumbers(pen, numbers, { ink, paper, font }, size = 13) {
+  // Setting a canvas's font forces a new page layout, which would slow each step of a drag.
+  if (!numbers.length) return;
   pen.save();
   Object.assign(pen, { font: `700 ${size}px ${font}`, textAlign: "center", textBaseline: "middle", lineJoin: "round" });
   Object.assign(pen, { fillStyle: ink, strokeStyle: paper, lineWidth: size > 13 ? 7 : 3 });
