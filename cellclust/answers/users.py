@@ -162,7 +162,9 @@ def _labels(
     traces, ceiling = [], highest
     for method, point in sorted(ends.items(), key=lambda item: -item[1].edge_mbps):
         height = min(point.edge_mbps, ceiling)
-        text = f"<b>{hover_text(in_sentence(traits_of(method).title))}</b>"
+        # A single point has a ring, which its label must clear however narrow the chart is.
+        gap = "" if method in curves else "\N{EN SPACE}" * 2
+        text = f"{gap}<b>{hover_text(in_sentence(traits_of(method).title))}</b>"
         traces.append(
             labels(
                 [(widest if method in curves else point.pairs) + 0.035 * widest],

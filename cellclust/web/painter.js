@@ -8,6 +8,8 @@ const USUAL_MAP_PX = 500;
 const LABEL_PX = 16;
 const SPECK_PX = 3;
 const ROUNDED_FROM_PX = 3;
+// To a red-blind eye, the usual red is as dark as the territories of the dark theme.
+const RED_ON_DARK = "#ff8a80";
 
 function polygon(pen, x, y, corners, r) {
   for (const [right, down] of corners) pen.lineTo(x + right * r, y + down * r);
@@ -126,7 +128,7 @@ function paintTerritories(pen, trace, lens, theme, fade) {
   stroke(pen, pathOf(land, lens), { ...line, width: 2 * line.width }, theme);
   for (const [border, width] of reds) {
     const rounded = width > ROUNDED_FROM_PX;
-    Object.assign(pen, { strokeStyle: red.color, lineWidth: width, lineJoin: rounded ? "round" : "bevel", lineCap: rounded ? "round" : "butt" });
+    Object.assign(pen, { strokeStyle: theme.dark ? RED_ON_DARK : red.color, lineWidth: width, lineJoin: rounded ? "round" : "bevel", lineCap: rounded ? "round" : "butt" });
     pen.stroke(pathOf(border, lens));
   }
 }

@@ -47,7 +47,7 @@ def run(args: argparse.Namespace) -> None:
         results = {row.name: _as_json(row) for rows in sections.values() for row in rows}
         print(json.dumps({"city_stations": None if args.no_city else stations, "results": results}))
         return
-    print("Processor time on one thread: medians of runs that take turns.")
+    print("Processor time on one thread: medians of runs that alternate.")
     for heading, rows in sections.items():
         print(f"\n{heading}", flush=True)
         for row in rows:
