@@ -1,7 +1,7 @@
 """A scene: one view of one scenario, with a title and a caption."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from cellclust.answers.display import Evidence
@@ -47,6 +47,8 @@ class Scene:
     pick: Pick | None = None
     script: Script | None = None
     """A script that replaces the title and the caption. Only the guided tour's scenes have one."""
+    identity: object = field(default_factory=object, compare=False, repr=False)
+    """An object that stays the same when the scene is reworded, and tells it from the tour's other scenes."""
 
     @property
     def sides(self) -> tuple[str, ...]:

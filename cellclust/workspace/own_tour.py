@@ -69,10 +69,21 @@ class OwnTour:
         self._become([*self.scenes, *scenes])
         return len(scenes)
 
-    def reword(self, place: int, title: str, caption: str) -> None:
-        scenes = list(self.scenes)
-        scenes[place] = _worded(scenes[place], title, caption)
-        self._become(scenes)
+    def reword(self, shown: Scene, title: str, caption: str) -> None:
+        """Give a new title and caption to the scene that the editor showed as `shown`.
+
+        The editor's report can arrive after the scene was moved or deleted, and can repeat unchanged text.
+        """
+        if (title, caption) == (shown.title, shown.caption):
+            return
+        scenes = self.scenes
+        if any(each.identity is shown.identity for each in scenes):
+            self._become(
+                [
+                    _worded(each, title, caption) if each.identity is shown.identity else each
+                    for each in scenes
+                ]
+            )
 
     def move(self, place: int, to: int) -> None:
         scenes = list(self.scenes)

@@ -55,8 +55,7 @@ def _row(tour: OwnTour, place: int) -> None:
     )
 
     def reword() -> None:
-        if place < len(tour.scenes):
-            _attempt(tour.reword, place, st.session_state[title_key], st.session_state[caption_key])
+        _attempt(tour.reword, scene, st.session_state[title_key], st.session_state[caption_key])
 
     def box(what: str, text: str, longest: int, key: str, width: Any) -> None:
         st.text_input(

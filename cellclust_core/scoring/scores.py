@@ -7,11 +7,11 @@ class Score(NamedTuple):
     key: str
     """The score's name as an attribute of `Result`, a key in JSON and a column of a sweep's CSV."""
     title: str
-    """The heading of its row or column in a table."""
+    """The heading of the score's row or column in a table."""
     noun: str
-    """Its technical name within a sentence."""
+    """The score's technical name within a sentence."""
     plain_noun: str
-    """Its name for a reader who does not know `noun`."""
+    """The score's name for a reader who does not know `noun`."""
     unit: str
     higher_is_better: bool
 

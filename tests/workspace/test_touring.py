@@ -131,7 +131,7 @@ def test_editing_and_the_browsers_copy():
     for title in "abc":
         add(page, title)
     tour.move(2, 0)
-    tour.reword(1, "A", "first")
+    tour.reword(tour.scenes[1], "A", "first")
     tour.delete(2)
     assert [each.title for each in tour.scenes] == ["c", "A"]
     tour.undo_delete()
@@ -139,6 +139,21 @@ def test_editing_and_the_browsers_copy():
     other.restore(tour.unsaved)
     assert [(each.title, each.caption) for each in other.scenes] == [("c", ""), ("A", "first"), ("b", "")]
     assert (other.stamp, other.unsaved) == (tour.stamp, "")
+
+
+def test_a_late_report_from_the_editor_rewords_the_scene_that_it_showed():
+    page = Page()
+    for title in "abc":
+        add(page, title)
+    tour = OwnTour.of(page.workspace)
+    first, _, last = tour.scenes
+    tour.move(2, 1)
+    tour.reword(last, "C", "")
+    tour.reword(last, "C", "moved")
+    tour.reword(last, "c", "")  # Streamlit can report a box that nobody changed.
+    tour.delete(0)
+    tour.reword(first, "gone", "")
+    assert [(each.title, each.caption) for each in tour.scenes] == [("C", "moved"), ("b", "")]
 
 
 def test_a_refused_change_costs_no_scene(monkeypatch):

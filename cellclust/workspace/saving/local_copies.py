@@ -1,7 +1,7 @@
 """Copies of networks that cannot go into a link, which the visitor's browser stores.
 
 A copy has up to three parts. The first is the base: the scenario as it was opened, in the form of a scenario
-file. After a hand edit, a second part has the edits. A further part has the visitor's own clusters, once they
+file. After an edit, a second part has the edits. A further part has the visitor's own clusters, once they
 or the network have changed. An edit of a large upload therefore sends little data.
 
 Each part has a random name and never changes, so no tab can overwrite another tab's work. The URL contains
