@@ -3,14 +3,13 @@
 import streamlit as st
 
 from cellclust_app.common.markdown import plain
-from cellclust_app.common.model_controls import model_controls, more_model_controls
+from cellclust_app.common.model_controls import model_controls
 from cellclust_app.common.page_text import show_heading
 from cellclust_app.common.setting_widgets import SettingWidgets
 from cellclust_app.common.shell import announce, open_page
 from cellclust_app.live_network import controls
 from cellclust_app.live_network.request import obstacle, own_scenario, small_scenario
 from cellclust_app.live_network.results_area import show_simulation
-from cellclust_core.model.network import Network
 
 workspace = open_page("Live network")
 widgets = SettingWidgets.read(workspace)
@@ -22,9 +21,7 @@ with st.sidebar:
     request = controls.request_for(workspace, scenario)
     with st.expander("More settings"):
         controls.more_controls(workspace)
-        if isinstance(workspace.scenario.network, Network):
-            model_controls(workspace, widgets)
-            more_model_controls(workspace, widgets)
+        model_controls(workspace, widgets)
 announce(workspace)
 
 show_heading(

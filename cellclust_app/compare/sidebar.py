@@ -13,7 +13,7 @@ from cellclust.workspace.state import Workspace
 from cellclust_app.browser.drawn_parts import DrawnParts
 from cellclust_app.common.bindings import Bindings
 from cellclust_app.common.markdown import plain
-from cellclust_app.common.model_controls import more_model_controls
+from cellclust_app.common.model_controls import model_controls
 from cellclust_app.common.setting_widgets import SettingWidgets
 from cellclust_app.compare.about import about
 from cellclust_app.compare.budget import budget_control
@@ -119,7 +119,7 @@ def _more(workspace: Workspace, widgets: SettingWidgets) -> None:
     widgets.show(*(name for name in names("clustering") if name not in (*SLIDERS, *_BY_METHOD)))
     with st.container():
         widgets.show(*(n for n in _BY_METHOD if any(SETTINGS[n].applies(settings.model, m) for m in methods)))
-    more_model_controls(workspace, widgets)
+    model_controls(workspace, widgets, has_sliders=True)
     widgets.show(*names("rates"), "seed" if workspace.scenario.source == "imported" else "side")
     budget_control(workspace)
     if workspace.scenario.source == "generated":
