@@ -36,9 +36,13 @@ def click_on(page, key, *places):
     """Click places on a map that is zoomed to something else."""
     for place in places:
         expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
-        map_of(ready(page, key), key).get_by_role("button", name="Show the whole area").click(force=True)
+        # The small picture above the map loads separately, and moves the map when it appears.
+        expect(page.locator(".cc-toy:not(:has(.cc-map[data-pending]))")).to_have_count(0)
+        ready(page, key).evaluate(AT_REST)
+        map_of(page, key).get_by_role("button", name="Show the whole area").click()
         expect(map_of(page, key)).to_have_attribute("data-zoomed", "false")
         map_of(page, key).scroll_into_view_if_needed()
+        page.evaluate(AT_REST)
         page.mouse.click(*pixel(page, *place, key))
         expect(map_of(page, key)).to_have_attribute("data-pending", "0")
 
