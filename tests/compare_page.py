@@ -79,12 +79,14 @@ def press(page, name):
 
 def type_in(page, label, value):
     box = page.get_by_role("spinbutton", name=label, exact=True)
+    expect(box).to_have_count(1)  # During a rerun, a widget that has moved is on the page twice.
     box.fill(str(value))
     box.press("Enter")
 
 
 def pick(page, label, option):
     box = page.get_by_role("combobox", name=label)
+    expect(box).to_have_count(1)
     if box.evaluate("box => box.tagName") == "SELECT":
         box.select_option(label=box.locator("option", has_text=option).first.text_content())
         return

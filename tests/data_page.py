@@ -44,9 +44,9 @@ def settled(page):
 
 def pick(page, label, option):
     box, entry = page.get_by_role("combobox", name=label), page.get_by_role("option", name=option, exact=True)
-    expect(box).to_be_visible()
     for _ in range(20):  # A list closes when the page scrolls or shifts under it.
         settled(page)
+        expect(box).to_have_count(1)  # During a rerun, a widget that has moved is on the page twice.
         if not entry.is_visible():
             box.click()
         with suppress(BrowserTimeout):
@@ -62,8 +62,10 @@ def pick(page, label, option):
 
 
 def enter(page, label, value):
+    box = page.get_by_role("spinbutton", name=label)
     settled(page)
-    page.get_by_role("spinbutton", name=label).fill(str(value))
+    expect(box).to_have_count(1)
+    box.fill(str(value))
     page.keyboard.press("Enter")
 
 
