@@ -47,6 +47,7 @@ def pick(page, label, option):
     for _ in range(20):  # A list closes when the page scrolls or shifts under it.
         settled(page)
         expect(box).to_have_count(1)  # During a rerun, a widget that has moved is on the page twice.
+        expect(box).to_be_visible()
         if not entry.is_visible():
             box.click()
         with suppress(BrowserTimeout):

@@ -28,7 +28,7 @@ class LinkModel(Protocol):
     level_unit: ClassVar[str]
     """The unit of a link's weight on a decibel scale."""
     main_settings: ClassVar[tuple[str, ...]]
-    """The settings that are always in view, starting with the most important."""
+    """The settings that have a slider above the maps, from left to right."""
     is_compiled: ClassVar[bool]
     """Whether the first use on a computer has to compile kernels."""
     moving_caution: ClassVar[str]

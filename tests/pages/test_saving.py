@@ -217,7 +217,8 @@ def test_back_and_forward_show_what_the_url_says_one_step_at_a_time(visit):
     expect(figure(has(page, 6))).to_have_text(first)
     page.evaluate("history.go(4)")
     expect(page.locator(".cc-caption")).to_contain_text("Step 0 of 20")
-    expect(page.get_by_text("groups 7 stations into 3 clusters")).to_be_attached()
+    page.get_by_text("Details", exact=True).click()
+    expect(page.get_by_text("groups 7 stations into 3 clusters")).to_be_visible()
     assert page.url == last
 
 
